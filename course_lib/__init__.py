@@ -1,0 +1,49 @@
+"""The companion package of the regression course.
+
+>>> import course_lib as cl
+>>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
+>>> round(fit.r2, 3)
+0.979
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from .classroom.published import published
+from .core.errors import CourseError, CourseWarning
+from .core.explain import interpret, show_work
+from .core.results import TestResult
+from .core.tables import show
+from .data.catalogue import datasets, load
+from .data.reading import read_table
+from .design.design import model_matrix
+from .linear.anova import anova
+from .linear.extra_sums import extra_ss, orderings, partial_r2
+from .linear.hypothesis import hypothesis
+from .linear.nested import compare
+from .linear.ols import ols
+from .linear.sums_of_squares import intercept_vector, sums_of_squares
+
+if TYPE_CHECKING:
+    from . import explore, plots
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`cl.plots` and `cl.explore` load on first use, because matplotlib is slow to import."""
+    if name in ("plots", "explore"):
+        return importlib.import_module(f"{__name__}.{name}")
+    from .core.errors import unknown
+
+    public = [known for known in __dir__() if not known.startswith("_")]
+    raise AttributeError(unknown("course_lib function", name, public))
+
+
+def __dir__() -> list[str]:
+    """What tab completion offers: the public functions and classes."""
+    ours = [
+        name
+        for name, value in globals().items()
+        if getattr(value, "__module__", "").startswith(f"{__name__}.")
+    ]
+    return sorted([*ours, "explore", "plots"])

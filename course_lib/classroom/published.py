@@ -1,0 +1,164 @@
+"""Set the numbers that the source documents print beside the ones we compute."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from ..core.arguments import kind_of, one_of
+from ..core.errors import CourseError, count, listing, unknown
+from ..core.markup import as_html
+from ..core.numbers import fixed
+from ..core.tables import html_grid, html_notes, html_title, text_grid
+from ..data.locations import DATASETS
+
+TITLES = {
+    "biostatistics-topic-9": "Biostatistics Topic 9: Multiple Regression Analysis",
+    "sums-of-squares-lecture-7": "Lecture 7: Multiple Regression, General Consideration",
+    "wood-extra-sums-of-squares": "Wood, Applied Regression: Extra Sums of Squares",
+    "minitab-assistant": "Minitab, Multiple Regression",
+}
+MARKS = {"agrees": "✓", "last digit": "≈", "misprint": "misprint", "simulated": "~"}
+LEGEND = {
+    "agrees": "✓ ours rounds to the printed value",
+    "last digit": "≈ off in the last digit only, as the source rounded along the way",
+    "misprint": "a misprint, explained below",
+    "simulated": "~ both are simulations, and they agree within 0.03",
+}
+
+
+def decimals(printed: str) -> int:
+    return -int(Decimal(printed).as_tuple().exponent)
+
+
+def within(value: float, printed: str, units: float) -> bool:
+    """Whether the value is within this many units of the last printed place."""
+    return abs(value - float(printed)) * 10 ** decimals(printed) <= units + 1e-6
+
+
+@dataclass(frozen=True)
+class Printed:
+    """One row of datasets/published.csv."""
+
+    key: str
+    source: str
+    place: str
+    printed: str
+    status: str
+    correct: str  # for a misprint: the right value, from the source's own other figures
+    note: str
+
+    def accepts(self, value: float) -> bool:
+        if self.status == "simulated":
+            return abs(value - float(self.printed)) <= 0.03
+        if self.status == "misprint":
+            return within(value, self.correct, 0.5) and not within(value, self.printed, 1.5)
+        return within(value, self.printed, 0.5 if self.status == "agrees" else 1.5)
+
+    def shown(self, value: float) -> str:
+        if self.status == "simulated":
+            return fixed(value, 4)
+        if isinstance(value, int):
+            return str(value)
+        return fixed(value, decimals(self.printed) + 1)
+
+
+@cache
+def groups() -> dict[str, dict[str, Printed]]:
+    """The printed numbers, by table and then by name."""
+    found: dict[str, dict[str, Printed]] = {}
+    with (DATASETS / "published.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            group, name = row["key"].rsplit(".", 1)
+            found.setdefault(group, {})[name] = Printed(**row)
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class Confirmation:
+    """A set of values that passed their check, laid out in short blocks side by side."""
+
+    key: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, text_grid(self.header, self.rows), *self.notes])
+
+    def _repr_html_(self) -> str:
+        widest = max(sum(map(len, row)) for row in self.rows)
+        blocks = min(-(-len(self.rows) // 5), 2 if widest > 32 else 3 if widest > 14 else 4)
+        height = -(-len(self.rows) // blocks)
+        grids = "".join(
+            f"<div>{html_grid(self.header, self.rows[start : start + height])}</div>"
+            for start in range(0, len(self.rows), height)
+        )
+        return (
+            f'<div data-checked="{as_html(self.key)}">{html_title(self.title)}'
+            f'<div style="display:flex;flex-wrap:wrap;gap:0 1.5em">{grids}</div>'
+            f"{html_notes(self.notes)}</div>"
+        )
+
+
+def _flatten(computed: dict[str, Any], expected: dict[str, Printed]) -> Iterator[tuple[str, float]]:
+    """b=fit.coef stands for b_intercept, b_x1, ...; a series of rows counts from 1, as books do."""
+    for name, value in computed.items():
+        if isinstance(value, pd.Series | dict):
+            counted = isinstance(value, pd.Series) and isinstance(value.index, pd.RangeIndex)
+            for position, (label, item) in enumerate(value.items(), start=1):
+                if (key := f"{name}_{position if counted else label}".lower()) in expected:
+                    yield key, item
+        elif name not in expected:
+            raise CourseError(unknown("printed value", name, expected))
+        elif isinstance(value, Real):
+            yield name, value  # type: ignore[misc]
+        else:
+            raise CourseError(f"{name} must be a number, not {kind_of(value)}.")
+
+
+def published(table: str, /, **computed: Any) -> Confirmation:
+    """Show a table's printed numbers beside ours, and raise an error if any disagree.
+
+    Every number of that table must be given, so none can go unchecked.
+
+    >>> fit = cl.ols("y ~ 1", cl.load("cement"))
+    >>> cl.published("cement.step5", b=fit.coef, sigma=fit.sigma)
+    Biostatistics Topic 9: Multiple Regression Analysis, VI step 5: 2 numbers checked
+                 printed     ours
+    b_intercept   95.423  95.4231  ✓
+    sigma         15.044  15.0437  ✓
+    ✓ ours rounds to the printed value (2)
+    """
+    expected = groups()[one_of("published table", table, groups())]
+    values = dict(_flatten(computed, expected))
+    if absent := [name for name in expected if name not in values]:
+        raise CourseError(f"{table} also prints {listing(absent)}. Pass a value for each.")
+    first = next(iter(expected.values()))
+    if wrong := [
+        f"  {name}: expected {row.correct or row.printed}, computed {row.shown(values[name])}"
+        for name, row in expected.items()
+        if not row.accepts(values[name])
+    ]:
+        raise CourseError(
+            f"These results disagree with {TITLES[first.source]} ({first.place}):\n"
+            + "\n".join(wrong)
+            + "\nIf you changed the data or the model, that is why. Otherwise restart the kernel "
+            "and run the notebook from the top."
+        )
+    rows = [
+        [n, row.printed, row.shown(values[n]), MARKS[row.status]] for n, row in expected.items()
+    ]
+    tally = Counter(row.status for row in expected.values())
+    legend = "; ".join(f"{words} ({tally[s]})" for s, words in LEGEND.items() if tally[s])
+    notes = [f"{name}: {row.note}" for name, row in expected.items() if row.note]
+    places = listing(dict.fromkeys(row.place for row in expected.values()))
+    title = f"{TITLES[first.source]}, {places}: {count(len(rows), 'number')} checked"
+    return Confirmation(table, title, ["", "printed", "ours", ""], rows, [legend, *notes])

@@ -1,0 +1,1 @@
+"""Errors, result types and how numbers are displayed."""

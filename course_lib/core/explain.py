@@ -1,0 +1,110 @@
+"""`show_work` and `interpret`: every result can show its arithmetic and say what it means."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .arguments import kind_of
+from .errors import CourseError, unknown
+from .markup import as_html, as_markdown, plain
+
+MOST_TOPICS = 8
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of work, in LaTeX: symbol = formula = the formula with numbers in it = answer."""
+
+    label: str
+    symbol: str
+    formula: str
+    numbers: str
+    answer: str
+    topic: str = ""
+
+    @property
+    def parts(self) -> list[str]:
+        return [part for part in (self.symbol, self.formula, self.numbers, self.answer) if part]
+
+    def latex(self) -> str:
+        first, *rest = self.parts
+        if len(plain(" = ".join(self.parts))) <= 100 or len(rest) < 2:
+            return " = ".join(self.parts)
+        lines = r" \\ ".join(f"&= {part}" for part in rest)
+        return rf"\begin{{aligned}} {first} {lines} \end{{aligned}}"
+
+
+@dataclass(frozen=True, repr=False)
+class Work:
+    """The steps that lead to a result, typeset in a notebook."""
+
+    steps: tuple[Step, ...]
+    note: str = ""
+
+    def __repr__(self) -> str:
+        lines = [f"{step.label}\n    {plain(' = '.join(step.parts))}" for step in self.steps]
+        return "\n".join([*lines, self.note]).strip()
+
+    def _repr_markdown_(self) -> str:
+        blocks = [f"{as_markdown(step.label)}:\n\n$${step.latex()}$$" for step in self.steps]
+        return "\n\n".join([*blocks, as_markdown(self.note)]).strip()
+
+
+class Sentences(str):
+    """Text that displays as paragraphs."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        style = "border-left:3px solid #0072b2;padding-left:.8em;max-width:50em"
+        body = "".join(f'<p style="margin:.4em 0">{as_html(s)}</p>' for s in self.splitlines())
+        return f'<div style="{style}">{body}</div>'
+
+
+StepMaker = Callable[[], Iterable[Step]]
+SentenceMaker = Callable[[], Iterable[str]]
+
+
+def _maker(result: Any, method: str, caller: str) -> Callable[[], Any]:
+    maker = getattr(result, method, None)
+    if not callable(maker):
+        raise CourseError(
+            f"{caller} takes a whole result, such as a fit, a test or cl.anova(fit), "
+            f"and this is {kind_of(result)} with no record of how it was computed."
+        )
+    return maker
+
+
+def show_work(result: Any, part: object = None) -> Work:
+    """The formula, the same formula with this data's numbers in it, and the answer.
+
+    `part` picks one row of a table, or one statistic of a fit.
+
+    >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
+    >>> cl.show_work(fit, "r2")
+    Share of the variation explained
+        R^2 = 1 - SSE / SSTO = 1 - 57.9045 / 2715.76 = 0.978678
+    """
+    steps = _maker(result, "_work", "show_work")()
+    chosen: list[Step] = []
+    topics: dict[str, None] = {}
+    for step in steps:
+        topics[step.topic] = None
+        if part is None and len(topics) > MOST_TOPICS:
+            hint = f"For the rest, name one: cl.show_work(result, {step.topic!r})."
+            return Work(tuple(chosen), hint)
+        if part is None or step.topic == str(part):
+            chosen.append(step)
+    if not chosen:
+        raise CourseError(unknown("part", part, filter(None, topics)))
+    return Work(tuple(chosen))
+
+
+def interpret(result: Any) -> Sentences:
+    """What a result means, in sentences that use your variables' names.
+
+    >>> cl.interpret(cl.ols("bodyfat ~ thigh", cl.load("body_fat")))
+    Where thigh is 1 cm higher, bodyfat is on average 0.8565 percentage points higher ...
+    """
+    return Sentences("\n".join(filter(None, _maker(result, "_meaning", "interpret")())))

@@ -1,0 +1,67 @@
+"""The data sets that come with the course."""
+
+import tomllib
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from ..core.arguments import one_of
+from ..core.tables import Table
+from .locations import DATASETS
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Each data set's story, columns and credit."""
+    return tomllib.loads((DATASETS / "catalogue.toml").read_text(encoding="utf-8"))
+
+
+def load(name: str) -> pd.DataFrame:
+    """A bundled data set, as a fresh pandas DataFrame. `cl.datasets()` lists them.
+
+    >>> cl.load("cement").shape
+    (13, 5)
+    """
+    columns = catalogue()[one_of("data set", name, catalogue())]["columns"]
+    data = pd.read_csv(DATASETS / f"{name}.csv", keep_default_na=False, na_values=[""])
+    units = {}
+    for column, about in columns.items():
+        if "levels" in about:
+            data[column] = pd.Categorical(
+                data[column], about["levels"], about.get("ordered", False)
+            )
+        elif "unit" in about and pd.api.types.is_numeric_dtype(data[column]):
+            units[column] = (about["unit"], float(data[column].min()), float(data[column].max()))
+    data.attrs["units"] = units
+    return data
+
+
+def unit_of(data: pd.DataFrame, column: str) -> str:
+    """A bundled column's unit. Once its values leave their first range, it has been converted."""
+    if column not in data.attrs.get("units", {}) or column not in data:
+        return ""
+    unit, low, high = data.attrs["units"][column]
+    values = data[column]
+    unchanged = pd.api.types.is_numeric_dtype(values) and values.dropna().between(low, high).all()
+    return unit if unchanged else ""
+
+
+def datasets(name: str | None = None) -> Table:
+    """List the bundled data sets or, given a name, describe that one's columns and origin.
+
+    >>> cl.datasets("body_fat").loc["thigh", "unit"]
+    'cm'
+    """
+    if name is None:
+        rows = {key: (about["kind"], about["story"]) for key, about in catalogue().items()}
+        listed = Table.from_dict(rows, orient="index", columns=["kind", "story"])
+        return listed.described(notes=['cl.datasets("cement") describes one; cl.load opens it.'])
+    about = catalogue()[one_of("data set", name, catalogue())]
+    described = {
+        key: (column["meaning"], column.get("unit", ", ".join(map(str, column.get("levels", [])))))
+        for key, column in about["columns"].items()
+    }
+    notes = [about["story"], f"Origin: {about['origin']}", f"Copy: {about['copy']}"]
+    table = Table.from_dict(described, orient="index", columns=["meaning", "unit"])
+    return table.described(f"{name} ({about['kind']} data)", [*notes, f"Terms: {about['terms']}"])

@@ -1,0 +1,119 @@
+"""The one least-squares routine. Every fit in the course goes through it.
+
+The textbook writes b = (X'X)⁻¹X'y, but forming X'X loses half the digits. Instead, rotate the
+table [X y] into a small triangle R. Rotations keep every sum of squares, so the triangle poses
+the same problem as the data, and a triangular system is solved by back-substitution.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack, solve_triangular
+
+from ..core.arrays import Matrix, Vector
+from ..core.errors import CourseError
+
+EPSILON = float(np.finfo(float).eps)
+DEPENDENT = 1e-13  # columns this close to an exact relation are taken to have one
+EXACT = (50 * EPSILON) ** 2  # a sum of squares this small, next to y'y, is only rounding
+_BLOCK = 2048  # rows rotated at a time: few enough to stay in the processor's cache
+
+
+class DependentColumns(CourseError):
+    """One column of X is an exact combination of earlier ones: X[:, column] = X @ combination."""
+
+    def __init__(self, column: int, combination: Vector) -> None:
+        super().__init__(
+            "The predictors are exactly dependent in the rows used, so their coefficients "
+            "cannot be told apart. Use fewer terms or more rows."
+        )
+        self.column, self.combination = column, combination
+
+
+def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Matrix:
+    """The square, upper-triangular R with R'R = [X y]'W[X y]."""
+    Y = y.reshape(len(X), -1)
+    k, width = X.shape[1], X.shape[1] + Y.shape[1]
+    R = np.zeros((width, width))
+    step = max(_BLOCK, 4 * width)
+    for start in range(0, len(X), step):
+        rows = slice(start, start + step)
+        stack = np.empty((width + len(X[rows]), width), order="F")
+        block = stack[:-width]
+        block[:, :k], block[:, k:], stack[-width:] = X[rows], Y[rows], R
+        if weights is not None:
+            block *= np.sqrt(weights[rows])[:, None]
+        R = np.triu(lapack.dgeqrt(min(width, 8), stack, overwrite_a=True)[0][:width])
+    return R
+
+
+def _check_rank(R: Matrix) -> None:
+    """Judge the columns at equal length, so that their units do not matter."""
+    lengths = np.linalg.norm(R, axis=0)
+    scaled = R / np.where(lengths > 0, lengths, 1)
+    if lapack.dtrcon(scaled)[0] > DEPENDENT * 100:
+        return
+    for j in range(len(R)):
+        share = solve_triangular(scaled[:j, :j], scaled[:j, j]) if j else np.zeros(0)
+        if abs(scaled[j, j]) <= DEPENDENT * np.hypot(1, np.linalg.norm(share)):
+            share[np.abs(share) < 1e-8 * np.abs(share).max(initial=0)] = 0
+            raise DependentColumns(j, share * lengths[j] / lengths[:j])
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The coefficients, the error sum of squares, and the triangle they came from."""
+
+    coef: Vector
+    sse: float
+    R: Matrix
+
+    @cached_property
+    def _root(self) -> Matrix:
+        k = len(self.coef)
+        return solve_triangular(self.R[:k, :k], np.eye(k)) if k else np.zeros((0, 0))
+
+    @cached_property
+    def inverse(self) -> Matrix:
+        """(X'WX)⁻¹. Times the error variance, it is the covariance matrix of the coefficients."""
+        return self._root @ self._root.T
+
+    @cached_property
+    def noise(self) -> float:
+        """Sums of squares below this are rounding error."""
+        return EXACT * float(self.R[:, -1] @ self.R[:, -1])
+
+    def whiten(self, rows: Matrix) -> Matrix:
+        """Rows of X in coordinates where the columns are orthonormal."""
+        return rows @ self._root
+
+    def quadratic(self, rows: Matrix) -> Vector:
+        """x'(X'WX)⁻¹x for each row x, without an n-by-n matrix."""
+        white = self.whiten(rows)
+        return np.einsum("ij,ij->i", white, white)
+
+    def subset(self, columns: Sequence[int]) -> "Solution":
+        """The fit on some of the columns. The triangle stands in for all the rows."""
+        return least_squares(self.R[:, list(columns)], self.R[:, -1])
+
+
+def least_squares(X: Matrix, y: Vector, weights: Vector | None = None) -> Solution:
+    """The b that makes the sum of weights * (y - X b)**2 smallest."""
+    k = X.shape[1]
+    R = triangle(X, y, weights)
+    if not np.abs(R).max() < 1e150:
+        raise CourseError("Some values are too large to square. Rescale them, or take logarithms.")
+    coef = np.zeros(0)
+    if k:
+        _check_rank(R[:k, :k])
+        coef = solve_triangular(R[:k, :k], R[:k, k], check_finite=False)
+    sse = float(R[k, k] ** 2)
+    return Solution(coef, sse if sse > EXACT * (R[:, k] @ R[:, k]) else 0.0, R)
+
+
+def outside_span(X: Matrix, columns: Vector | Matrix) -> Vector:
+    """For each of these columns, whether it holds something that no combination of X gives."""
+    R, k = triangle(X, columns), X.shape[1]
+    return np.linalg.norm(R[k:, k:], axis=0) > 1e-7 * np.linalg.norm(R[:, k:], axis=0)

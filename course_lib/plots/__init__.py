@@ -1,0 +1,4 @@
+"""Figures. Each function returns a matplotlib figure that a notebook displays."""
+
+from .data import histogram, lines, pairs, scatter
+from .linear import added_variable, bands, coefficients, decomposition, f_test, orderings, residuals
