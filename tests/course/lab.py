@@ -1,0 +1,106 @@
+"""Start the real JupyterLab on loopback, and drive it in Chromium."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support import needs
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+SETTINGS = {
+    "apputils-extension/notification": {"fetchNews": "false"},
+    "notebook-extension/tracker": {"windowingMode": "none", "kernelShutdown": True},
+}
+
+
+def chromium():
+    names = [os.environ.get("COURSE_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    needs(path, "needs Chromium on PATH, or its path in COURSE_CHROMIUM")
+    return path
+
+
+def stop(process):
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    for member in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            member.kill()
+    process.wait()
+
+
+@contextlib.contextmanager
+def server(home, settings=None):
+    """`course lab` on a copy of the course. Yields what the server says about itself."""
+    for name, values in (SETTINGS | (settings or {})).items():
+        file = home / "settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(values))
+    folders = {
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+    }
+    folders |= {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "workspaces"}
+    environment = os.environ | {name: str(home / folder) for name, folder in folders.items()}
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [sys.executable, "-m", "course_lib.cli", "lab", str(home / "course"), "--no-browser"]
+    command += [f"--port={port}", "--LabApp.extension_manager=readonly"]
+    command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    with (home / "log.txt").open("w") as log:
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+    try:
+        for _ in range(600):
+            with contextlib.suppress(StopIteration, ValueError, OSError):
+                about = json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())
+                socket.create_connection(("127.0.0.1", about["port"]), 1).close()
+                break
+            time.sleep(0.1)
+        else:
+            raise TimeoutError((home / "log.txt").read_text())
+        yield about
+    finally:
+        stop(process)
+
+
+@contextlib.contextmanager
+def browser_page(executable):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=QUIET)
+        expect.set_options(timeout=90_000)
+        yield browser.new_page(viewport={"width": 1280, "height": 1000})
+        browser.close()
+
+
+def menu(page, title, item):
+    page.locator(".lm-MenuBar-itemLabel", has_text=title).first.click()
+    page.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
+
+
+def run_notebook(page, about, path):
+    """Open a notebook by itself, run every cell, and return it once the last cell is done."""
+    page.goto(f"{about['url']}lab/tree/{path}?reset&token={about['token']}")
+    notebook = page.locator(".jp-NotebookPanel:visible")
+    expect(notebook.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
+        "data-status", "idle"
+    )
+    notebook.locator(".jp-CodeCell .jp-InputPrompt").first.click()
+    menu(page, "Edit", "Clear Outputs of All Cells")
+    menu(page, "Run", "Run All Cells")
+    expect(notebook.locator(".jp-CodeCell .jp-InputPrompt").last).to_contain_text(re.compile(r"\d"))
+    return notebook
