@@ -19,11 +19,23 @@ from .data.catalogue import datasets, load
 from .data.reading import read_table
 from .design.design import model_matrix
 from .linear.anova import anova
+from .linear.assistant import assistant
+from .linear.collinearity import principal_components, standardize, vif
 from .linear.extra_sums import extra_ss, orderings, partial_r2
+from .linear.groups import group_models
 from .linear.hypothesis import hypothesis
+from .linear.influence import dfbetas, influence, leave_out, unusual
 from .linear.nested import compare
+from .linear.nonlinear import nonlinear
 from .linear.ols import ols
+from .linear.planning import false_alarms, power, sample_size
+from .linear.robust import forward_search, huber, trimmed
+from .linear.shrinkage import pcr, ridge, ridge_trace
+from .linear.stepwise import stepwise
+from .linear.subsets import best_subsets
 from .linear.sums_of_squares import intercept_vector, sums_of_squares
+from .linear.transformations import back_transform
+from .linear.validation import bagging, cross_validate, holdout, press
 
 if TYPE_CHECKING:
     from . import explore, plots

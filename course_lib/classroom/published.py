@@ -75,8 +75,8 @@ def groups() -> dict[str, dict[str, Printed]]:
     found: dict[str, dict[str, Printed]] = {}
     with (DATASETS / "published.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
-            group, name = row["key"].rsplit(".", 1)
-            found.setdefault(group, {})[name] = Printed(**row)
+            *group, name = row["key"].split(".", 2)
+            found.setdefault(".".join(group), {})[name.replace(".", "_")] = Printed(**row)
     return found
 
 
@@ -95,7 +95,7 @@ class Confirmation:
 
     def _repr_html_(self) -> str:
         widest = max(sum(map(len, row)) for row in self.rows)
-        blocks = min(-(-len(self.rows) // 5), 2 if widest > 32 else 3 if widest > 14 else 4)
+        blocks = min(-(-len(self.rows) // 5), 2 if widest > 25 else 3 if widest > 14 else 4)
         height = -(-len(self.rows) // blocks)
         grids = "".join(
             f"<div>{html_grid(self.header, self.rows[start : start + height])}</div>"

@@ -164,7 +164,7 @@ def show(values: Any, digits: int = 4) -> Table | Column:
         and all(isinstance(v, Mapping) for v in values.values())
     ):
         values = pd.DataFrame(list(values.values()), index=list(values))  # one row for each dict
-    if isinstance(values, Mapping) and all(np.ndim(value) == 0 for value in values.values()):
+    if isinstance(values, Mapping) and all(np.isscalar(v) or v is None for v in values.values()):
         return Column(dict(values), dtype=object).described(digits=digits)
     try:
         flat = not isinstance(values, Mapping) and np.ndim(values) <= 1

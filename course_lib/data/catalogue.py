@@ -25,6 +25,8 @@ def load(name: str) -> pd.DataFrame:
     """
     columns = catalogue()[one_of("data set", name, catalogue())]["columns"]
     data = pd.read_csv(DATASETS / f"{name}.csv", keep_default_na=False, na_values=[""])
+    if "index" in catalogue()[name]:
+        data = data.set_index(catalogue()[name]["index"])
     units = {}
     for column, about in columns.items():
         if "levels" in about:

@@ -44,7 +44,8 @@ class Design:
 
     @property
     def index(self) -> pd.Index:
-        return self.source.index if self.n == len(self.source) else self.source.index[self.rows]
+        whole = np.array_equal(self.rows, np.arange(len(self.source)))
+        return self.source.index if whole else self.source.index[self.rows]
 
     @property
     def response(self) -> str:
@@ -100,6 +101,28 @@ class Design:
         X, names, places = design_matrix(formula, self.values, self.n)
         return replace(self, formula=formula, X=X, names=names, places=places)
 
+    def take(self, positions: Vector) -> "Design":
+        """The same columns, for some of the rows. A row may be taken more than once."""
+        values: dict[Variable, Values] = {
+            variable: replace(v, codes=v.codes[positions])
+            if isinstance(v, Factor)
+            else v[positions]
+            for variable, v in self.values.items()
+        }
+        extras = {name: column[positions] for name, column in self.extras.items()}
+        rows = self.rows[positions]
+        return replace(self, X=self.X[positions], values=values, extras=extras, rows=rows)
+
+    def positions(self, labels: Any) -> Vector:
+        """Where the rows with these labels are."""
+        wanted = list(labels) if pd.api.types.is_list_like(labels) else [labels]
+        for label in wanted:
+            if not pd.api.types.is_hashable(label) or label not in self.index:
+                raise CourseError(
+                    f"The fit has no row {label!r}. It uses {listing(self.index, 5)}."
+                )
+        return np.flatnonzero(self.index.isin(wanted))
+
     def matrix_for(self, new: pd.DataFrame) -> Matrix:
         """The rows of X for new data. A row with a missing value is all NaN."""
         predictors = self.formula.predictors
@@ -138,7 +161,10 @@ def _rows_in_use(
     evaluator: Evaluator, variables: list[Variable], extras: dict[str, Vector]
 ) -> tuple[Vector, list[str]]:
     """Leave out the rows with a missing value or a zero weight, and say so."""
-    missing = {variable.label: evaluator.missing(variable.tree) for variable in variables}
+    missing: dict[str, Vector] = {}
+    for variable in variables:
+        name = variable.columns[0] if len(variable.columns) == 1 else variable.label
+        missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
     missing |= {name: np.isnan(values) for name, values in extras.items()}
     unusable = np.logical_or.reduce(list(missing.values()))
     gaps = {name: int(rows.sum()) for name, rows in missing.items() if rows.any()}

@@ -101,6 +101,12 @@ class Evaluator:
         self.learned.setdefault(variable.key, "numbers")
         return self._finite(values, variable.label, variable.columns)[self.rows]
 
+    def with_constants(self, variable: Variable, constants: dict[str, Any]) -> Vector:
+        """The variable in every row, with some of its names standing for single numbers."""
+        self._columns |= constants
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(self._numbers(variable.tree), len(self.data))
+
     def _finite(self, values: Vector, label: str, columns: tuple[str, ...]) -> Vector:
         bad = ~np.isfinite(values[self.rows])
         if not bad.any():

@@ -7,7 +7,7 @@ the operators and functions listed here get that far.
 import ast
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ..core.errors import CourseError, listing, unknown
 
@@ -49,6 +49,14 @@ class Variable:
     @property
     def is_column(self) -> bool:
         return isinstance(self.tree, ast.Name)
+
+    @cached_property
+    def power(self) -> tuple[str, int]:
+        """x^3 is (x, 3), and anything that is not a whole power is (itself, 1)."""
+        match self.tree:
+            case ast.BinOp(base, ast.Pow(), ast.Constant(int(exponent))) if exponent > 0:
+                return ast.dump(base), exponent
+        return self.key, 1
 
     @property
     def function(self) -> str:

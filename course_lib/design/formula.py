@@ -1,6 +1,7 @@
 """Turn a formula such as "y ~ x + g + x:g" into a response and a list of terms."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -29,6 +30,11 @@ class Term:
     def contains(self, other: "Term") -> bool:
         """Whether this is an interaction that involves all of the other term."""
         return set(other.variables) < set(self.variables)
+
+    def builds_on(self, other: "Term") -> bool:
+        """Like `contains`, but x^2 also builds on x. A hierarchical model keeps such parts."""
+        ours, theirs = (Counter(dict(v.power for v in term.variables)) for term in (self, other))
+        return theirs < ours
 
     @property
     def label(self) -> str:

@@ -38,6 +38,10 @@ class Fit(Report):
     def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
         raise NotImplementedError
 
+    def _refit(self, design: Design) -> "Fit":
+        """The same kind of model, on other terms or rows."""
+        raise CourseError("This kind of model cannot be refitted on other terms or rows.")
+
     @property
     def _names(self) -> list[str]:
         return self.design.names
@@ -84,6 +88,12 @@ class Fit(Report):
     def aic(self) -> float:
         """Akaike's information criterion, as R defines it."""
         return -2 * self.loglik + 2 * self._n_parameters
+
+    @property
+    def aicc(self) -> float:
+        """AIC with the correction for small samples."""
+        k = self._n_parameters
+        return self.aic + 2 * k * (k + 1) / (self.n - k - 1) if self.n > k + 1 else np.inf
 
     @property
     def bic(self) -> float:

@@ -60,6 +60,6 @@ def solve_design(design: Design, y: Vector, weights: Vector | None = None) -> So
             f"from. Use fewer terms or more rows. {' '.join(design.notes)}".strip()
         )
     try:
-        return least_squares(design.X, y, weights)
+        return least_squares(design.X, y, weights, polish=True)
     except DependentColumns as error:
         raise CourseError(_empty_cell(design, error.column) or _relation(design, error)) from None

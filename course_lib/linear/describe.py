@@ -39,7 +39,7 @@ def right_side(names: list[str], coef: Any) -> str:
     return "−" + text[2:] if text.startswith("−") else text or "0"
 
 
-def equation_step(fit: Fit, left: str) -> Step:
+def equation_step(fit: Any, left: str) -> Step:
     """The fitted equation, typeset."""
     parts = [
         (b, "" if name == "Intercept" else rf"\,{as_tex(name)}")

@@ -14,6 +14,7 @@ from scipy.linalg import lapack, solve_triangular
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
+from .refinement import refine
 
 EPSILON = float(np.finfo(float).eps)
 DEPENDENT = 1e-13  # columns this close to an exact relation are taken to have one
@@ -49,17 +50,17 @@ def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Ma
     return R
 
 
-def _check_rank(R: Matrix) -> None:
-    """Judge the columns at equal length, so that their units do not matter."""
+def _condition(R: Matrix) -> float:
+    """Roughly the condition number, with the columns at equal length so that units do not matter."""
     lengths = np.linalg.norm(R, axis=0)
     scaled = R / np.where(lengths > 0, lengths, 1)
-    if lapack.dtrcon(scaled)[0] > DEPENDENT * 100:
-        return
-    for j in range(len(R)):
+    condition = 1 / max(lapack.dtrcon(scaled)[0], 1e-300)
+    for j in range(len(R) if condition * DEPENDENT > 0.01 else 0):
         share = solve_triangular(scaled[:j, :j], scaled[:j, j]) if j else np.zeros(0)
         if abs(scaled[j, j]) <= DEPENDENT * np.hypot(1, np.linalg.norm(share)):
             share[np.abs(share) < 1e-8 * np.abs(share).max(initial=0)] = 0
             raise DependentColumns(j, share * lengths[j] / lengths[:j])
+    return condition
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +81,6 @@ class Solution:
         """(X'WX)⁻¹. Times the error variance, it is the covariance matrix of the coefficients."""
         return self._root @ self._root.T
 
-    @cached_property
-    def noise(self) -> float:
-        """Sums of squares below this are rounding error."""
-        return EXACT * float(self.R[:, -1] @ self.R[:, -1])
-
     def whiten(self, rows: Matrix) -> Matrix:
         """Rows of X in coordinates where the columns are orthonormal."""
         return rows @ self._root
@@ -99,17 +95,25 @@ class Solution:
         return least_squares(self.R[:, list(columns)], self.R[:, -1])
 
 
-def least_squares(X: Matrix, y: Vector, weights: Vector | None = None) -> Solution:
-    """The b that makes the sum of weights * (y - X b)**2 smallest."""
+def least_squares(
+    X: Matrix, y: Vector, weights: Vector | None = None, polish: bool = False
+) -> Solution:
+    """The b that makes the sum of weights * (y - X b)**2 smallest.
+
+    With `polish`, an ill-conditioned solution is refined. That is cheap for a small table, so
+    there it is done sooner.
+    """
     k = X.shape[1]
     R = triangle(X, y, weights)
     if not np.abs(R).max() < 1e150:
         raise CourseError("Some values are too large to square. Rescale them, or take logarithms.")
-    coef = np.zeros(0)
+    coef, sse = np.zeros(0), float(R[k, k] ** 2)
     if k:
-        _check_rank(R[:k, :k])
-        coef = solve_triangular(R[:k, :k], R[:k, k], check_finite=False)
-    sse = float(R[k, k] ** 2)
+        condition = _condition(R[:k, :k])
+        coef = lapack.dtrtrs(R[:k, :k], R[:k, k])[0]
+        if polish and condition > (20 if X.size <= 5000 else 1e5):
+            root = np.ones(len(y)) if weights is None else np.sqrt(weights)
+            coef, sse = refine(X * root[:, None], y * root, R[:k, :k], coef)
     return Solution(coef, sse if sse > EXACT * (R[:, k] @ R[:, k]) else 0.0, R)
 
 

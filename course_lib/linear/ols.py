@@ -40,6 +40,9 @@ class LinearFit(Fit):
         self.df_resid = self.n - len(self._estimates)
         self.sse = self.solution.sse
 
+    def _refit(self, design: Design) -> "LinearFit":
+        return LinearFit(design)
+
     def _sum(self, values: Vector) -> float:
         return float(values.sum() if self._weights is None else self._weights @ values)
 
@@ -196,6 +199,18 @@ def linear_fit(fit: Any, caller: str) -> LinearFit:
             f"{caller} is about least-squares fits from cl.ols. It does not apply to this model."
         )
     return fit
+
+
+def design_of(model: Any, data: Any, caller: str) -> Design:
+    """Functions that refit a model take either a formula with its data, or a fit from `cl.ols`."""
+    if isinstance(model, Fit) and data is not None:
+        raise CourseError(f"A fit brings its own data. Give {caller} its other arguments by name.")
+    design = linear_fit(model, caller).design if isinstance(model, Fit) else build(model, data)
+    if not design.formula.intercept or not design.formula.terms:
+        raise CourseError(f"{caller} needs a model with an intercept and at least one predictor.")
+    if np.ptp(design.y) == 0:
+        raise CourseError(f"{design.response} is constant, so there is no variation to explain.")
+    return design
 
 
 def testable(fit: Any, caller: str) -> LinearFit:

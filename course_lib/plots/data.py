@@ -59,9 +59,16 @@ def groups_of(design: Design, by: str) -> pd.Categorical:
 
 
 def scatter(
-    data: pd.DataFrame, x: str, y: str, by: str | None = None, line: bool = False
+    data: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str | None = None,
+    line: bool = False,
+    apart: bool = False,
 ) -> Picture:
-    """y against x, with a colour for each group of `by`, and least-squares lines if you ask.
+    """y against x, with a colour for each group of `by`, or a panel each if `apart`.
+
+    `line` adds least-squares lines.
 
     >>> cl.plots.scatter(cl.load("cement"), "x1", "y", line=True)
     Figure: Scatter plot of y against x1, with the least-squares line.
@@ -70,9 +77,19 @@ def scatter(
     design = build(f"{code_for(data, y)} ~ {code_for(data, x)}", data)
     xs, ys = one_predictor(design), design.y
     lines = f", with the least-squares line{' of each' if by else ''}" if line else ""
-    picture, (ax,) = style.figure(
-        f"Scatter plot of {y} against {x}{f' by {by}' if by else ''}{lines}."
-    )
+    alt = f"Scatter plot of {y} against {x}{f' by {by}' if by else ''}{lines}."
+    labels = [design.axis_label(v) for v in (design.formula.predictors[0], design.formula.response)]
+    if by is not None and apart:
+        groups = groups_of(design, by)
+        picture, axes = style.figure(alt, len(groups.categories), 4)
+        for i, (ax, level) in enumerate(zip(axes, groups.categories)):
+            style.dots(ax, xs, ys, alpha=0)  # unseen, so that all panels get the same scales
+            style.dots(ax, xs[groups.codes == i], ys[groups.codes == i])
+            if line:
+                draw_line(ax, xs[groups.codes == i], ys[groups.codes == i])
+            style.label(ax, labels[0], labels[1] * (i % 4 == 0), level)
+        return picture
+    picture, (ax,) = style.figure(alt)
     if by is None:
         style.dots(ax, xs, ys)
         if line:
@@ -85,8 +102,7 @@ def scatter(
             if line:
                 draw_line(ax, xs[rows], ys[rows], color=look["color"])
         style.legend(ax, by, "center left", bbox_to_anchor=(1, 0.5))
-    formula = design.formula
-    style.label(ax, design.axis_label(formula.predictors[0]), design.axis_label(formula.response))
+    style.label(ax, *labels)
     return picture
 
 

@@ -13,16 +13,6 @@ import pytest
 from course_lib.classroom.published import groups
 from tests.support import CHAPTERS, ROOT, shared
 
-# Tables whose chapters are not written yet.
-NOT_TAUGHT = (
-    "cement.table5",
-    "cement.table6",
-    "cement.step",
-    "cement.reduced",
-    "chance",
-    "assistant",
-)
-
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 
@@ -37,7 +27,8 @@ def outputs(path):
 def test_every_published_number_is_checked_by_a_notebook():
     pages = [o.get("data", {}).get("text/html", "") for path in CHAPTERS for o in outputs(path)]
     checked = set(re.findall(r'data-checked="([^"]+)"', "".join(pages)))
-    assert {name for name in groups() if not name.startswith(NOT_TAUGHT)} - checked == set()
+    assert set(groups()) - checked == set()
+    assert sum(map(len, groups().values())) == 353
 
 
 @each_chapter

@@ -20,7 +20,7 @@ def test_each_set_is_described_and_loads_whole(name):
     assert all(about[key] for key in ("story", "origin", "copy", "terms"))
     assert list(data) == list(about["columns"]) == list(cl.datasets(name).index)
     raw = pd.read_csv(ROOT / "datasets" / f"{name}.csv", dtype=str, keep_default_na=False)
-    assert data.isna().sum().tolist() == (raw == "").sum().tolist()
+    assert data.isna().sum().tolist() == (raw[list(data)] == "").sum().tolist()
 
 
 def test_a_converted_column_loses_its_unit():
