@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from .classroom.published import published
+from .classroom.reference import against_r
 from .core.errors import CourseError, CourseWarning
 from .core.explain import interpret, show_work
 from .core.results import TestResult
@@ -20,11 +21,15 @@ from .data.reading import read_table
 from .design.design import model_matrix
 from .linear.anova import anova
 from .linear.assistant import assistant
+from .linear.autocorrelation import acf, durbin_watson, runs_test
+from .linear.cochrane_orcutt import cochrane_orcutt
 from .linear.collinearity import principal_components, standardize, vif
 from .linear.extra_sums import extra_ss, orderings, partial_r2
 from .linear.groups import group_models
 from .linear.hypothesis import hypothesis
+from .linear.imputation import impute, multiple_imputation
 from .linear.influence import dfbetas, influence, leave_out, unusual
+from .linear.means import adjusted_means, pairwise, slopes, trend
 from .linear.nested import compare
 from .linear.nonlinear import nonlinear
 from .linear.ols import ols
@@ -36,6 +41,8 @@ from .linear.subsets import best_subsets
 from .linear.sums_of_squares import intercept_vector, sums_of_squares
 from .linear.transformations import back_transform
 from .linear.validation import bagging, cross_validate, holdout, press
+from .linear.variance_remedies import box_cox, group_weights, robust_se, variance_weights
+from .linear.variance_tests import breusch_pagan, brown_forsythe, levene
 
 if TYPE_CHECKING:
     from . import explore, plots

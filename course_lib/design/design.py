@@ -163,7 +163,7 @@ def _rows_in_use(
     """Leave out the rows with a missing value or a zero weight, and say so."""
     missing: dict[str, Vector] = {}
     for variable in variables:
-        name = variable.columns[0] if len(variable.columns) == 1 else variable.label
+        name = variable.inputs[0] if len(variable.inputs) == 1 else variable.label
         missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
     missing |= {name: np.isnan(values) for name, values in extras.items()}
     unusable = np.logical_or.reduce(list(missing.values()))

@@ -4,16 +4,19 @@ import ast
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import take
 
 from ..core.arguments import one_of, whole
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown
 from .columns import as_categories, get_column, level_name, read_column, row_name
 from .expressions import Variable, function_name, options
+from .periods import earlier, periods
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide},
@@ -80,7 +83,17 @@ class Evaluator:
         for part in parts:
             if isinstance(part, ast.expr):
                 absent |= self.missing(part)
+        if isinstance(node, ast.Call) and function_name(node) in ("lag", "diff"):
+            then = take(absent, self._earlier(node), allow_fill=True, fill_value=True)
+            return then if function_name(node) == "lag" else then | absent
         return absent
+
+    @cached_property
+    def _periods(self) -> Vector:
+        return periods(self.data)
+
+    def _earlier(self, node: ast.Call) -> Vector:
+        return earlier(self._periods, whole("The number of periods", options(node).get("by", 1), 1))
 
     def values(self, variable: Variable) -> Values:
         """The variable in the rows in use."""
@@ -116,6 +129,7 @@ class Evaluator:
         if columns == (label,):
             raise CourseError(f"{label} is infinite in {where}. Correct it or remove the row.")
         inputs = listing(f"{name} is {self.data[name].iloc[row]}" for name in columns)
+        inputs = "an earlier row may be to blame" if "lag(" in label or "diff(" in label else inputs
         hint = " A logarithm needs values above 0." if "log" in label else ""
         raise CourseError(
             f"{label} has no finite value in {where}, where {inputs}.{hint} "
@@ -162,7 +176,11 @@ class Evaluator:
         name = function_name(node)
         if name in ("C", "poly"):
             raise CourseError(f"{name}() must stand on the outside, not inside another function.")
+        if name == "lag":
+            return take(self._any(node.args[0]), self._earlier(node), allow_fill=True)
         x = np.broadcast_to(self._numbers(node.args[0]), len(self.data))
+        if name == "diff":
+            return x - take(x, self._earlier(node), allow_fill=True)
         return _ELEMENTWISE[name](x) if name in _ELEMENTWISE else self._standardize(node, x)
 
     def _numbers(self, node: ast.expr) -> Any:

@@ -22,6 +22,8 @@ FUNCTIONS: dict[str, tuple[str, ...]] = {
     "abs": (),
     "center": (),
     "scale": (),
+    "lag": ("by",),
+    "diff": ("by",),
     "poly": ("degree", "raw"),
     "C": ("ref", "coding"),
 }
@@ -49,6 +51,16 @@ class Variable:
     @property
     def is_column(self) -> bool:
         return isinstance(self.tree, ast.Name)
+
+    @cached_property
+    def looks_back(self) -> bool:
+        """Whether it uses earlier rows."""
+        return any(function_name(node) in ("lag", "diff") for node in ast.walk(self.tree))
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """What must change for this to change. Last month's x is not this month's x."""
+        return (self.label,) if self.looks_back else self.columns
 
     @cached_property
     def power(self) -> tuple[str, int]:
@@ -141,6 +153,12 @@ def read_variable(code: str) -> Variable:
         if isinstance(node, ast.Call):
             called.add(node.func)
             options(node)
+            if isinstance(node.args[0], ast.Constant) and function_name(node) in (
+                "lag",
+                "C",
+                "poly",
+            ):
+                raise CourseError(f"{function_name(node)}() takes a column first, without quotes.")
         elif isinstance(node, ast.Name) and node not in called:
             node.id = columns[int(node.id[1:])]
     if not columns:

@@ -2,8 +2,11 @@
 
 from .collinearity import collinearity, ridge
 from .diagnostics import influence
+from .factors import cells, coding
 from .models import variables
 from .planning import planner
 from .selection import stepwise, subsets
+from .series import autocorrelation, series
 from .shapes import groups, transformations
+from .spread import variance
 from .sums import confounding, ordering, shift

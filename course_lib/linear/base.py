@@ -111,14 +111,17 @@ class Fit(Report):
         >>> cl.ols("y ~ x1", cl.load("cement")).intervals(0.99).loc["x1", "lower"].round(3)
         np.float64(0.234)
         """
-        level = proportion("level", level)
-        b, se, df = self._estimates, self._se, self._df_wald
+        return self._wald_table(self._se, level)
+
+    def _wald_table(self, se: Vector, level: float, title: str = "") -> Table:
+        level, b, df = proportion("level", level), self._estimates, self._df_wald
         statistic = b / np.where(se > 0, se, np.nan)
         reach = t_multiplier(level, df) * se
         values = np.column_stack([b, se, statistic, t_p(statistic, df), b - reach, b + reach])
         table = Table(values, self._names, ["estimate", "se", "statistic", "p", "lower", "upper"])
         test = "z" if np.isinf(df) else f"t on {df} df"
         return table.described(
+            title,
             notes=[f"statistic is {test}; lower and upper are {percent(level)} confidence limits."],
             work=lambda: wald_work(table, level, df),
             meaning=lambda: self._coefficient_meanings(table, level),

@@ -131,8 +131,8 @@ def check_nested(reduced: Fit, full: Fit) -> None:
 def added_terms(reduced: Fit, full: Fit) -> tuple[str, str]:
     """The null hypothesis and the finding, in words."""
     small, large = reduced.design.formula, full.design.formula
-    if set(small.terms) <= set(large.terms) and small.intercept == large.intercept:
-        added = listing(term.label for term in large.terms if term not in small.terms)
+    if set(reduced.terms) <= set(full.terms) and small.intercept == large.intercept:
+        added = listing(term for term in full.terms if term not in reduced.terms)
         if added:
             finding = f"adding {added} improves the model for {full.design.response}"
             return f"every coefficient of {added} is 0", finding

@@ -90,17 +90,17 @@ def _held(design: Design, term: Term) -> str:
         if variable not in term.variables
     )
     rest = [v for v in design.formula.predictors if v not in term.variables and v not in partners]
-    others = dict.fromkeys(column for variable in rest for column in variable.columns)
+    others = dict.fromkeys(column for variable in rest for column in variable.inputs)
     when = f", when {listing(_baseline(design, v) for v in partners)}" if partners else ""
     return when + (f", with {listing(others, 6)} held fixed" if others else "")
 
 
 def _curved(design: Design, term: Term) -> bool:
     """Whether the term shares a column with another variable, as x does with x^2."""
-    own = {column for variable in term.variables for column in variable.columns}
+    own = {column for variable in term.variables for column in variable.inputs}
     others = [v for v in design.formula.predictors if v not in term.variables]
     several = any(variable.function == "poly" for variable in term.variables)
-    return several or any(own & set(variable.columns) for variable in others)
+    return several or any(own & set(variable.inputs) for variable in others)
 
 
 def contrasts(design: Design) -> Iterator[Contrast | str]:

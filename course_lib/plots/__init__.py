@@ -2,4 +2,7 @@
 
 from .data import histogram, lines, pairs, scatter
 from .diagnostics import curves, diagnostics, influence
+from .groups import boxes, interaction, intervals
 from .linear import added_variable, bands, coefficients, decomposition, f_test, orderings, residuals
+from .spread import box_cox, spread
+from .time_series import acf, series

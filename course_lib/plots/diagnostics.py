@@ -59,6 +59,7 @@ def diagnostics(fit: Any) -> Picture:
         style.dots(ax, x, r)
         name_points(ax, x, r, fit.design.index, np.abs(r) - 2)
         style.label(ax, name, "standardized residual", title)
+    axes[1].locator_params("x", integer=True)
     style.curve(axes[1], order, r, color=style.BLUE, lw=0.5, alpha=0.5)
     style.dots(axes[2], fitted, np.sqrt(np.abs(r)))
     style.label(axes[2], across, "√|standardized residual|", "Scale: any funnel?")

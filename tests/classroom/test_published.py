@@ -27,6 +27,12 @@ def test_a_wrong_or_absent_value_raises():
         cl.published("cement.step5", b_intercept=95.423)
 
 
+def test_a_disagreement_with_r_raises():
+    se = cl.robust_se(cl.ols("food ~ income", cl.load("engel")))["se"]
+    with refused("se disagrees with R"):
+        cl.against_r("chapter10.hc3", se=se * 1.00001)
+
+
 def test_the_list_is_the_sources_list():
     ours = pd.read_csv(ROOT / "datasets/published.csv", dtype=str)
     theirs = pd.read_csv(shared("published.csv"), dtype=str).drop(columns="recomputed")

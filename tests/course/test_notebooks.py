@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from course_lib.classroom.published import groups
+from course_lib.classroom.reference import cases
 from tests.support import CHAPTERS, ROOT, shared
 
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -24,11 +25,18 @@ def outputs(path):
     return [output for cell in cells(path, "code") for output in cell.outputs]
 
 
-def test_every_published_number_is_checked_by_a_notebook():
+def checked():
     pages = [o.get("data", {}).get("text/html", "") for path in CHAPTERS for o in outputs(path)]
-    checked = set(re.findall(r'data-checked="([^"]+)"', "".join(pages)))
-    assert set(groups()) - checked == set()
+    return set(re.findall(r'data-checked="([^"]+)"', "".join(pages)))
+
+
+def test_every_published_number_is_checked_by_a_notebook():
+    assert set(groups()) - checked() == set()
     assert sum(map(len, groups().values())) == 353
+
+
+def test_every_saved_r_result_is_checked_by_a_notebook():
+    assert set(cases()) - checked() == set()
 
 
 @each_chapter

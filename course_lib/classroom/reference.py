@@ -1,0 +1,59 @@
+"""Set our results beside R's, for chapters whose source prints no numbers."""
+
+import json
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import numbers, one_of
+from ..core.errors import CourseError, count, listing
+from ..core.numbers import number
+from ..data.locations import DATASETS
+from .published import Confirmation
+
+TOLERANCE = 1e-6
+MOST_SHOWN = 15
+
+
+@cache
+def cases() -> dict[str, dict[str, Any]]:
+    """R's values, from the JSON files in datasets/reference. Each has its script beside it."""
+    found: dict[str, dict[str, Any]] = {}
+    for file in sorted((DATASETS / "reference").glob("chapter*.json")):
+        values = json.loads(file.read_text(encoding="utf-8"))
+        found |= {
+            f"{file.stem}.{name}": case for name, case in values.items() if name != "made_with"
+        }
+    return found
+
+
+def against_r(case: str, /, **computed: Any) -> Confirmation:
+    """Show R's saved results beside ours, and raise an error unless they agree to six digits.
+
+    >>> fit = cl.ols("food ~ income", cl.load("engel"))
+    >>> cl.against_r("chapter10.hc3", se=cl.robust_se(fit)["se"])
+    Checked against R: 2 numbers agree to six digits ...
+    """
+    expected = cases()[one_of("saved result", case, cases())]
+    if set(computed) != set(expected):
+        raise CourseError(f"{case} needs a value for exactly these: {listing(expected)}.")
+    blocks = []
+    for name, value in computed.items():
+        ours, theirs = numbers(name, np.ravel(value)), np.ravel(expected[name])
+        if len(ours) != len(theirs) or not np.allclose(ours, theirs, TOLERANCE, 0):
+            raise CourseError(
+                f"{name} disagrees with R: ours is {listing((number(x, 7) for x in ours), 4)}, and R has "
+                f"{listing((number(x, 7) for x in theirs), 4)}. Was the data or model changed?"
+            )
+        parts = value.index if isinstance(value, pd.Series) else range(1, len(ours) + 1)
+        labels = [name] if len(ours) == 1 else [f"{name} {part}" for part in parts]
+        blocks.append(
+            [[label, number(r, 5), number(x, 5), "✓"] for label, r, x in zip(labels, theirs, ours)]
+        )
+    total = sum(map(len, blocks))
+    rows = [row for block in blocks for row in (block if total <= MOST_SHOWN else block[-2:])]
+    notes = ["Only the last two of each list are shown."] * (len(rows) < total)
+    title = f"Checked against R: {count(total, 'number')} agree{'s' * (total == 1)} to six digits"
+    return Confirmation(case, title, ["", "R", "ours", ""], rows, notes)
