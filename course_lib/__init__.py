@@ -19,6 +19,14 @@ from .core.tables import show
 from .data.catalogue import datasets, load
 from .data.reading import read_table
 from .design.design import model_matrix
+from .generalized.beta_binomial import beta_binomial
+from .generalized.category_tests import hausman, parallel_test
+from .generalized.classification import classification, concordance, roc
+from .generalized.diagnostics import goodness_of_fit, hosmer_lemeshow
+from .generalized.glm import glm
+from .generalized.multinomial import multinomial
+from .generalized.odds import case_control, empirical_logits, odds_ratios
+from .generalized.ordinal import ordinal
 from .linear.anova import anova
 from .linear.assistant import assistant
 from .linear.autocorrelation import acf, durbin_watson, runs_test

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -82,9 +83,9 @@ def random_table(seed, n=30, k=4):
 
 def _arithmetic(latex):
     text = plain(latex).replace("×", "*").replace("^", "**")
-    if not re.fullmatch(r"(sqrt|exp|ln|[-+*/(). \d])+", text):
+    if not re.fullmatch(r"(sqrt|exp|ln|Phi|[-+*/(). \d])+", text):
         return None
-    return eval(text, {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log})
+    return eval(text, {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "Phi": NormalDist().cdf})
 
 
 def check_explained(result):

@@ -126,9 +126,15 @@ def per_row(name: str, value: Any, data: pd.DataFrame) -> Vector:
         raise CourseError(f"{name} must be numbers, and these are categories.")
     if np.isinf(values).any():
         raise CourseError(
-            f"{name} is infinite in {row_name(data.index, np.isinf(values).argmax())}."
+            f"{name} is infinite in {row_name(data.index, np.isinf(values).argmax())}. Remove that row."
         )
     return values
+
+
+def refuse_fractions(name: str, values: Vector, index: pd.Index, hint: str = "") -> None:
+    if (broken := np.abs(values - values.round()) > 1e-6).any():
+        where = f"{row_name(index, broken.argmax())} has {values[broken][0]:g}"
+        raise CourseError(f"{name} must be whole numbers, and {where}. {hint}".strip())
 
 
 def refuse_negative(name: str, values: Vector, index: pd.Index) -> None:

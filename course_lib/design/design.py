@@ -1,7 +1,7 @@
 """A formula applied to a table: the response, the matrix X, and the rows they came from."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +14,9 @@ from ..core.errors import CourseError, count, listing
 from ..core.tables import Table
 from ..data.catalogue import unit_of
 from .coding import design_matrix
-from .columns import per_row, read_column, refuse_negative, warn_of_lookalikes
+from .columns import per_row, read_column, refuse_fractions, refuse_negative, warn_of_lookalikes
 from .evaluate import Evaluator, Factor, Values
-from .expressions import Variable, column_variable
+from .expressions import Variable, column_variable, read_variable
 from .formula import Formula, Term, parse
 
 MOST_LEVELS = 1000
@@ -101,6 +101,13 @@ class Design:
         X, names, places = design_matrix(formula, self.values, self.n)
         return replace(self, formula=formula, X=X, names=names, places=places)
 
+    def with_columns_of(self, terms: Sequence[Term]) -> "Design":
+        """Like `with_terms`, but the columns that stay are not recoded to fill any gap."""
+        kept = self.columns(terms)
+        places = {term: [kept.index(j) for j in self.places[term]] for term in terms}
+        formula, names = self.formula.with_terms(terms), [self.names[j] for j in kept]
+        return replace(self, formula=formula, X=self.X[:, kept], names=names, places=places)
+
     def take(self, positions: Vector) -> "Design":
         """The same columns, for some of the rows. A row may be taken more than once."""
         values: dict[Variable, Values] = {
@@ -173,6 +180,8 @@ def _rows_in_use(
     notes = notes if gaps else []
     for name in _COUNTED:
         if name in extras:
+            if name != "weights":
+                refuse_fractions(name, extras[name], evaluator.data.index)
             refuse_negative(name, extras[name], evaluator.data.index)
             if (zero := (extras[name] == 0) & ~unusable).any():
                 notes.append(f"{count(int(zero.sum()), 'row')} left out because {name} is 0.")
@@ -203,6 +212,17 @@ def _snapshot(data: pd.DataFrame) -> pd.DataFrame:
     return data.copy(deep=int(pd.__version__.split(".")[0]) < 3)
 
 
+def _named(text: str, data: pd.DataFrame) -> Variable:
+    return column_variable(text) if text in data.columns or "(" not in text else read_variable(text)
+
+
+def row_values(name: str, value: Any, data: pd.DataFrame) -> Vector:
+    """A per-row argument: a column's name, an expression such as "log(months)", or the numbers."""
+    if isinstance(value, str) and not _named(value, data).is_column:
+        value = Evaluator(data).with_constants(_named(value, data), {})
+    return per_row(name, value, data)
+
+
 def build(formula: Any, data: Any, **given: Any) -> Design:
     """Apply a formula to a table. Keyword arguments are per-row numbers, such as weights."""
     if not isinstance(formula, str | Formula):
@@ -211,8 +231,9 @@ def build(formula: Any, data: Any, **given: Any) -> Design:
     if data.empty:
         raise CourseError("The data has no rows. If you filtered it, check the condition.")
     if isinstance(formula, str):
-        formula = parse(formula, data.columns, [v for v in given.values() if isinstance(v, str)])
-    extras = {name: per_row(name, v, data) for name, v in given.items() if v is not None}
+        named = [_named(v, data).columns for v in given.values() if isinstance(v, str)]
+        formula = parse(formula, data.columns, [column for columns in named for column in columns])
+    extras = {name: row_values(name, v, data) for name, v in given.items() if v is not None}
     variables = [formula.response, *formula.predictors]
     evaluator = Evaluator(data)
     rows, notes = _rows_in_use(evaluator, variables, extras)

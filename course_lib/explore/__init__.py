@@ -3,6 +3,7 @@
 from .collinearity import collinearity, ridge
 from .diagnostics import influence
 from .factors import cells, coding
+from .generalized import cutpoints, irls, likelihood, threshold
 from .models import variables
 from .planning import planner
 from .selection import stepwise, subsets

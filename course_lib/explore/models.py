@@ -1,17 +1,21 @@
 """Tick terms in and out of a model (chapter 1)."""
 
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from ..core.errors import CourseError, listing
 from ..core.numbers import fixed, number
 from ..core.tables import Table
 from ..design.design import Design, build
+from ..generalized.categories import CategoricalFit
+from ..generalized.classification import outcomes
+from ..generalized.glm import GeneralizedFit
 from ..linear.anova import anova
+from ..linear.base import Fit
 from ..linear.describe import headline, right_side
 from ..linear.ols import LinearFit
 from ..plots import linear, style
@@ -41,6 +45,13 @@ def what_changed(old: Any, new: Any) -> str:
     added = listing(term for term in new.terms if term not in old.terms)
     removed = listing(term for term in old.terms if term not in new.terms)
     moves = [f"Added {added}."] * bool(added) + [f"Removed {removed}."] * bool(removed)
+    if not isinstance(new, LinearFit):
+        return " ".join(
+            [
+                *moves,
+                f"The deviance went from {fixed(old.deviance, 2)} to {fixed(new.deviance, 2)}.",
+            ]
+        )
     if old.spans_intercept and new.spans_intercept:
         moves.append(f"R² went from {fixed(old.r2, 4)} to {fixed(new.r2, 4)}.")
     return " ".join([*moves, f"s went from {number(old.sigma)} to {number(new.sigma)}."])
@@ -54,9 +65,9 @@ def coefficient_table(fit: Any, old: Any) -> Table:
     return table.described("Coefficients")
 
 
-def draw_slopes(ax: Axes, design: Design, fit: Any, old: Any) -> None:
+def draw_slopes(ax: Axes, candidates: list[str], fit: Any, old: Any) -> None:
     """Every candidate keeps its row, so that the eye can follow it."""
-    names = [name for name in dict.fromkeys([*design.names, *fit._names]) if name != "Intercept"]
+    names = [name for name in dict.fromkeys([*candidates, *fit._names]) if "Intercept" not in name]
     style.guide(ax, x=0)
     if old is not None:
         linear.draw_intervals(ax, old.coefficients.reindex(names), 0.2, color="#aaaaaa", marker="s")
@@ -72,36 +83,89 @@ def label_margin(names: list[str]) -> float:
     return float(np.clip(0.025 + 0.0078 * max(map(len, names)), 0.07, 0.175))
 
 
-def variables(formula: str, data: pd.DataFrame, start: Any = None, weights: Any = None) -> Explorer:
+def draw_checks(axes: list[Axes], fit: Any) -> None:
+    """Observed against fitted, and residuals against fitted, in the form that suits the model."""
+    if isinstance(fit, LinearFit):
+        linear.draw_observed(axes[0], fit)
+        linear.draw_residuals(axes[1], fit)
+        return
+    if isinstance(fit, GeneralizedFit) and fit._levels is None:
+        style.dots(axes[0], fit._fitted, fit._y)
+        ends = [fit._y.min(), fit._y.max()]
+    else:  # single outcomes are 0 or 1, so pool cases of similar probability
+        observed, P, names = outcomes(fit, "the explorer")
+        cases, ends = observed.sum(axis=1), [0, 1]
+        for k in range(len(names) == 2, len(names)):
+            place = np.unique((P[:, k] * 10).round(9) // 1, return_inverse=True)[1]
+            n, wins, expected = (
+                np.bincount(place, x) for x in (cases, observed[:, k], cases * P[:, k])
+            )
+            style.dots(axes[0], expected / n, wins / n, **style.group_style(k * (len(names) > 2)))
+    style.curve(axes[0], ends, ends, color=style.GREY, lw=0.9, ls="--")
+    style.label(axes[0], "fitted", "observed", "Observed against fitted")
+    if isinstance(fit, GeneralizedFit):
+        style.guide(axes[1], 0)
+        style.dots(axes[1], fit._fitted, fit._deviance_residuals)
+        style.label(axes[1], "fitted", "deviance residual", "Residuals against fitted")
+    else:
+        axes[1].hist(P[observed > 0], 10, range=(0, 1), weights=observed[observed > 0], color=style.BLUE)
+        style.label(axes[1], "probability given to the outcome", "cases", "Further right is better")
+
+
+def _readout(fit: Any, old: Any) -> Readout:
+    change, notes = (
+        what_changed(old, fit) if old else "",
+        [*fit.design.coding_notes(), *fit.design.notes],
+    )
+    tests: Any
+    if isinstance(fit, LinearFit):
+        top = [
+            f"fitted {fit.design.response} = {right_side(fit._names, fit._estimates)}",
+            headline(fit),
+        ]
+        tests = anova(fit, "overall" if fit.spans_intercept else "uncorrected")
+    else:
+        top, tests = [fit.headline(), fit.trouble], anova(fit) if fit.terms else ""
+        if isinstance(fit, GeneralizedFit):
+            left = f"{fit.link.name} of {'P' if fit.family.high == 1 else 'mean'}({fit.event})"
+            top.insert(0, f"{left} = {right_side(fit._names, fit._estimates)}")
+    return [*top, change, coefficient_table(fit, old), tests, " ".join(notes)]
+
+
+def variables(formula: Any, data: Any = None, start: Any = None, weights: Any = None) -> Explorer:
     """Tick terms in and out, and watch the equation, the tables and the plots follow.
 
-    `start` lists the terms ticked at first. Every model uses the same rows.
+    Give a formula and data, or a linear, generalized, multinomial or ordinal fit. `start` lists
+    the terms ticked at first. Every model uses the same rows.
 
     >>> cl.explore.variables("y ~ x1 + x2 + x3 + x4", cl.load("cement"))
     Explorer: Tick the predictors of y ...
     """
-    design = build(formula, data, weights=weights)
-    design.y  # noqa: B018  a response of categories is refused now, not on every tick
+    if isinstance(formula, LinearFit | GeneralizedFit | CategoricalFit):
+        design, refit, names = formula.design, formula._refit, formula._names
+    elif isinstance(formula, Fit):
+        raise CourseError(
+            "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
+        )
+    else:
+        design = build(formula, data, weights=weights)
+        refit, names = LinearFit(design.with_terms([]))._refit, design.names
+
+    @lru_cache(maxsize=4)
+    def fitted(terms: tuple[str, ...]) -> Any:
+        return refit(ticked_design(design, terms))
 
     def view(axes: list[Axes], terms: tuple[str, ...], before: Any = None) -> Readout:
-        fit, old = LinearFit(ticked_design(design, terms)), None
+        fit, old = fitted(terms), None
         if before:
             with suppress(CourseError):
-                old = LinearFit(ticked_design(design, before["terms"]))
-        draw_slopes(axes[0], design, fit, old)
-        linear.draw_observed(axes[1], fit)
-        linear.draw_residuals(axes[2], fit)
-        return [
-            f"fitted {design.response} = {right_side(fit._names, fit._estimates)}",
-            headline(fit),
-            what_changed(old, fit) if old else "",
-            coefficient_table(fit, old),
-            anova(fit, "overall" if fit.spans_intercept else "uncorrected"),
-            " ".join([*fit.design.coding_notes(), *design.notes]),
-        ]
+                old = fitted(before["terms"])
+        draw_slopes(axes[0], names, fit, old)
+        draw_checks(axes[1:], fit)
+        return _readout(fit, old)
 
     about = (
         f"Tick the predictors of {design.response} to see the slopes, the fit and the residuals."
     )
-    controls = {"terms": term_boxes(design, start)}
-    return Explorer(about, controls, view, 3, 3.0, label_margin(design.names), remember=True)
+    controls, height = {"terms": term_boxes(design, start)}, min(7, max(3, 1 + 0.19 * len(names)))
+    return Explorer(about, controls, view, 3, height, label_margin(names or [""]), remember=True)

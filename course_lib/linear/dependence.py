@@ -51,7 +51,9 @@ def _relation(design: Design, error: DependentColumns) -> str:
     )
 
 
-def solve_design(design: Design, y: Vector, weights: Vector | None = None) -> Solution:
+def solve_design(
+    design: Design, y: Vector, weights: Vector | None = None, polish: bool = True
+) -> Solution:
     """Least squares of y on the design's columns."""
     k = len(design.names)
     if design.n < k:
@@ -60,6 +62,6 @@ def solve_design(design: Design, y: Vector, weights: Vector | None = None) -> So
             f"from. Use fewer terms or more rows. {' '.join(design.notes)}".strip()
         )
     try:
-        return least_squares(design.X, y, weights, polish=True)
+        return least_squares(design.X, y, weights, polish)
     except DependentColumns as error:
         raise CourseError(_empty_cell(design, error.column) or _relation(design, error)) from None

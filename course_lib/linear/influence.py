@@ -39,11 +39,13 @@ def leverage_notes(table: Table) -> list[str]:
     return [reason] * bool(len(alone))
 
 
-def influence_work(table: Table, residuals: Vector, scale: float, k: int) -> Iterator[Step]:
+def influence_work(
+    table: Table, residuals: Vector, scale: float, k: int, column: str = "standardized"
+) -> Iterator[Step]:
     """The most influential rows come first."""
     for i in np.argsort(-table["cooks"].to_numpy(), kind="stable"):
         row, name = table.iloc[i], str(table.index[i])
-        h, r = tex(row["leverage"], 8), row["standardized"]
+        h, r = tex(row["leverage"], 8), row[column]
         if np.isnan(r):
             yield Step(f"Row {name} decides its own fitted value", "h", "", "", "1", name)
             continue

@@ -2,6 +2,7 @@
 
 from .data import histogram, lines, pairs, scatter
 from .diagnostics import curves, diagnostics, influence
+from .generalized import deltas, empirical_logits, probabilities, roc
 from .groups import boxes, interaction, intervals
 from .linear import added_variable, bands, coefficients, decomposition, f_test, orderings, residuals
 from .spread import box_cox, spread

@@ -10,6 +10,7 @@ from scipy import special
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.markup import as_label
+from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.influence import influence as influence_table
 from ..linear.influence import limits
@@ -51,6 +52,8 @@ def diagnostics(fit: Any) -> Picture:
     alt = "residuals against fitted values and against order, their size, and a normal plot"
     picture, axes = style.figure(f"Diagnostic plots for {fit.formula}: {alt}.", 4, 2, (8.4, 5.6))
     fitted, order, across = fit._fitted, np.arange(1, len(r) + 1), f"fitted {response_label(fit)}"
+    if isinstance(fit, GeneralizedFit):
+        fitted, across = fit._eta, "linear predictor"
     for ax, x, name, title in [
         (axes[0], fitted, across, "Residuals: any curve or outlier?"),
         (axes[1], order, "position in the data", "Order: any drift or cycle?"),

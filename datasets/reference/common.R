@@ -17,3 +17,18 @@ coefs <- function(fit) {
   table <- unname(coef(summary(fit)))
   list(coef = table[, 1], se = table[, 2], p = table[, 4])
 }
+
+# glm, converged far more tightly than by default. The second pass refreshes the weights that the
+# standard errors come from.
+tight_glm <- function(...) {
+  call <- match.call()
+  call[[1]] <- quote(glm)
+  call$control <- glm.control(epsilon = 1e-15, maxit = 200)
+  for (pass in 1:4) {
+    fit <- suppressWarnings(eval.parent(call))
+    call$start <- coef(fit)
+  }
+  fit
+}
+
+likelihood <- function(fit) c(coefs(fit)[c("coef", "se")], loglik = c(logLik(fit)))
