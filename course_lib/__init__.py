@@ -10,6 +10,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from .classroom.checks import assignment, check, expect, my_data, progress
 from .classroom.published import published
 from .classroom.reference import against_r
 from .core.errors import CourseError, CourseWarning

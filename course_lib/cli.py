@@ -1,12 +1,16 @@
 """The `course` command."""
 
+import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
+from .core.errors import CourseError, count
 from .data.locations import COURSE, INSTALLED
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
@@ -38,7 +42,26 @@ def lab_command(folder: Path, flags: list[str]) -> list[str]:
     return [sys.executable, "-m", "jupyterlab", *defaults, *flags]
 
 
-@click.group()
+class Commands(click.Group):
+    """Reports bad input, and files that cannot be used, in one line."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (CourseError, OSError) as error:
+            raise click.ClickException(str(error)) from None
+
+
+EXISTING, FOLDER = (
+    click.Path(exists=True, path_type=Path),
+    click.Path(file_okay=False, path_type=Path),
+)
+solutions_option = click.option(
+    "--solutions", type=EXISTING, help="The folder of solution notebooks, if not the checkout's."
+)
+
+
+@click.group(cls=Commands)
 def main() -> None:
     """A regression course in JupyterLab."""
 
@@ -56,10 +79,7 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
     if INSTALLED and Path(FIRST_CHAPTER).exists():
         default = Path()
     folder = Path(flags.pop(0)).expanduser() if flags and not flags[0].startswith("-") else default
-    try:
-        copied = copy_course(folder)
-    except OSError as error:
-        raise click.ClickException(f"Cannot write to {folder}: {error.strerror}.") from None
+    copied = copy_course(folder)
     click.echo(f"The course is in {folder}" + (f" ({copied} notebooks copied)." if copied else "."))
     if no_launch:
         return
@@ -69,6 +89,98 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
             sys.exit(server.wait())
         except KeyboardInterrupt:
             continue  # JupyterLab got the Ctrl+C too, and asks whether to stop
+
+
+@main.command()
+@click.argument("chapter")
+@click.option("--out", type=FOLDER, required=True, help="Where to write the notebooks.")
+@click.option("--roster", type=EXISTING, help="A list of names. Each student gets their own data.")
+@solutions_option
+def assign(chapter: str, out: Path, roster: Path | None, solutions: Path | None) -> None:
+    """Write the students' notebooks for a chapter."""
+    from .classroom import assigning
+
+    written, remarks = assigning.assign(chapter, out, roster, solutions or COURSE / "solutions")
+    click.echo("\n".join([f"Wrote {count(written, 'notebook')} to {out}.", *remarks]))
+    click.echo(f"Keep that folder, and grade with --keys {out}")
+
+
+@main.command()
+@click.argument("submissions", type=EXISTING)
+@click.option(
+    "--out", type=FOLDER, required=True, help="Where to write the gradebook and feedback."
+)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, min_open=True),
+    default=60,
+    help="Seconds for one cell [60].",
+)
+@click.option(
+    "--jobs", type=click.IntRange(1), help="Notebooks run at once [one per core, up to 8]."
+)
+@click.option(
+    "--memory", type=click.IntRange(300), default=2048, help="Megabytes for one notebook [2048]."
+)
+@click.option("--keys", type=EXISTING, multiple=True, help="The --out folder of course assign.")
+@solutions_option
+def grade(
+    submissions: Path,
+    out: Path,
+    timeout: float,
+    jobs: int | None,
+    memory: int,
+    keys: tuple[Path, ...],
+    solutions: Path | None,
+) -> None:
+    """Run a folder or zip of submissions, and write grades.csv and feedback pages.
+
+    Submissions run with your own rights. This is not a sandbox: see docs/grading.md.
+    """
+    from .classroom import grading
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl+C
+    workers = jobs or min(8, os.cpu_count() or 1)
+    rows, unrun = grading.grade(
+        submissions, out, timeout, workers, memory, list(keys), solutions or COURSE / "solutions"
+    )
+    waiting = sum(list(row.points.values()).count(None) for row in rows)
+    click.echo(
+        f"Wrote {count(len(rows), 'row')} to {out / 'grades.csv'}, and pages to {out / 'feedback'}."
+    )
+    if flagged := sum(bool(row.problem or row.submission.notes) for row in rows):
+        click.echo(f"See the notes column for {count(flagged, 'row')}.")
+    if waiting:
+        click.echo(
+            f"Mark {count(waiting, 'written answer')} in {out / 'written.csv'}, then grade again."
+        )
+    if unrun:
+        raise click.ClickException(
+            f"Interrupted with {unrun} to go. Run the same command to carry on."
+        )
+
+
+@main.command()
+@click.argument("chapters", nargs=-1)
+@solutions_option
+def exercises(chapters: tuple[str, ...], solutions: Path | None) -> None:
+    """Regenerate exercises/ from solutions/, after you edit a question."""
+    from .classroom.authoring import stale_files
+    from .classroom.content import notebook_of
+
+    folder = solutions or COURSE / "solutions"
+    paths = [notebook_of(chapter, folder) for chapter in chapters] or sorted(
+        folder.glob("[0-9]*.ipynb")
+    )
+    if not paths:
+        raise CourseError(
+            "There are no solution notebooks here. Point --solutions at their folder."
+        )
+    for path in paths:
+        for target, text in stale_files(path, folder.resolve().parent / "exercises").items():
+            target.parent.mkdir(exist_ok=True)
+            target.write_text(text, encoding="utf-8", newline="\n")
+            click.echo(f"Updated {target.parent.name}/{target.name}")
 
 
 if __name__ == "__main__":

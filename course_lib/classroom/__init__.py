@@ -1,1 +1,1 @@
-"""Checking results against the source documents."""
+"""Published numbers, answer checks, assigning and grading."""

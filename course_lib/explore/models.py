@@ -108,7 +108,9 @@ def draw_checks(axes: list[Axes], fit: Any) -> None:
         style.dots(axes[1], fit._fitted, fit._deviance_residuals)
         style.label(axes[1], "fitted", "deviance residual", "Residuals against fitted")
     else:
-        axes[1].hist(P[observed > 0], 10, range=(0, 1), weights=observed[observed > 0], color=style.BLUE)
+        axes[1].hist(
+            P[observed > 0], 10, range=(0, 1), weights=observed[observed > 0], color=style.BLUE
+        )
         style.label(axes[1], "probability given to the outcome", "cases", "Further right is better")
 
 

@@ -1,0 +1,87 @@
+"""A pytest plugin, installed with the course.
+
+Under `--nbval` or `--nbval-lax`, an exercise notebook gains one test for each question. So pytest
+fails a blank notebook, although none of its cells raises. `course grade` uses `--course-jobs`.
+"""
+
+import json
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+from nbval.plugin import IPyNbFile
+
+from ..core.errors import CourseError
+from .content import class_key, code_cells, recognise
+from .keys import Key, Question
+from .running import answers_expression, read_answers, run_cells
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--course-jobs", action="store_true", help="run the jobs of `course grade`")
+
+
+class Answer(pytest.Item):
+    """Fetch one answer from the notebook's kernel, and judge it here."""
+
+    def __init__(self, *, number: str, question: Question, **options: Any) -> None:
+        super().__init__(**options)
+        self.number, self.question = number, question
+
+    def runtest(self) -> None:
+        kernel = self.parent.kernel  # type: ignore[union-attr]
+        if not kernel.is_alive():
+            pytest.fail(f"Question {self.number}: the kernel has died.", pytrace=False)
+        reply = kernel.kc.execute(
+            "", user_expressions=answers_expression([self.number]), reply=True, timeout=60
+        )
+        verdict = self.question.judge(read_answers(reply["content"]).get(self.number))
+        if verdict.status != "right":
+            pytest.fail(f"Question {self.number}: {verdict.message}", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, Any]:
+    report = yield
+    if isinstance(collector, IPyNbFile) and report.passed:
+        content = recognise(code_cells(collector.path.read_bytes()))
+        if content.chapter is None or not any("course_lib" in cell for cell in content.cells):
+            return report
+        try:
+            key = Key.unpack(content.packed) if content.packed else class_key(content.chapter)
+        except CourseError as error:
+            return pytest.CollectReport(collector.nodeid, "failed", str(error), [])
+        report.result += [
+            Answer.from_parent(
+                collector, name=f"Question {number}", number=number, question=question
+            )
+            for number, question in key.questions.items()
+            if question.kind != "written"
+        ]
+    return report
+
+
+class Run(pytest.Item):
+    """Run one submission, and leave its result beside the job."""
+
+    def runtest(self) -> None:
+        result, draft = (
+            run_cells(**json.loads(self.path.read_bytes())),
+            self.path.with_suffix(".part"),
+        )
+        draft.write_text(json.dumps(result), encoding="utf-8")
+        draft.replace(self.path.with_suffix(".done"))
+
+
+class Job(pytest.File):
+    def collect(self) -> Iterator[Run]:
+        yield Run.from_parent(self, name="run")
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> Job | None:
+    wanted = parent.config.getoption("--course-jobs") and file_path.suffix == ".job"
+    return Job.from_parent(parent, path=file_path) if wanted else None

@@ -1,0 +1,177 @@
+"""Run one submission in a kernel from nbval, so that a bad cell costs only what depends on it.
+
+A cell that overruns is interrupted. If the kernel will not stop, dies or outgrows its memory, a
+new kernel reruns the notebook without that cell. This is not a sandbox.
+"""
+
+import ast
+import contextlib
+import json
+import os
+import tempfile
+import time
+import uuid
+from queue import Empty
+from typing import Any
+
+import psutil
+from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
+
+MARKER = "COURSE_GRADING"  # every process that a submission starts inherits this variable
+MOST_RESTARTS = 5
+
+# Nobody reads the outputs, so none are made: a flood of them then costs nothing but time.
+SILENCE = """
+def _silence(shell):
+    import os, sys
+    sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")
+    shell.ast_node_interactivity = "none"
+    shell.display_pub.publish = shell.ask_exit = lambda *a, **k: None
+_silence(get_ipython())
+"""
+
+
+class KernelLost(Exception):
+    """The kernel cannot go on, for the reason given."""
+
+
+def answers_expression(questions: list[str]) -> dict[str, str]:
+    module = "__import__('importlib').import_module('course_lib.classroom.checks')"
+    return {"answers": f"{module}.export(globals(), {questions!r})"}
+
+
+def read_answers(reply: dict[str, Any]) -> dict[str, Any]:
+    """The answers in a kernel's reply. The kernel is the student's, so their shape is checked."""
+    try:
+        found = json.loads(
+            ast.literal_eval(reply["user_expressions"]["answers"]["data"]["text/plain"])
+        )
+        return {
+            name: value
+            for name, value in found.items()
+            if isinstance(value, str)
+            or (isinstance(value, list) and all(isinstance(v, str | float) for v in value))
+        }
+    except (KeyError, ValueError, SyntaxError, TypeError, AttributeError):
+        return {}
+
+
+def kill_marked(prefix: str) -> None:
+    """End every process that carries the marker, even one that has left its parent."""
+    for _ in range(5):
+        marked = []
+        for process in psutil.process_iter():
+            with contextlib.suppress(psutil.Error, OSError):
+                if process.pid != os.getpid() and process.environ().get(MARKER, "").startswith(
+                    prefix
+                ):
+                    process.kill()
+                    marked.append(process)
+        if not marked:
+            return
+        time.sleep(0.02)
+
+
+class Kernel:
+    """A fresh kernel in a fresh folder, with limits on time and memory."""
+
+    def __init__(self, folder: str, timeout: float, memory: int) -> None:
+        self.timeout, self.memory = timeout, memory
+        outer = os.environ.get(MARKER, "")
+        os.environ[MARKER] = self.marker = f"{outer}/{uuid.uuid4().hex}"
+        try:
+            self.kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME, cwd=folder, startup_timeout=120)
+        finally:
+            os.environ[MARKER] = outer
+        self.process = psutil.Process(self.kernel.km.provisioner.pid)
+
+    def _family(self) -> list[psutil.Process]:
+        with contextlib.suppress(psutil.Error):
+            return [self.process, *self.process.children(recursive=True)]
+        return []
+
+    def _wait(self, request: str, seconds: float) -> dict[str, Any] | None:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            with contextlib.suppress(Empty):
+                for _ in range(1000):
+                    self.kernel.kc.get_iopub_msg(timeout=0)
+            with contextlib.suppress(Empty):
+                reply = self.kernel.kc.get_shell_msg(timeout=0.05)
+                if reply["parent_header"].get("msg_id") == request:
+                    return reply["content"]
+            if not self.kernel.is_alive():
+                raise KernelLost("crashed the kernel")
+            self._check_memory(self._family())
+        return None
+
+    def _check_memory(self, processes: list[psutil.Process]) -> None:
+        with contextlib.suppress(psutil.Error):
+            if sum(process.memory_info().rss for process in processes) > self.memory * 2**20:
+                raise KernelLost(f"used over {self.memory:,} MB of memory")
+
+    def run(self, code: str, seconds: float | None = None, **options: Any) -> dict[str, Any]:
+        """Run code, and return the reply. It has an "ename" if the code failed."""
+        request = self.kernel.kc.execute(
+            code, store_history=False, allow_stdin=False, stop_on_error=False, **options
+        )
+        if (reply := self._wait(request, seconds or self.timeout)) is not None:
+            self._check_memory([self.process])
+            return reply
+        self.kernel.interrupt()
+        if self._wait(request, 2) is None:
+            raise KernelLost(f"ran for over {self.timeout:g} seconds, and would not stop")
+        return {"ename": "Timeout", "evalue": f"stopped after {self.timeout:g} seconds"}
+
+    def close(self) -> None:
+        for process in self._family()[1:]:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        with contextlib.suppress(Exception):
+            self.kernel.stop()
+        kill_marked(self.marker)
+
+
+def run_cells(
+    cells: list[str], questions: list[str], timeout: float, memory: int
+) -> dict[str, Any]:
+    """The answers that the cells leave behind, and what went wrong in which cell."""
+    fatal: dict[int, str] = {}
+    overran: dict[int, str] = {}
+    answers: dict[str, Any] = {}
+    while True:
+        errors, number = fatal | overran, 0
+        with tempfile.TemporaryDirectory(
+            prefix="submission-", ignore_cleanup_errors=True
+        ) as folder:
+            kernel = Kernel(folder, timeout, memory)
+            try:
+                kernel.run(
+                    "import course_lib, formulaic; del course_lib, formulaic\n" + SILENCE, 120
+                )
+                for number, cell in enumerate(cells, start=1):
+                    if number in errors or len(overran) >= 10:
+                        errors.setdefault(
+                            number, "not run, as ten cells had already run out of time"
+                        )
+                        continue
+                    reply = kernel.run(cell)
+                    if "ename" in reply:
+                        errors[number] = f"{reply['ename']}: {reply['evalue']}"[:500]
+                    if reply.get("ename") == "Timeout":
+                        overran[number] = errors[number]
+                number = 0
+                answers = read_answers(
+                    kernel.run("", max(timeout, 20), user_expressions=answers_expression(questions))
+                )
+            except KernelLost as lost:
+                fatal[number] = errors[number] = str(lost)
+                if number and len(fatal) <= MOST_RESTARTS:
+                    if (
+                        len(fatal) == MOST_RESTARTS
+                    ):  # keep what came before, and give up on the rest
+                        cells = cells[:number]
+                    continue
+            finally:
+                kernel.close()
+        return {"answers": answers, "errors": sorted(errors.items())}
