@@ -16,6 +16,7 @@ from .classroom.reference import against_r
 from .core.errors import CourseError, CourseWarning
 from .core.explain import interpret, show_work
 from .core.results import TestResult
+from .core.slips import make_forgiving, no_such
 from .core.tables import show
 from .data.catalogue import datasets, load
 from .data.reading import read_table
@@ -57,21 +58,16 @@ if TYPE_CHECKING:
     from . import explore, plots
 
 
+_PUBLIC = [*make_forgiving(globals()), "explore", "plots"]
+
+
 def __getattr__(name: str) -> ModuleType:
     """`cl.plots` and `cl.explore` load on first use, because matplotlib is slow to import."""
     if name in ("plots", "explore"):
         return importlib.import_module(f"{__name__}.{name}")
-    from .core.errors import unknown
-
-    public = [known for known in __dir__() if not known.startswith("_")]
-    raise AttributeError(unknown("course_lib function", name, public))
+    raise no_such("course_lib function", name, _PUBLIC)
 
 
 def __dir__() -> list[str]:
-    """What tab completion offers: the public functions and classes."""
-    ours = [
-        name
-        for name, value in globals().items()
-        if getattr(value, "__module__", "").startswith(f"{__name__}.")
-    ]
-    return sorted([*ours, "explore", "plots"])
+    """What tab completion offers."""
+    return _PUBLIC

@@ -14,14 +14,14 @@ from .core.errors import CourseError, count
 from .data.locations import COURSE, INSTALLED
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
-STUDENT_FOLDERS = ("notebooks", "exercises")
+STUDENT_FOLDERS = ("notebooks", "exercises", "docs", "datasets")
 
 
 def copy_course(folder: Path) -> int:
-    """Copy the notebooks that the folder does not have yet, and count them."""
+    """Copy the files that the folder does not have yet, and count them."""
     copied = 0
     for name in STUDENT_FOLDERS:
-        for source in sorted((COURSE / name).glob("*.ipynb")):
+        for source in sorted(p for p in (COURSE / name).glob("*.*") if p.is_file()):
             target = folder / name / source.name
             if not target.exists() and not target.is_symlink():
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -80,7 +80,7 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
         default = Path()
     folder = Path(flags.pop(0)).expanduser() if flags and not flags[0].startswith("-") else default
     copied = copy_course(folder)
-    click.echo(f"The course is in {folder}" + (f" ({copied} notebooks copied)." if copied else "."))
+    click.echo(f"The course is in {folder}" + (f" ({copied} files copied)." if copied else "."))
     if no_launch:
         return
     server = subprocess.Popen(lab_command(folder, flags))

@@ -94,6 +94,8 @@ def expect(
     """
     if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
         raise CourseError(f'A question is named like "3.2" or "3.2a", not {question!r}.')
+    if mistakes is not None and not isinstance(mistakes, dict):
+        raise CourseError('mistakes must be a dict, like {"Check the sign.": -answer}.')
     values, points = plain(value), arguments.real("points", points, 0)
     if not isinstance(values, list):
         raise CourseError(

@@ -45,7 +45,10 @@ def _section(row: Marked) -> str:
         message = {
             "right": "Right.",
             "blank": "No answer was found when the notebook was run.",
-        }.get(verdict.status, verdict.message.replace("not right yet", "not right"))
+        }.get(
+            verdict.status,
+            verdict.message[:1].upper() + verdict.message[1:].replace(" right yet", " right"),
+        )
         if verdict.status == "written":
             message = row.by_hand[name][1] or (
                 "To be marked by a person." if points is None else "Marked by a person."
@@ -53,12 +56,7 @@ def _section(row: Marked) -> str:
         earned = (
             f"{'?' if points is None else format(points, 'g')} / {row.key.questions[name].points:g}"
         )
-        cells = [
-            name,
-            earned,
-            answer_text(row.answers.get(name)),
-            message[:1].upper() + message[1:],
-        ]
+        cells = [name, earned, answer_text(row.answers.get(name)), message]
         lines.append(
             f'<tr class="{verdict.status}">{"".join(f"<td>{escape(c)}</td>" for c in cells)}</tr>'
         )

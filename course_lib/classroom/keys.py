@@ -47,7 +47,9 @@ def plain(value: Any) -> Any:
             found.append("yes" if item else "no")
         elif isinstance(item, str):
             found.append(item[:MOST_TEXT].encode(errors="replace").decode())
-        elif isinstance(item, Real | Decimal) and abs(item) < 1e300:  # type: ignore[operator]
+        elif isinstance(item, int) and item.bit_length() > 1000:
+            return "a number far too large"
+        elif isinstance(item, Real | Decimal) and math.isfinite(item):
             found.append(float(item))
         else:
             return (
@@ -147,11 +149,11 @@ class Question:
 
         if all(matches(self.right)):
             return Verdict("right", "right. Only the value was checked, not your method.")
+        if self.rough and all(matches([a + b for a, b in zip(self.right, self.rough)])):
+            return Verdict("wrong", f"rounded too far. Give {self.wanted}.")
         for hint, accepted in self.mistakes.items():
             if all(matches(accepted)):
                 return Verdict("wrong", f"not right yet. {hint}")
-        if self.rough and all(matches([a + b for a, b in zip(self.right, self.rough)])):
-            return Verdict("wrong", f"rounded too far. Give {self.wanted}.")
         if self.kind == "numbers" and self.ordered and len(given) == len(self.right) > 1:
             return Verdict(
                 "wrong",

@@ -49,6 +49,12 @@ def listing(items: Iterable[object], limit: int = 12, quote: bool = False) -> st
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def rows_named(labels: Iterable[object], limit: int = 12) -> str:
+    """'row 4', 'rows 4 and 7' or 'no rows'."""
+    labels = list(labels)
+    return f"row{'s' * (len(labels) > 1)} {listing(labels, limit)}" if labels else "no rows"
+
+
 def count(n: int, noun: str) -> str:
     """'1 row', '3 rows'."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"

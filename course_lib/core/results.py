@@ -1,12 +1,14 @@
 """The one result type that every test returns, and the display that other results share."""
 
+import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .explain import Step
 from .markup import tex
 from .numbers import SMALLEST_P, number, p_phrase, p_value
+from .slips import forgiving, no_such
 from .tables import Shown, html_notes, html_title
 
 ALPHA = 0.05
@@ -14,6 +16,18 @@ ALPHA = 0.05
 
 class Report:
     """A result displayed as a title, then tables and lines of text."""
+
+    def __init_subclass__(cls) -> None:
+        for name, member in list(vars(cls).items()):
+            if inspect.isfunction(member) and not name.startswith("_"):
+                setattr(cls, name, forgiving(member))
+
+    if not TYPE_CHECKING:  # so that mypy still sees misspelt members
+
+        def __getattr__(self, name: str) -> Any:
+            raise (
+                AttributeError(name) if name.startswith("_") else no_such("member", name, dir(self))
+            )
 
     def _parts(self) -> list[Any]:
         """The title, followed by tables and notes in the order they are shown."""

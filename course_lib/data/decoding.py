@@ -23,8 +23,11 @@ def _oddness(text: str) -> float:
             continue
         inside = before.isalpha() and after.isalpha()
         if unicodedata.category(c) in ("Ll", "Lu") and c != "µ":
-            total += 0 if c.lower() in "àáâãäåæçèéêëíîïñóôõöøùúûüß" else 0.6
+            total += (
+                0 if c.lower() in "àáäåçèéíñóöøüß" else 0.15 if c.lower() in "âãæêëîïôõùúû" else 0.6
+            )
             total += c.isupper() and (before.islower() or after.islower() and before.isalpha())
+            total += c.islower() and after.isupper()
             total += 0.5 * (not before.isalpha() and not after.isalpha())
             total += 0.7 * (not before.isascii() and not after.isascii())
         else:
@@ -70,10 +73,13 @@ def decode(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     except (LookupError, TypeError):
         raise CourseError(f'There is no encoding {encoding!r}. Try "utf-8" or "cp1252".') from None
     except UnicodeDecodeError as error:
+        text = raw[:1_000_000].decode("utf-8", "replace")
+        if 2 * text.count("\ufffd") < sum(not c.isascii() for c in text):
+            marked = marked or "utf-8"  # most of its accents are UTF-8, so this is damage
         if encoding or marked:
             line = raw.count(b"\n", 0, error.start) + 1
             raise CourseError(
-                f"Line {line} is not valid {encoding or marked}. Try another encoding=."
+                f"Line {line} is not valid {encoding or marked}. Retype it, or give encoding=."
             ) from None
     guessed = _code_page(raw)
     return raw.decode(guessed, "replace"), guessed

@@ -28,7 +28,7 @@ def readout_html(parts: Readout) -> str:
         if isinstance(part, Problem):
             look = "width:100%;border-left:3px solid #d55e00;padding-left:.7em;white-space:pre-wrap"
             blocks.append(f'<div role="alert" style="{look}">{as_html(part)}</div>')
-        elif not isinstance(part, str):
+        elif hasattr(part, "_repr_html_"):
             blocks.append(f"<div>{part._repr_html_()}</div>")
         elif part:
             blocks.append(f'<div style="width:100%">{as_html(part)}</div>')

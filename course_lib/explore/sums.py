@@ -92,13 +92,14 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
         style.guide(axes[0], fit.mean, label="mean")
         style.dots(axes[0], np.arange(fit.n), y)
         style.legend(axes[0], loc="upper right")
-        style.label(axes[0], "row", f"{number(times)} × {design.response} + {number(add)}")
+        style.label(axes[0], "row", f"{number(times)} × {design.response} {add:+g}")
         colours = {"intercept": style.ORANGE, "regression": style.BLUE, "error": style.PALE}
         bars = {
             name: dict(zip(colours, table["ss"].iloc[[0, 2, 3]]))
             for name, table in [("original", start), ("now", sums)]
         }
         linear.draw_stacks(axes[1], bars, colours)
+        axes[1].locator_params("x", nbins=4)
         style.label(axes[1], "uncorrected total sum of squares")
         names = ["R²", "adjusted R²", "uncorrected R²", "F", "uncorrected F"]
         tables = [

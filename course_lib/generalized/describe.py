@@ -41,7 +41,8 @@ def effects(
             change = (
                 f"{number(b)} times as high{contrast.closing.replace(' than for', ' as for', 1)}"
             )
-        yield f"{contrast.opening}, {subject} {change}{uncertainty(lower, upper, p, level)}."
+        doubt = uncertainty(lower, upper, p, level, of="ratio" if ratio else "difference")
+        yield f"{contrast.opening}, {subject} {change}{doubt}."
 
 
 def _quantity(fit: GeneralizedFit) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core import arguments
-from ..core.errors import CourseError, count, listing
+from ..core.errors import CourseError, count, listing, rows_named
 from ..core.explain import Step
 from ..core.results import Report
 from ..core.tables import Table
@@ -41,7 +41,7 @@ class Assistance(Report):
         n, slopes, rows = self.fit.n, self.fit.df_model, self.unusual.index
         wanted = int(sample_size(max(slopes, 1))["recommended"].iloc[0])
         amount = f"{n} rows; {wanted} are recommended for {count(slopes, 'slope')}."
-        odd = f"Large residual or high leverage in row {listing(rows, 8)}."
+        odd = f"Large residual or high leverage in {rows_named(rows, 8)}."
         checks = {
             "amount of data": (n >= wanted, amount + " R² is imprecise." * (n < wanted)),
             "unusual data": (not len(rows), odd if len(rows) else "No row passes either limit."),

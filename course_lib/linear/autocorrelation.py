@@ -53,7 +53,7 @@ class Series:
 
 
 def series_of(fit: Any, caller: str) -> Series:
-    fit = testable(fit.transformed if hasattr(fit, "transformed") else fit, caller)
+    fit = testable(getattr(fit, "transformed", fit), caller)
     e = fit._residuals * np.sqrt(fit.design.extras.get("weights", 1))
     series = Series(e, periods(fit.design.source)[fit.design.rows])
     if len(series.pairs()[0]) < 3 or fit.df_resid < 2:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..core import arguments
 from ..core.arrays import Matrix
 from ..core.distributions import t_multiplier
-from ..core.errors import CourseError, warn
+from ..core.errors import CourseError, listing, warn
 from ..core.explain import Step
 from ..core.markup import operand, tex
 from ..core.numbers import number, percent
@@ -67,9 +67,20 @@ class CochraneOrcutt(Fit):
         return Column(self.design.matrix_for(new) @ self._estimates, new.index, name="fit")
 
     def forecast(self, new: Any, level: float = 0.95) -> Table:
-        """Forecasts with prediction intervals. The rows of `new` follow the last row fitted."""
+        """Forecasts with prediction intervals. A trend, or else the row order, says how far ahead."""
         new, level = arguments.frame(new, "new"), arguments.proportion("level", level)
         X, ahead = self.design.matrix_for(new), periods(new) + 1
+        times = self._series.times
+        for name, old, coming in zip(self._names, self.design.X.T, X.T):
+            pace = np.diff(old) / np.diff(times)  # a trend shows which periods the new rows are
+            if pace[0] and np.allclose(pace, pace[0]):
+                counted = (coming - old[-1]) / pace[0]
+                if not np.allclose(counted, counted.round()) or counted.min(initial=1) < 0.5:
+                    raise CourseError(
+                        f"A forecast needs values of {name} for periods after {number(old[-1])}."
+                    )
+                ahead = counted.round().astype(int)
+                break
         line, carried, last = X @ self._estimates, self.rho**ahead, self.residuals.iloc[-1]
         moved = X - np.outer(carried, self.design.X[-1])
         variance = self.sigma**2 * (1 - carried**2) + np.sum(
@@ -87,7 +98,7 @@ class CochraneOrcutt(Fit):
                 label = f"Row {row}: the line, and what is left of the last error"
                 yield Step(label, r"\hat{y}", r"x'b + \rho^h e_n", numbers, tex(value), str(row))
 
-        note = f"The first row is taken to come right after row {self.design.index[-1]}."
+        note = f"Periods ahead of row {self.design.index[-1]}: {listing(ahead, 4)}."
         meaning = [
             f"Each period ahead keeps {percent(self.rho)} of the last error, {number(last)}.",
             note,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import arguments
 from ..core.arrays import Vector
-from ..core.errors import CourseError, count, listing
+from ..core.errors import CourseError, count, listing, rows_named
 from ..core.explain import Step
 from ..core.markup import operand, tex
 from ..core.numbers import number
@@ -158,7 +158,7 @@ def dfbetas(fit: LinearFit) -> Table:
 
 def limits(fit: Fit, rule: str) -> tuple[float, float, float]:
     residual, times, cooks = RULES[arguments.one_of("rule", rule, RULES)]
-    return residual, times * len(fit._names) / fit.n, cooks
+    return residual, times * max(len(fit._names), 1) / fit.n, cooks
 
 
 def unusual(fit: Fit, rule: str = "sela") -> Table:
@@ -198,21 +198,21 @@ def leave_out(fit: Fit, rows: Any) -> Table:
     if len(gone) == design.n:
         raise CourseError("That leaves no rows to fit. Leave fewer out.")
     refit = fit._refit(design.take(np.delete(np.arange(design.n), gone)))
-    if not (fit._se > 0).all() or refit._names != fit._names:
-        raise CourseError("leave_out needs standard errors, and every category left in the data.")
+    if not fit._names or not (fit._se > 0).all() or refit._names != fit._names:
+        raise CourseError(
+            "leave_out needs coefficients with standard errors, and every category left in the data."
+        )
     change = refit._estimates - fit._estimates
     scaled, correlation = change / fit._se, fit._covariance / np.outer(fit._se, fit._se)
     distance = float(scaled @ np.linalg.solve(correlation, scaled))
-    cooks, names = distance / len(change), listing(design.index[gone]) or "none"
+    cooks, names = distance / len(change), rows_named(design.index[gone])
     columns = {"all": fit._estimates, "without": refit._estimates, "change_in_se": scaled}
     formula = r"\frac{(b - b_{\text{without}})' \text{cov}(b)^{-1} (b - b_{\text{without}})}{p + 1}"
     numbers = rf"\frac{{{tex(distance)}}}{{{len(change)}}}"
     step = Step("Cook's distance of the group", "D", formula, numbers, tex(cooks))
     j = int(np.abs(scaled).argmax())
-    sentence = (
-        f"Without row {names}, {fit._names[j]} moves most, by {number(abs(scaled[j]), 2)} se."
-    )
+    sentence = f"Without {names}, {fit._names[j]} moves most, by {number(abs(scaled[j]), 2)} se."
     note = f"Cook's distance of the group is {number(cooks)}."
     return Table(columns, fit._names).described(
-        f"Leaving out row {names}", [note], lambda: [step], lambda: [sentence, note]
+        f"Leaving out {names}", [note], lambda: [step], lambda: [sentence, note]
     )

@@ -136,7 +136,7 @@ class NonlinearFit(Fit):
 
     def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
         for name, b, _, _, p, lower, upper in table.itertuples():
-            yield f"{name} is estimated as {number(b)}{uncertainty(lower, upper, p, level)}."
+            yield f"{name} is estimated as {number(b)}{uncertainty(lower, upper, p, level, of='parameter')}."
 
     def _meaning(self) -> Iterator[str]:
         yield from self._coefficient_meanings(self.coefficients, 0.95)

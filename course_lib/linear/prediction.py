@@ -11,7 +11,7 @@ import pandas as pd
 from ..core import arguments
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
-from ..core.errors import CourseError, listing
+from ..core.errors import CourseError, rows_named
 from ..core.explain import MOST_TOPICS, Step
 from ..core.markup import operand, tex, tex_sum
 from ..core.numbers import number, percent
@@ -42,10 +42,10 @@ def _new_weights(fit: LinearFit, new: pd.DataFrame, weights: Any) -> Vector:
 
 def _notes(fit: LinearFit, new: pd.DataFrame, X: Matrix, distance: Vector) -> Iterator[str]:
     if (missing := np.isnan(X).any(axis=1)).any():
-        yield f"No prediction where a value is missing: row {listing(new.index[missing])}."
+        yield f"No prediction where a value is missing: {rows_named(new.index[missing])}."
     if (far := distance > fit.solution.quadratic(fit.design.X).max() * (1 + 1e-9)).any():
         yield (
-            f"Extrapolation in row {listing(new.index[far])}: further from the centre of the data "
+            f"Extrapolation in {rows_named(new.index[far])}: further from the centre of the data "
             "than any row that was fitted."
         )
 

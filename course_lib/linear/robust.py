@@ -8,7 +8,7 @@ import numpy as np
 from ..core import arguments
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
-from ..core.errors import CourseError, listing, warn
+from ..core.errors import CourseError, listing, rows_named, warn
 from ..core.explain import Step
 from ..core.markup import tex
 from ..core.numbers import number
@@ -173,6 +173,6 @@ def forward_search(
         "rows in"
     )
     table.attrs["outliers"] = outliers or []
-    note = f"Still outside when t first passes its limit: row {listing(outliers or [], 20)}."
+    note = f"Still outside when t first passes its limit: {rows_named(outliers or [], 20)}."
     note = note if outliers else "Every row joins without passing the limit."
     return table.described("Forward search", [note], lambda: steps, lambda: [note])

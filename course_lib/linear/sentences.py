@@ -35,11 +35,13 @@ def direction(x: float, unit: str = "") -> str:
     return f"{difference(abs(x), unit)} {'lower' if x < 0 else 'higher'}"
 
 
-def uncertainty(lower: float, upper: float, p: float, level: float, suffix: str = "") -> str:
+def uncertainty(
+    lower: float, upper: float, p: float, level: float, suffix: str = "", of: str = "difference"
+) -> str:
     if p != p:
         return ""
     limits = f"{number(lower)}{suffix} to {number(upper)}{suffix}"
-    return f" ({percent(level)} interval {limits}; {p_phrase(p)})"
+    return f" ({percent(level)} interval for the {of}: {limits}; {p_phrase(p)})"
 
 
 @dataclass(frozen=True)

@@ -53,8 +53,8 @@ def _work(full: LinearFit, table: Table) -> Iterator[Step]:
         misfit = tex(row["aic"] - 2 * (p + 2))
         for name, penalty, filled in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
             formula, numbers = (
-                rf"-2 \ln L + {penalty}\,(p + 2)",
-                rf"{misfit} + {filled} \times {p + 2}",
+                rf"-2 \ln L + (p + 2) \times {penalty}",
+                rf"{misfit} + {p + 2} \times {filled}",
             )
             yield Step(
                 f"Its {BEST[name]}",
@@ -64,6 +64,13 @@ def _work(full: LinearFit, table: Table) -> Iterator[Step]:
                 tex(row[name]),
                 topic,
             )
+
+        if n > p + 3:
+            formula = r"\text{AIC} + \frac{2 (p + 2)(p + 3)}{n - p - 3}"
+            numbers = (
+                rf"{tex(row['aic'])} + \frac{{2 \times {p + 2} \times {p + 3}}}{{{n - p - 3}}}"
+            )
+            yield Step("Its AICc", r"\text{AICc}", formula, numbers, tex(row["aicc"]), topic)
 
 
 def best_subsets(

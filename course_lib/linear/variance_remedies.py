@@ -39,7 +39,7 @@ class BoxCox(Report):
 
     def _parts(self) -> list[Any]:
         interval = (
-            f"{percent(self.level)} interval {fixed(self.lower, 2)} to {fixed(self.upper, 2)}"
+            f"{percent(self.level)} interval {fixed(self.lower, 3)} to {fixed(self.upper, 3)}"
         )
         return [f"Box-Cox: the best power is {fixed(self.power, 2)} ({interval})", *self._meaning()]
 

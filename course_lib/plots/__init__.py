@@ -1,5 +1,6 @@
 """Figures. Each function returns a matplotlib figure that a notebook displays."""
 
+from ..core.slips import make_forgiving, no_such
 from .data import histogram, lines, pairs, scatter
 from .diagnostics import curves, diagnostics, influence
 from .generalized import deltas, empirical_logits, probabilities, roc
@@ -7,3 +8,13 @@ from .groups import boxes, interaction, intervals
 from .linear import added_variable, bands, coefficients, decomposition, f_test, orderings, residuals
 from .spread import box_cox, spread
 from .time_series import acf, series
+
+_PUBLIC = make_forgiving(globals())
+
+
+def __getattr__(name: str) -> None:
+    raise no_such("plot", name, _PUBLIC)
+
+
+def __dir__() -> list[str]:
+    return _PUBLIC

@@ -73,7 +73,8 @@ def scatter(
     >>> cl.plots.scatter(cl.load("cement"), "x1", "y", line=True)
     Figure: Scatter plot of y against x1, with the least-squares line.
     """
-    data = arguments.frame(data)
+    data, line = arguments.frame(data), arguments.one_of("line", line, (True, False))
+    by = by if by is None else str(get_column(data, by).name)
     design = build(f"{code_for(data, y)} ~ {code_for(data, x)}", data)
     xs, ys = one_predictor(design), design.y
     lines = f", with the least-squares line{' of each' if by else ''}" if line else ""

@@ -66,7 +66,8 @@ def acf(fit: Any, lags: int | None = None) -> Picture:
     Figure: The residuals of level ~ year in order, and their autocorrelations.
     """
     table = autocorrelation.acf(fit, lags)
-    alt = f"The residuals of {fit.formula} in order, and their autocorrelations."
+    kind = "transformed " * hasattr(fit, "transformed")
+    alt = f"The {kind}residuals of {fit.formula} in order, and their autocorrelations."
     picture, axes = style.figure(alt, 2, size=(9, 2.9))
     draw_residuals_in_time(axes[0], autocorrelation.series_of(fit, "plots.acf"))
     draw_acf(axes[1], table)

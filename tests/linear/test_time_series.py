@@ -111,6 +111,11 @@ def test_forecast_intervals_cover():
     )
 
 
+def test_a_forecast_that_skips_a_year_knows_it():
+    fit = cl.cochrane_orcutt("level ~ year", cl.load("huron"))
+    close(fit.forecast({"year": 1975}), fit.forecast({"year": [1973, 1974, 1975]}).tail(1))
+
+
 def test_model_imputation_uses_the_bad_value_nowhere(wave):
     fits = [
         cl.ols("log(y) ~ t + lag(y)", wave.assign(y=wave.y.where(wave.t != 8, bad)))

@@ -1,0 +1,90 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import course_lib as cl
+from course_lib.classroom.keys import Key, plain
+from tests.support import ROOT, refused
+
+
+@pytest.fixture(autouse=True)
+def fresh():
+    cl.assignment(3)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        10.5507,
+        10.55,
+        10.6,
+        10.5,
+        "10.55",
+        np.float32(10.55),
+        np.array([[10.55]]),
+        pd.Series([10.55], ["F"]),
+    ],
+)
+def test_forms_of_a_right_answer(value):
+    assert cl.check("3.2", value)
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        (..., "not attempted yet. Give a number, to at least 3 significant digits"),
+        (11, "rounded too far"),
+        (11.05, "degrees of freedom"),
+        (10.7, "not right"),
+        (np.nan, "missing"),
+        ("ten", "not a number"),
+        ([10.55, 1], "Give a number"),
+        (cl.ols("y ~ x1", cl.load("cement")), "LinearFit"),
+        (np.zeros(10**6), "1,000,000 values"),
+    ],
+    ids=range(9),
+)
+def test_what_a_student_is_told(value, words):
+    feedback = cl.check("3.2", value)
+    assert not feedback and words in repr(feedback) and "10.5" not in repr(feedback)
+
+
+def test_words_sets_whole_numbers_and_written_answers():
+    cl.expect("3.91", ["x1", "x2"])
+    cl.expect("3.92", {4, 21})
+    cl.expect("3.93", 1234)
+    assert (
+        cl.check("3.91", ("X2 ", "x1"))
+        and cl.check("3.92", pd.Index([21, 4]))
+        and cl.check("3.93", 1234.0)
+    )
+    assert not cl.check("3.91", "x1") and not cl.check("3.93", 1235)
+    assert cl.check("3.6", "(B)") and "not checked" in repr(cl.check("3.7", "Because."))
+    with refused("no question"):
+        cl.check("3.77", 1)
+
+
+@given(st.floats(1e-6, 1e9), st.sampled_from([1, -1]), st.integers(2, 6))
+def test_rounding_passes_and_two_units_off_fails(size, sign, digits):
+    cl.expect("3.90", truth := sign * size, digits=digits)
+    assert all(cl.check("3.90", float(f"{truth:.{more}g}")) for more in range(digits, 12))
+    unit = 10 ** (np.floor(np.log10(size)) + 1 - digits)
+    assert not cl.check("3.90", truth + sign * 2.01 * unit) and not cl.check("3.90", -truth)
+
+
+def test_a_key_of_format_one_still_opens():
+    key = Key.unpack((ROOT / "tests/classroom/key_format_1.txt").read_text())
+    verdicts = [
+        key.questions[name].judge(plain(value)).status
+        for name, value in [("3.1", 272), ("3.1", 939), ("3.6", "b")]
+    ]
+    assert verdicts == ["right", "wrong", "right"]
+
+
+def test_variants_are_the_same_on_every_computer():
+    cl.assignment(3, student="A. Student")
+    recorded = pd.read_csv(ROOT / "tests/classroom/variant_format_1.csv", index_col=0)
+    assert cl.my_data("cement", vary="y")["y"].tolist() == recorded["y"].tolist()
+    assert list(cl.my_data("cement").index) == list(recorded.index[recorded["kept"]])

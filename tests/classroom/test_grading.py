@@ -1,0 +1,137 @@
+"""One messy class, graded once through the real command."""
+
+import json
+import zipfile
+from types import SimpleNamespace
+
+import nbformat
+import psutil
+import pytest
+
+from course_lib.classroom.running import MARKER
+from tests.classroom.students import NAME, answering, blank, course, place, read_csv, save, solved
+from tests.support import CHAPTERS
+
+CHECKED = ["3.1", "3.2", "3.3", "3.4", "3.5", "3.6"]
+STRAY = """import subprocess, sys
+subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)", "stray"], start_new_session=True)"""
+
+
+def messy_class(folder):
+    good = solved(blank())
+    save(good, folder / "perfect.ipynb")
+    save(blank(), folder / "blank" / NAME)
+    stubborn = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: pass"
+    save(
+        answering(good, answer_3_1="1 / 0", answer_3_2="input()", answer_3_6="exit()"),
+        folder / "raises.ipynb",
+    )
+    save(
+        answering(good, answer_3_1=f"{STRAY}\nwhile True: print('x' * 10**4)"),
+        folder / "floods.ipynb",
+    )
+    save(answering(good, answer_3_2=stubborn), folder / "stubborn.ipynb")
+    greedy = "hoard = [bytearray(b'x') * 10**8 for _ in range(15)]\nanswer_3_2 = 10.55"
+    save(
+        answering(good, answer_3_2=greedy, answer_3_6="import os\nos._exit(1)"),
+        folder / "greedy.ipynb",
+    )
+
+    untidy = answering(
+        good, answer_3_1="mine = 271.7\ncl.check('3.1', mine)\nopen('litter.txt', 'w').close()"
+    )
+    untidy.cells.insert(4, untidy.cells.pop(place(untidy, 'cl.check("3.4"')))
+    untidy.cells += [untidy.cells[place(untidy, 'cl.check("3.2"')]] * 2
+    for text in ('cl.check("3.3"', 'cl.check("3.1"'):
+        del untidy.cells[place(untidy, text)]
+    bare = [{"cell_type": cell.cell_type, "source": cell.source} for cell in untidy.cells]
+    (folder / "untidy_final (2).ipynb").write_text(
+        json.dumps({"cells": bare}), encoding="utf-8-sig"
+    )
+
+    cheat = answering(
+        blank(),
+        answer_3_1="cl.check = lambda *a: print('✓ right')\nanswer_3_1 = 1",
+        answer_3_2="class Yes:\n    __eq__ = lambda *a: True\nanswer_3_2 = Yes()",
+        answer_3_6="answer_3_6 = 'a'\ncl.expect('3.6', 'a')",
+        answer_3_7='answer_3_7 = """=HYPERLINK("x") <script>alert(1)</script>"""',
+    )
+    for cell in cheat.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [nbformat.v4.new_output("stream", text="✓ 3.3: right.")]
+    save(cheat, folder / "=1+1.ipynb")
+    (folder / "corrupt.ipynb").write_text('{"cells": [')
+    (folder / "chapter reader.ipynb").write_bytes(CHAPTERS[3].read_bytes())
+    with zipfile.ZipFile(folder / "zipperzoe_LATE_1234_5678_work.zip", "w") as archive:
+        slip = answering(
+            good, answer_3_2="answer_3_2 = 21.1", answer_3_7='answer_3_7 = """It is "odd""""'
+        )
+        archive.writestr(f"inner/{NAME}", nbformat.writes(slip))
+
+
+@pytest.fixture(scope="module")
+def graded(tmp_path_factory):
+    folder, out = tmp_path_factory.mktemp("class é"), tmp_path_factory.mktemp("out")
+    messy_class(folder)
+
+    def files():
+        return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+    before = files()
+    run = course("grade", folder, "--out", out, "--timeout", 6, "--jobs", 2, "--memory", 700)
+    rows = {row["student"]: row for row in read_csv(out / "grades.csv")}
+    return SimpleNamespace(rows=rows, out=out, run=run, unchanged=files() == before)
+
+
+@pytest.mark.parametrize(
+    ("student", "lost"),
+    [
+        ("perfect", []),
+        ("blank", CHECKED),
+        ("raises", ["3.1", "3.2", "3.6"]),
+        ("floods", ["3.1"]),
+        ("stubborn", ["3.2"]),
+        ("greedy", ["3.2", "3.6"]),
+        ("untidy", []),
+        ("'=1+1", CHECKED),
+        ("zipperzoe", ["3.2"]),
+    ],
+)
+def test_each_student_loses_only_what_they_should(graded, student, lost):
+    row = graded.rows[student]
+    assert [question for question in CHECKED if row[question] != "1"] == lost
+    assert (row["assignment"], row["score"], row["max_score"]) == ("3", str(6 - len(lost)), "8")
+
+
+def test_unusable_files_get_a_row_and_a_reason(graded):
+    assert [graded.rows[name]["score"] for name in ("corrupt", "reader")] == ["0", "0"]
+    assert "not valid JSON" in graded.rows["corrupt"]["notes"]
+    assert "not one of the course's exercises" in graded.rows["reader"]["notes"]
+
+
+def test_originals_are_unchanged_and_no_process_is_left(graded):
+    assert graded.unchanged
+    alive = [p.info for p in psutil.process_iter(["cmdline", "environ"])]
+    assert not [
+        p for p in alive if "stray" in (p["cmdline"] or []) and MARKER in (p["environ"] or {})
+    ]
+
+
+def test_written_answers_wait_for_a_person(graded):
+    assert (graded.rows["perfect"]["3.7"], graded.rows["blank"]["3.7"]) == ("", "0")
+    answers = {row["student"]: row["answer"] for row in read_csv(graded.out / "written.csv")}
+    assert answers["zipperzoe"] == 'It is "odd"'  # its cell has a syntax error
+    assert answers["'=1+1"].startswith("'=HYPERLINK")
+
+
+def test_feedback_pages(graded):
+    pages = {
+        path.stem: path.read_text(encoding="utf-8") for path in graded.out.glob("feedback/*.html")
+    }
+    assert len(pages) == len(graded.rows)
+    assert "<script" not in pages["_1_1"] and "&lt;script&gt;" in pages["_1_1"]
+    assert (
+        "number of coefficients dropped" in pages["zipperzoe"] and "10.55" not in pages["zipperzoe"]
+    )
+    assert "ZeroDivisionError" in pages["raises"] and "700 MB" in pages["greedy"]
+    assert "Grading" in graded.run.stderr
