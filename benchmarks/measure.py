@@ -6,15 +6,15 @@ import tracemalloc
 from collections.abc import Callable, Iterable
 
 
-def seconds(job: Callable[[], object], budget: float = 3.0) -> float:
+def seconds(job: Callable[[], object], budget: float = 2.0) -> float:
     """The median of as many runs as fit in the budget, and at least three unless one is very slow."""
     times: list[float] = []
+    gc.collect()
     while (
         not times
         or (sum(times) < budget and len(times) < 300)
         or (len(times) < 3 and sum(times) < 20)
     ):
-        gc.collect()
         start = time.perf_counter()
         job()
         times.append(time.perf_counter() - start)

@@ -32,7 +32,12 @@ class Cells:
 
     def __init__(self, name: str, cells: Any, choices: Choices) -> None:
         self.name, self.choices = name, choices
-        self.codes, distinct = pd.factorize(np.asarray(cells, dtype=object), use_na_sentinel=False)
+        if isinstance(cells, pd.Categorical):
+            self.codes, distinct = cells.codes, cells.categories
+        else:
+            self.codes, distinct = pd.factorize(
+                np.asarray(cells, dtype=object), use_na_sentinel=False
+            )
         self.values = [cell.strip() if isinstance(cell, str) else cell for cell in distinct]
         if choices.missing:
             self.values = ["" if self._text(v) in choices.missing else v for v in self.values]
@@ -160,9 +165,7 @@ def convert(grid: Grid, choices: Choices, points_are_decimal: bool) -> pd.DataFr
         for name, cells in zip(grid.names, grid.columns)
     ]
     shown = {min(c.marks) for c in columns if isinstance(c, Cells) and len(c.marks) == 1}
-    shown |= {
-        "." for c in columns if not isinstance(c, Cells) and (c != c.round()).any(where=c == c)
-    }
+    shown |= {"." for c in columns if not isinstance(c, Cells) and (c[:10_000] % 1 > 0).any()}
     marks = {choices.decimal} if choices.decimal else shown if len(shown) == 1 else {".", ","}
     grid.notes += ["Decimal commas."] * ("," in shown)
     values = []

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -89,9 +90,12 @@ def _has_padded_number(raw: bytes, sep: str) -> bool:
     signs = np.frombuffer(raw, np.uint8)
     digit, edge = np.zeros(256, bool), np.zeros(256, bool)
     digit[48:58], edge[list(f'{sep}\r\n" '.encode())] = True, True
-    starts = (
-        np.flatnonzero((signs[1:-1] == 48) & (signs[2:] - 48 < 10) & (signs[:-2] - 46 > 11)) + 1
-    )
+    found = []
+    for start in range(0, len(signs), 2**18):  # pieces that fit the processor's cache
+        part = signs[start : start + 2**18 + 2]
+        zero = (part[1:-1] == 48) & (part[2:] - 48 < 10) & (part[:-2] - 46 > 11)
+        found.append(np.flatnonzero(zero) + start + 1)
+    starts = np.concatenate(found)
     at = starts[edge[signs[starts - 1]]] + 1
     while len(at):
         if at[-1] == len(signs) or edge[signs[at]].any():
@@ -100,7 +104,7 @@ def _has_padded_number(raw: bytes, sep: str) -> bool:
     return False
 
 
-def read_clean(raw: bytes, choices: Choices) -> tuple[Grid, str] | None:
+def read_clean(raw: bytes, choices: Choices, file: Path | None) -> tuple[Grid, str] | None:
     """The quick way for a large, regular UTF-8 file. Anything unusual returns None, for the full way."""
     head, tail = (part.decode("utf-8-sig", "ignore") for part in (raw[:300_000], raw[-30_000:]))
     sep = guess_separator(head)
@@ -127,24 +131,24 @@ def read_clean(raw: bytes, choices: Choices) -> tuple[Grid, str] | None:
     if sep != "," and any(re.search(r"\d,\d", cell) for cells in sample.values() for cell in cells):
         return None
     plain = [n for n in names if n not in choices.text and all(map(_PLAIN.fullmatch, sample[n]))]
+    kinds = {n: "category" if len(set(sample[n])) < 50 else object for n in names if n not in plain}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             table = pd.read_csv(
-                io.BytesIO(raw),
-                **{
-                    "sep": sep,
-                    "header": 0,
-                    "names": names,
-                    "skipinitialspace": True,
-                    "keep_default_na": False,
-                },
-                dtype={name: object for name in names if name not in plain},
+                file or io.BytesIO(raw),  # given a path, pandas can use several cores
+                compression=None,
+                sep=sep,
+                header=0,
+                names=names,
+                skipinitialspace=b" " in raw,
+                keep_default_na=False,
+                dtype=kinds,
                 na_values={name: ["", "NA", "#N/A", "."] for name in plain},
             )
     except ValueError:
         return None
-    columns = [table[name].to_numpy() for name in names]
+    columns = [table[n].array if kinds.get(n) == "category" else table[n].to_numpy() for n in names]
     numbers = [table[name].to_numpy() for name in plain]
     if any(
         x.dtype.kind not in "if" or max(np.fmax.reduce(x), -np.fmin.reduce(x)) >= 1e15
@@ -155,7 +159,7 @@ def read_clean(raw: bytes, choices: Choices) -> tuple[Grid, str] | None:
         return None
     blank = np.arange(len(table))
     for x in reversed(columns):
-        blank = blank[x[blank] == "" if x.dtype == object else np.isnan(x[blank])]
+        blank = blank[x[blank] == "" if x.dtype.kind == "O" else np.isnan(x[blank])]
         if (
             x is columns[-1]
             and len(blank)

@@ -110,6 +110,7 @@ def read_bytes(
     sep: str | None = None,
     header: int | bool | None = None,
     encoding: str | None = None,
+    file: Path | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table in a file's content, and notes on what was inferred. The content decides its kind."""
     notes, suffix = list[str](), Path(name).suffix.lower()
@@ -120,7 +121,11 @@ def read_bytes(
         if sheet is not None and not spreadsheet:
             raise CourseError(f"{name} is a text file, so it has no sheets. Leave out sheet=.")
         simple = not spreadsheet and (sep, header, encoding) == (None, None, None)
-        if simple and len(raw) >= QUICK_FROM and (quick := delimited.read_clean(raw, choices)):
+        if (
+            simple
+            and len(raw) >= QUICK_FROM
+            and (quick := delimited.read_clean(raw, choices, file))
+        ):
             grid, sep = quick
         else:
             rows, sep = (
@@ -206,7 +211,7 @@ def read_table(
         raise CourseError(
             f"{file.name} cannot be opened ({error.strerror}). Close it in other programs."
         ) from None
-    data, notes = read_bytes(raw, file.name, choices, sheet, sep, header, encoding)
+    data, notes = read_bytes(raw, file.name, choices, sheet, sep, header, encoding, file)
     print("\n".join(notes))
     return data
 

@@ -63,6 +63,12 @@ def _condition(R: Matrix) -> float:
     return condition
 
 
+def _fragile(R: Matrix, coef: Vector, condition: float) -> bool:
+    """Whether rounding could cost the smallest coefficient more than about three digits."""
+    shares = np.abs(coef) * np.linalg.norm(R[:, :-1], axis=0)
+    return bool(condition * (shares.max() + condition * abs(R[-1, -1])) > 1000 * shares.min())
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The coefficients, the error sum of squares, and the triangle they came from."""
@@ -111,7 +117,7 @@ def least_squares(
     if k:
         condition = _condition(R[:k, :k])
         coef = lapack.dtrtrs(R[:k, :k], R[:k, k])[0]
-        if polish and condition > (20 if X.size <= 5000 else 1e5):
+        if polish and (condition > 1e5 or (X.size <= 5000 and _fragile(R, coef, condition))):
             root = np.ones(len(y)) if weights is None else np.sqrt(weights)
             coef, sse = refine(X * root[:, None], y * root, R[:k, :k], coef)
     return Solution(coef, sse if sse > EXACT * (R[:, k] @ R[:, k]) else 0.0, R)

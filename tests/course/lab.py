@@ -104,3 +104,25 @@ def run_notebook(page, about, path):
     menu(page, "Run", "Run All Cells")
     expect(notebook.locator(".jp-CodeCell .jp-InputPrompt").last).to_contain_text(re.compile(r"\d"))
     return notebook
+
+
+def close_notebook(page):
+    """Stop the kernel, so that fifteen of them do not pile up."""
+    menu(page, "Kernel", "Shut Down Kernel")
+
+
+def untypeset(notebook):
+    """LaTeX that MathJax refused or never saw."""
+    return notebook.evaluate(
+        r"""panel => {
+            const found = [...panel.querySelectorAll("mjx-merror, mjx-mtext[style*='color: red']")]
+                .map(error => error.closest("mjx-container").textContent);
+            const rendered = ".jp-RenderedMarkdown, .jp-RenderedLatex, .jp-RenderedHTML";
+            for (const part of panel.querySelectorAll(rendered)) {
+                const copy = part.cloneNode(true);
+                copy.querySelectorAll("mjx-container, code, pre, style").forEach(e => e.remove());
+                found.push(...(copy.textContent.match(/\\[a-zA-Z]{2,}.{0,30}|\$[^\s\d].{0,30}\$/g) || []));
+            }
+            return found;
+        }"""
+    )

@@ -1,10 +1,13 @@
 """The course as a student meets it."""
 
+import nbformat
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+import course_lib as cl
 from tests.course import lab
+from tests.support import CHAPTERS
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +39,55 @@ def test_ticking_a_box_shows_the_lectures_equation(session):
     explorer.get_by_label("x2").check()
     expect(explorer).to_contain_text("fitted y = 52.58 + 1.468 x1 + 0.6623 x2")
     expect(explorer.locator("img")).not_to_have_attribute("src", picture)
+
+
+def operate(explorer):
+    """Use the first control that a student would: a slider, or else a checkbox or a list."""
+    slider, box = explorer.locator(".noUi-handle:visible"), explorer.get_by_role("checkbox")
+    if slider.count():
+        at_top = slider.first.get_attribute("aria-valuenow") == slider.first.get_attribute(
+            "aria-valuemax"
+        )
+        slider.first.press("ArrowLeft" if at_top else "ArrowRight")
+    elif box.count():
+        box.first.click()
+    else:
+        menu = explorer.locator("select").first
+        menu.select_option(index=int(menu.evaluate("e => e.selectedIndex") == 0))
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_each_chapter_typesets_and_its_widget_responds(session, path):
+    notebook = lab.run_notebook(*session, f"notebooks/{path.name}")
+    explorer = notebook.locator(".widget-vbox").first
+    picture = explorer.locator("img").get_attribute("src")
+    operate(explorer)
+    expect(explorer.locator("img")).not_to_have_attribute("src", picture)
+    assert notebook.locator(
+        "[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg"
+    ).count() == warnings_in(path)
+    assert lab.untypeset(notebook) == []
+    lab.close_notebook(session[0])
+
+
+def warnings_in(path):
+    """How many warnings the chapter shows on purpose."""
+    cells = nbformat.read(path, 4).cells
+    return sum(o.get("name") == "stderr" for cell in cells for o in cell.get("outputs", []))
+
+
+def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
+    cars = (
+        cl.load("cars").rename(columns={"speed": "<b>Größe</b> $a_b$", "distance": "cost_$ %"}) / 10
+    )
+    cars.to_csv(tmp_path / "my data.csv", sep=";", decimal=",", index=False, encoding="utf-8-sig")
+    notebook = lab.run_notebook(*session, "notebooks/00_start_here.ipynb")
+    bench = notebook.locator(".widget-vbox", has_text="Upload a file")
+    with session[0].expect_file_chooser() as chooser:
+        bench.get_by_role("button", name="Upload a file").click()
+    chooser.value.set_files(tmp_path / "my data.csv")
+    expect(bench).to_contain_text("Read 50 rows and 2 columns from my data.csv")
+    expect(bench).to_contain_text("3.932 <b>Größe</b> $a_b$")  # R's slope for its cars data
+    expect(bench.locator("pre")).to_contain_text("cl.read_table('my data.csv')")
+    assert bench.locator("mjx-container").count() == 0
+    lab.close_notebook(session[0])
