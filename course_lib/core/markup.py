@@ -17,8 +17,11 @@ _TEX_SPECIAL = {
 
 
 def as_html(text: object) -> str:
-    """Escape text. The spans stop the notebook from typesetting what lies between two $ signs."""
-    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(text)))
+    """Escape text. The spans stop the notebook from typesetting what lies between two $ signs.
+
+    Widget labels look for formulas before they read any tags, so the signs are coded as well.
+    """
+    return re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", html.escape(str(text)))
 
 
 def as_markdown(text: object) -> str:

@@ -7,6 +7,7 @@ Gatu and Kontoghiorghes (2007).
 """
 
 import bisect
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -25,7 +26,7 @@ class Search:
         self, widths: list[int], keep: int, largest: int, allowed: Callable[[Subset], bool]
     ):
         self.widths, self.keep, self.allowed = np.array(widths), keep, allowed
-        self.grouped = max(widths) > 1
+        self.grouped, self.settled = max(widths) > 1, 0.0
         self.best: list[list[tuple[float, Subset]]] = [[] for _ in range(sum(widths) + 1)]
         sizes = {0}
         for width in widths:
@@ -41,7 +42,7 @@ class Search:
         free = np.array([j for j in range(len(self.widths)) if j not in fixed])
         self._record(float(R[:, -1] @ R[:, -1]), fixed, size)
         shape = "Searching subsets {percentage:3.0f}% {bar} {elapsed}"
-        with tqdm(total=2.0 ** len(free), delay=5, leave=False, bar_format=shape) as self.progress:
+        with tqdm(total=len(free) + 1e-6, delay=5, leave=False, bar_format=shape) as self.progress:
             if len(free):
                 self._visit(R, free, fixed, size)
 
@@ -93,4 +94,6 @@ class Search:
                 smaller = self._triangular(R[start:, cuts[j + 1] :])
                 self._visit(smaller, free[j + 1 :], (*fixed, *terms[:j]), size + start)
                 settled -= 2.0 ** (m - j - 1) - 1
-        self.progress.update(settled)
+        # Each branch has twice the subsets of the last, so their logarithm is what grows steadily.
+        self.settled += settled
+        self.progress.update(math.log2(1 + self.settled) - self.progress.n)

@@ -132,7 +132,7 @@ def multiple_imputation(fit: LinearFit, rows: Any, draws: int = 20, seed: int = 
     ]
     note = "between is the share of each variance that comes from not knowing the replaced values."
     meaning = [
-        f"Not knowing the replaced values makes up at most {percent(share.max())} of any variance."
+        f"Not knowing the replaced values makes up at most {percent(max(share, default=0))} of any variance."
     ]
     table = Table(columns, fits[0]._names)
     return table.described(f"Pooled over {m} imputations", [note], lambda: steps, lambda: meaning)

@@ -71,6 +71,9 @@ def test_rounding_passes_and_two_units_off_fails(size, sign, digits):
     cl.expect("3.90", truth := sign * size, digits=digits)
     assert all(cl.check("3.90", float(f"{truth:.{more}g}")) for more in range(digits, 12))
     unit = 10 ** (np.floor(np.log10(size)) + 1 - digits)
+    unit *= (
+        10 if f"{size + 2.01 * unit:e}"[-3:] != f"{size:e}"[-3:] else 1
+    )  # 101 to two digits is 100
     assert not cl.check("3.90", truth + sign * 2.01 * unit) and not cl.check("3.90", -truth)
 
 

@@ -87,7 +87,11 @@ def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
         bench.get_by_role("button", name="Upload a file").click()
     chooser.value.set_files(tmp_path / "my data.csv")
     expect(bench).to_contain_text("Read 50 rows and 2 columns from my data.csv")
-    expect(bench).to_contain_text("3.932 <b>Größe</b> $a_b$")  # R's slope for its cars data
+    # 3.932 is R's slope for its cars data.
+    expect(bench).to_contain_text(
+        "Where <b>Größe</b> $a_b$ is 1 unit higher, cost_$ % is on average 3.932"
+    )
+    expect(bench.get_by_label("<b>Größe</b> $a_b$").first).to_be_checked()
     expect(bench.locator("pre")).to_contain_text("cl.read_table('my data.csv')")
     assert bench.locator("mjx-container").count() == 0
     lab.close_notebook(session[0])

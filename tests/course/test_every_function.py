@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import course_lib as cl
 from course_lib.classroom.reference import cases
@@ -225,10 +226,7 @@ def test_awkward_names_display_literally():
             pages, result = [result.readout.value], result.figure
         if isinstance(result, Picture):
             result.png(small=False)  # matplotlib raises if it takes $\frac$ for a formula
-            texts = [
-                text.get_text()
-                for text in result.findobj(lambda artist: hasattr(artist, "get_text"))
-            ]
+            texts = [text.get_text() for text in result.findobj(Text)]
             assert not any(
                 re.search(r"(?<!\\)\$", text) for text in texts if "mathdefault" not in text
             ), name
@@ -237,7 +235,7 @@ def test_awkward_names_display_literally():
             pages += [cl.interpret(result)._repr_html_(), cl.show_work(result)._repr_markdown_()]
         for page in pages:
             assert "<b>" not in page and "<i>" not in page, name
-            assert "$" not in re.sub(r"(?s)<pre.*</pre>|<span>\$</span>|\\\$|\$\$", "", page), name
+            assert "$" not in re.sub(r"(?s)<pre.*</pre>|\\\$|\$\$", "", page), name
 
 
 def test_names_from_other_packages_and_misspellings():

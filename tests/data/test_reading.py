@@ -286,7 +286,7 @@ def test_any_text_is_read_or_refused(text):
 def test_the_quick_way_agrees_with_the_full_way(late, monkeypatch):
     rows = [f"{i},{i / 8},{'ab'[i % 2]},{i % 7}" for i in range(400)]
     raw = "\n".join(["id,x,g,k", *rows, late, *rows[: 5 * (not late.startswith("T"))]]).encode()
-    assert (delimited.read_clean(raw, Choices()) is not None) == (late in ("", "1,,NA,"))
+    assert (delimited.read_clean(raw, Choices(), None) is not None) == (late in ("", "1,,NA,"))
     outcomes = []
     for size in (0, 10**9):
         monkeypatch.setattr(reading, "QUICK_FROM", size)
