@@ -222,6 +222,8 @@ def test_awkward_names_display_literally():
         if args and args[0] is None:
             continue
         result, pages = PUBLIC[name](*args, **named), []
+        if type(result) is pd.DataFrame:
+            continue  # the user's own table, which pandas displays
         if isinstance(result, Explorer):
             pages, result = [result.readout.value], result.figure
         if isinstance(result, Picture):
