@@ -72,7 +72,7 @@ def sample_size(terms: Any, margin: float = 0.2, confidence: float = 0.9) -> Tab
 
     `terms` counts the slopes. `recommended` is the minimum, rounded up to a multiple of 5.
 
-    >>> cl.sample_size(8).loc[8, ["minimum", "recommended"]].tolist()
+    >>> cl.sample_size(8)[["minimum", "recommended"]].loc[8].tolist()
     [49, 50]
     """
     sizes = [arguments.whole("terms", t, 1, 2000) for t in np.atleast_1d(terms).tolist()]

@@ -36,7 +36,7 @@ def _ordinary(model: Any, data: Any, caller: str) -> LinearFit:
 def huber(model: Any, data: Any = None, *, k: float = 1.345) -> RobustFit:
     """Huber regression: residuals beyond k robust standard deviations get less weight.
 
-    >>> cl.huber("loss ~ .", cl.load("stack_loss")).weights.idxmin()
+    >>> print(cl.huber("loss ~ .", cl.load("stack_loss")).weights.idxmin())
     21
     """
     fit, k = _ordinary(model, data, "huber"), arguments.real("k", k, 0.1)
