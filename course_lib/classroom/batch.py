@@ -77,7 +77,8 @@ def _pytest(folder: Path, waiting: list[Path], total: int, workers: int) -> None
             while process.poll() is None:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(0.2)
-                bar.update(total - sum(not path.exists() for path in waiting) - bar.n)
+                if finished := total - sum(not path.exists() for path in waiting) - bar.n:
+                    bar.update(finished)
         finally:
             kill_marked(marker)
             process.wait()
