@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import re
 import shutil
 import socket
 import subprocess
@@ -60,7 +59,7 @@ def server(home, settings=None):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [sys.executable, "-m", "course_lib.cli", "lab", str(home / "course"), "--no-browser"]
-    command += [f"--port={port}", "--LabApp.extension_manager=readonly"]
+    command += [f"--port={port}", "--LabApp.extension_manager=readonly", "--expose-app-in-browser"]
     command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     with (home / "log.txt").open("w") as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
@@ -87,28 +86,33 @@ def browser_page(executable):
         browser.close()
 
 
-def menu(page, title, item):
-    page.locator(".lm-MenuBar-itemLabel", has_text=title).first.click()
-    page.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
-
-
-def run_notebook(page, about, path):
-    """Open a notebook by itself, run every cell, and return it once the last cell is done."""
-    page.goto(f"{about['url']}lab/tree/{path}?reset&token={about['token']}")
-    notebook = page.locator(".jp-NotebookPanel:visible")
-    expect(notebook.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute(
-        "data-status", "idle"
+def run_notebook(page, about, path, until):
+    """Open a notebook by itself, and run it as far as the first code cell that holds `until`."""
+    if not page.url.startswith(about["url"]):
+        page.goto(f"{about['url']}lab?token={about['token']}")
+    page.wait_for_function("window.jupyterapp !== undefined", timeout=90_000)
+    page.evaluate(
+        """async ([path, until]) => {
+            const app = window.jupyterapp;
+            await app.restored;
+            for (const open of [...app.shell.widgets("main")].filter(w => w.sessionContext)) {
+                await open.sessionContext.ready;
+                await open.sessionContext.shutdown();
+                open.dispose();
+            }
+            const panel = await app.commands.execute("docmanager:open", {path});
+            await Promise.all([panel.context.ready, panel.sessionContext.ready]);
+            const last = panel.content.widgets.findIndex(
+                cell => cell.model.type == "code" && cell.model.sharedModel.source.includes(until));
+            for (const command of ["notebook:run-all-above", "notebook:run-cell"]) {
+                panel.content.deselectAll();
+                panel.content.activeCellIndex = last;
+                await app.commands.execute(command);
+            }
+        }""",
+        [path, until],
     )
-    notebook.locator(".jp-CodeCell .jp-InputPrompt").first.click()
-    menu(page, "Edit", "Clear Outputs of All Cells")
-    menu(page, "Run", "Run All Cells")
-    expect(notebook.locator(".jp-CodeCell .jp-InputPrompt").last).to_contain_text(re.compile(r"\d"))
-    return notebook
-
-
-def close_notebook(page):
-    """Stop the kernel, so that fifteen of them do not pile up."""
-    menu(page, "Kernel", "Shut Down Kernel")
+    return page.locator(".jp-NotebookPanel:visible")
 
 
 def untypeset(notebook):

@@ -32,7 +32,9 @@ def test_a_student_lands_on_chapter_zero(session):
 
 
 def test_ticking_a_box_shows_the_lectures_equation(session):
-    notebook = lab.run_notebook(*session, "notebooks/01_multiple_regression.ipynb")
+    notebook = lab.run_notebook(
+        *session, "notebooks/01_multiple_regression.ipynb", "explore.variables"
+    )
     expect(notebook).to_contain_text("31 numbers checked")
     explorer = notebook.locator(".widget-vbox", has_text="In the model:")
     picture = explorer.locator("img").get_attribute("src")
@@ -58,16 +60,27 @@ def operate(explorer):
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
-    notebook = lab.run_notebook(*session, f"notebooks/{path.name}")
+    notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.")
     explorer = notebook.locator(".widget-vbox").first
     picture = explorer.locator("img").get_attribute("src")
+    assert picture.startswith("blob:")
     operate(explorer)
     expect(explorer.locator("img")).not_to_have_attribute("src", picture)
     assert notebook.locator(
         "[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg"
     ).count() == warnings_in(path)
+    expect(notebook.locator("mjx-container").first).to_be_attached()
     assert lab.untypeset(notebook) == []
-    lab.close_notebook(session[0])
+
+
+def test_bad_latex_would_be_noticed(session):
+    texts = [r"$\frac{1}$", r"$\nosuch$", r"bare \beta", r"$\beta$"]
+    cells = [*map(nbformat.v4.new_markdown_cell, texts), nbformat.v4.new_code_cell("pass")]
+    content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
+    nbformat.write(content, f"{session[1]['root_dir']}/bad.ipynb")
+    notebook = lab.run_notebook(*session, "bad.ipynb", "pass")
+    expect(notebook.locator("mjx-container")).to_have_count(3)
+    assert len(lab.untypeset(notebook)) == 3
 
 
 def warnings_in(path):
@@ -81,7 +94,7 @@ def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
         cl.load("cars").rename(columns={"speed": "<b>Größe</b> $a_b$", "distance": "cost_$ %"}) / 10
     )
     cars.to_csv(tmp_path / "my data.csv", sep=";", decimal=",", index=False, encoding="utf-8-sig")
-    notebook = lab.run_notebook(*session, "notebooks/00_start_here.ipynb")
+    notebook = lab.run_notebook(*session, "notebooks/00_start_here.ipynb", "explore.workbench")
     bench = notebook.locator(".widget-vbox", has_text="Upload a file")
     with session[0].expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a file").click()
@@ -94,4 +107,3 @@ def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
     expect(bench.get_by_label("<b>Größe</b> $a_b$").first).to_be_checked()
     expect(bench.locator("pre")).to_contain_text("cl.read_table('my data.csv')")
     assert bench.locator("mjx-container").count() == 0
-    lab.close_notebook(session[0])
