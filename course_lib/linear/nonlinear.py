@@ -79,7 +79,8 @@ class NonlinearFit(Fit):
             step = least_squares(np.vstack([J, penalty]), np.r_[e, 0 * values]).coef
             with np.errstate(all="ignore"):
                 trial = self._y - self._at(values + step, self._data)
-                better = trial @ trial <= (e @ e) * (1 + 1e-14)
+                rounding = 1e-13 * np.linalg.norm(self._y) * np.linalg.norm(e)
+                better = trial @ trial <= e @ e + rounding
             if better:
                 values, e = values + step, trial
             if damping < 1 and np.linalg.norm(J @ step) <= 1e-11 * np.linalg.norm(self._y):
