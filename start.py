@@ -130,7 +130,10 @@ def set_up(for_tests: bool) -> None:
 
 def run(arguments: list[str]) -> int:
     """Run the Python in .venv and wait for it. Ctrl+C is for the child to handle."""
-    child = subprocess.Popen([str(venv_python()), *arguments], cwd=ROOT)
+    # With .venv first on the path, `course` and `!pip` work from inside JupyterLab too.
+    path = os.pathsep.join([str(venv_python().parent), os.environ.get("PATH", "")])
+    environment = dict(os.environ, PATH=path)
+    child = subprocess.Popen([str(venv_python()), *arguments], cwd=ROOT, env=environment)
     while True:
         try:
             return child.wait()

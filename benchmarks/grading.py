@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.classroom.students import NAME, blank, command, read_csv, save, solved
+from tests.classroom.students import ACTIVATED, NAME, blank, command, read_csv, save, solved
 from tests.support import ROOT
 
 from .measure import header, row
@@ -15,7 +15,7 @@ from .measure import header, row
 
 def timed(arguments: list[str], folder: Path) -> float:
     start = time.perf_counter()
-    subprocess.run(arguments, cwd=folder, check=True, capture_output=True)
+    subprocess.run(arguments, cwd=folder, env=ACTIVATED, check=True, capture_output=True)
     return time.perf_counter() - start
 
 

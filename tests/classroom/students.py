@@ -3,14 +3,18 @@
 import ast
 import copy
 import csv
+import os
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 
 from tests.support import ROOT
 
 NAME = "03_extra_sums_of_squares.ipynb"
+# nbgrader looks for its own tools on the path.
+ACTIVATED = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
 
 
 def blank(path=ROOT / "exercises" / NAME):

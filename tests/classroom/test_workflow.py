@@ -12,6 +12,7 @@ import nbformat
 from course_lib.classroom.assigning import assign, read_roster
 from course_lib.classroom.authoring import run_solution, stale_files
 from tests.classroom.students import (
+    ACTIVATED,
     NAME,
     answering,
     blank,
@@ -166,6 +167,7 @@ def test_one_chapter_through_the_real_nbgrader(tmp_path):
         run = subprocess.run(
             [sys.executable, "-m", "nbgrader", *arguments],
             cwd=tmp_path,
+            env=ACTIVATED,
             capture_output=True,
             text=True,
         )
