@@ -7,10 +7,12 @@ import warnings
 from collections import Counter
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Vector
 from ..core.errors import CourseError
 from .conversion import Choices
 from .layout import MOST_COLUMNS, SUMMARY, Grid, Row, find_header, is_units_row, tidy_names
@@ -93,6 +95,7 @@ def _has_padded_number(raw: bytes, sep: str) -> bool:
     found = []
     for start in range(0, len(signs), 2**18):  # pieces that fit the processor's cache
         part = signs[start : start + 2**18 + 2]
+        # A 0 (byte 48) with a digit after it, and neither a digit nor . or / (46 to 57) before it.
         zero = (part[1:-1] == 48) & (part[2:] - 48 < 10) & (part[:-2] - 46 > 11)
         found.append(np.flatnonzero(zero) + start + 1)
     starts = np.concatenate(found)
@@ -102,6 +105,10 @@ def _has_padded_number(raw: bytes, sep: str) -> bool:
             return True
         at = at[digit[signs[at]]] + 1
     return False
+
+
+def _is_blank(cells: Any) -> Vector:
+    return cells == "" if cells.dtype.kind == "O" else np.isnan(cells)
 
 
 def read_clean(raw: bytes, choices: Choices, file: Path | None) -> tuple[Grid, str] | None:
@@ -157,13 +164,9 @@ def read_clean(raw: bytes, choices: Choices, file: Path | None) -> tuple[Grid, s
         return None
     if numbers and _has_padded_number(raw, sep):
         return None
-    blank = np.arange(len(table))
-    for x in reversed(columns):
-        blank = blank[x[blank] == "" if x.dtype.kind == "O" else np.isnan(x[blank])]
-        if (
-            x is columns[-1]
-            and len(blank)
-            and raw.count(sep.encode()) != (len(table) + 1) * (len(names) - 1)
-        ):
-            return None  # pandas pads a short row without a word, and one may be here
+    blank = np.flatnonzero(_is_blank(columns[-1]))
+    if len(blank) and raw.count(sep.encode()) != (len(table) + 1) * (len(names) - 1):
+        return None  # pandas pads a short row without a word, and one may be here
+    for x in columns[:-1]:
+        blank = blank[_is_blank(x[blank])]
     return None if len(blank) else (Grid(names, columns, notes), sep)

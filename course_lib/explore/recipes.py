@@ -4,7 +4,7 @@ import json
 import keyword
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,10 +14,20 @@ from ..generalized.multinomial import multinomial
 from ..generalized.ordinal import ordinal
 from ..linear.ols import ols
 
+
+class Family(NamedTuple):
+    """One kind of generalized model, as each program spells it."""
+
+    family: str
+    link: str
+    statsmodels: str
+    r: str
+
+
 FAMILIES = {
-    "logistic": ("binomial", "logit"),
-    "poisson": ("poisson", "log"),
-    "gamma": ("gamma", "log"),
+    "logistic": Family("binomial", "logit", "sm.families.Binomial()", "binomial"),
+    "poisson": Family("poisson", "log", "sm.families.Poisson()", "poisson"),
+    "gamma": Family("gamma", "log", "sm.families.Gamma(sm.families.links.Log())", 'Gamma("log")'),
 }
 KINDS = ("linear", *FAMILIES, "multinomial", "ordinal")
 
@@ -76,7 +86,8 @@ class Recipe:
     def _call(self) -> tuple[Callable[..., Any], dict[str, Any]]:
         options: dict[str, Any] = {"counts": self.counts} if self.counts else {}
         if self.kind in FAMILIES:
-            return glm, dict(zip(("family", "link"), FAMILIES[self.kind])) | options
+            chosen = FAMILIES[self.kind]
+            return glm, {"family": chosen.family, "link": chosen.link} | options
         if self.kind == "ordinal":
             return ordinal, options | ({"order": list(self.order)} if self.order else {})
         return (multinomial, options) if self.kind == "multinomial" else (ols, {})
@@ -139,18 +150,13 @@ class Recipe:
             )
             lines.append(f"{column} = pd.Categorical({column}{listed}){end}")
         formula = repr(self.formula(_python_name, "np.", "I({}**2)", "{}"))
-        family = {
-            "logistic": "Binomial()",
-            "poisson": "Poisson()",
-            "gamma": "Gamma(sm.families.links.Log())",
-        }
         call = {
             "linear": f"sm.OLS.from_formula({formula}, rows).fit()",
             "multinomial": f"sm.MNLogit.from_formula({formula}, rows).fit()",
             "ordinal": f"OrderedModel.from_formula({formula}, rows, distr='logit').fit(method='newton')",
         }.get(
             self.kind
-        ) or f"sm.GLM.from_formula({formula}, rows, family=sm.families.{family[self.kind]}).fit()"
+        ) or f"sm.GLM.from_formula({formula}, rows, family={FAMILIES[self.kind].statsmodels}).fit()"
         signs = ["# The slopes here have the opposite sign to the course's."] * (
             self.kind == "ordinal"
         )
@@ -178,12 +184,11 @@ class Recipe:
             self.counts
         )
         formula = self.formula(_r_name, "", "I({}^2)", "{}")
-        family = {"logistic": "binomial", "poisson": "poisson", "gamma": 'Gamma("log")'}
         call = {
             "linear": f"lm({formula}, data)",
             "multinomial": f"nnet::multinom({formula}, data, reltol = 1e-12, maxit = 1000)",
             "ordinal": f"MASS::polr({formula}, data, Hess = TRUE)  # its slopes have the opposite sign",
-        }.get(self.kind) or f"glm({formula}, {family[self.kind]}, data)"
+        }.get(self.kind) or f"glm({formula}, {FAMILIES[self.kind].r}, data)"
         return "\n".join([*lines, f"fit <- {call}", "summary(fit)"])
 
 
