@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -15,19 +14,30 @@ from .data.locations import COURSE, INSTALLED
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
 STUDENT_FOLDERS = ("notebooks", "exercises", "docs", "datasets")
+SOLUTIONS = COURSE / "solutions"
 
 
 def copy_course(folder: Path) -> int:
     """Copy the files that the folder does not have yet, and count them."""
     copied = 0
     for name in STUDENT_FOLDERS:
-        for source in sorted(p for p in (COURSE / name).glob("*.*") if p.is_file()):
+        for source in sorted((COURSE / name).glob("*.*")):
             target = folder / name / source.name
-            if not target.exists() and not target.is_symlink():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, target)
-                copied += 1
+            if not source.is_file() or target.exists() or target.is_symlink():
+                continue
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+            copied += 1
     return copied
+
+
+def default_folder() -> Path:
+    """Where the student's copy of the course is, when no folder is named."""
+    if not INSTALLED:
+        return COURSE
+    if Path(FIRST_CHAPTER).exists():
+        return Path()
+    return Path("regression-course")
 
 
 def lab_command(folder: Path, flags: list[str]) -> list[str]:
@@ -45,17 +55,15 @@ def lab_command(folder: Path, flags: list[str]) -> list[str]:
 class Commands(click.Group):
     """Reports bad input, and files that cannot be used, in one line."""
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except (CourseError, OSError) as error:
             raise click.ClickException(str(error)) from None
 
 
-EXISTING, FOLDER = (
-    click.Path(exists=True, path_type=Path),
-    click.Path(file_okay=False, path_type=Path),
-)
+EXISTING = click.Path(exists=True, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
 solutions_option = click.option(
     "--solutions", type=EXISTING, help="The folder of solution notebooks, if not the checkout's."
 )
@@ -75,12 +83,13 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
     Flags after FOLDER go to JupyterLab.
     """
     flags = list(arguments)
-    default = Path("regression-course") if INSTALLED else COURSE
-    if INSTALLED and Path(FIRST_CHAPTER).exists():
-        default = Path()
-    folder = Path(flags.pop(0)).expanduser() if flags and not flags[0].startswith("-") else default
+    names_a_folder = flags and not flags[0].startswith("-")
+    folder = Path(flags.pop(0)).expanduser() if names_a_folder else default_folder()
     copied = copy_course(folder)
-    click.echo(f"The course is in {folder}" + (f" ({copied} files copied)." if copied else "."))
+    if copied:
+        click.echo(f"The course is in {folder} ({copied} files copied).")
+    else:
+        click.echo(f"The course is in {folder}.")
     if no_launch:
         return
     server = subprocess.Popen(lab_command(folder, flags))
@@ -100,8 +109,10 @@ def assign(chapter: str, out: Path, roster: Path | None, solutions: Path | None)
     """Write the students' notebooks for a chapter."""
     from .classroom import assigning
 
-    written, remarks = assigning.assign(chapter, out, roster, solutions or COURSE / "solutions")
-    click.echo("\n".join([f"Wrote {count(written, 'notebook')} to {out}.", *remarks]))
+    written, remarks = assigning.assign(chapter, out, roster, solutions or SOLUTIONS)
+    click.echo(f"Wrote {count(written, 'notebook')} to {out}.")
+    for remark in remarks:
+        click.echo(remark)
     click.echo(f"Keep that folder, and grade with --keys {out}")
 
 
@@ -142,14 +153,16 @@ def grade(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl+C
     workers = jobs or min(8, os.cpu_count() or 1)
     rows, unrun = grading.grade(
-        submissions, out, timeout, workers, memory, list(keys), solutions or COURSE / "solutions"
+        submissions, out, timeout, workers, memory, list(keys), solutions or SOLUTIONS
     )
-    waiting = sum(list(row.points.values()).count(None) for row in rows)
-    click.echo(
-        f"Wrote {count(len(rows), 'row')} to {out / 'grades.csv'}, and pages to {out / 'feedback'}."
-    )
-    if flagged := sum(bool(row.problem or row.submission.notes) for row in rows):
-        click.echo(f"See the notes column for {count(flagged, 'row')}.")
+    gradebook = out / "grades.csv"
+    click.echo(f"Wrote {count(len(rows), 'row')} to {gradebook}, and pages to {out / 'feedback'}.")
+    flagged = [row for row in rows if row.problem or row.submission.notes]
+    if flagged:
+        click.echo(f"See the notes column for {count(len(flagged), 'row')}.")
+    waiting = 0
+    for row in rows:
+        waiting += sum(points is None for points in row.points.values())
     if waiting:
         click.echo(
             f"Mark {count(waiting, 'written answer')} in {out / 'written.csv'}, then grade again."
@@ -168,16 +181,18 @@ def exercises(chapters: tuple[str, ...], solutions: Path | None) -> None:
     from .classroom.authoring import stale_files
     from .classroom.content import notebook_of
 
-    folder = solutions or COURSE / "solutions"
-    paths = [notebook_of(chapter, folder) for chapter in chapters] or sorted(
-        folder.glob("[0-9]*.ipynb")
-    )
+    folder = solutions or SOLUTIONS
+    if chapters:
+        paths = [notebook_of(chapter, folder) for chapter in chapters]
+    else:
+        paths = sorted(folder.glob("[0-9]*.ipynb"))
     if not paths:
         raise CourseError(
             "There are no solution notebooks here. Point --solutions at their folder."
         )
+    exercise_folder = folder.resolve().parent / "exercises"
     for path in paths:
-        for target, text in stale_files(path, folder.resolve().parent / "exercises").items():
+        for target, text in stale_files(path, exercise_folder).items():
             target.parent.mkdir(exist_ok=True)
             target.write_text(text, encoding="utf-8", newline="\n")
             click.echo(f"Updated {target.parent.name}/{target.name}")

@@ -41,6 +41,26 @@ session = Session()
 def assignment(chapter: int, student: str = "", key: str = "") -> Sentences:
     """Start a chapter's exercises. Every exercise notebook begins with this call.
 
+    It forgets any answers that were checked before.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's number.
+    student
+        A student's name, which decides the data that `cl.my_data` gives. Without one, the data
+        is the same for the whole class.
+    key
+        The sealed answers, as they are written into an exercise notebook. Without them,
+        `cl.check` uses the course's own key, which fits only the class's data.
+
+    Returns
+    -------
+    Sentences
+        A short instruction for the student.
+
+    Examples
+    --------
     >>> cl.assignment(3)
     Exercises for chapter 3. ...
     """
@@ -63,6 +83,22 @@ def assignment(chapter: int, student: str = "", key: str = "") -> Sentences:
 def my_data(name: str, vary: str | None = None) -> pd.DataFrame:
     """Like `cl.load`, but a personal notebook gets its own variant: `vary` disturbed, or fewer rows.
 
+    Parameters
+    ----------
+    name
+        A data set's name, such as "cars".
+    vary
+        A numeric column to stretch and add noise to. Without one, a random 85% of the rows
+        are kept.
+
+    Returns
+    -------
+    DataFrame
+        The same variant each time for the same student, chapter and data set. If
+        `cl.assignment` named no student, the data is unchanged.
+
+    Examples
+    --------
     >>> _ = cl.assignment(3, student="A. Student")
     >>> cl.my_data("cars", vary="distance").equals(cl.load("cars"))
     False
@@ -86,8 +122,30 @@ def expect(
 ) -> None:
     """In a solution: state a question's answer. `mistakes` maps a hint to the wrong value it fits.
 
-    Whole numbers must match exactly. Text, and a set of numbers, may come in any order.
+    Parameters
+    ----------
+    question
+        The question's name in quotes, such as "3.2" or "3.2a".
+    value
+        The right answer: a number, text, or several of them. Integers must match exactly.
+        Text, and a set of numbers, may come in any order.
+    digits
+        How many significant digits must match, from 1 to 8. The last may be rounded either way.
+    points
+        What the question is worth, 0 or more.
+    mistakes
+        A dict such as {"Check the sign.": -answer}. `cl.check` shows a hint to a student who
+        gives its value.
+    written
+        True for an answer in sentences, which a person marks. False for one that is checked.
 
+    Returns
+    -------
+    None
+        The answer is recorded for `cl.check` and for the key.
+
+    Examples
+    --------
     >>> cl.expect("99.1", 2 / 3, mistakes={"That is upside down.": 3 / 2})
     >>> cl.check("99.1", 1.5)
     ✗ 99.1: not right yet. That is upside down.
@@ -153,6 +211,23 @@ class Feedback:
 def check(question: str, value: Any) -> Feedback:
     """Say whether an answer is right, wrong or not yet attempted, without giving it away.
 
+    Parameters
+    ----------
+    question
+        The question's name in quotes, such as "3.2".
+    value
+        Your answer: a number, text, or a list of them. `...`, None and empty text count as
+        not attempted.
+
+    Returns
+    -------
+    Feedback
+        A message, with a hint if the answer is a known mistake. Its `status` is "right",
+        "wrong", "blank", or "written" for an answer that a person marks. It counts as True
+        only when the answer is right.
+
+    Examples
+    --------
     >>> cl.check("3.1", ...).status
     'blank'
     """
@@ -172,6 +247,14 @@ def check(question: str, value: Any) -> Feedback:
 def progress() -> Table:
     """The state of every question, as of the last time its check was run.
 
+    Returns
+    -------
+    Table
+        Each question's status: "right", "wrong", "blank" or "written". A question that has not
+        been checked since `cl.assignment` is blank. The title counts the right answers.
+
+    Examples
+    --------
     >>> _ = cl.assignment(3)
     >>> set(cl.progress()["status"])
     {'blank'}

@@ -127,8 +127,23 @@ def _flatten(computed: dict[str, Any], expected: dict[str, Printed]) -> Iterator
 def published(table: str, /, **computed: Any) -> Confirmation:
     """Show a table's printed numbers beside ours, and raise an error if any disagree.
 
-    Every number of that table must be given, so none can go unchecked.
+    Parameters
+    ----------
+    table
+        The name of a table in datasets/published.csv, such as "cement.step5".
+    **computed
+        Our value for each printed number, by name. Every number of that table must be given,
+        so none can go unchecked. A Series or dict gives several: b=fit.coef stands for
+        b_intercept, b_x1 and so on.
 
+    Returns
+    -------
+    Confirmation
+        Each printed number beside ours, marked as agreeing, off in the last digit, a known
+        misprint, or simulated.
+
+    Examples
+    --------
     >>> fit = cl.ols("y ~ 1", cl.load("cement"))
     >>> cl.published("cement.step5", b=fit.coef, sigma=fit.sigma)
     Biostatistics Topic 9: Multiple Regression Analysis, VI step 5: 2 numbers checked

@@ -32,6 +32,22 @@ def cases() -> dict[str, dict[str, Any]]:
 def against_r(case: str, /, **computed: Any) -> Confirmation:
     """Show R's saved results beside ours, and raise an error unless they agree to six digits.
 
+    Parameters
+    ----------
+    case
+        The name of a result saved in datasets/reference, such as "chapter10.hc3".
+    **computed
+        Our value for each name in that result, and for no other: a number, or several in
+        R's order.
+
+    Returns
+    -------
+    Confirmation
+        R's numbers beside ours. If there are more than 15, all are checked, but only the last
+        two of each list are shown.
+
+    Examples
+    --------
     >>> fit = cl.ols("food ~ income", cl.load("engel"))
     >>> cl.against_r("chapter10.hc3", se=cl.robust_se(fit)["se"])
     Checked against R: 2 numbers agree to six digits ...

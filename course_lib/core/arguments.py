@@ -1,17 +1,23 @@
 """Checks on arguments, so that a slip gets a sentence and not a traceback."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .arrays import Vector
 from .errors import CourseError, listing, unknown
 
+Data: TypeAlias = pd.DataFrame | Mapping[str, object]  # a table, or a dict of its columns
+Names: TypeAlias = str | Sequence[str]  # one name or several
+PerRow: TypeAlias = str | ArrayLike  # a column's name, or one number for each row
+
 T = TypeVar("T")
+_NO_LIMIT = 10**9
 
 
 def kind_of(value: object) -> str:
@@ -23,77 +29,90 @@ def kind_of(value: object) -> str:
     return f"a {type(value).__name__}"
 
 
-def one_of(name: str, value: Any, options: Collection[T]) -> T:
+def one_of(name: str, value: object, options: Collection[T]) -> T:
     """The value, if it is one of the options."""
-    for option in options:
-        if isinstance(value, str | Real) and value == option:
-            return option
+    if isinstance(value, str | Real):
+        for option in options:
+            if value == option:
+                return option
     if isinstance(value, str) and value not in map(str, options):
         raise CourseError(unknown(name, value, options))
-    raise CourseError(f"{name} must be one of {listing(map(repr, options))}, not {kind_of(value)}.")
+    choices = listing(repr(option) for option in options)
+    raise CourseError(f"{name} must be one of {choices}, not {kind_of(value)}.")
 
 
-def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from low to high."""
-    if not isinstance(value, Real) or not (low <= float(value) <= high and math.isfinite(value)):
-        limits = "" if low == -math.inf else f" of at least {low:g}"
-        limits = limits if high == math.inf else f" from {low:g} to {high:g}"
-        raise CourseError(f"{name} must be a number{limits}, not {kind_of(value)}.")
-    return float(value)
+    if isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high:
+        return float(value)
+    if high != math.inf:
+        wanted = f"a number from {low:g} to {high:g}"
+    elif low != -math.inf:
+        wanted = f"a number of at least {low:g}"
+    else:
+        wanted = "a number"
+    raise CourseError(f"{name} must be {wanted}, not {kind_of(value)}.")
 
 
-def whole(name: str, value: Any, low: int = 0, high: int = 10**9) -> int:
+def whole(name: str, value: object, low: int = 0, high: int = _NO_LIMIT) -> int:
     """A whole number from low to high."""
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
-        limits = f"of at least {low}" if high == 10**9 else f"from {low} to {high:,}"
-        raise CourseError(f"{name} must be a whole number {limits}, not {kind_of(value)}.")
-    return int(value)
+    if isinstance(value, Integral) and low <= int(value) <= high:
+        return int(value)
+    limits = f"of at least {low}" if high == _NO_LIMIT else f"from {low} to {high:,}"
+    raise CourseError(f"{name} must be a whole number {limits}, not {kind_of(value)}.")
 
 
-def proportion(name: str, value: Any) -> float:
+def proportion(name: str, value: object) -> float:
     """A number strictly between 0 and 1, such as a confidence level."""
     if isinstance(value, Real) and 0 < float(value) < 1:
         return float(value)
-    percent = isinstance(value, Real) and 1 < float(value) < 100
-    hint = f" For {value:g}%, write {value / 100:g}." if percent else ""
-    raise CourseError(f"{name} must lie between 0 and 1, and it is {kind_of(value)}.{hint}")
+    message = f"{name} must lie between 0 and 1, and it is {kind_of(value)}."
+    if isinstance(value, Real) and 1 < float(value) < 100:
+        message += f" For {value:g}%, write {value / 100:g}."
+    raise CourseError(message)
 
 
-def names(name: str, value: Any) -> list[str]:
-    """One name or several, as a list."""
+def names(name: str, value: object) -> list[str]:
+    """One name or several, as a list without repeats."""
     if value is None:
         return []
-    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if isinstance(value, pd.DataFrame) or not all(isinstance(item, str) for item in items):
-        raise CourseError(f'{name} must be a name in quotes or a list of them, like ["x1", "x2"].')
-    return list(dict.fromkeys(items))
+    if isinstance(value, str):
+        return [value]
+    if isinstance(value, Iterable) and not isinstance(value, pd.DataFrame):
+        items = list(value)
+        if all(isinstance(item, str) for item in items):
+            return list(dict.fromkeys(items))
+    raise CourseError(f'{name} must be a name in quotes or a list of them, like ["x1", "x2"].')
 
 
-def numbers(name: str, value: Any) -> Vector:
+def numbers(name: str, value: object) -> Vector:
     """One finite number or several, as a vector."""
     try:
         vector = np.atleast_1d(np.array(value, dtype=float))
     except (TypeError, ValueError):
         raise CourseError(f"{name} must be a list of numbers, not {kind_of(value)}.") from None
-    if vector.ndim != 1 or not len(vector) or not np.isfinite(vector).all():
+    if vector.ndim != 1 or len(vector) == 0 or not np.isfinite(vector).all():
         raise CourseError(f"{name} must be a plain list of numbers, with none missing or infinite.")
     return vector
 
 
-def frame(value: Any, name: str = "data") -> pd.DataFrame:
+def frame(value: Data, name: str = "data") -> pd.DataFrame:
     """A table whose column names are text. A dict of columns, or of single values, will do."""
-    if isinstance(value, dict):
-        try:
-            single = all(np.ndim(column) == 0 for column in value.values())
-            value = pd.DataFrame([value] if single else value)
-        except ValueError as error:
-            raise CourseError(f"The columns of {name} do not make a table: {error}.") from None
-    if not isinstance(value, pd.DataFrame):
-        hint = " Read a file with cl.read_table, or a bundled data set with cl.load."
-        raise CourseError(
-            f"{name} must be a table (a pandas DataFrame), not {kind_of(value)}."
-            + (hint if isinstance(value, str) else "")
-        )
-    if not all(isinstance(column, str) for column in value.columns):
-        value = value.set_axis([str(column) for column in value.columns], axis=1)
-    return value
+    table = _table_from_dict(value, name) if isinstance(value, dict) else value
+    if not isinstance(table, pd.DataFrame):
+        message = f"{name} must be a table (a pandas DataFrame), not {kind_of(value)}."
+        if isinstance(value, str):
+            message += " Read a file with cl.read_table, or a bundled data set with cl.load."
+        raise CourseError(message)
+    if all(isinstance(column, str) for column in table.columns):
+        return table
+    return table.set_axis([str(column) for column in table.columns], axis=1)
+
+
+def _table_from_dict(columns: Mapping[str, ArrayLike], name: str) -> pd.DataFrame:
+    try:
+        if all(np.ndim(column) == 0 for column in columns.values()):
+            return pd.DataFrame([columns])  # single values make one row
+        return pd.DataFrame(columns)
+    except ValueError as error:
+        raise CourseError(f"The columns of {name} do not make a table: {error}.") from None

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parents[1])
+_RED = "\x1b[31m"
+_PLAIN = "\x1b[0m"
 
 
 class CourseError(ValueError):
@@ -19,13 +21,13 @@ class CourseError(ValueError):
 
     def _render_traceback_(self) -> list[str]:
         """In a notebook, show your own line and the message instead of the package's insides."""
-        frames = traceback.extract_tb(self.__traceback__)
-        yours = [
-            f"Line {frame.lineno}: {frame.line}"
-            for frame in frames
-            if not frame.filename.startswith(_PACKAGE) and "site-packages" not in frame.filename
-        ]
-        return [*yours[-1:], f"\x1b[31m{type(self).__name__}\x1b[0m: {self}"]
+        lines = []
+        for frame in traceback.extract_tb(self.__traceback__):
+            in_library = frame.filename.startswith(_PACKAGE) or "site-packages" in frame.filename
+            if not in_library:
+                lines = [f"Line {frame.lineno}: {frame.line}"]  # only the last one is kept
+        lines.append(f"{_RED}{type(self).__name__}{_PLAIN}: {self}")
+        return lines
 
 
 class CourseWarning(UserWarning):
@@ -43,29 +45,47 @@ def warn(message: str) -> None:
 
 def listing(items: Iterable[object], limit: int = 12, quote: bool = False) -> str:
     """Join items as a sentence would: 'a, b and c'."""
-    words = [repr(str(item)) if quote else str(item) for item in items]
+    words = [str(item) for item in items]
+    if quote:
+        words = [repr(word) for word in words]
     if len(words) > limit:
-        words = [*words[:limit], f"{len(words) - limit:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+        words = words[:limit] + [f"{len(words) - limit:,} more"]
+    if not words:
+        return ""
+    others = ", ".join(words[:-1])
+    last = words[-1]
+    if others and last:
+        return f"{others} and {last}"
+    return others or last
 
 
 def rows_named(labels: Iterable[object], limit: int = 12) -> str:
     """'row 4', 'rows 4 and 7' or 'no rows'."""
     labels = list(labels)
-    return f"row{'s' * (len(labels) > 1)} {listing(labels, limit)}" if labels else "no rows"
+    if not labels:
+        return "no rows"
+    noun = "row" if len(labels) == 1 else "rows"
+    return f"{noun} {listing(labels, limit)}"
 
 
 def count(n: int, noun: str) -> str:
     """'1 row', '3 rows'."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+    ending = "" if n == 1 else "s"
+    return f"{n:,} {noun}{ending}"
 
 
 def unknown(kind: str, name: object, choices: Iterable[object]) -> str:
     """Say that a name does not exist, and offer the nearest one or else the whole list."""
-    known = {str(choice).strip().casefold(): str(choice) for choice in choices}
-    close = difflib.get_close_matches(str(name).strip().casefold(), known, n=1, cutoff=0.7)
+    problem = f"There is no {kind} {str(name)!r}."
+    known = {_simplified(choice): str(choice) for choice in choices}
+    if not known:
+        return problem
+    close = difflib.get_close_matches(_simplified(name), known, n=1, cutoff=0.7)
     if close:
-        hint = f"Did you mean {known[close[0]]!r}?"
-    else:
-        hint = f"Choose from {listing(known.values(), 30, quote=True)}." if known else ""
-    return f"There is no {kind} {str(name)!r}. {hint}".strip()
+        return f"{problem} Did you mean {known[close[0]]!r}?"
+    return f"{problem} Choose from {listing(known.values(), 30, quote=True)}."
+
+
+def _simplified(name: object) -> str:
+    """A name without capitals or outer spaces, for finding near matches."""
+    return str(name).strip().casefold()

@@ -9,20 +9,24 @@ SMALLEST_P = 0.0001
 
 def steady(x: float) -> float:
     """Drop the digits that differ between computers, so that ties round alike everywhere."""
-    return float(f"{x:.11g}") + 0.0
+    return float(f"{x:.11g}") + 0.0  # adding 0 turns -0.0 into 0.0
 
 
 def fixed(x: float, decimals: int) -> str:
     """The number with this many decimals, and never a minus zero."""
-    return f"{steady(x) if decimals < 6 else x:z.{decimals}f}"
+    if decimals < 6:
+        x = steady(x)
+    return f"{x:z.{decimals}f}"
 
 
 def _decimals(x: float, digits: int) -> int:
     """How many decimals show this many significant digits."""
-    return max(0, digits - 1 - math.floor(math.log10(abs(steady(x)))))
+    exponent = math.floor(math.log10(abs(steady(x))))
+    return max(0, digits - 1 - exponent)
 
 
 def _ordinary(x: float) -> bool:
+    """Whether a number is of a size to be written without an exponent."""
     return 1e-4 <= abs(x) < 1e10
 
 
@@ -30,52 +34,73 @@ def number(x: float, digits: int = 4) -> str:
     """A number for a sentence or a formula: significant digits, without trailing zeros."""
     if isinstance(x, Integral):
         return str(x)
-    if not math.isfinite(x):
-        return "undefined" if math.isnan(x) else "∞" if x > 0 else "-∞"
+    if math.isnan(x):
+        return "undefined"
+    if math.isinf(x):
+        return "∞" if x > 0 else "-∞"
     if x == 0:
         return "0"
     if not _ordinary(x):
         return f"{steady(x):.{digits}g}"
     text = fixed(x, _decimals(x, digits))
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    if "." in text:
+        return text.rstrip("0").rstrip(".")
+    return text
 
 
 def column(values: Iterable[float], digits: int = 4) -> list[str]:
     """A column of numbers that share their decimals, so that they line up. Missing is blank."""
     values = [float(x) for x in values]
+    decimals = _shared_decimals(values, digits)
+    return [_cell(x, decimals, digits) for x in values]
+
+
+def _shared_decimals(values: list[float], digits: int) -> int:
+    """Enough decimals for the smallest number, without making the largest too long."""
     sizes = [abs(x) for x in values if _ordinary(x)]
-    decimals = 0
-    if any(steady(x) != round(x) for x in sizes):
-        most = _decimals(max(sizes), digits + 2)
-        decimals = max(_decimals(max(sizes), digits), min(_decimals(min(sizes), digits - 1), most))
-        decimals = max(decimals, 2 if max(sizes) < 1e5 else 0)
-        while decimals and all(steady(x) == round(x, decimals - 1) for x in sizes):
-            decimals -= 1  # figures that were short to begin with stay short
+    if all(steady(x) == round(x) for x in sizes):
+        return 0
+    largest = max(sizes)
+    fewest = _decimals(largest, digits)
+    if largest < 1e5:
+        fewest = max(fewest, 2)
+    most = _decimals(largest, digits + 2)
+    wanted = _decimals(min(sizes), digits - 1)
+    decimals = max(fewest, min(wanted, most))
+    while decimals > 0 and all(steady(x) == round(x, decimals - 1) for x in sizes):
+        decimals -= 1  # figures that were short to begin with stay short
+    return decimals
 
-    def show(x: float) -> str:
-        if math.isnan(x):
-            return ""
-        if x == 0 or (
-            _ordinary(x) and (abs(x) >= 10 ** (1 - decimals) or steady(x) == round(x, decimals))
-        ):
+
+def _cell(x: float, decimals: int, digits: int) -> str:
+    """One number of a column. It takes the column's decimals unless they would hide it."""
+    if math.isnan(x):
+        return ""
+    if x == 0:
+        return fixed(x, decimals)
+    if _ordinary(x):
+        shows_two_digits = abs(x) >= 10 ** (1 - decimals)
+        if shows_two_digits or steady(x) == round(x, decimals):
             return fixed(x, decimals)
-        return number(x, digits - 1)
-
-    return [show(x) for x in values]
+    return number(x, digits - 1)
 
 
 def p_value(p: float) -> str:
     """A p-value. However small it is, it is never shown as 0."""
     if math.isnan(p):
         return ""
-    return f"<{SMALLEST_P}" if p < SMALLEST_P else fixed(p, 4)
+    if p < SMALLEST_P:
+        return f"<{SMALLEST_P}"
+    return fixed(p, 4)
 
 
 def p_phrase(p: float) -> str:
     """'p = 0.0312' or 'p < 0.0001'."""
     if math.isnan(p):
         return "no p-value"
-    return f"p < {SMALLEST_P}" if p < SMALLEST_P else f"p = {p_value(p)}"
+    if p < SMALLEST_P:
+        return f"p < {SMALLEST_P}"
+    return f"p = {p_value(p)}"
 
 
 def percent(share: float, digits: int = 3) -> str:

@@ -20,6 +20,18 @@ def catalogue() -> dict[str, dict[str, Any]]:
 def load(name: str) -> pd.DataFrame:
     """A bundled data set, as a fresh pandas DataFrame. `cl.datasets()` lists them.
 
+    Parameters
+    ----------
+    name
+        A data set's name, such as "cement".
+
+    Returns
+    -------
+    DataFrame
+        A new copy on each call, so changing it does not change the course's data.
+
+    Examples
+    --------
     >>> cl.load("cement").shape
     (13, 5)
     """
@@ -52,6 +64,19 @@ def unit_of(data: pd.DataFrame, column: str) -> str:
 def datasets(name: str | None = None) -> Table:
     """List the bundled data sets or, given a name, describe that one's columns and origin.
 
+    Parameters
+    ----------
+    name
+        A data set's name, such as "cement". Leave it out to list them all.
+
+    Returns
+    -------
+    Table
+        Without a name, each data set's kind and story. With one, each column's meaning and its
+        unit or levels, and notes on the data's story, origin and terms of use.
+
+    Examples
+    --------
     >>> cl.datasets("body_fat").loc["thigh", "unit"]
     'cm'
     """

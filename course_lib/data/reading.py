@@ -181,9 +181,40 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a CSV or other text table, a spreadsheet, or a Stata or SAS file, and say what was inferred.
 
-    Everything is detected, and the arguments overrule that. `header` is the line of the names,
-    from 1, or False. `missing` lists further codes for unknown. `text` names columns to leave alone.
+    The layout is detected, and the arguments overrule that. Stata and SAS files (.dta,
+    .sas7bdat, .xpt) know their own layout, and of the options only `encoding` affects them.
 
+    Parameters
+    ----------
+    path
+        A file on this computer, of up to 1 GB.
+    sheet
+        A spreadsheet's sheet, by name or by position from 0. By default, the first that has
+        more than one row and column.
+    sep
+        The one character between the columns of a text file, such as "," or ";". Use " " for
+        columns lined up with spaces.
+    decimal
+        The decimal mark: "." or ",".
+    header
+        The line that holds the column names, counted from 1. With False there is no such line,
+        and the columns are called x1, x2 and so on.
+    encoding
+        How the file's text is encoded, such as "utf-8" or "cp1252".
+    dayfirst
+        True reads 03/04/2020 as 3 April, and False as March 4.
+    missing
+        A further code for an unknown value, such as -999, or a list of them.
+    text
+        A column to keep as text, or a list of them.
+
+    Returns
+    -------
+    DataFrame
+        The table. Its size and what was inferred are printed.
+
+    Examples
+    --------
     >>> from course_lib.data.locations import DATASETS
     >>> cement = cl.read_table(DATASETS / "cement.csv")
     Read 13 rows and 5 columns from cement.csv, separated by commas.

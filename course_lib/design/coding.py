@@ -7,6 +7,7 @@ groups, while `y ~ 0 + g` has three.
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
@@ -24,74 +25,115 @@ MOST_CELLS = 500_000_000
 Block = dict[Variable, bool]
 
 
-def blocks(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
+def _layout(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
     """For each term, the blocks that add something to the simpler terms."""
-    covered: set[frozenset[Variable]] = {frozenset()} if formula.intercept else set()
+    covered: set[frozenset[Variable]] = set()
+    if formula.intercept:
+        covered.add(frozenset())  # the intercept is the product of no variables
     found = {}
     for term in sorted(formula.terms, key=lambda term: len(term.variables)):
-        factors = [v for v in term.variables if isinstance(values[v], Factor)]
-        if 2 ** len(factors) > MOST_COLUMNS:
-            raise CourseError(f"{term.label} crosses too many factors. Use at most ten.")
-        numeric = {v: False for v in term.variables if v not in factors}
         new: list[Block] = []
-        for size in range(len(factors) + 1):
-            for subset in combinations(factors, size):
-                block = numeric | dict.fromkeys(subset, False)
-                if frozenset(block) not in covered:
-                    covered.add(frozenset(block))
-                    new.append(_absorb(block, new))
-        found[term] = [{v: block[v] for v in term.variables if v in block} for block in new]
+        for block in _possible_blocks(term, values):
+            if frozenset(block) not in covered:
+                covered.add(frozenset(block))
+                merged = _absorb(block, new)
+                new.append(merged)
+        found[term] = [_in_written_order(block, term) for block in new]
     return {term: found[term] for term in formula.terms}
 
 
+def _possible_blocks(term: Term, values: Mapping[Variable, Values]) -> Iterator[Block]:
+    """The term's numeric variables times each subset of its factors, smallest subset first."""
+    factors = [variable for variable in term.variables if isinstance(values[variable], Factor)]
+    if 2 ** len(factors) > MOST_COLUMNS:
+        raise CourseError(f"{term.label} crosses too many factors. Use at most ten.")
+    numeric = tuple(variable for variable in term.variables if variable not in factors)
+    for size in range(len(factors) + 1):
+        for subset in combinations(factors, size):
+            yield dict.fromkeys(numeric + subset, False)
+
+
+def _in_written_order(block: Block, term: Term) -> Block:
+    return {variable: block[variable] for variable in term.variables if variable in block}
+
+
 def _absorb(block: Block, earlier: list[Block]) -> Block:
-    """A block, plus the same block times k - 1 indicators, is that block times all k."""
+    """A block, plus the same block times k - 1 indicators, is that block times all k.
+
+    Each block that is merged into this one is removed from `earlier`.
+    """
     for other in earlier:
         extra = set(block) - set(other)
-        if len(extra) == 1 and other.items() <= block.items() and not block[min(extra, key=id)]:
+        if len(extra) != 1:
+            continue
+        factor = extra.pop()
+        same_otherwise = other.items() <= block.items()
+        if same_otherwise and not block[factor]:
             earlier.remove(other)
-            return _absorb(block | {extra.pop(): True}, earlier)
+            return _absorb(block | {factor: True}, earlier)
     return block
 
 
-def _width(values: Values, full: bool) -> int:
+def _variable_width(values: Values, full: bool) -> int:
+    """How many columns one variable has."""
     if isinstance(values, Factor):
-        return len(values.levels) - (not full)
+        k = len(values.levels)
+        return k if full else k - 1
     return 1 if values.ndim == 1 else values.shape[1]
 
 
-def _pieces(variable: Variable, values: Values, full: bool) -> list[tuple[str, Vector]]:
-    """Each column's name and values. A factor's values are per level, to be looked up by row."""
+def _block_width(block: Block, values: Mapping[Variable, Values]) -> int:
+    """How many columns a block has: one for each way to pick a column from each variable."""
+    return math.prod(_variable_width(values[variable], full) for variable, full in block.items())
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One column of one variable. A factor's is kept short, as one number for each level."""
+
+    name: str
+    numbers: Vector
+    codes: Vector | None = None  # for a factor, the level of each row
+
+    def by_row(self) -> Vector:
+        return self.numbers if self.codes is None else self.numbers[self.codes]
+
+
+def _pieces(variable: Variable, values: Values, full: bool) -> list[_Piece]:
+    """A variable's own columns, before any interaction."""
+    label = variable.label
     if isinstance(values, Factor):
         matrix, levels = values.coding(full)
-        return [(f"{variable.label}[{level}]", matrix[:, j]) for j, level in enumerate(levels)]
+        return [
+            _Piece(f"{label}[{level}]", column, values.codes)
+            for level, column in zip(levels, matrix.T)
+        ]
     if values.ndim == 1:
-        return [(variable.label, values)]
-    return [(f"{variable.label}[{j + 1}]", column) for j, column in enumerate(values.T)]
+        return [_Piece(label, values)]
+    return [_Piece(f"{label}[{j}]", column) for j, column in enumerate(values.T, start=1)]
 
 
 def _columns(block: Block, values: Mapping[Variable, Values]) -> Iterator[tuple[str, Vector]]:
-    pieces = [_pieces(variable, values[variable], full) for variable, full in block.items()]
-    for backwards in product(*reversed(pieces)):  # the first variable changes fastest, as in R
-        column = None
-        for variable, (_, piece) in zip(block, reversed(backwards)):
-            factor = values[variable]
-            piece = piece[factor.codes] if isinstance(factor, Factor) else piece
-            column = piece if column is None else column * piece
-        assert column is not None
-        yield ":".join(name for name, _ in reversed(backwards)), column
+    """The name and values of each column of a block, one column at a time."""
+    choices = [_pieces(variable, values[variable], full) for variable, full in block.items()]
+    # `product` changes its last argument fastest. As in R, we want the first to change fastest.
+    for backwards in product(*reversed(choices)):
+        pieces = backwards[::-1]
+        name = ":".join(piece.name for piece in pieces)
+        column = pieces[0].by_row()
+        for piece in pieces[1:]:
+            column = column * piece.by_row()
+        yield name, column
 
 
 def design_matrix(
     formula: Formula, values: Mapping[Variable, Values], n: int
 ) -> tuple[Matrix, list[str], dict[Term, list[int]]]:
     """The matrix X, its columns' names, and which columns belong to each term."""
-    layout = blocks(formula, values)
-    width = formula.intercept + sum(
-        math.prod(_width(values[variable], full) for variable, full in block.items())
-        for term_blocks in layout.values()
-        for block in term_blocks
-    )
+    layout = _layout(formula, values)
+    width = 1 if formula.intercept else 0
+    for blocks in layout.values():
+        width += sum(_block_width(block, values) for block in blocks)
     if width > MOST_COLUMNS or width * n > MOST_CELLS:
         raise CourseError(
             f"This model has {width:,} coefficients for {n:,} rows. The limits are "
@@ -99,12 +141,14 @@ def design_matrix(
             "Use fewer interactions, or merge some levels."
         )
     X = np.empty((n, width), order="F")
-    names = ["Intercept"] * formula.intercept
-    X[:, : len(names)] = 1
+    names = []
+    if formula.intercept:
+        X[:, 0] = 1
+        names.append("Intercept")
     places: dict[Term, list[int]] = {}
-    for term, term_blocks in layout.items():
+    for term, blocks in layout.items():
         start = len(names)
-        for block in term_blocks:
+        for block in blocks:
             for name, column in _columns(block, values):
                 X[:, len(names)] = column
                 names.append(name)

@@ -1,26 +1,32 @@
 """Take one column of a user's table as numbers or as categories, whatever its pandas type."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from ..core.arguments import PerRow
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing, unknown, warn
 from .expressions import quote
 
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+_NEITHER_NUMBERS_NOR_TEXT = ("date", "time", "period", "complex", "interval")
+# A number as people write it, such as -1.5, 2e6, $1,200 or 15 %.
+_WRITTEN_NUMBER = r"\s*[-+−$€£]?\s*[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*"
 
 
 def row_name(index: pd.Index, position: int | np.integer) -> str:
     """How an error names a row: by its label, and by its position too if labels repeat."""
     label = index[position]
-    return f"row {label}" if index.is_unique else f"row {label} (at position {position})"
+    if index.is_unique:
+        return f"row {label}"
+    return f"row {label} (at position {position})"
 
 
 def get_column(data: pd.DataFrame, name: str) -> pd.Series:
+    """The one column with this name."""
     if not isinstance(name, str) or name not in data.columns:
         raise CourseError(unknown("column", name, data.columns))
     column = data[name]
@@ -29,33 +35,39 @@ def get_column(data: pd.DataFrame, name: str) -> pd.Series:
     return column
 
 
-def as_categories(values: Any) -> pd.Categorical:
+def as_categories(values: object) -> pd.Categorical:
     """Levels in categorical order, or else sorted. Blank text counts as missing."""
     try:
         categories = pd.Categorical(values)
     except TypeError:
         raise CourseError("A column holds lists or dicts. Each cell must hold one value.") from None
-    blank = [
-        level for level in categories.categories if isinstance(level, str) and not level.strip()
-    ]
-    categories = categories.remove_categories(blank) if blank else categories
+    texts = [level for level in categories.categories if isinstance(level, str)]
+    blank = [text for text in texts if not text.strip()]
+    if blank:
+        categories = categories.remove_categories(blank)
     names = [level_name(level) for level in categories.categories]
-    if len(set(names)) < len(names):  # such as 1 and "1"
-        return pd.Categorical(np.array([*names, None], dtype=object)[categories.codes])
-    return categories.rename_categories(names)
+    if len(set(names)) == len(names):
+        return categories.rename_categories(names)
+    # Levels such as 1 and "1" share a name, so they merge. A missing value's code, -1, picks None.
+    name_of_code = np.array([*names, None], dtype=object)
+    return pd.Categorical(name_of_code[categories.codes])
 
 
 def level_name(level: object) -> str:
     """4.0 and 4 are the same level, called '4'."""
-    return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)
+    if isinstance(level, float) and level.is_integer():
+        return str(int(level))
+    return str(level)
 
 
 def warn_of_lookalikes(name: str, levels: list[str]) -> None:
     """'a', 'a ' and 'A' are three levels, which is rarely what was meant."""
     groups = defaultdict(list)
     for level in levels:
-        groups[" ".join(level.split()).casefold()].append(level)
-    if alike := [listing(group, quote=True) for group in groups.values() if len(group) > 1]:
+        simplified = " ".join(level.split()).casefold()
+        groups[simplified].append(level)
+    alike = [listing(group, quote=True) for group in groups.values() if len(group) > 1]
+    if alike:
         warn(
             f"{name} has levels that differ only in capitals or spaces: {'; '.join(alike[:5])}. "
             f"They count as different groups. To merge them: "
@@ -66,16 +78,18 @@ def warn_of_lookalikes(name: str, levels: list[str]) -> None:
 def _refuse_numbers_in_text(name: str, column: pd.Series, categories: pd.Categorical) -> None:
     """A column of numbers with one stray '?' must not quietly become a factor."""
     levels = pd.Series(categories.categories, dtype=object)
-    digits = levels.str.fullmatch(r"\s*[-+−$€£]?\s*[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*")
+    level_is_number = levels.str.fullmatch(_WRITTEN_NUMBER).to_numpy(dtype=bool)
     present = categories.codes >= 0
-    numeric = digits.to_numpy(dtype=bool)[categories.codes] & present
+    numeric = level_is_number[categories.codes] & present
     if 2 * numeric.sum() < present.sum():
         return
     way_out = f"If these really are categories, write C({quote(name)})."
-    if strays := np.flatnonzero(present & ~numeric)[:1].tolist():
+    stray = present & ~numeric
+    if stray.any():
+        row = int(stray.argmax())
         raise CourseError(
-            f"{name} looks like numbers, but {row_name(column.index, strays[0])} holds "
-            f"{categories[strays[0]]!r}. Correct that cell, or make it missing with "
+            f"{name} looks like numbers, but {row_name(column.index, row)} holds "
+            f"{categories[row]!r}. Correct that cell, or make it missing with "
             f'data[{name!r}] = pd.to_numeric(data[{name!r}], errors="coerce"). {way_out}'
         )
     raise CourseError(
@@ -94,7 +108,7 @@ def read_column(data: pd.DataFrame, name: str) -> Vector | pd.Categorical:
         if column.dtype == object:
             column = column.where(column.notna(), np.nan)
         return column.to_numpy(dtype=float, na_value=np.nan)
-    if kind.startswith(("date", "time", "period", "complex", "interval")):
+    if kind.startswith(_NEITHER_NUMBERS_NOR_TEXT):
         raise CourseError(
             f"{name} holds {kind} values, which are neither plain numbers nor categories. Make a "
             f"numeric column first, such as (data[{name!r}] - data[{name!r}].min()).dt.days, "
@@ -105,41 +119,53 @@ def read_column(data: pd.DataFrame, name: str) -> Vector | pd.Categorical:
     return categories
 
 
-def per_row(name: str, value: Any, data: pd.DataFrame) -> Vector:
+def _lined_up(name: str, series: pd.Series, index: pd.Index) -> pd.Series:
+    """The series with its rows in the order of the data's."""
+    if series.index.equals(index):
+        return series
+    if series.index.is_unique and index.isin(series.index).all():
+        return series.reindex(index)
+    raise CourseError(
+        f"{name} is labelled with other rows than the data. Make it a column of the data, "
+        "or pass its .to_numpy() if the rows are in the same order."
+    )
+
+
+def per_row(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
     """An argument such as `weights`: a column's name, or one number for each row."""
-    if isinstance(value, pd.Series) and not value.index.equals(data.index):
-        if not (value.index.is_unique and data.index.isin(value.index).all()):
-            raise CourseError(
-                f"{name} is labelled with other rows than the data. Make it a column of the data, "
-                "or pass its .to_numpy() if the rows are in the same order."
-            )
-        value = value.reindex(data.index)
+    if isinstance(value, pd.Series):
+        value = _lined_up(name, value, data.index)
     if isinstance(value, str):
         values = read_column(data, value)
-    elif np.ndim(value) == 1 and len(value) == len(data):
-        values = read_column(pd.Series(value).to_frame(name).set_axis(data.index), name)
+    elif np.shape(value) == (len(data),):
+        table = pd.Series(value).to_frame(name).set_axis(data.index)
+        values = read_column(table, name)
     else:
         raise CourseError(
             f"{name} must be a column's name, or one number for each of the {len(data):,} rows."
         )
     if isinstance(values, pd.Categorical):
         raise CourseError(f"{name} must be numbers, and these are categories.")
-    if np.isinf(values).any():
-        raise CourseError(
-            f"{name} is infinite in {row_name(data.index, np.isinf(values).argmax())}. Remove that row."
-        )
+    infinite = np.isinf(values)
+    if infinite.any():
+        where = row_name(data.index, infinite.argmax())
+        raise CourseError(f"{name} is infinite in {where}. Remove that row.")
     return values
 
 
 def refuse_fractions(name: str, values: Vector, index: pd.Index, hint: str = "") -> None:
-    if (broken := np.abs(values - values.round()) > 1e-6).any():
-        where = f"{row_name(index, broken.argmax())} has {values[broken][0]:g}"
-        raise CourseError(f"{name} must be whole numbers, and {where}. {hint}".strip())
+    """Raise an error that names the first row whose value is not a whole number."""
+    fractional = np.abs(values - values.round()) > 1e-6
+    if fractional.any():
+        row = fractional.argmax()
+        example = f"{row_name(index, row)} has {values[row]:g}"
+        raise CourseError(f"{name} must be whole numbers, and {example}. {hint}".strip())
 
 
 def refuse_negative(name: str, values: Vector, index: pd.Index) -> None:
-    if (values < 0).any():
-        row = int(np.argmax(values < 0))
-        raise CourseError(
-            f"{name} cannot be negative, and {row_name(index, row)} has {values[row]:g}."
-        )
+    """Raise an error that names the first row whose value is below 0."""
+    negative = values < 0
+    if negative.any():
+        row = negative.argmax()
+        example = f"{row_name(index, row)} has {values[row]:g}"
+        raise CourseError(f"{name} cannot be negative, and {example}.")

@@ -27,13 +27,15 @@ FUNCTIONS: dict[str, tuple[str, ...]] = {
     "poly": ("degree", "raw"),
     "C": ("ref", "coding"),
 }
-_ALLOWED = (
-    *(ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.UnaryOp, ast.USub, ast.UAdd),
-    *(ast.Compare, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
-    *(ast.Call, ast.keyword, ast.Name, ast.Constant, ast.Load),
-)
+
+_ARITHMETIC = (ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
+_SIGNS = (ast.UnaryOp, ast.USub, ast.UAdd)
+_COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
+_NAMES = (ast.Name, ast.Load, ast.keyword)
+
 QUOTED = r"""`[^`]*`|"[^"]*"|'[^']*'"""
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])"
+# Quoted text, a number or a word. A ( after a word makes it a function, and an = an argument.
 _WORD = re.compile(rf"({QUOTED})|({_NUMBER})|([\w.]+)(\s*\(|\s*=(?!=))?")
 _CONSTANTS = {"True": "True", "TRUE": "True", "False": "False", "FALSE": "False"}
 
@@ -77,18 +79,25 @@ class Variable:
 
 
 def function_name(node: ast.AST) -> str:
-    return node.func.id if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) else ""
+    """The name of the function that a node calls, or "" if it is not a call."""
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+        return node.func.id
+    return ""
 
 
 def quote(column: str) -> str:
     """A column's name as a formula needs it."""
-    simple = re.fullmatch(r"[^\W\d][\w.]*", column) and column not in _CONSTANTS
-    return column if simple else f"`{column}`"
+    if re.fullmatch(r"[^\W\d][\w.]*", column) and column not in _CONSTANTS:
+        return column
+    return f"`{column}`"
 
 
 def column_variable(column: str) -> Variable:
-    node = ast.Name(column, ast.Load())
-    return Variable(ast.dump(node), quote(column), column, node, (column,))
+    """The variable that is one column, unchanged."""
+    tree = ast.Name(column, ast.Load())
+    return Variable(
+        key=ast.dump(tree), code=quote(column), label=column, tree=tree, columns=(column,)
+    )
 
 
 def options(call: ast.Call) -> dict[str, object]:
@@ -98,7 +107,9 @@ def options(call: ast.Call) -> dict[str, object]:
     if not 1 <= len(call.args) <= 1 + len(allowed):
         extra = f", then {listing(allowed)}" if allowed else " and nothing else"
         raise CourseError(f"{name}() takes one variable{extra}.")
-    given = dict(zip(allowed, call.args[1:])) | {str(k.arg): k.value for k in call.keywords}
+    given = dict(zip(allowed, call.args[1:]))
+    for keyword in call.keywords:
+        given[str(keyword.arg)] = keyword.value
     values = {}
     for key, node in given.items():
         if key not in allowed:
@@ -110,27 +121,80 @@ def options(call: ast.Call) -> dict[str, object]:
     return values
 
 
-def _to_python(code: str, columns: list[str]) -> str:
-    """Swap column names for stand-ins, so that `yield` or `body.mass` cannot upset the parser."""
+def _unknown_function(word: str) -> CourseError:
+    bare = word.removeprefix("np.")
+    if bare in FUNCTIONS:
+        hint = f"Write {bare}() without np."
+    else:
+        hint = f"Compute a new column first, or use one of {listing(FUNCTIONS, 30)}."
+    return CourseError(f"A formula cannot call {word}(). {hint}")
 
-    def swap(found: re.Match[str]) -> str:
+
+def _to_python(code: str) -> tuple[str, list[str]]:
+    """The code with stand-ins v0, v1, ... for its columns, and the columns that they stand for.
+
+    That way a name such as `yield` or `body.mass` cannot upset the parser.
+    """
+    columns: list[str] = []
+
+    def swap_column(found: re.Match[str]) -> str:
         quoted, numeral, word, after = found.groups()
         if after and "(" in after and word not in FUNCTIONS:
-            bare = word.removeprefix("np.")
-            hint = f"Write {bare}() without np." if bare in FUNCTIONS else ""
-            raise CourseError(
-                f"A formula cannot call {word}(). {hint or 'Compute a new column first, or use'}"
-                + ("" if hint else f" one of {listing(FUNCTIONS, 30)}.")
-            )
-        if numeral or after or (quoted and quoted[0] != "`"):
+            raise _unknown_function(word)
+        is_text = quoted and not quoted.startswith("`")
+        if numeral or after or is_text:
             return found[0]
         if word in _CONSTANTS:
             return _CONSTANTS[word]
-        columns.append(word or quoted[1:-1])
+        columns.append(word or quoted.strip("`"))
         return f"v{len(columns) - 1}"
 
-    swapped = _WORD.sub(swap, code)
-    return re.sub(rf"({QUOTED})|\^", lambda found: found[1] or "**", swapped)
+    def swap_power(found: re.Match[str]) -> str:
+        return "**" if found[0] == "^" else found[0]  # a ^ inside quotes stays
+
+    python = _WORD.sub(swap_column, code)
+    python = re.sub(rf"{QUOTED}|\^", swap_power, python)
+    return python.strip(), columns
+
+
+def _is_allowed(node: ast.AST) -> bool:
+    """Whether a formula may hold this piece of Python."""
+    if isinstance(node, ast.Compare):
+        return len(node.ops) == 1  # not a < x < b
+    if isinstance(node, ast.Call):
+        return function_name(node) in FUNCTIONS
+    if isinstance(node, ast.Constant):
+        return isinstance(node.value, int | float | str)
+    return isinstance(node, _ARITHMETIC + _SIGNS + _COMPARISONS + _NAMES)
+
+
+def _check_call(call: ast.Call) -> None:
+    options(call)  # this raises an error if they do not fit the function
+    name = function_name(call)
+    if name in ("lag", "C", "poly") and isinstance(call.args[0], ast.Constant):
+        raise CourseError(f"{name}() takes a column first, without quotes.")
+
+
+def _checked_tree(code: str) -> tuple[ast.expr, list[str]]:
+    """The tree of a variable's text, and the columns that it uses."""
+    try:
+        python, columns = _to_python(code)
+        tree = ast.parse(python, mode="eval").body
+    except (SyntaxError, RecursionError, MemoryError):
+        raise CourseError(f"{code} cannot be read. Check its brackets and operators.") from None
+    functions = set()
+    for node in ast.walk(tree):
+        if not _is_allowed(node):
+            raise CourseError(f"{code} uses more than + - * / ^, one comparison and the functions.")
+        if isinstance(node, ast.Call):
+            _check_call(node)
+            functions.add(node.func)
+        elif isinstance(node, ast.Name) and node not in functions:
+            position = int(node.id[1:])  # the stand-in v3 is for columns[3]
+            node.id = columns[position]
+    if not columns:
+        raise CourseError(f"{code} uses no column. Column names go without quotes in a formula.")
+    return tree, columns
 
 
 @lru_cache(maxsize=1024)
@@ -138,34 +202,13 @@ def read_variable(code: str) -> Variable:
     """Check a variable's text and turn it into a tree."""
     if re.fullmatch(r"`[^`]*`|[\w.]+", code):
         return column_variable(code.strip("`"))
-    columns: list[str] = []
-    try:
-        tree = ast.parse(_to_python(code, columns).strip(), mode="eval").body
-    except (SyntaxError, RecursionError, MemoryError):
-        raise CourseError(f"{code} cannot be read. Check its brackets and operators.") from None
-    called = set()
-    for node in ast.walk(tree):
-        chained = isinstance(node, ast.Compare) and len(node.ops) > 1
-        odd_call = isinstance(node, ast.Call) and function_name(node) not in FUNCTIONS
-        odd_value = isinstance(node, ast.Constant) and not isinstance(node.value, int | float | str)
-        if not isinstance(node, _ALLOWED) or chained or odd_call or odd_value:
-            raise CourseError(f"{code} uses more than + - * / ^, one comparison and the functions.")
-        if isinstance(node, ast.Call):
-            called.add(node.func)
-            options(node)
-            if isinstance(node.args[0], ast.Constant) and function_name(node) in (
-                "lag",
-                "C",
-                "poly",
-            ):
-                raise CourseError(f"{function_name(node)}() takes a column first, without quotes.")
-        elif isinstance(node, ast.Name) and node not in called:
-            node.id = columns[int(node.id[1:])]
-    if not columns:
-        raise CourseError(f"{code} uses no column. Column names go without quotes in a formula.")
-    label = re.sub(r"\s+", " ", code).replace("`", "")
+    tree, columns = _checked_tree(code)
     while isinstance(tree, ast.Call) and function_name(tree) == "I":
         tree = tree.args[0]
+    label = re.sub(r"\s+", " ", code).replace("`", "")
     if isinstance(tree, ast.Call) and function_name(tree) == "C":
-        label = tree.args[0].id if isinstance(tree.args[0], ast.Name) else label
-    return Variable(ast.dump(tree), code, label, tree, tuple(dict.fromkeys(columns)))
+        inner = tree.args[0]
+        if isinstance(inner, ast.Name):
+            label = inner.id  # C(g) is shown as g
+    distinct = tuple(dict.fromkeys(columns))
+    return Variable(key=ast.dump(tree), code=code, label=label, tree=tree, columns=distinct)

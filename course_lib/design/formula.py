@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from itertools import product
 
 from ..core.arguments import kind_of
 from ..core.errors import CourseError, unknown
-from .expressions import QUOTED, Variable, column_variable, read_variable
+from .expressions import Variable, column_variable, read_variable
+from .grammar import Node, error_at, is_leaf, plain_text, read_sides
 
 MOST_TERMS = 2000
-_TYPOGRAPHY = str.maketrans("−–“”‘’\n\t\xa0", "--\"\"''   ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,7 @@ class Term:
 
     def builds_on(self, other: "Term") -> bool:
         """Like `contains`, but x^2 also builds on x. A hierarchical model keeps such parts."""
-        ours, theirs = (Counter(dict(v.power for v in term.variables)) for term in (self, other))
-        return theirs < ours
+        return _powers(other) < _powers(self)
 
     @property
     def label(self) -> str:
@@ -43,6 +42,15 @@ class Term:
     @property
     def code(self) -> str:
         return ":".join(variable.code for variable in self.variables)
+
+
+def _powers(term: Term) -> Counter[str]:
+    """The power to which a term raises each of its variables."""
+    powers: Counter[str] = Counter()
+    for variable in term.variables:
+        base, exponent = variable.power
+        powers[base] = exponent
+    return powers
 
 
 @dataclass(frozen=True)
@@ -54,12 +62,27 @@ class Formula:
     intercept: bool = True
 
     def __str__(self) -> str:
-        parts = ["0"] * (not self.intercept) + [term.code for term in self.terms]
-        return f"{self.response.code} ~ {' + '.join(parts) or '1'}"
+        parts = [term.code for term in self.terms]
+        if not self.intercept:
+            parts.insert(0, "0")
+        right = " + ".join(parts) or "1"
+        return f"{self.response.code} ~ {right}"
 
     @property
     def predictors(self) -> list[Variable]:
-        return list(dict.fromkeys(v for term in self.terms for v in term.variables))
+        """The variables on the right of the ~, each once."""
+        variables: list[Variable] = []
+        for term in self.terms:
+            variables.extend(term.variables)
+        return list(dict.fromkeys(variables))
+
+    @property
+    def predictor_columns(self) -> list[str]:
+        """The columns of the data that the predictors are computed from, each once."""
+        columns: list[str] = []
+        for variable in self.predictors:
+            columns.extend(variable.columns)
+        return list(dict.fromkeys(columns))
 
     def with_terms(self, terms: Iterable[Term]) -> "Formula":
         return replace(self, terms=tuple(terms))
@@ -69,24 +92,20 @@ class Formula:
         for term in self.terms:
             if name in (term.label, term.code):
                 return term
-        columns = tuple(column for v in self.predictors for column in v.columns)
+        # It may be spelt another way, such as b:a for a:b.
+        columns = [*self.response.columns, *self.predictor_columns]
         try:
-            meant = parse(
-                f"{self.response.code} ~ {name}", (*self.response.columns, *columns)
-            ).terms
+            meant = parse(f"{self.response.code} ~ {name}", columns).terms
         except CourseError:
             meant = ()
-        if len(meant) == 1 and meant[0] in self.terms:
-            return self.terms[self.terms.index(meant[0])]
+        for term in self.terms:
+            if meant == (term,):
+                return term
         raise CourseError(unknown("term", name, [term.label for term in self.terms]))
 
 
-def _at(text: str, start: int, end: int, message: str) -> CourseError:
-    """An error that points at its place in the formula."""
-    return CourseError(f"{message}\n    {text}\n    {' ' * start}{'^' * max(1, end - start)}")
-
-
 def _unique(terms: Iterable[Term]) -> list[Term]:
+    """The terms without repeats. It stops as soon as there are too many."""
     found: dict[Term, None] = {}
     for term in terms:
         found.setdefault(term)
@@ -98,153 +117,160 @@ def _unique(terms: Iterable[Term]) -> list[Term]:
     return list(found)
 
 
+def _interaction(a: Term, b: Term) -> Term:
+    variables = dict.fromkeys(a.variables + b.variables)
+    return Term(tuple(variables))
+
+
 def _cross(left: list[Term], right: list[Term]) -> list[Term]:
-    return _unique(
-        Term(tuple(dict.fromkeys(a.variables + b.variables))) for a in left for b in right
-    )
+    """The interaction of each term on the left with each on the right."""
+    return _unique(_interaction(a, b) for a, b in product(left, right))
+
+
+def _is_sum(node: Node) -> bool:
+    return not is_leaf(node) and node.operator.symbol in ("+", "-")
 
 
 class _Reader:
-    """Works out the terms from the tree that formulaic's grammar makes."""
+    """Works out the terms from the tree that formulaic's grammar makes.
+
+    Its methods pass on a `sign`: 1 for a part that is added, -1 for one that is removed, and 0
+    for one inside a product. Only an added or removed 0 or 1 can set the intercept.
+    """
 
     def __init__(self, text: str, columns: tuple[str, ...]) -> None:
-        self.text, self.columns = text, columns
+        self.text = text
+        self.columns = columns
         self.intercept = True
-        self.dot: list[Term] = []
+        self.dot: list[Term] = []  # what . stands for
 
-    def error(self, node: Any, message: str) -> CourseError:
-        while hasattr(node, "args"):
+    def error(self, node: Node, message: str) -> CourseError:
+        """An error that points at the last word of this part."""
+        while not is_leaf(node):
             node = node.args[-1]
-        return _at(self.text, node.source_start, node.source_end + 1, message)
+        return error_at(self.text, node.source_start, node.source_end + 1, message)
 
-    def source(self, token: Any) -> str:
-        return self.text[token.source_start : token.source_end + 1]
+    def source(self, leaf: Node) -> str:
+        """A leaf as it was written."""
+        return self.text[leaf.source_start : leaf.source_end + 1]
 
-    def variable(self, token: Any, suffix: str = "") -> Variable:
+    def variable(self, leaf: Node, suffix: str = "") -> Variable:
+        """The variable that a leaf stands for. Its columns must exist."""
         try:
-            variable = read_variable(self.source(token) + suffix)
+            variable = read_variable(self.source(leaf) + suffix)
         except CourseError as error:
-            raise self.error(token, str(error)) from None
+            raise self.error(leaf, str(error)) from None
         for column in variable.columns:
             if column not in self.columns:
-                start = self.text.find(column, token.source_start)
-                raise _at(
-                    self.text, start, start + len(column), unknown("column", column, self.columns)
-                )
+                start = self.text.find(column, leaf.source_start)
+                message = unknown("column", column, self.columns)
+                raise error_at(self.text, start, start + len(column), message)
         return variable
 
-    def response(self, node: Any, written: str) -> Variable:
-        if not hasattr(node, "args"):
+    def response(self, node: Node) -> Variable:
+        if is_leaf(node):
             return self.variable(node)
+        written = self.text.split("~")[0].strip()
         raise CourseError(
             f"The response must be one variable. For arithmetic on the left, write I({written})."
         )
 
-    def terms(self, node: Any, sign: int | None = 1) -> list[Term]:
-        """`sign` says whether this part is added or removed. None means it is inside a product."""
-        if not hasattr(node, "args"):
+    def terms(self, node: Node, sign: int) -> list[Term]:
+        """The terms that any part of the right side stands for."""
+        if is_leaf(node):
             return self.leaf(node, sign)
-        symbol, flipped = node.operator.symbol, sign and -sign
-        if symbol in "+-":
-            return self.sum(node, sign, flipped)
+        if _is_sum(node):
+            return self.sum(node, sign)
+        symbol = node.operator.symbol
         if symbol in ("^", "**"):
-            return self.power(*node.args)
+            base, exponent = node.args
+            return self.power(base, exponent)
         if symbol not in ("*", ":"):
             raise self.error(node, f"{symbol} does not join terms. For arithmetic, write I(a / b).")
-        left, right = (self.terms(side, None) for side in node.args)
-        return _unique((left + right if symbol == "*" else []) + _cross(left, right))
+        left = self.terms(node.args[0], sign=0)
+        right = self.terms(node.args[1], sign=0)
+        interactions = _cross(left, right)
+        if symbol == ":":
+            return interactions
+        return _unique(left + right + interactions)
 
-    def sum(self, node: Any, sign: int | None, flipped: int | None) -> list[Term]:
+    def sum(self, node: Node, sign: int) -> list[Term]:
+        """Add and remove terms, from left to right."""
         parts = []  # a loop and not recursion, since a sum can have hundreds of parts
-        while hasattr(node, "args") and node.operator.symbol in "+-":
-            parts.append((node.operator.symbol, node.args[-1]))
-            node = node.args[0] if len(node.args) == 2 else None
-        terms = [] if node is None else self.terms(node, sign)
+        while _is_sum(node) and len(node.args) == 2:
+            parts.append((node.operator.symbol, node.args[1]))
+            node = node.args[0]
+        if _is_sum(node):  # it opens with a sign, as in -1 + x
+            parts.append((node.operator.symbol, node.args[0]))
+        else:
+            parts.append(("+", node))
+        terms: list[Term] = []
         for symbol, part in reversed(parts):
             if symbol == "+":
                 terms += self.terms(part, sign)
             else:
-                removed = set(self.terms(part, flipped))
+                removed = set(self.terms(part, -sign))
                 terms = [term for term in terms if term not in removed]
         return _unique(terms)
 
-    def leaf(self, token: Any, sign: int | None) -> list[Term]:
-        source = self.source(token)
+    def leaf(self, leaf: Node, sign: int) -> list[Term]:
+        """One word: a variable, the dot, or the 0 or 1 that sets the intercept."""
+        source = self.source(leaf)
         if source == ".":
             return list(self.dot)
-        if source in ("0", "1") and sign:
-            self.intercept = (source == "1") == (sign > 0)
+        if source in ("0", "1") and sign != 0:
+            added = sign > 0
+            self.intercept = added if source == "1" else not added
             return []
-        if token.kind.value == "value":
+        if leaf.kind.value == "value":
             hint = f"For arithmetic write I({source} * x); for a column of that name, `{source}`."
-            raise self.error(token, f"A number cannot be a term. {hint}")
-        return [Term((self.variable(token),))]
+            raise self.error(leaf, f"A number cannot be a term. {hint}")
+        variable = self.variable(leaf)
+        return [Term((variable,))]
 
-    def power(self, base: Any, exponent: Any) -> list[Term]:
+    def power(self, base: Node, exponent: Node) -> list[Term]:
         """`x^2` is the square of x, while `(a + b)^2` is a, b and their interaction."""
-        if hasattr(exponent, "args") or not re.fullmatch(r"\d*\.?\d+", exponent.token):
+        if not is_leaf(exponent) or not re.fullmatch(r"\d*\.?\d+", exponent.token):
             raise self.error(exponent, "A power must be a number. Otherwise write I(x^z).")
-        if not hasattr(base, "args") and self.source(base) != ".":
-            return [Term((self.variable(base, f"^{exponent.token}"),))]
+        if is_leaf(base) and self.source(base) != ".":
+            variable = self.variable(base, suffix=f"^{exponent.token}")
+            return [Term((variable,))]
         if not exponent.token.isdigit() or int(exponent.token) < 1:
             raise self.error(exponent, "Interactions go up to a whole power. Did you mean I(...)?")
-        singles = terms = self.terms(base, None)
-        for _ in range(min(int(exponent.token), len(singles)) - 1):
+        singles = self.terms(base, sign=0)
+        order = min(int(exponent.token), len(singles))
+        terms = singles
+        for _ in range(order - 1):
             terms = _unique(terms + _cross(terms, singles))
         return terms
 
 
-def _tree(text: str) -> Any:
-    """formulaic's tree for the text, with quoted parts masked so that they stay whole."""
-    from formulaic.errors import FormulaParsingError
-    from formulaic.parser import DefaultOperatorResolver
-    from formulaic.parser.algos import tokenize, tokens_to_ast
-
-    masked = re.sub(QUOTED, lambda found: "_" * len(found[0]), text)
-    if masked.count("~") != 1 or not all(side.strip() for side in masked.split("~")):
-        raise CourseError(
-            f'A formula reads "response ~ predictors", with one ~, as in "y ~ x1 + x2" '
-            f'(or "y ~ 1" for no predictors). This one is "{text}".'
-        )
-    if odd := re.search(r"[^\w\s.+\-*/^:~(),=<>!]", masked):
-        hint = "A column name with spaces or signs goes between backticks, like `cost in $`."
-        raise _at(text, odd.start(), odd.end(), f"{odd[0]} has no meaning here. {hint}")
-    if masked.count("(") != masked.count(")"):
-        raise CourseError(f'The brackets in "{text}" do not pair up.')
-    try:
-        tree: Any = tokens_to_ast(tokenize(masked), DefaultOperatorResolver())
-        if tree.operator.symbol == "~" and len(tree.args) == 2:
-            return tree
-    except (FormulaParsingError, AttributeError, IndexError, ValueError):
-        pass
-    if gap := re.search(r"[\w.]+ +[\w.]+", masked):
-        hint = f"Join terms with +, or write a name with spaces between backticks: `{gap[0]}`."
-        raise _at(text, gap.start(), gap.end(), f"An operator is missing. {hint}")
-    raise CourseError(
-        f'The formula "{text}" cannot be read. Join terms with + - : or *, put arithmetic '
-        "inside I(), and leave no space between a function and its bracket."
-    )
-
-
 @lru_cache(maxsize=256)
 def _parse(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Formula:
-    text = re.sub(r"(`[^`]*`)|[^`]+", lambda m: m[1] or m[0].translate(_TYPOGRAPHY), text).strip()
-    left, right = _tree(text).args
+    """The work of `parse`. It takes tuples so that its results can be remembered."""
+    text = plain_text(text)
+    left, right = read_sides(text)
     reader = _Reader(text, columns)
-    response = reader.response(left, text.split("~")[0].strip())
-    taken = {*response.columns, *reserved}
-    reader.dot = [Term((column_variable(name),)) for name in columns if name not in taken]
-    terms = reader.terms(right)
+    response = reader.response(left)
+    taken = set(response.columns + reserved)
+    others = [column_variable(name) for name in columns if name not in taken]
+    reader.dot = [Term((variable,)) for variable in others]
+    terms = reader.terms(right, sign=1)
     if any(response in term.variables for term in terms):
         raise CourseError(f"{response.label} is the response, so it cannot also be a predictor.")
     return Formula(response, tuple(terms), reader.intercept)
 
 
-def parse(text: Any, columns: Iterable[str], reserved: Iterable[str] = ()) -> Formula:
+def not_a_formula(value: object) -> CourseError:
+    """The error for something else in the formula's place."""
+    return CourseError(
+        'The formula comes first, in quotes, then the data: cl.ols("y ~ x", data). '
+        f"In the formula's place is {kind_of(value)}."
+    )
+
+
+def parse(text: object, columns: Iterable[str], reserved: Iterable[str] = ()) -> Formula:
     """Read a formula. `.` stands for every column but the response and those reserved."""
     if not isinstance(text, str):
-        raise CourseError(
-            f'The formula comes first, in quotes, then the data: cl.ols("y ~ x", data). '
-            f"In the formula's place is {kind_of(text)}."
-        )
+        raise not_a_formula(text)
     return _parse(text, tuple(columns), tuple(reserved))

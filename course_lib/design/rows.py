@@ -1,0 +1,75 @@
+"""Per-row arguments such as weights, and which rows of a table a fit can use."""
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import PerRow
+from ..core.arrays import Vector
+from ..core.errors import CourseError, count, listing
+from .columns import per_row, refuse_fractions, refuse_negative
+from .evaluate import Evaluator
+from .expressions import Variable, column_variable, read_variable
+
+_COUNTED = ("weights", "counts", "trials")  # a row with 0 of these contributes nothing
+
+
+def named_variable(text: str, data: pd.DataFrame) -> Variable:
+    """What a per-row argument's text stands for: a column, or else an expression."""
+    if text in data.columns or "(" not in text:
+        return column_variable(text)
+    return read_variable(text)
+
+
+def row_values(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
+    """A per-row argument: a column's name, an expression such as "log(months)", or the numbers."""
+    if isinstance(value, str):
+        variable = named_variable(value, data)
+        if not variable.is_column:
+            value = Evaluator(data).with_constants(variable, {})
+    return per_row(name, value, data)
+
+
+def _missing_by_name(
+    evaluator: Evaluator, variables: list[Variable], extras: dict[str, Vector]
+) -> dict[str, Vector]:
+    """Which rows lack each input. x and log(x) lack the same rows, so both count as x."""
+    missing: dict[str, Vector] = {}
+    for variable in variables:
+        name = variable.inputs[0] if len(variable.inputs) == 1 else variable.label
+        missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
+    for name, values in extras.items():
+        missing[name] = np.isnan(values)
+    return missing
+
+
+def rows_in_use(
+    evaluator: Evaluator, variables: list[Variable], extras: dict[str, Vector]
+) -> tuple[Vector, list[str]]:
+    """The positions of the rows with no missing value or zero weight, and notes on the others."""
+    index = evaluator.data.index
+    unusable = np.zeros(len(index), dtype=bool)
+    gaps = []
+    for name, absent in _missing_by_name(evaluator, variables, extras).items():
+        if absent.any():
+            unusable |= absent
+            gaps.append(f"{name} ({int(absent.sum()):,})")
+    notes = []
+    if gaps:
+        how_many = count(int(unusable.sum()), "row")
+        notes.append(f"{how_many} left out for missing values in {listing(gaps)}.")
+
+    for name in _COUNTED:
+        if name not in extras:
+            continue
+        if name != "weights":
+            refuse_fractions(name, extras[name], index)
+        refuse_negative(name, extras[name], index)
+        zero = (extras[name] == 0) & ~unusable
+        if zero.any():
+            how_many = count(int(zero.sum()), "row")
+            notes.append(f"{how_many} left out because {name} is 0.")
+            unusable |= zero
+
+    if unusable.all():
+        raise CourseError(f"No rows are left to fit. {' '.join(notes)}")
+    return np.flatnonzero(~unusable), notes
