@@ -18,6 +18,23 @@ from .shell import Explorer, Readout
 def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
     """Raise the correlation of two simulated predictors, and watch their estimates spread out.
 
+    The true slopes are both 1, and the errors are standard normal. A correlation of r multiplies
+    each slope's variance by VIF = 1 / (1 - r²).
+
+    Parameters
+    ----------
+    samples
+        How many times to repeat the study, from 10 to 5,000.
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the correlation and the number of rows.
+
+    Examples
+    --------
     >>> cl.explore.collinearity()
     Explorer: Two simulated predictors, ...
     """
@@ -55,6 +72,25 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
 def ridge(formula: Any, data: Any = None) -> Explorer:
     """Slide the ridge penalty along the trace.
 
+    The standardized slopes b solve (R + cI) b = r, where R is the predictors' correlation matrix, r
+    their correlations with the response, and c the penalty.
+
+    Parameters
+    ----------
+    formula
+        A formula with an intercept and at least one predictor, such as "y ~ x1 + x2". A model from
+        `cl.ols` will do instead.
+    data
+        A table that holds the formula's columns. Leave it out if you give a fit.
+
+    Returns
+    -------
+    Explorer
+        A widget with a slider for log10 of the penalty, from -4 to 1. It shows the slopes, and the
+        prediction error as estimated by generalized cross-validation (GCV).
+
+    Examples
+    --------
     >>> cl.explore.ridge("bodyfat ~ .", cl.load("body_fat"))
     Explorer: The ridge trace for bodyfat, ...
     """

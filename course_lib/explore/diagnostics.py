@@ -21,6 +21,22 @@ def influence(formula: Any, data: Any = None) -> Explorer:
 
     The rows on offer are the eight with the most leverage or influence, and the most central one.
 
+    Parameters
+    ----------
+    formula
+        A formula with an intercept and one numeric predictor, such as "y ~ x". A model from
+        `cl.ols` will do instead.
+    data
+        A table that holds the formula's columns. Leave it out if you give a fit.
+
+    Returns
+    -------
+    Explorer
+        A widget with a list of rows, sliders that move the chosen row across and up in standard
+        deviations, and a box to leave out each of the eight.
+
+    Examples
+    --------
     >>> cl.explore.influence("light ~ temperature", cl.load("stars"))
     Explorer: A line for light, ...
     """

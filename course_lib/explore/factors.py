@@ -24,6 +24,16 @@ CELLS = [("a1", "b1"), ("a1", "b2"), ("a2", "b1"), ("a2", "b2")]
 def cells() -> Explorer:
     """Set the means and sizes of a constructed two-by-two layout, and compare types I, II and III.
 
+    The model is y ~ A * B. Type I adjusts each term for those before it, type II for all that do
+    not contain it, and type III for all the others.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the mean and the number of rows in each of the four cells.
+
+    Examples
+    --------
     >>> cl.explore.cells()
     Explorer: An interaction plot for constructed data, ...
     """
@@ -64,6 +74,23 @@ def cells() -> Explorer:
 def coding(formula: str, data: Any) -> Explorer:
     """Switch a one-way model's coding, and see what each coefficient measures.
 
+    With indicators, a coefficient is a group's mean less the reference group's. With effects, it is
+    a group's mean less the average of the group means. With cell means, it is the mean itself.
+
+    Parameters
+    ----------
+    formula
+        A formula with one factor and nothing else, such as "y ~ g".
+    data
+        A table that holds the formula's columns.
+
+    Returns
+    -------
+    Explorer
+        A widget with lists for the coding and for the level that has no column.
+
+    Examples
+    --------
     >>> cl.explore.coding("weight ~ feed", cl.load("chicks"))
     Explorer: The group means of weight, ...
     """

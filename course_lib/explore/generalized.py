@@ -26,6 +26,24 @@ from .shell import Explorer, Readout
 def irls(formula: str, data: Any) -> Explorer:
     """Choose a family and a link for "y ~ x", and step through the weighted regressions.
 
+    Each step regresses the working response z = η + (y - μ) × dη/dμ on x, with weights
+    (dμ/dη)² / V(μ). Here μ is the fitted mean, η its link, and V the family's variance function.
+
+    Parameters
+    ----------
+    formula
+        A formula with one numeric predictor. A response with two values gets the binomial family.
+        Any other gets a choice of poisson, gamma and gaussian.
+    data
+        A table that holds the formula's columns.
+
+    Returns
+    -------
+    Explorer
+        A widget with lists for the family and the link, and a slider for steps 1 to 8.
+
+    Examples
+    --------
     >>> cl.explore.irls("distance ~ speed", cl.load("cars"))
     Explorer: A generalized model for distance, ...
     """
@@ -87,6 +105,21 @@ def irls(formula: str, data: Any) -> Explorer:
 def threshold(fit: GeneralizedFit) -> Explorer:
     """Move the threshold for predicting a success, and watch the two kinds of error trade off.
 
+    A case is predicted to be a success when its fitted probability is above the threshold.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+
+    Returns
+    -------
+    Explorer
+        A widget with a slider for the threshold. It shows the fitted probabilities of each outcome,
+        the ROC curve and the classification table.
+
+    Examples
+    --------
     >>> cl.explore.threshold(cl.glm("low ~ weight + smoker", cl.load("births")))
     Explorer: The fitted probabilities of each outcome, ...
     """
@@ -118,6 +151,23 @@ def threshold(fit: GeneralizedFit) -> Explorer:
 def likelihood(fit: GeneralizedFit) -> Explorer:
     """Set the two coefficients of a one-predictor logistic model by hand, and climb the likelihood.
 
+    Your curve is link(p) = height + slope × (x - m), where m is the mean of x to three significant
+    digits.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm` with an intercept, one numeric predictor and finite
+        estimates. Its link must be logit, probit or cloglog.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the height and the slope. It shows your curve over the data, and
+        your place on the contours of the log-likelihood.
+
+    Examples
+    --------
     >>> cl.explore.likelihood(cl.glm("damaged ~ temperature", cl.load("shuttle")))
     Explorer: Your curve for damaged, ...
     """
@@ -180,6 +230,15 @@ def likelihood(fit: GeneralizedFit) -> Explorer:
 def cutpoints() -> Explorer:
     """Move a predictor and the cutpoints of a proportional-odds model with four categories.
 
+    The log odds of category j or lower are αj + βx, for j = 1, 2, 3.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for x, β and the three cutpoints, which must stay in rising order.
+
+    Examples
+    --------
     >>> cl.explore.cutpoints()
     Explorer: A latent variable cut into four categories, ...
     """

@@ -137,9 +137,29 @@ def _readout(fit: Any, old: Any) -> Readout:
 def variables(formula: Any, data: Any = None, start: Any = None, weights: Any = None) -> Explorer:
     """Tick terms in and out, and watch the equation, the tables and the plots follow.
 
-    Give a formula and data, or a linear, generalized, multinomial or ordinal fit. `start` lists
-    the terms ticked at first. Every model uses the same rows.
+    Every model uses the same rows.
 
+    Parameters
+    ----------
+    formula
+        A formula with 1 to 40 terms, to be fitted by least squares. A model from `cl.ols`,
+        `cl.glm`, `cl.multinomial` or `cl.ordinal` will do instead.
+    data
+        A table that holds the formula's columns. It is not used if you give a fit.
+    start
+        The name of the term to tick at first, or a list of them. The default is the first term.
+    weights
+        A weight for each row: a column's name, an expression, or the numbers. It is not used if you
+        give a fit, which keeps its own.
+
+    Returns
+    -------
+    Explorer
+        A widget with a box for each term. It shows the slopes before and after the last change, and
+        two checks of the fit.
+
+    Examples
+    --------
     >>> cl.explore.variables("y ~ x1 + x2 + x3 + x4", cl.load("cement"))
     Explorer: Tick the predictors of y ...
     """

@@ -14,6 +14,17 @@ from .shell import Explorer, Readout
 def planner() -> Explorer:
     """Set the size of a study and of its model, and see its power and precision.
 
+    Power is the chance that the overall F test rejects at level α, when the population's adjusted
+    R² is ρ². Precision is judged by the chance that the sample's adjusted R² misses ρ² by more than
+    the margin.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the terms, the rows and ρ², and lists for α and the margin.
+
+    Examples
+    --------
     >>> cl.explore.planner()
     Explorer: The power of the overall F test ...
     """

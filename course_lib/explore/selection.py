@@ -21,6 +21,24 @@ from .shell import Explorer, Readout
 def stepwise(formula: Any, data: Any = None) -> Explorer:
     """Step through forward, backward and stepwise selection, and see each decision being made.
 
+    Each candidate is judged by the p-value of its partial F test. The same α is the limit for
+    entering and for staying.
+
+    Parameters
+    ----------
+    formula
+        A formula with an intercept and all the candidate terms. A model from `cl.ols` will do
+        instead.
+    data
+        A table that holds the formula's columns. Leave it out if you give a fit.
+
+    Returns
+    -------
+    Explorer
+        A widget with lists for the method and α, and a slider for the step.
+
+    Examples
+    --------
     >>> cl.explore.stepwise("y ~ .", cl.load("cement"))
     Explorer: Each candidate's partial F ...
     """
@@ -70,6 +88,24 @@ def stepwise(formula: Any, data: Any = None) -> Explorer:
 def subsets(formula: Any, data: Any = None, start: Any = None) -> Explorer:
     """Tick terms, and see where your model stands among the subsets (up to 200 of each size).
 
+    Parameters
+    ----------
+    formula
+        A formula with an intercept and 1 to 20 candidate terms. A model from `cl.ols` will do
+        instead.
+    data
+        A table that holds the formula's columns. Leave it out if you give a fit.
+    start
+        The name of the term to tick at first, or a list of them. The default is the first term.
+
+    Returns
+    -------
+    Explorer
+        A widget with a box for each term, and a list of measures to judge by: adjusted R², Cp, AIC,
+        AICc and BIC.
+
+    Examples
+    --------
     >>> cl.explore.subsets("y ~ .", cl.load("cement"))
     Explorer: Your model for y among the subsets of each size. ...
     """

@@ -28,6 +28,22 @@ def _verdict(fit: LinearFit) -> str:
 def autocorrelation(seed: int = 0) -> Explorer:
     """Set ρ for a simulated trend, and watch the residuals, the ACF, DW and the true coverage.
 
+    The errors follow e(t) = ρ e(t - 1) + √(1 - ρ²) u(t), where the u are independent and standard
+    normal. The true slope is 0. Coverage is the share of 2,000 such series whose usual 95% interval
+    for the slope holds 0.
+
+    Parameters
+    ----------
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for ρ and the number of periods.
+
+    Examples
+    --------
     >>> cl.explore.autocorrelation()
     Explorer: Simulated autocorrelated errors: ...
     """
@@ -66,6 +82,25 @@ def autocorrelation(seed: int = 0) -> Explorer:
 def series(formula: str, data: Any, start: Any = None) -> Explorer:
     """Tick a trend, seasons, lags or an intervention, and see what is left in the residuals.
 
+    Every model uses the same rows.
+
+    Parameters
+    ----------
+    formula
+        A formula with 1 to 40 terms, such as "y ~ year + lag(y)".
+    data
+        A table that holds the formula's columns, with its rows in time order.
+    start
+        The name of the term to tick at first, or a list of them. The default is the first term.
+
+    Returns
+    -------
+    Explorer
+        A widget with a box for each term. It shows the fit through time, the residuals and their
+        autocorrelations, and the Durbin-Watson test where that is valid.
+
+    Examples
+    --------
     >>> cl.explore.series("level ~ year + lag(level)", cl.load("huron"))
     Explorer: The fit to level through time, ...
     """

@@ -23,6 +23,27 @@ SCALES = {"as it is": "{}", "log": "log({})", "square root": "sqrt({})", "recipr
 def groups(formula: str, data: Any, by: str) -> Explorer:
     """Switch among one line, parallel lines and separate lines for the groups of `by`.
 
+    For groups g, the pooled model is y ~ x, the constant-shift model is y ~ x + g, and the full
+    model is y ~ x * g.
+
+    Parameters
+    ----------
+    formula
+        The pooled model, with an intercept and without `by`. Its first numeric predictor goes on
+        the horizontal axis.
+    data
+        A table that holds the formula's columns and `by`.
+    by
+        The name of a column that sorts the rows into at most 12 groups.
+
+    Returns
+    -------
+    Explorer
+        A widget with a list of the three models. It shows the lines, the residuals, and the F tests
+        between the models.
+
+    Examples
+    --------
     >>> cl.explore.groups("gas ~ temperature", cl.load("insulation"), by="insulation")
     Explorer: Lines for gas in each group of insulation, ...
     """
@@ -53,6 +74,20 @@ def groups(formula: str, data: Any, by: str) -> Explorer:
 def transformations(formula: str, data: Any) -> Explorer:
     """Choose a scale for each side of "y ~ x", and see the fit on that scale and the original one.
 
+    Parameters
+    ----------
+    formula
+        A formula with one numeric predictor, such as "y ~ x". Write it without transformations.
+    data
+        A table that holds the formula's columns.
+
+    Returns
+    -------
+    Explorer
+        A widget with a list of scales for each side: as it is, log, square root and reciprocal.
+
+    Examples
+    --------
     >>> cl.explore.transformations("brain ~ body", cl.load("mammals"))
     Explorer: brain against body on the scales you choose, ...
     """

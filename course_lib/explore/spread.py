@@ -24,6 +24,23 @@ PATTERNS = {
 def variance(seed: int = 0) -> Explorer:
     """Shape the variance of simulated errors, and compare the OLS and WLS bands and their coverage.
 
+    The true line is y = x, on 90 rows. Weighted least squares (WLS) is given the true weights,
+    1 / σ², where σ is each row's error standard deviation. Coverage is counted over 1,000 simulated
+    samples.
+
+    Parameters
+    ----------
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with a list of patterns for the spread, and a slider for the ratio of the largest
+        standard deviation to the smallest.
+
+    Examples
+    --------
     >>> cl.explore.variance()
     Explorer: Simulated data with unequal variance, ...
     """

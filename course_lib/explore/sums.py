@@ -23,6 +23,23 @@ from .shell import Explorer, Readout
 def confounding(n: int = 120, seed: int = 3) -> Explorer:
     """Simulated children: set how closely height follows age, and how much each affects the score.
 
+    score = 55 + a × (age - 9) + b × (height - 133) + noise, where a and b are the true effects.
+
+    Parameters
+    ----------
+    n
+        The number of children, from 12 to 5,000. They are aged 6, 8, 10 and 12.
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the correlation and the two effects. It shows the slope of height,
+        alone and adjusted for age.
+
+    Examples
+    --------
     >>> cl.explore.confounding()
     Explorer: Simulated maths scores against height, ...
     """
@@ -68,6 +85,23 @@ def confounding(n: int = 120, seed: int = 3) -> Explorer:
 def shift(formula: str, data: pd.DataFrame) -> Explorer:
     """Add a constant to the response, or rescale it, and see which sums of squares move.
 
+    The uncorrected total splits as Σy² = nȳ² + SSR + SSE. Adding a constant leaves SSR and SSE
+    alone, and multiplying by c multiplies every part by c².
+
+    Parameters
+    ----------
+    formula
+        A formula with an intercept, such as "y ~ x".
+    data
+        A table that holds the formula's columns.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the constant and the multiplier.
+
+    Examples
+    --------
     >>> cl.explore.shift("personal ~ home", cl.load("ozone"))
     Explorer: Shift or rescale personal ...
     """
@@ -119,6 +153,23 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
 def ordering(formula: str, data: pd.DataFrame) -> Explorer:
     """Reorder the terms over a stacked bar of the total sum of squares.
 
+    A term's sequential sum of squares is the fall in SSE when it joins the terms before it.
+
+    Parameters
+    ----------
+    formula
+        A formula with 2 to 8 terms. An interaction must enter after the terms it is made of.
+    data
+        A table that holds the formula's columns.
+
+    Returns
+    -------
+    Explorer
+        A widget with a list for each place in the order. It shows the sequential ANOVA table and
+        the coefficients.
+
+    Examples
+    --------
     >>> cl.explore.ordering("bodyfat ~ .", cl.load("body_fat"))
     Explorer: Reorder the predictors of bodyfat ...
     """

@@ -240,6 +240,22 @@ class Workbench(Explorer):
 def workbench(data: pd.DataFrame | None = None) -> Workbench:
     """Pick a bundled data set or upload a file, build a model by ticking boxes, and copy its code.
 
+    The model can be linear, logistic, poisson, gamma, multinomial or ordinal. The code can be for
+    course_lib, statsmodels or R.
+
+    Parameters
+    ----------
+    data
+        A table of your own to start with, of up to 60 columns. The default is the penguins.
+
+    Returns
+    -------
+    Workbench
+        A widget. Its `data` is the table in use, `fit` the model on screen, and `code` the code
+        shown.
+
+    Examples
+    --------
     >>> cl.explore.workbench().fit.formula
     'body_mass ~ flipper_length'
     """

@@ -1,10 +1,12 @@
 """Pictures of a table, before any model."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from ..core import arguments
 from ..core.arrays import Vector
@@ -21,35 +23,54 @@ from .style import Picture
 MOST_GROUPS = 12
 
 
-def code_for(data: pd.DataFrame, name: Any) -> str:
+def code_for(data: pd.DataFrame, name: str) -> str:
     """A column's name, or an expression such as log(x), as a formula needs it."""
     if not isinstance(name, str):
         raise CourseError(f"Name each column in quotes, not as {arguments.kind_of(name)}.")
-    return quote(name) if name in data.columns or "(" not in name else name
+    is_expression = "(" in name and name not in data.columns
+    return name if is_expression else quote(name)
+
+
+def pair_design(data: pd.DataFrame, x: str, y: str) -> Design:
+    """The design of y ~ x, which holds the values of both on the rows that have both."""
+    return build(f"{code_for(data, y)} ~ {code_for(data, x)}", data)
+
+
+def y_label(design: Design) -> str:
+    """The axis label for the response."""
+    return design.axis_label(design.formula.response)
+
+
+def x_label(design: Design) -> str:
+    """The axis label for the first predictor."""
+    return design.axis_label(design.formula.predictors[0])
 
 
 def one_predictor(design: Design) -> Vector:
     """The values of the only predictor, which must be numbers."""
     predictors = design.formula.predictors
-    x = design.values[predictors[0]] if len(predictors) == 1 else None
-    if not isinstance(x, np.ndarray) or x.ndim != 1:
-        raise CourseError(
-            f"This needs one numeric predictor, and {design.formula} does not have that."
-        )
-    return x
+    if len(predictors) == 1:
+        x = design.values[predictors[0]]
+        if isinstance(x, np.ndarray) and x.ndim == 1:
+            return x
+    raise CourseError(f"This needs one numeric predictor, and {design.formula} does not have that.")
 
 
 def draw_line(ax: Axes, x: Vector, y: Vector, name: object = None, **options: Any) -> None:
     """The least-squares line through some points, over their own range."""
-    if len(x) and np.ptp(x) > 0:
-        centre = x.mean()
-        a, b = least_squares(np.column_stack([np.ones(len(x)), x - centre]), y).coef
-        ends = np.array([x.min(), x.max()])
-        style.curve(ax, ends, a + b * (ends - centre), name, **options)
+    if len(x) == 0 or x.min() == x.max():
+        return
+    centre = x.mean()
+    X = np.column_stack([np.ones(len(x)), x - centre])
+    height, slope = least_squares(X, y).coef
+    ends = np.array([x.min(), x.max()])
+    style.curve(ax, ends, height + slope * (ends - centre), name, **options)
 
 
 def groups_of(design: Design, by: str) -> pd.Categorical:
-    groups = as_categories(get_column(design.source, by))[design.rows].remove_unused_categories()
+    """The group of each row in use, according to the column `by`."""
+    column = as_categories(get_column(design.source, by))
+    groups = column[design.rows].remove_unused_categories()
     if not 1 <= len(groups.categories) <= MOST_GROUPS:
         raise CourseError(
             f"{by} has {len(groups.categories):,} different values, and a plot can tell apart 1 to "
@@ -68,121 +89,267 @@ def scatter(
 ) -> Picture:
     """y against x, with a colour for each group of `by`, or a panel each if `apart`.
 
-    `line` adds least-squares lines.
+    Parameters
+    ----------
+    data
+        A table. Rows that lack x or y are left out.
+    x, y
+        The names of two numeric columns, or expressions such as "log(body)".
+    by
+        The name of a column that sorts the rows into at most 12 groups.
+    line
+        True adds the least-squares line, or one for each group.
+    apart
+        True gives each group of `by` a panel of its own. All panels have the same scales.
 
+    Returns
+    -------
+    Picture
+        A matplotlib figure.
+
+    Examples
+    --------
     >>> cl.plots.scatter(cl.load("cement"), "x1", "y", line=True)
     Figure: Scatter plot of y against x1, with the least-squares line.
     """
-    data, line = arguments.frame(data), arguments.one_of("line", line, (True, False))
-    by = by if by is None else str(get_column(data, by).name)
-    design = build(f"{code_for(data, y)} ~ {code_for(data, x)}", data)
-    xs, ys = one_predictor(design), design.y
-    lines = f", with the least-squares line{' of each' if by else ''}" if line else ""
-    alt = f"Scatter plot of {y} against {x}{f' by {by}' if by else ''}{lines}."
-    labels = [design.axis_label(v) for v in (design.formula.predictors[0], design.formula.response)]
-    if by is not None and apart:
-        groups = groups_of(design, by)
-        picture, axes = style.figure(alt, len(groups.categories), 4)
-        for i, (ax, level) in enumerate(zip(axes, groups.categories)):
-            style.dots(ax, xs, ys, alpha=0)  # unseen, so that all panels get the same scales
-            style.dots(ax, xs[groups.codes == i], ys[groups.codes == i])
-            if line:
-                draw_line(ax, xs[groups.codes == i], ys[groups.codes == i])
-            style.label(ax, labels[0], labels[1] * (i % 4 == 0), level)
-        return picture
-    picture, (ax,) = style.figure(alt)
+    data = arguments.frame(data)
+    line = arguments.one_of("line", line, (True, False))
+    if by is not None:
+        by = str(get_column(data, by).name)
+    design = pair_design(data, x, y)
+
+    alt = f"Scatter plot of {y} against {x}"
+    if by:
+        alt += f" by {by}"
+    if line:
+        alt += ", with the least-squares line"
+    if line and by:
+        alt += " of each"
+    alt += "."
+
     if by is None:
-        style.dots(ax, xs, ys)
+        return _scatter_plain(design, alt, line=line)
+    if apart:
+        return _scatter_apart(design, alt, by=by, line=line)
+    return _scatter_together(design, alt, by=by, line=line)
+
+
+def _scatter_plain(design: Design, alt: str, line: bool) -> Picture:
+    """One panel, in one colour."""
+    x = one_predictor(design)
+    picture, (ax,) = style.figure(alt)
+    style.dots(ax, x, design.y)
+    if line:
+        draw_line(ax, x, design.y)
+    style.label(ax, x=x_label(design), y=y_label(design))
+    return picture
+
+
+def _scatter_together(design: Design, alt: str, by: str, line: bool) -> Picture:
+    """One panel, with a colour and a shape for each group."""
+    x = one_predictor(design)
+    y = design.y
+    groups = groups_of(design, by)
+    picture, (ax,) = style.figure(alt)
+    for i, level in enumerate(groups.categories):
+        rows = groups.codes == i
+        style.dots(ax, x[rows], y[rows], name=level, ms=4.5, alpha=0.7, **style.group_style(i))
         if line:
-            draw_line(ax, xs, ys)
-    else:
-        groups = groups_of(design, by)
-        for i, level in enumerate(groups.categories):
-            rows, look = groups.codes == i, style.group_style(i)
-            style.dots(ax, xs[rows], ys[rows], level, ms=4.5, alpha=0.7, **look)
-            if line:
-                draw_line(ax, xs[rows], ys[rows], color=look["color"])
-        style.legend(ax, by, "center left", bbox_to_anchor=(1, 0.5))
-    style.label(ax, *labels)
+            draw_line(ax, x[rows], y[rows], color=style.group_colour(i))
+    style.legend_beside(ax, title=by)
+    style.label(ax, x=x_label(design), y=y_label(design))
+    return picture
+
+
+def _scatter_apart(design: Design, alt: str, by: str, line: bool) -> Picture:
+    """A panel for each group."""
+    x = one_predictor(design)
+    y = design.y
+    groups = groups_of(design, by)
+    across = 4
+    picture, axes = style.figure(alt, panels=len(groups.categories), across=across)
+    for i, level in enumerate(groups.categories):
+        ax = axes[i]
+        rows = groups.codes == i
+        style.dots(ax, x, y, alpha=0)  # unseen, so that all panels get the same scales
+        style.dots(ax, x[rows], y[rows])
+        if line:
+            draw_line(ax, x[rows], y[rows])
+        beside = y_label(design) if i % across == 0 else ""
+        style.label(ax, x=x_label(design), y=beside, title=level)
     return picture
 
 
 def pairs(data: pd.DataFrame, columns: list[str] | None = None) -> Picture:
     """Every numeric column against every other, each panel headed by its correlation.
 
+    Parameters
+    ----------
+    data
+        A table. Each panel uses the rows that have both of its columns.
+    columns
+        The names of 2 to 8 numeric columns, or expressions such as "log(body)". The default is
+        every numeric column.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a triangle of panels, one for each pair.
+
+    Examples
+    --------
     >>> cl.plots.pairs(cl.load("body_fat"), ["triceps", "thigh"])
     Figure: Scatter plots of each pair of triceps and thigh, with their correlations.
     """
     data = arguments.frame(data)
-    names = arguments.names("columns", columns) or list(data.select_dtypes("number"))
+    names = arguments.names("columns", columns)
+    if not names:
+        names = list(data.select_dtypes("number"))
     if not 2 <= len(names) <= 8:
         raise CourseError(
             f"pairs shows 2 to 8 numeric columns, not {len(names)}. Use columns=[...]."
         )
-    k, alt = (
-        len(names) - 1,
-        f"Scatter plots of each pair of {listing(names)}, with their correlations.",
-    )
-    picture, axes = style.figure(alt, k * k, k, (min(9.4, 1.5 + 1.9 * k), min(9, 1.1 + 1.55 * k)))
+
+    alt = f"Scatter plots of each pair of {listing(names)}, with their correlations."
+    side = len(names) - 1
+    width = min(9.4, 1.5 + 1.9 * side)
+    height = min(9, 1.1 + 1.55 * side)
+    picture, axes = style.figure(alt, panels=side * side, across=side, size=(width, height))
     for position, ax in enumerate(axes):
-        row, column = divmod(position, k)
+        row, column = divmod(position, side)
         if column > row:
             ax.set_visible(False)
             continue
-        design = build(f"{code_for(data, names[row + 1])} ~ {code_for(data, names[column])}", data)
-        x, y, formula = one_predictor(design), design.y, design.formula
-        style.dots(ax, x, y, ms=4)
-        r = fixed(np.corrcoef(x, y)[0, 1], 2) if np.ptp(x) and np.ptp(y) else "undefined"
-        below = design.axis_label(formula.predictors[0]).replace(" (", "\n(") * (row == k - 1)
-        beside = design.axis_label(formula.response).replace(" (", "\n(") * (column == 0)
-        style.label(ax, below, beside, f"r = {r}")
+        design = pair_design(data, x=names[column], y=names[row + 1])
+        x = one_predictor(design)
+        style.dots(ax, x, design.y, ms=4)
+        below = _units_below(x_label(design)) if row == side - 1 else ""
+        beside = _units_below(y_label(design)) if column == 0 else ""
+        style.label(ax, x=below, y=beside, title=_correlation_title(x, design.y))
     return picture
 
 
-def histogram(values: Any, label: str = "value", mark: float | None = None) -> Picture:
+def _units_below(label: str) -> str:
+    """Move a label's bracketed units to a second line, to fit a small panel."""
+    return label.replace(" (", "\n(")
+
+
+def _correlation_title(x: Vector, y: Vector) -> str:
+    if np.ptp(x) == 0 or np.ptp(y) == 0:
+        return "r = undefined"
+    r = np.corrcoef(x, y)[0, 1]
+    return f"r = {fixed(r, 2)}"
+
+
+def histogram(
+    values: ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame,
+    label: str = "value",
+    mark: float | None = None,
+) -> Picture:
     """A histogram of some numbers, or one for each entry of a dict. `mark` adds a vertical line.
 
+    n numbers in all get about √n bins, but at least 6 and at most 45.
+
+    Parameters
+    ----------
+    values
+        Numbers, with none missing or infinite. A dict of such lists, or a table, gives
+        overlapping histograms on the same bins.
+    label
+        The label of the horizontal axis.
+    mark
+        A value at which to draw a vertical line.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure.
+
+    Examples
+    --------
     >>> cl.plots.histogram(cl.load("cement")["y"], "heat (cal/g)")
     Figure: Histogram of heat (cal/g).
     """
-    several = isinstance(values, dict | pd.DataFrame)
-    named = dict(values.items()) if several else {"values": values}
-    samples = {name: arguments.numbers(str(name), sample) for name, sample in named.items()}
-    pooled = arguments.numbers("values", [x for sample in samples.values() for x in sample])
-    alt = f"Histogram of {label}{f' for {listing(samples)}' if several else ''}."
+    if isinstance(values, dict | pd.DataFrame):
+        several = True
+        samples = {name: arguments.numbers(str(name), sample) for name, sample in values.items()}
+        alt = f"Histogram of {label} for {listing(samples)}."
+    else:
+        several = False
+        samples = {"values": arguments.numbers("values", values)}
+        alt = f"Histogram of {label}."
+
+    everything: list[float] = []
+    for sample in samples.values():
+        everything.extend(sample)
+    pooled = arguments.numbers("values", everything)  # refuses an empty dict
+    bins = int(np.clip(np.sqrt(len(pooled)), 6, 45))
+    edges = np.histogram_bin_edges(pooled, bins)
+
     picture, (ax,) = style.figure(alt, size=(6, 3))
-    edges = np.histogram_bin_edges(pooled, int(np.clip(np.sqrt(len(pooled)), 6, 45)))
+    alpha = 0.6 if several else 0.85
     for i, (name, sample) in enumerate(samples.items()):
-        look = {"color": style.group_style(i)["color"], "alpha": 0.6 if several else 0.85}
-        ax.stairs(np.histogram(sample, edges)[0], edges, fill=True, label=as_label(name), **look)
+        counts, _ = np.histogram(sample, edges)
+        colour = style.group_colour(i)
+        ax.stairs(counts, edges, fill=True, label=as_label(name), color=colour, alpha=alpha)
     if mark is not None:
         style.guide(ax, x=arguments.real("mark", mark), color=style.INK, lw=1.4, zorder=3)
     if several:
         style.legend(ax)
-    style.label(ax, label, "count")
+    style.label(ax, x=label, y="count")
     return picture
 
 
-def lines(table: Any, x: str = "", y: str = "", log_x: bool = False) -> Picture:
+def lines(
+    table: pd.DataFrame | pd.Series | Mapping[str, ArrayLike],
+    x: str = "",
+    y: str = "",
+    log_x: bool = False,
+) -> Picture:
     """Each column of a table as a line against its index. `x` and `y` label the axes.
 
+    Parameters
+    ----------
+    table
+        A table or a single column with a numeric index, or a dict of columns. Only the numeric
+        columns are drawn.
+    x
+        The label of the horizontal axis. The default is the index's name, or else "row".
+    y
+        The label of the vertical axis. The default names the columns.
+    log_x
+        True puts the horizontal axis on a log scale.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure. With 30 rows or fewer, each point is marked.
+
+    Examples
+    --------
     >>> cl.plots.lines({"squares": [0, 1, 4, 9]}, "n", "value")
     Figure: Line chart of squares against n.
     """
-    table = arguments.frame(table.to_frame() if isinstance(table, pd.Series) else table, "table")
-    numeric = table.select_dtypes("number")
-    if numeric.empty or not pd.api.types.is_numeric_dtype(table.index):
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
+    numeric = arguments.frame(table, "table").select_dtypes("number")
+    index = numeric.index
+    if numeric.empty or not pd.api.types.is_numeric_dtype(index):
         raise CourseError("lines needs numeric columns, and a numeric index to plot them against.")
-    x = x or table.index.name or "row"
+    x = x or index.name or "row"
+    y = y or listing(numeric, 2)
+
     picture, (ax,) = style.figure(f"Line chart of {listing(numeric)} against {x}.", size=(7, 3.3))
-    for i, (name, values) in enumerate(numeric.items()):
-        look = style.group_style(i) | {"ms": 4 * (len(table) <= 30), "ls": style.DASHES[i % 4]}
-        style.curve(ax, table.index, values.to_numpy(float, na_value=np.nan), name, lw=1.5, **look)
-    if pd.api.types.is_integer_dtype(table.index):
+    marker_size = 4 if len(numeric) <= 30 else 0
+    for i, (name, column) in enumerate(numeric.items()):
+        values = column.to_numpy(float, na_value=np.nan)
+        look = style.group_style(i) | style.line_style(i)
+        style.curve(ax, index, values, name=name, lw=1.5, ms=marker_size, **look)
+    if pd.api.types.is_integer_dtype(index):
         ax.locator_params("x", integer=True)
     if log_x:
         ax.set_xscale("log")
-    if numeric.shape[1] > 1:
-        style.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
-    style.label(ax, x, y or listing(numeric, 2))
+    if len(numeric.columns) > 1:
+        style.legend_beside(ax)
+    style.label(ax, x=x, y=y)
     return picture

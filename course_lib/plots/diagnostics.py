@@ -1,6 +1,6 @@
 """Pictures for checking a fit (chapter 6)."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,10 @@ from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.influence import influence as influence_table
 from ..linear.influence import limits
+from ..linear.ols import LinearFit
 from ..linear.point_fit import PointFit
 from . import style
+from .data import y_label
 from .linear import along, response_label, swept_column
 from .style import Picture
 
@@ -24,79 +26,185 @@ def name_points(
     ax: Axes, x: Vector, y: Vector, labels: pd.Index, size: Vector, most: int = 3
 ) -> None:
     """Write the labels of the few rows with the largest positive `size`, unless they would collide."""
-    spans, placed = np.array([np.nanmax(v) - np.nanmin(v) or 1 for v in (x, y)]), list[Vector]()
-    for i in np.argsort(-np.nan_to_num(size).round(10), kind="stable")[:most]:
-        at = np.array([x[i], y[i]]) / spans
-        if size[i] > 0 and all((np.abs(at - other) > [0.08, 0.05]).any() for other in placed):
-            placed.append(at)
-            side = -1 if x[i] > np.nanmin(x) + spans[0] / 2 else 1
-            look = {"textcoords": "offset points", "size": 8, "ha": "right" if side < 0 else "left"}
-            ax.annotate(as_label(labels[i]), (x[i], y[i]), (5 * side, -2), **look)  # type: ignore[arg-type]
+    width = _span(x)
+    height = _span(y)
+    middle = np.nanmin(x) + width / 2
+    rounded = np.nan_to_num(size).round(10)  # so that rounding error cannot break a tie
+    largest = np.argsort(-rounded, kind="stable")[:most]
+
+    taken: list[Vector] = []
+    for i in largest:
+        place = np.array([x[i] / width, y[i] / height])
+        if size[i] > 0 and all(_far_apart(place, other) for other in taken):
+            taken.append(place)
+            on_right = x[i] > middle  # each label goes on the side that faces the middle
+            ax.annotate(
+                as_label(labels[i]),
+                xy=(x[i], y[i]),
+                xytext=(-5 if on_right else 5, -2),
+                textcoords="offset points",
+                ha="right" if on_right else "left",
+                size=8,
+            )
+
+
+def _span(values: Vector) -> float:
+    """The range of the values, or 1 if they are all the same."""
+    span = np.nanmax(values) - np.nanmin(values)
+    return 1 if span == 0 else span
+
+
+def _far_apart(place: Vector, other: Vector) -> bool:
+    """Is there room for a label at both places? Their units are the data's width and height."""
+    across, up = np.abs(place - other)
+    return across > 0.08 or up > 0.05
 
 
 def draw_normal(ax: Axes, values: Vector) -> None:
+    """The sorted values against what a standard normal sample of that size would give."""
     ordered = np.sort(values[np.isfinite(values)])
-    expected = special.ndtri((np.arange(len(ordered)) + 0.625) / (len(ordered) + 0.25))
-    style.curve(ax, expected, expected, color=style.GREY, lw=0.9, ls="--")
+    n = len(ordered)
+    ranks = np.arange(1, n + 1)
+    expected = special.ndtri((ranks - 3 / 8) / (n + 1 / 4))  # ndtri gives normal quantiles
+    style.diagonal(ax, expected)
     style.dots(ax, expected, ordered)
-    style.label(ax, "expected if normal", "standardized residual", "Normal plot")
+    style.label(ax, x="expected if normal", y="standardized residual", title="Normal plot")
 
 
-def diagnostics(fit: Any) -> Picture:
+def draw_standardized(ax: Axes, x: Vector, r: Vector, labels: pd.Index) -> None:
+    """Standardized residuals against x, with the worst few named if they lie beyond ±2."""
+    style.guide(ax, y=0)
+    style.dots(ax, x, r)
+    name_points(ax, x, r, labels=labels, size=np.abs(r) - 2)
+
+
+def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
     """Four checks at once: residuals against fitted values and row order, their size, and normality.
 
+    All four use the standardized residuals r of `cl.influence`. The normal plot puts the i-th
+    smallest of n against the normal quantile of (i - 3/8) / (n + 1/4).
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` or `cl.glm`. For `cl.glm`, the linear predictor takes the place of
+        the fitted values.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with four panels. The first two name up to three rows with |r| > 2.
+
+    Examples
+    --------
     >>> cl.plots.diagnostics(cl.ols("loss ~ .", cl.load("stack_loss")))
     Figure: Diagnostic plots for loss ~ air + water + acid: ...
     """
     r = influence_table(fit)["standardized"].to_numpy()
-    alt = "residuals against fitted values and against order, their size, and a normal plot"
-    picture, axes = style.figure(f"Diagnostic plots for {fit.formula}: {alt}.", 4, 2, (8.4, 5.6))
-    fitted, order, across = fit._fitted, np.arange(1, len(r) + 1), f"fitted {response_label(fit)}"
+    order = np.arange(1, len(r) + 1)
     if isinstance(fit, GeneralizedFit):
-        fitted, across = fit._eta, "linear predictor"
-    for ax, x, name, title in [
-        (axes[0], fitted, across, "Residuals: any curve or outlier?"),
-        (axes[1], order, "position in the data", "Order: any drift or cycle?"),
-    ]:
-        style.guide(ax, 0)
-        style.dots(ax, x, r)
-        name_points(ax, x, r, fit.design.index, np.abs(r) - 2)
-        style.label(ax, name, "standardized residual", title)
-    axes[1].locator_params("x", integer=True)
-    style.curve(axes[1], order, r, color=style.BLUE, lw=0.5, alpha=0.5)
-    style.dots(axes[2], fitted, np.sqrt(np.abs(r)))
-    style.label(axes[2], across, "√|standardized residual|", "Scale: any funnel?")
-    draw_normal(axes[3], r)
+        fitted = fit._eta
+        fitted_label = "linear predictor"
+    else:
+        fitted = fit._fitted
+        fitted_label = f"fitted {response_label(fit)}"
+
+    alt = (
+        f"Diagnostic plots for {fit.formula}: residuals against fitted values and against order, "
+        "their size, and a normal plot."
+    )
+    picture, axes = style.figure(alt, panels=4, across=2, size=(8.4, 5.6))
+    by_fitted, by_order, scale, normal = axes
+
+    draw_standardized(by_fitted, fitted, r, labels=fit.design.index)
+    title = "Residuals: any curve or outlier?"
+    style.label(by_fitted, x=fitted_label, y="standardized residual", title=title)
+
+    draw_standardized(by_order, order, r, labels=fit.design.index)
+    style.curve(by_order, order, r, color=style.BLUE, lw=0.5, alpha=0.5)
+    by_order.locator_params("x", integer=True)
+    title = "Order: any drift or cycle?"
+    style.label(by_order, x="position in the data", y="standardized residual", title=title)
+
+    style.dots(scale, fitted, np.sqrt(np.abs(r)))
+    style.label(scale, x=fitted_label, y="√|standardized residual|", title="Scale: any funnel?")
+
+    draw_normal(normal, r)
     return picture
 
 
 def influence(fit: Fit, rule: str = "sela") -> Picture:
     """Residuals against leverage, with the rule's limits, and each row's Cook's distance.
 
+    For least squares, Cook's distance is D = r² / k × h / (1 - h), where r is the standardized
+    residual, h the leverage and k the number of coefficients. The mean leverage is k / n.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` or `cl.glm`.
+    rule
+        Where the dashed cut-offs go.
+        "sela": |r| = 2.5, and 2.5 times the mean leverage.
+        "minitab": |r| = 2, and 3 times the mean leverage.
+        "textbook": |r| = 2, and 2 times the mean leverage.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with two panels. The left names up to six rows beyond a cut-off, and
+        the right up to three with the largest Cook's distances.
+
+    Examples
+    --------
     >>> cl.plots.influence(cl.ols("loss ~ .", cl.load("stack_loss")))
     Figure: Standardized residuals against leverage, and Cook's distance by row, ...
     """
     table = influence_table(fit)
-    h, r, cooks = (table[name].to_numpy() for name in ("leverage", "standardized", "cooks"))
+    h = table["leverage"].to_numpy()
+    r = table["standardized"].to_numpy()
+    cooks = table["cooks"].to_numpy()
+    r_limit, h_limit, _ = limits(fit, rule)
+
     alt = f"Standardized residuals against leverage, and Cook's distance by row, for {fit.formula}."
-    picture, (left, right) = style.figure(alt, 2)
-    residual, leverage, _ = limits(fit, rule)
-    style.guide(left, residual, min(leverage, 1))
-    style.guide(left, -residual)
+    picture, (left, right) = style.figure(alt, panels=2)
+
+    style.guide(left, y=r_limit, x=min(h_limit, 1))
+    style.guide(left, y=-r_limit)
     style.dots(left, h, r)
-    name_points(left, h, r, table.index, np.fmax(np.abs(r) / residual, h / leverage) - 1, 6)
-    style.label(left, "leverage", "standardized residual", "Dashed lines are the cut-offs")
+    excess = np.fmax(np.abs(r) / r_limit, h / h_limit) - 1  # positive beyond either cut-off
+    name_points(left, h, r, labels=table.index, size=excess, most=6)
+    title = "Dashed lines are the cut-offs"
+    style.label(left, x="leverage", y="standardized residual", title=title)
+
     order = np.arange(1, len(h) + 1)
     right.vlines(order, 0, cooks, color=style.BLUE, lw=2.5 if len(h) < 80 else 1)
-    name_points(right, order, cooks, table.index, cooks)
+    name_points(right, order, cooks, labels=table.index, size=cooks)
     right.locator_params("x", integer=True)
-    style.label(right, "position in the data", "Cook's distance")
+    style.label(right, x="position in the data", y="Cook's distance")
     return picture
 
 
-def curves(fits: dict[str, Any], x: str | None = None) -> Picture:
+def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     """The data, with the fitted curve of each named model. All must have the same response.
 
+    Other predictors are held at their mean, or their commonest level.
+
+    Parameters
+    ----------
+    fits
+        A dict from the name for the legend to the fitted model. The points are the first
+        model's data.
+    x
+        The numeric predictor for the horizontal axis. The default is the first model's first.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure.
+
+    Examples
+    --------
     >>> stars = cl.load("stars")
     >>> cl.plots.curves({"line": cl.ols("light ~ temperature", stars)})
     Figure: light against temperature, with the fitted curves: line.
@@ -107,15 +215,22 @@ def curves(fits: dict[str, Any], x: str | None = None) -> Picture:
     design = models[0].design
     if any(fit.design.response != design.response for fit in models):
         raise CourseError("The models have different responses, so they cannot share one axis.")
-    x, y = swept_column(design, x), design.y
+    x = swept_column(design, x)
+    y = design.y
+
     alt = f"{design.response} against {x}, with the fitted curves: {listing(fits)}."
     picture, (ax,) = style.figure(alt, size=(7.5, 3.6))
     style.dots(ax, design.column(x), y, color=style.GREY)
     for i, (name, fit) in enumerate(fits.items()):
-        new = along(fit.design, x, 200)
-        look = {"color": style.group_style(i)["color"], "ls": style.DASHES[i % 4]}
-        style.curve(ax, new[x], fit.predict(new), name, **look)
-    ax.set_ylim(y.min() - 0.15 * np.ptp(y), y.max() + 0.15 * np.ptp(y) or None)
-    style.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
-    style.label(ax, design.column_label(x), response_label(models[0]))
+        new = along(fit.design, x, points=200)
+        predicted = fit.predict(new)  # type: ignore[union-attr]  # each kind of Fit has its own
+        style.curve(ax, new[x], predicted, name=name, **style.line_style(i))
+
+    # The data set the scale, however far a curve strays.
+    margin = 0.15 * np.ptp(y)
+    bottom = y.min() - margin
+    top = y.max() + margin
+    ax.set_ylim(bottom, None if top == 0 else top)
+    style.legend_beside(ax)
+    style.label(ax, x=design.column_label(x), y=y_label(design))
     return picture

@@ -1,10 +1,9 @@
 """Pictures of models for proportions and categories (chapters 13 and 14)."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..core.arrays import Vector
 from ..core.numbers import fixed
 from ..generalized import classification, odds
 from ..generalized.categories import CategoricalFit
@@ -17,108 +16,175 @@ from .linear import along, draw_band, swept_column
 from .style import Picture
 
 
-def draw_outcomes(ax: Axes, fit: GeneralizedFit, x: Any) -> None:
+def draw_outcomes(ax: Axes, fit: GeneralizedFit, x: Vector) -> None:
     """Observed proportions. Zeros and ones are spread a little, so that ties show."""
-    spread = np.random.default_rng(0).uniform(-0.025, 0.025, len(x)) * (fit._levels is not None)
-    style.dots(ax, x, fit._y + spread, color=style.GREY, alpha=0.6)
+    y = fit._y
+    if fit._levels is not None:
+        y = y + np.random.default_rng(0).uniform(-0.025, 0.025, size=len(x))
+    style.dots(ax, x, y, color=style.GREY, alpha=0.6)
 
 
-def probabilities(fit: Any, x: str | None = None) -> Picture:
+def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) -> Picture:
     """Fitted probabilities along one predictor, with the others at typical values.
 
+    A typical value is the mean, or the commonest level. An offset is held at its mean.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`, or a model from `cl.multinomial` or `cl.ordinal`.
+    x
+        The numeric predictor for the horizontal axis. The default is the first.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure. A binomial model gets one curve, its 95% confidence band and the
+        data. The others get a curve for each category.
+
+    Examples
+    --------
     >>> cl.plots.probabilities(cl.glm("damaged ~ temperature", cl.load("shuttle")))
     Figure: The fitted probability of damaged along temperature.
     """
-    classification.outcomes(fit, "plots.probabilities")
+    classification.outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
     design = fit.design
     x = swept_column(design, x)
-    new, alt = along(design, x, 200), f"The fitted probability of {design.response} along {x}."
+    new = along(design, x, points=200)
+
+    alt = f"The fitted probability of {design.response} along {x}."
     picture, (ax,) = style.figure(alt, size=(7, 3.4))
     if isinstance(fit, CategoricalFit):
-        for i, (name, values) in enumerate(fit.predict(new).items()):
-            style.curve(
-                ax,
-                new[x],
-                values,
-                name,
-                color=style.group_style(i)["color"],
-                ls=style.DASHES[i % 4],
-            )
-        style.legend(ax, design.response, "center left", bbox_to_anchor=(1, 0.5))
-        style.label(ax, design.column_label(x), "probability")
+        predicted = fit.predict(new)
+        for i, (category, values) in enumerate(predicted.items()):
+            style.curve(ax, new[x], values, name=category, **style.line_style(i))
+        style.legend_beside(ax, title=design.response)
+        style.label(ax, x=design.column_label(x), y="probability")
     else:
-        band = fit.predict(new, "confidence", offset=np.mean(fit._offset))
-        draw_band(ax, new[x], band, None, style.SKY, 0.3)
+        band = fit.predict(new, interval="confidence", offset=np.mean(fit._offset))
+        draw_band(ax, new[x], band, name=None, colour=style.SKY, alpha=0.3)
         draw_outcomes(ax, fit, design.column(x))
         style.curve(ax, new[x], band["fit"])
-        style.label(
-            ax,
-            design.column_label(x),
-            f"probability of {fit.event}",
-            "With its 95% confidence band",
-        )
+        title = "With its 95% confidence band"
+        style.label(ax, x=design.column_label(x), y=f"probability of {fit.event}", title=title)
     return picture
 
 
 def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Picture:
     """The observed log odds against a predictor, with a straight line to compare them with.
 
+    In each group of rows, logit = ln(successes / failures). A group with no successes, or no
+    failures, gets one invented case of each.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+    x
+        The name of a numeric column.
+    bins
+        How many groups to cut x into at its quantiles, from 2 to 1,000. If x has no more values
+        than that, or the model has `trials`, each value of x is a group.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure. Its line is the least-squares line through the points shown.
+
+    Examples
+    --------
     >>> cl.plots.empirical_logits(cl.glm("low ~ weight", cl.load("births")), "weight")
     Figure: Empirical logits against weight.
     """
     table = odds.empirical_logits(fit, x, bins)
+    centres = table["x"].to_numpy()
+    logits = table["logit"].to_numpy()
     picture, (ax,) = style.figure(f"Empirical logits against {x}.", size=(6, 3.2))
-    draw_line(ax, table["x"].to_numpy(), table["logit"].to_numpy(), color=style.GREY, ls="--", lw=1)
-    style.dots(ax, table["x"], table["logit"])
-    style.label(ax, fit.design.column_label(x), "observed log odds")
+    draw_line(ax, centres, logits, color=style.GREY, ls="--", lw=1)
+    style.dots(ax, centres, logits)
+    style.label(ax, x=fit.design.column_label(x), y="observed log odds")
     return picture
+
+
+def draw_delta(ax: Axes, fit: GeneralizedFit, delta: Vector) -> None:
+    """One measure against the fitted probability, with the rows above and below the fit told apart."""
+    p = fit._fitted
+    above = fit._y > p
+    sides = {"more than fitted": above, "fewer than fitted": ~above}
+    for i, (name, rows) in enumerate(sides.items()):
+        style.dots(ax, p[rows], delta[rows], name=name, ms=4.5, **style.group_style(i))
+    name_points(ax, p, delta, labels=fit.design.index, size=delta)
 
 
 def deltas(fit: GeneralizedFit) -> Picture:
     """Delta chi-square and delta beta against the fitted probability.
 
+    Δχ² = r² and Δβ = r² × h / (1 - h), where r is a row's standardized Pearson residual and h
+    its leverage. They estimate how much χ² and the coefficients would change without the row.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with two panels, each naming up to three of its highest rows. The
+        dashed line is at Δχ² = 6.
+
+    Examples
+    --------
     >>> cl.plots.deltas(cl.glm("low ~ weight", cl.load("births")))
     Figure: Delta chi-square and delta beta against the fitted probability.
     """
-    table = influence(classification.binomial_fit(fit, "plots.deltas"))
-    picture, axes = style.figure(
-        "Delta chi-square and delta beta against the fitted probability.", 2
-    )
-    above = fit._y > fit._fitted
-    for ax, column, name in zip(
-        axes, ["delta_chi2", "delta_beta"], ["Δχ²: poorly fitted", "Δβ: influential"]
-    ):
-        values = table[column].to_numpy()
-        for i, (rows, words) in enumerate(
-            [(above, "more than fitted"), (~above, "fewer than fitted")]
-        ):
-            style.dots(ax, fit._fitted[rows], values[rows], words, ms=4.5, **style.group_style(i))
-        name_points(ax, fit._fitted, values, table.index, values)
-        style.label(ax, "fitted probability", name[:3].strip(":"), name)
-    style.guide(axes[0], 6)
-    style.legend(axes[0], "successes", "upper right")
+    fit = classification.binomial_fit(fit, "plots.deltas")
+    table = influence(fit)
+    alt = "Delta chi-square and delta beta against the fitted probability."
+    picture, (left, right) = style.figure(alt, panels=2)
+
+    draw_delta(left, fit, table["delta_chi2"].to_numpy())
+    style.guide(left, y=6)
+    style.legend(left, title="successes", loc="upper right")
+    style.label(left, x="fitted probability", y="Δχ²", title="Δχ²: poorly fitted")
+
+    draw_delta(right, fit, table["delta_beta"].to_numpy())
+    style.label(right, x="fitted probability", y="Δβ", title="Δβ: influential")
     return picture
 
 
 def draw_roc(ax: Axes, fit: GeneralizedFit) -> None:
-    table, area = classification.roc(fit), classification.concordance(fit).auc
-    style.curve(ax, [0, 1], [0, 1], color=style.GREY, ls="--", lw=0.9)
+    """The ROC curve, above the diagonal that guessing would give."""
+    table = classification.roc(fit)
+    area = classification.concordance(fit).auc
+    style.diagonal(ax, [0, 1])
     style.curve(ax, 1 - table["specificity"], table["sensitivity"], color=style.BLUE)
-    style.label(
-        ax,
-        "false alarms (1 − specificity)",
-        "caught (sensitivity)",
-        f"ROC curve, area {fixed(area, 3)}",
-    )
+    title = f"ROC curve, area {fixed(area, 3)}"
+    style.label(ax, x="false alarms (1 − specificity)", y="caught (sensitivity)", title=title)
 
 
 def roc(fit: GeneralizedFit) -> Picture:
     """The ROC curve: successes caught against false alarms, over all thresholds.
 
+    Sensitivity is the share of successes predicted to be successes, and 1 - specificity is the
+    share of failures predicted to be successes.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure, with the area under the curve in its title.
+
+    Examples
+    --------
     >>> cl.plots.roc(cl.glm("low ~ weight", cl.load("births")))
     Figure: The ROC curve of low ~ weight.
     """
-    alt = f"The ROC curve of {classification.binomial_fit(fit, 'plots.roc').formula}."
-    picture, (ax,) = style.figure(alt, size=(4.2, 3.8))
+    fit = classification.binomial_fit(fit, "plots.roc")
+    picture, (ax,) = style.figure(f"The ROC curve of {fit.formula}.", size=(4.2, 3.8))
     draw_roc(ax, fit)
     return picture

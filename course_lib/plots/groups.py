@@ -1,99 +1,151 @@
 """Pictures of groups (chapter 11)."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from ..core import arguments
+from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..design.design import Design, build
 from . import style
-from .data import code_for, groups_of
+from .data import code_for, groups_of, y_label
 from .linear import draw_intervals
 from .style import Picture
 
 
-def draw_strips(ax: Axes, y: Any, groups: pd.Categorical) -> None:
+def draw_strips(ax: Axes, y: Vector, groups: pd.Categorical) -> None:
     """Each group's values as a strip of dots, spread sideways so that ties show."""
-    known = groups.codes >= 0
-    sideways = np.random.default_rng(0).uniform(-0.13, 0.13, len(y))
-    style.dots(ax, (groups.codes + sideways)[known], y[known], alpha=0.55)
+    sideways = np.random.default_rng(0).uniform(-0.13, 0.13, size=len(y))
+    x = groups.codes + sideways
+    known = groups.codes >= 0  # a row with no group has the code -1
+    style.dots(ax, x[known], y[known], alpha=0.55)
     style.name_columns(ax, list(groups.categories))
 
 
-def boxes(data: pd.DataFrame, y: Any, by: str) -> Picture:
+def boxes(data: pd.DataFrame, y: str | list[str], by: str) -> Picture:
     """Boxplots of a column, or of each in a list, for the groups of `by`, with the data on top.
 
+    A box runs between the quartiles, with a line at the median. Its whiskers reach the furthest
+    values within 1.5 box lengths of it.
+
+    Parameters
+    ----------
+    data
+        A table.
+    y
+        The name of a numeric column, an expression such as "log(weight)", or a list of up to 9.
+    by
+        The name of a column that sorts the rows into at most 12 groups.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a panel for each y.
+
+    Examples
+    --------
     >>> cl.plots.boxes(cl.load("chicks"), "weight", by="feed")
     Figure: Boxplots of weight by feed.
     """
-    data, names = arguments.frame(data), arguments.names("y", y)
+    data = arguments.frame(data)
+    names = arguments.names("y", y)
     if not 1 <= len(names) <= 9:
         raise CourseError("Name from 1 to 9 numeric columns to plot.")
-    picture, axes = style.figure(f"Boxplots of {listing(names)} by {by}.", len(names))
+    picture, axes = style.figure(f"Boxplots of {listing(names)} by {by}.", panels=len(names))
     for ax, name in zip(axes, names):
         design = build(f"{code_for(data, name)} ~ 1", data)
         groups = groups_of(design, by)
-        samples = [design.y[groups.codes == i] for i in range(len(groups.categories))]
-        look = {"color": style.RED, "lw": 2}
-        ax.boxplot(
-            samples, positions=range(len(samples)), widths=0.5, showfliers=False, medianprops=look
-        )
+        codes = range(len(groups.categories))
+        samples = [design.y[groups.codes == code] for code in codes]
+        median_line = {"color": style.RED, "lw": 2}
+        ax.boxplot(samples, positions=codes, widths=0.5, showfliers=False, medianprops=median_line)
         draw_strips(ax, design.y, groups)
-        style.label(ax, by, design.axis_label(design.formula.response))
+        style.label(ax, x=by, y=y_label(design))
     return picture
 
 
 def draw_interaction(ax: Axes, design: Design, x: str, by: str) -> None:
-    across, lines = groups_of(design, x), groups_of(design, by)
-    means = pd.Series(design.y).groupby([lines, across], observed=False).mean().unstack()
+    """The mean response at each level of x, joined by a line for each level of `by`."""
+    across = groups_of(design, x)
+    lines = groups_of(design, by)
+    cells = pd.Series(design.y).groupby([lines, across], observed=False)
+    means = cells.mean().unstack()  # a row for each line
     for i, (level, row) in enumerate(means.iterrows()):
-        style.curve(
-            ax,
-            range(len(row)),
-            row.to_numpy(),
-            level,
-            ls=style.DASHES[i % 4],
-            **style.group_style(i),
-        )
+        look = style.group_style(i) | style.line_style(i)
+        style.curve(ax, range(len(row)), row.to_numpy(), name=level, **look)
     style.name_columns(ax, list(across.categories))
-    style.legend(ax, by)
-    style.label(ax, x, f"mean {design.axis_label(design.formula.response)}")
+    style.legend(ax, title=by)
+    style.label(ax, x=x, y=f"mean {y_label(design)}")
 
 
 def interaction(data: pd.DataFrame, x: str, y: str, by: str) -> Picture:
     """The mean of y in each cell, with a line for each level of `by`. Parallel means no interaction.
 
+    Parameters
+    ----------
+    data
+        A table.
+    x
+        The name of the column whose levels go along the horizontal axis. It may have up to 12.
+    y
+        The name of a numeric column, or an expression such as "log(breaks)".
+    by
+        The name of the column whose levels get a line each. It may have up to 12.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure. An empty cell leaves a gap in its line.
+
+    Examples
+    --------
     >>> cl.plots.interaction(cl.load("looms"), "tension", "breaks", by="wool")
     Figure: Mean breaks by tension, with a line for each wool.
     """
     data = arguments.frame(data)
+    design = build(f"{code_for(data, y)} ~ 1", data)
     picture, (ax,) = style.figure(f"Mean {y} by {x}, with a line for each {by}.")
-    draw_interaction(ax, build(f"{code_for(data, y)} ~ 1", data), x, by)
+    draw_interaction(ax, design, x=x, by=by)
     return picture
 
 
 def intervals(table: pd.DataFrame, label: str = "estimate", line: float | None = 0) -> Picture:
     """Each row of a table with estimate, lower and upper, such as `cl.pairwise` gives.
 
+    Parameters
+    ----------
+    table
+        A table with the columns estimate, lower and upper. Its index names the rows.
+    label
+        The label of the horizontal axis.
+    line
+        Where to draw a vertical line, or None for no line. An interval that lies wholly to one
+        side of it is red, with a diamond.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure.
+
+    Examples
+    --------
     >>> cl.plots.intervals(cl.pairwise(cl.ols("breaks ~ tension", cl.load("looms")), "tension"))
     Figure: Intervals for medium - low, high - low and high - medium.
     """
-    if not isinstance(table, pd.DataFrame) or not {"estimate", "lower", "upper"} <= set(table):
+    needed = ["estimate", "lower", "upper"]
+    if not isinstance(table, pd.DataFrame) or not set(needed).issubset(table.columns):
         raise CourseError(
             "plots.intervals takes a table with the columns estimate, lower and upper."
         )
-    size = (6.5, min(12, 1 + 0.24 * len(table)))
-    picture, (ax,) = style.figure(f"Intervals for {listing(table.index, 6)}.", size=size)
+    height = min(12, 1 + 0.24 * len(table))
+    picture, (ax,) = style.figure(f"Intervals for {listing(table.index, 6)}.", size=(6.5, height))
     draw_intervals(ax, table)
     if line is not None:
         style.guide(ax, x=arguments.real("line", line))
-        clear = (table["lower"] > line) | (table["upper"] < line)
-        draw_intervals(
-            ax, table[["estimate", "lower", "upper"]].where(clear), color=style.RED, marker="D"
-        )
+        misses_line = (table["lower"] > line) | (table["upper"] < line)
+        marked = table[needed].where(misses_line)  # the other rows become NaN
+        draw_intervals(ax, marked, color=style.RED, marker="D")
     style.name_rows(ax, list(table.index))
-    style.label(ax, label)
+    style.label(ax, x=label)
     return picture

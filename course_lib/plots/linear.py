@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 from scipy import special
 
 from ..core import arguments
+from ..core.arrays import Vector
 from ..core.distributions import f_quantile
 from ..core.errors import CourseError, listing
 from ..core.numbers import number, p_phrase, percent
@@ -18,154 +20,265 @@ from ..linear import extra_sums
 from ..linear.base import Fit, any_fit
 from ..linear.ols import LinearFit, linear_fit, testable
 from . import style
-from .data import one_predictor
+from .data import one_predictor, x_label, y_label
 from .style import Picture
 
 
 def response_label(fit: Fit) -> str:
-    return fit.design.axis_label(fit.design.formula.response)
+    return y_label(fit.design)
+
+
+def weighted_residuals(fit: LinearFit) -> Vector:
+    """Each residual times the square root of its weight, if the fit has weights."""
+    if fit._weights is None:
+        return fit._residuals
+    return np.sqrt(fit._weights) * fit._residuals
 
 
 def draw_observed(ax: Axes, fit: LinearFit) -> None:
-    ends = [fit._y.min(), fit._y.max()]
-    style.curve(ax, ends, ends, color=style.GREY, lw=0.9, ls="--")
+    """Observed against fitted values. A perfect fit would lie on the diagonal."""
+    style.diagonal(ax, [fit._y.min(), fit._y.max()])
     style.dots(ax, fit._fitted, fit._y)
-    style.label(ax, f"fitted {response_label(fit)}", "observed", "Observed against fitted")
+    across = f"fitted {response_label(fit)}"
+    style.label(ax, x=across, y="observed", title="Observed against fitted")
 
 
 def draw_residuals(ax: Axes, fit: LinearFit) -> None:
-    scale = 1 if fit._weights is None else np.sqrt(fit._weights)
-    style.guide(ax, 0)
-    style.dots(ax, fit._fitted, scale * fit._residuals)
+    """Residuals against fitted values."""
+    style.guide(ax, y=0)
+    style.dots(ax, fit._fitted, weighted_residuals(fit))
     kind = "residual" if fit._weights is None else "weighted residual"
-    style.label(ax, f"fitted {response_label(fit)}", kind, "Residuals against fitted")
+    style.label(ax, x=f"fitted {response_label(fit)}", y=kind, title="Residuals against fitted")
 
 
 def residuals(fit: LinearFit, against: str | None = None) -> Picture:
     """Observed against fitted, residuals against fitted or a column, and their histogram.
 
+    A residual is e = y - ŷ. For a fit with weights w, the plots show √w × e.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+    against
+        The name of a numeric column for the middle panel, which need not be in the model. The
+        default is the fitted values.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with three panels.
+
+    Examples
+    --------
     >>> cl.plots.residuals(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Residual plots for y ~ x1 + x2: ...
     """
-    linear_fit(fit, "plots.residuals")
-    alt = f"observed against fitted, residuals against {against or 'fitted'}, and their histogram"
-    picture, axes = style.figure(f"Residual plots for {fit.formula}: {alt}.", 3)
-    draw_observed(axes[0], fit)
-    e = fit._residuals * (1 if fit._weights is None else np.sqrt(fit._weights))
+    fit = linear_fit(fit, "plots.residuals")
+    e = weighted_residuals(fit)
+    alt = (
+        f"Residual plots for {fit.formula}: observed against fitted, "
+        f"residuals against {against or 'fitted'}, and their histogram."
+    )
+    picture, (left, middle, right) = style.figure(alt, panels=3)
+
+    draw_observed(left, fit)
+
     if against is None:
-        draw_residuals(axes[1], fit)
+        draw_residuals(middle, fit)
     else:
-        style.guide(axes[1], 0)
-        style.dots(axes[1], fit.design.column(against), e)
-        style.label(
-            axes[1], fit.design.column_label(against), "residual", f"Residuals against {against}"
-        )
-    axes[2].hist(e, int(np.clip(np.sqrt(fit.n), 5, 30)), color=style.BLUE, edgecolor="white")
-    axes[2].locator_params("y", integer=True)
-    style.label(axes[2], "residual", "count", "Their distribution")
+        style.guide(middle, y=0)
+        style.dots(middle, fit.design.column(against), e)
+        title = f"Residuals against {against}"
+        style.label(middle, x=fit.design.column_label(against), y="residual", title=title)
+
+    bins = int(np.clip(np.sqrt(fit.n), 5, 30))
+    right.hist(e, bins, color=style.BLUE, edgecolor="white")
+    right.locator_params("y", integer=True)
+    style.label(right, x="residual", y="count", title="Their distribution")
     return picture
 
 
-def draw_intervals(ax: Axes, table: pd.DataFrame, shift: float = 0, **look: Any) -> None:
+def draw_intervals(
+    ax: Axes, table: pd.DataFrame, shift: float = 0, color: str = style.BLUE, **options: Any
+) -> None:
     """One row for each estimate, with its interval. Rows that are NaN stay empty."""
-    look = {"color": style.BLUE, "marker": "o"} | look
     rows = np.arange(len(table)) + shift
-    ax.hlines(rows, table["lower"], table["upper"], color=look["color"], lw=1.8)
-    style.dots(ax, table["estimate"].to_numpy(), rows, alpha=1, **look)
+    ax.hlines(rows, table["lower"], table["upper"], color=color, lw=1.8)
+    style.dots(ax, table["estimate"].to_numpy(), rows, color=color, alpha=1, **options)
 
 
 def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     """The slopes of one model or several, each with its confidence interval.
 
+    Parameters
+    ----------
+    *fits
+        One or more models that have standard errors, such as those from `cl.ols` or `cl.glm`.
+        The intervals are those of `fit.intervals(level)`.
+    level
+        The confidence level, between 0 and 1.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a row for each slope, and a colour for each model.
+
+    Examples
+    --------
     >>> cl.plots.coefficients(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Estimates and 95% confidence intervals for x1 and x2.
     """
     tables = [any_fit(fit, "plots.coefficients").intervals(level) for fit in fits]
-    names = list(dict.fromkeys(n for table in tables for n in table.index if "Intercept" not in n))
+    names = []
+    for table in tables:
+        for name in table.index:
+            if "Intercept" not in name and name not in names:
+                names.append(name)
     if not names:
         raise CourseError("plots.coefficients needs at least one fit that has a predictor.")
+
     alt = f"Estimates and {percent(level)} confidence intervals for {listing(names)}."
+    width = 6 if len(fits) == 1 else 8.5
     height = min(12, 1.1 + len(names) * (0.2 + 0.12 * len(fits)))
-    picture, (ax,) = style.figure(alt, size=(6 if len(fits) == 1 else 8.5, height))
+    picture, (ax,) = style.figure(alt, size=(width, height))
     style.guide(ax, x=0)
+    middle = (len(fits) - 1) / 2
     for i, (fit, table) in enumerate(zip(fits, tables)):
-        shift = 0.7 * (i - (len(fits) - 1) / 2) / len(fits)
-        name = style.shorten(fit.formula, 44)
-        draw_intervals(ax, table.reindex(names), shift, name=name, **style.group_style(i))
+        shift = 0.7 * (i - middle) / len(fits)  # the models share each row, one below another
+        formula = style.shorten(fit.formula, limit=44)
+        draw_intervals(ax, table.reindex(names), shift=shift, name=formula, **style.group_style(i))
     if len(fits) > 1:
-        style.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+        style.legend_beside(ax)
     style.name_rows(ax, names)
-    style.label(ax, f"coefficient, with its {percent(level)} confidence interval")
+    style.label(ax, x=f"coefficient, with its {percent(level)} confidence interval")
     return picture
 
 
 def along(design: Design, column: str, points: int = 100) -> pd.DataFrame:
     """New rows in which one column sweeps its range and the others stay at typical values."""
     x = design.column(column)
-    typical = {}
+    new = {}
     for variable in design.formula.predictors:
         for name in variable.columns:
             values = design.source[name].iloc[design.rows]
-            grouped = variable in design.factors or not pd.api.types.is_numeric_dtype(values)
-            typical[name] = values.mode().iloc[0] if grouped else values.mean()
-    return pd.DataFrame(typical | {column: np.linspace(np.nanmin(x), np.nanmax(x), points)})
+            if variable in design.factors or not pd.api.types.is_numeric_dtype(values):
+                new[name] = values.mode().iloc[0]
+            else:
+                new[name] = values.mean()
+    new[column] = np.linspace(np.nanmin(x), np.nanmax(x), points)
+    return pd.DataFrame(new)
 
 
 def swept_column(design: Design, x: str | None) -> str:
     """The column for the horizontal axis: the one asked for, or the first numeric predictor."""
-    numeric = [v for v in design.formula.predictors if v not in design.factors]
-    columns = list(dict.fromkeys(column for variable in numeric for column in variable.columns))
+    columns: list[str] = []
+    for variable in design.formula.predictors:
+        if variable not in design.factors:
+            columns.extend(variable.columns)
+    columns = list(dict.fromkeys(columns))  # drops repeats and keeps the order
     if not columns:
         raise CourseError("This plot needs a numeric predictor, and the model has none.")
-    return columns[0] if x is None else arguments.one_of("numeric predictor", x, columns)
+    if x is None:
+        return columns[0]
+    return arguments.one_of("numeric predictor", x, columns)
 
 
 def draw_band(
-    ax: Axes, x: Any, table: pd.DataFrame, name: str | None, colour: str, alpha: float
+    ax: Axes, x: ArrayLike, table: pd.DataFrame, name: str | None, colour: str, alpha: float
 ) -> None:
+    """Shade between a table's columns lower and upper."""
     ax.fill_between(x, table["lower"], table["upper"], color=colour, alpha=alpha, lw=0, label=name)
 
 
 def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     """The fitted curve along one predictor, with its confidence and prediction bands.
 
-    Other predictors are held at their mean, or their commonest level.
+    The confidence band is ŷ ± t × se(ŷ), and the prediction band is ŷ ± t × √(s² + se(ŷ)²).
+    Other predictors are held at their mean, or their commonest level. Each point is adjusted to
+    match: it is the curve's height plus that row's residual.
 
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`. A fit with weights gets no prediction band.
+    x
+        The numeric predictor for the horizontal axis. The default is the first.
+    level
+        The level of both bands, between 0 and 1.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure.
+
+    Examples
+    --------
     >>> cl.plots.bands(cl.ols("y ~ x4", cl.load("cement")))
     Figure: Fitted y along x4, with a narrow confidence band inside a wider prediction band.
     """
     design = testable(fit, "plots.bands").design
     x = swept_column(design, x)
-    new, inside = along(design, x), " inside a wider prediction band" * (fit._weights is None)
-    alt = f"Fitted {design.response} along {x}, with a narrow confidence band{inside}."
-    picture, (ax,) = style.figure(alt, size=(7.5, 3.6))
-    if inside:
-        wide = fit.predict(new, "prediction", level)
-        draw_band(ax, new[x], wide, f"{percent(level)} prediction band", style.SKY, 0.25)
-    narrow = fit.predict(new, "confidence", level)
-    draw_band(ax, new[x], narrow, f"{percent(level)} confidence band", style.BLUE, 0.35)
-    style.curve(ax, new[x], narrow["fit"], "fitted")
-    moved = fit.predict(new.iloc[[0] * fit.n].assign(**{x: design.column(x)})).to_numpy()
-    others = new.shape[1] > 1
-    style.dots(ax, design.column(x), moved + fit._residuals, "data, adjusted" if others else "data")
-    style.legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
-    title = "The other predictors held at typical values" * others
-    style.label(ax, design.column_label(x), response_label(fit), title)
+    new = along(design, x)
+    unweighted = fit._weights is None
+
+    alt = f"Fitted {design.response} along {x}, with a narrow confidence band"
+    if unweighted:
+        alt += " inside a wider prediction band"
+    picture, (ax,) = style.figure(alt + ".", size=(7.5, 3.6))
+
+    if unweighted:
+        wide = fit.predict(new, interval="prediction", level=level)
+        name = f"{percent(level)} prediction band"
+        draw_band(ax, new[x], wide, name=name, colour=style.SKY, alpha=0.25)
+    narrow = fit.predict(new, interval="confidence", level=level)
+    name = f"{percent(level)} confidence band"
+    draw_band(ax, new[x], narrow, name=name, colour=style.BLUE, alpha=0.35)
+    style.curve(ax, new[x], narrow["fit"], name="fitted")
+
+    # Each row keeps its own x and its residual, and takes typical values for the other predictors.
+    typical_rows = new.iloc[np.zeros(fit.n, dtype=int)].copy()
+    typical_rows[x] = design.column(x)
+    adjusted = fit.predict(typical_rows).to_numpy() + fit._residuals
+    has_others = len(new.columns) > 1
+    style.dots(ax, design.column(x), adjusted, name="data, adjusted" if has_others else "data")
+
+    style.legend_beside(ax)
+    title = "The other predictors held at typical values" if has_others else ""
+    style.label(ax, x=design.column_label(x), y=response_label(fit), title=title)
     return picture
 
 
 def decomposition(fit: LinearFit) -> Picture:
     """The three distances behind SSTO = SSR + SSE, for a model with one predictor.
 
+    SSTO = Σ(y - ȳ)², SSR = Σ(ŷ - ȳ)² and SSE = Σ(y - ŷ)². With weights, the mean and the sums
+    are weighted.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` with an intercept and one numeric predictor.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a panel for each sum.
+
+    Examples
+    --------
     >>> cl.plots.decomposition(cl.ols("y ~ x4", cl.load("cement")))
     Figure: Three panels that mark each row's total, explained and residual distance.
     """
     design = linear_fit(fit, "plots.decomposition").design
     if not fit.spans_intercept:
         raise CourseError("SSTO = SSR + SSE holds only with an intercept. Add it to the model.")
-    x, mean = one_predictor(design), np.full(fit.n, fit.mean)
+    x = one_predictor(design)
+    order = np.argsort(x)
+    mean = np.full(fit.n, fit.mean)
+
     alt = "Three panels that mark each row's total, explained and residual distance."
-    picture, axes = style.figure(alt, 3)
+    picture, axes = style.figure(alt, panels=3)
     panels = [
         (f"Total: SSTO = {number(fit.ssto)}", mean, fit._y, style.GREY),
         (f"Explained: SSR = {number(fit.ssr)}", mean, fit._fitted, style.GREEN),
@@ -173,43 +286,68 @@ def decomposition(fit: LinearFit) -> Picture:
     ]
     for ax, (title, start, end, colour) in zip(axes, panels):
         ax.vlines(x, start, end, color=colour, lw=2 if fit.n < 30 else 1)
-        style.guide(ax, fit.mean)
-        style.curve(ax, np.sort(x), fit._fitted[np.argsort(x)], lw=1.2)
+        style.guide(ax, y=fit.mean)
+        style.curve(ax, x[order], fit._fitted[order], lw=1.2)
         style.dots(ax, x, fit._y)
-        beside = response_label(fit) if ax is axes[0] else ""
-        style.label(ax, design.axis_label(design.formula.predictors[0]), beside, title)
+        beside = y_label(design) if ax is axes[0] else ""
+        style.label(ax, x=x_label(design), y=beside, title=title)
     return picture
+
+
+def f_density(x: Vector, df1: float, df2: float) -> Vector:
+    """The density of the F distribution, worked out in logs so that large df cannot overflow."""
+    total = df1 * x + df2
+    first = special.xlogy(df1 / 2, df1 * x / total)  # xlogy(a, b) is a × ln(b)
+    second = special.xlogy(df2 / 2, df2 / total)
+    log_beta = special.betaln(df1 / 2, df2 / 2)
+    return np.exp(first + second - log_beta) / x
 
 
 def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     """Where an F statistic falls in the distribution it would have under the null hypothesis.
 
+    The p-value is the area under the density to the right of the observed F.
+
+    Parameters
+    ----------
+    test
+        The result of an F test, such as `cl.compare` or `cl.extra_ss` gives for least squares.
+    alpha
+        The significance level, between 0 and 1. This is the area beyond the critical value.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure, with the tail beyond the observed F shaded.
+
+    Examples
+    --------
     >>> fit = cl.ols("bodyfat ~ .", cl.load("body_fat"))
     >>> cl.plots.f_test(cl.extra_ss(fit, "midarm"))
     Figure: The F(1, 16) density, with the observed 1.877 and the critical value 4.494.
     """
     if not isinstance(test, TestResult) or test.symbol != "F":
         raise CourseError("plots.f_test takes an F test, such as cl.compare(reduced, full).")
-    (a, b), f = test.df, test.statistic
-    critical = f_quantile(1 - arguments.proportion("alpha", alpha), a, b)
-    alt = f"with the observed {number(f)} and the critical value {number(critical)}"
-    picture, (ax,) = style.figure(f"The F({a}, {b}) density, {alt}.", size=(6, 3))
-    x = np.linspace(0, 1.4 * max(f, critical), 600)[1:]
-    density = (
-        np.exp(
-            special.xlogy(a / 2, a * x / (a * x + b))
-            + special.xlogy(b / 2, b / (a * x + b))
-            - special.betaln(a / 2, b / 2)
-        )
-        / x
+    alpha = arguments.proportion("alpha", alpha)
+    df1, df2 = test.df
+    f = test.statistic
+    critical = f_quantile(1 - alpha, df1, df2)
+    x = np.linspace(0, 1.4 * max(f, critical), 600)[1:]  # the formula cannot take x = 0
+    density = f_density(x, df1, df2)
+
+    alt = (
+        f"The F({df1}, {df2}) density, with the observed {number(f)} "
+        f"and the critical value {number(critical)}."
     )
+    picture, (ax,) = style.figure(alt, size=(6, 3))
     style.curve(ax, x, density, color=style.BLUE)
     ax.fill_between(x, density, where=x >= f, color=style.ORANGE, lw=0, label=p_phrase(test.p))
     style.guide(ax, x=f, color=style.RED, ls="-", lw=1.5, label=f"observed F = {number(f)}")
     style.guide(ax, x=critical, label=f"{percent(alpha)} critical value = {number(critical)}")
-    ax.set_ylim(0, min(1.05 * density.max(), 0.6 if a == 1 else 2))
+    ceiling = 0.6 if df1 == 1 else 2  # with df1 = 1 the density rises without limit near 0
+    ax.set_ylim(0, min(1.05 * density.max(), ceiling))
     style.legend(ax, loc="upper right", framealpha=1)
-    style.label(ax, f"F on {a} and {b} degrees of freedom", "density if the null is true")
+    style.label(ax, x=f"F on {df1} and {df2} degrees of freedom", y="density if the null is true")
     return picture
 
 
@@ -221,24 +359,44 @@ def draw_stacks(
     for y, pieces in enumerate(rows.values()):
         left = 0.0
         for name, size in pieces.items():
-            ax.barh(y, size, 0.72, left, color=colours[name], edgecolor="white", lw=0.8)
+            colour = colours[name]
+            ax.barh(y, size, height=0.72, left=left, color=colour, edgecolor="white", lw=0.8)
             if size > 0.075 * longest:
-                ink = "white" if colours[name] in (style.BLUE, style.INK, style.GREY) else "black"
-                ax.text(left + size / 2, y, number(size), ha="center", va="center", size=8.5, c=ink)
+                ink = "white" if colour in (style.BLUE, style.INK, style.GREY) else "black"
+                middle = left + size / 2
+                ax.text(middle, y, number(size), ha="center", va="center", size=8.5, color=ink)
             left += size
-    for name, colour in colours.items():
-        style.dots(ax, [], [], name, marker="s", color=colour, ms=9, alpha=1)
+    for name, colour in colours.items():  # no points, only an entry in the legend
+        style.dots(ax, [], [], name=name, marker="s", color=colour, ms=9, alpha=1)
     style.name_rows(ax, list(rows))
     style.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=min(len(colours), 6))
 
 
 def term_colours(terms: list[str]) -> dict[str, str]:
-    return {t: style.group_style(i)["color"] for i, t in enumerate(terms)} | {"(error)": style.PALE}
+    """A colour for each term, and a pale one for the error."""
+    colours = {term: style.group_colour(i) for i, term in enumerate(terms)}
+    colours["(error)"] = style.PALE
+    return colours
 
 
 def orderings(fit: LinearFit) -> Picture:
     """The total sum of squares, split among the terms in every order of entry.
 
+    A term's piece is the fall in SSE when it joins the terms before it. An interaction never
+    enters before the terms it is made of.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` whose terms have at most 24 orders, as four main effects do.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a bar for each order, and one for their average.
+
+    Examples
+    --------
     >>> cl.plots.orderings(cl.ols("bodyfat ~ .", cl.load("body_fat")))
     Figure: Stacked bars of equal length, one for each order of triceps, thigh and midarm.
     """
@@ -246,35 +404,65 @@ def orderings(fit: LinearFit) -> Picture:
     if len(table) > 25:
         raise CourseError("That is too many orders to draw. Use cl.orderings(fit) for the table.")
     rows = {}
-    for order, values in table.iterrows():
+    for order, sums in table.iterrows():
         terms = fit.terms if order == "average" else order.split(" → ")
-        rows[order] = {term: values[term] for term in terms} | {"(error)": fit.sse}
+        pieces = {term: sums[term] for term in terms}
+        pieces["(error)"] = fit.sse
+        rows[order] = pieces
+
     alt = f"Stacked bars of equal length, one for each order of {listing(fit.terms)}."
     picture, (ax,) = style.figure(alt, size=(8.5, 1.1 + 0.36 * len(rows)))
     draw_stacks(ax, rows, term_colours(fit.terms))
-    style.label(ax, f"sum of squares of {fit.design.response}")
+    style.label(ax, x=f"sum of squares of {fit.design.response}")
     return picture
 
 
-def added_variable(fit: LinearFit, names: Any = None) -> Picture:
+def added_variable(fit: LinearFit, names: str | list[str] | None = None) -> Picture:
     """For each coefficient, y against its column once the other columns are taken out of both.
 
+    Regress y on the other columns of X, and do the same for this column. The plot shows one set
+    of residuals against the other, and their slope is the coefficient in the full model.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+    names
+        The name of a slope as it appears in `fit.coef`, or a list of up to 12. The default is
+        every slope.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a panel for each slope.
+
+    Examples
+    --------
     >>> cl.plots.added_variable(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Added-variable plots for x1 and x2. Each line's slope is that coefficient.
     """
     design = linear_fit(fit, "plots.added_variable").design
-    slopes = design.names[design.formula.intercept :]
-    chosen = [arguments.one_of("coefficient", n, slopes) for n in arguments.names("names", names)]
-    chosen = chosen or slopes
+    slopes = design.names[1:] if design.formula.intercept else design.names
+    asked = arguments.names("names", names)
+    chosen = [arguments.one_of("coefficient", name, slopes) for name in asked]
+    if not chosen:
+        chosen = slopes
     if not 1 <= len(chosen) <= 12:
         raise CourseError("Added-variable plots show 1 to 12 slopes. Choose some with names=[...].")
+
     alt = f"Added-variable plots for {listing(chosen)}. Each line's slope is that coefficient."
-    picture, axes = style.figure(alt, len(chosen), 2 if len(chosen) == 4 else 3)
+    across = 2 if len(chosen) == 4 else 3
+    picture, axes = style.figure(alt, panels=len(chosen), across=across)
     for ax, name in zip(axes, chosen):
         x, y = extra_sums.added_variable(fit, name)
-        ends, slope = np.array([x.min(), x.max()]), fit.coef[name]
+        slope = fit.coef[name]
+        ends = np.array([x.min(), x.max()])
         style.dots(ax, x, y)
         style.curve(ax, ends, slope * ends)
-        left = f"{design.response}, others removed"
-        style.label(ax, f"{name}, others removed", left, f"slope = {number(slope)}")
+        style.label(
+            ax,
+            x=f"{name}, others removed",
+            y=f"{design.response}, others removed",
+            title=f"slope = {number(slope)}",
+        )
     return picture

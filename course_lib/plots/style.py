@@ -1,6 +1,7 @@
 """The one style that all figures share. matplotlib's global settings are left alone."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,24 +10,32 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from ..core.markup import as_label
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = [
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-]
-GREY, PALE, INK = "#777777", "#d9d9d9", "#222222"
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+
+GREY = "#777777"
+PALE = "#d9d9d9"
+INK = "#222222"
+
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
 MARKERS = "os^DvP*X<"
 DASHES = ("-", "--", "-.", ":")
-DPI, SCREEN_DPI = 110, 88
+
+DPI = 110  # pixels to an inch in the PNG
+SCREEN_DPI = 88  # and on the page
+
+# In inches, for one, two, and three or more panels to a row: the figure's width and a row's height.
+ROW_SIZES = {1: (6.0, 3.6), 2: (8.8, 3.4), 3: (9.4, 3.0)}
 
 
 class Picture(Figure):
@@ -36,26 +45,32 @@ class Picture(Figure):
 
     def png(self, small: bool = True) -> bytes:
         """The figure as a PNG: small for a saved notebook, or else quick for a widget."""
-        canvas = self.canvas if isinstance(self.canvas, FigureCanvasAgg) else FigureCanvasAgg(self)
+        canvas = self.canvas
+        if not isinstance(canvas, FigureCanvasAgg):
+            canvas = FigureCanvasAgg(self)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
             canvas.draw()
-        image, file = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
+        pixels = np.asarray(canvas.buffer_rgba())
+        image = Image.fromarray(pixels).convert("RGB")
         if small:
             image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        file = io.BytesIO()
         image.save(file, "png", compress_level=9 if small else 1)
         return file.getvalue()
 
     @property
     def screen_width(self) -> int:
+        """The width on the page, in pixels."""
         return round(self.get_figwidth() * SCREEN_DPI)
 
     def __repr__(self) -> str:
         return f"Figure: {self.alt}"
 
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        about = {"image/png": {"width": self.screen_width, "alt": self.alt}}
-        return {"image/png": self.png(), "text/plain": repr(self)}, about
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, object], dict[str, object]]:
+        """What a notebook displays, and the image's width and description."""
+        content: dict[str, object] = {"image/png": self.png(), "text/plain": repr(self)}
+        return content, {"image/png": {"width": self.screen_width, "alt": self.alt}}
 
 
 def figure(
@@ -63,8 +78,10 @@ def figure(
 ) -> tuple[Picture, list[Axes]]:
     """A figure with this many panels, at most `across` to a row."""
     across = min(panels, across)
-    down = -(-panels // across)
-    size = size or ((6.0, 8.8, 9.4)[min(across, 3) - 1], (3.6, 3.4, 3.0)[min(across, 3) - 1] * down)
+    down = math.ceil(panels / across)
+    if size is None:
+        width, row_height = ROW_SIZES[min(across, 3)]
+        size = (width, row_height * down)
     picture = Picture(figsize=size, dpi=DPI, layout="constrained", facecolor="white")
     picture.alt = alt
     axes = [picture.add_subplot(down, across, i + 1, facecolor="white") for i in range(panels)]
@@ -76,76 +93,117 @@ def figure(
 
 
 def label(ax: Axes, x: object = "", y: object = "", title: object = "") -> None:
+    """Write a panel's two axis labels and its title."""
     ax.set_xlabel(as_label(x), fontsize=10, color=INK)
     ax.set_ylabel(as_label(y), fontsize=10, color=INK)
     ax.set_title(as_label(title), fontsize=10.5, color=INK, loc="left", y=1.0)
 
 
-def legend(ax: Axes, title: str = "", loc: Any = "best", **options: Any) -> None:
-    style = {"fontsize": 8.5, "title_fontsize": 8.5, "framealpha": 0.85, "edgecolor": "none"}
-    ax.legend(title=as_label(title) or None, loc=loc, **style | options)
+def legend(ax: Axes, title: str = "", loc: str = "best", **options: Any) -> None:
+    """A key to everything in the panel that was drawn with a name."""
+    defaults = {
+        "title": as_label(title) or None,
+        "loc": loc,
+        "fontsize": 8.5,
+        "title_fontsize": 8.5,
+        "framealpha": 0.85,
+        "edgecolor": "none",
+    }
+    ax.legend(**(defaults | options))
+
+
+def legend_beside(ax: Axes, title: str = "") -> None:
+    """A legend to the right of the panel, where it hides no data."""
+    legend(ax, title, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def group_colour(i: int) -> str:
+    return COLOURS[i % len(COLOURS)]
 
 
 def group_style(i: int) -> dict[str, Any]:
-    """Groups differ in shape as well as colour."""
-    return {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
+    """Options for the points of group i. Groups differ in shape as well as colour."""
+    return {"color": group_colour(i), "marker": MARKERS[i % len(MARKERS)]}
 
 
-def dots(ax: Axes, x: Any, y: Any, name: object = None, **options: Any) -> None:
+def line_style(i: int) -> dict[str, Any]:
+    """Options for the line of group i. Lines differ in their dashes as well as colour."""
+    return {"color": group_colour(i), "ls": DASHES[i % len(DASHES)]}
+
+
+def dots(ax: Axes, x: ArrayLike, y: ArrayLike, name: object = None, **options: Any) -> None:
     """Points, smaller and fainter the more there are."""
+    defaults = {"marker": "o", "color": BLUE, "mew": 0, "ls": ""}
     n = np.size(x)
-    size, alpha = (5.5, 0.85) if n <= 80 else (4, 0.6) if n <= 600 else (2, 0.35)
-    style: dict[str, Any] = {
-        "marker": "o",
-        "color": BLUE,
-        "ms": size,
-        "alpha": alpha,
-        "mew": 0,
-        "ls": "",
-    }
-    ax.plot(x, y, label=None if name is None else as_label(name), **style | options)
+    if n <= 80:
+        defaults.update(ms=5.5, alpha=0.85)
+    elif n <= 600:
+        defaults.update(ms=4, alpha=0.6)
+    else:
+        defaults.update(ms=2, alpha=0.35)
+    _plot(ax, x, y, name, **(defaults | options))
 
 
-def curve(ax: Axes, x: Any, y: Any, name: object = None, **options: Any) -> None:
-    style: dict[str, Any] = {"color": RED, "lw": 1.8}
-    ax.plot(x, y, label=None if name is None else as_label(name), **style | options)
+def curve(ax: Axes, x: ArrayLike, y: ArrayLike, name: object = None, **options: Any) -> None:
+    """A line that joins the points in the order given."""
+    defaults = {"color": RED, "lw": 1.8}
+    _plot(ax, x, y, name, **(defaults | options))
+
+
+def _plot(ax: Axes, x: ArrayLike, y: ArrayLike, name: object, **options: Any) -> None:
+    """matplotlib's `plot`. Whatever has a name gets a place in the legend."""
+    text = None if name is None else as_label(name)
+    ax.plot(x, y, label=text, **options)
+
+
+def diagonal(ax: Axes, x: ArrayLike) -> None:
+    """The dashed line y = x, through these values."""
+    curve(ax, x, x, color=GREY, lw=0.9, ls="--")
 
 
 def guide(ax: Axes, y: float | None = None, x: float | None = None, **options: Any) -> None:
-    """A thin reference line across the panel."""
-    style: dict[str, Any] = {"color": GREY, "lw": 0.9, "ls": "--", "zorder": 1} | options
+    """A thin reference line across the panel: horizontal at y, vertical at x, or both."""
+    options = {"color": GREY, "lw": 0.9, "ls": "--", "zorder": 1, **options}
     if y is not None:
-        ax.axhline(y, **style)
+        ax.axhline(y, **options)
     if x is not None:
-        ax.axvline(x, **style)
+        ax.axvline(x, **options)
 
 
 def name_rows(ax: Axes, names: Sequence[object]) -> None:
     """Put these names on the vertical axis at 0, 1, ..., from the top down."""
-    ax.set_yticks(range(len(names)), [as_label(shorten(name)) for name in names])
+    texts = [as_label(shorten(name)) for name in names]
+    ax.set_yticks(range(len(names)), texts)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
 
 
 def name_columns(ax: Axes, names: Sequence[object]) -> None:
-    """Put these names on the horizontal axis at 0, 1, ..."""
-    texts = [as_label(shorten(name, 16)) for name in names]
-    crowded = len(texts) * max(map(len, texts)) > 60
-    ax.set_xticks(
-        range(len(names)), texts, rotation=30 * crowded, ha="right" if crowded else "center"
-    )
+    """Put these names on the horizontal axis at 0, 1, ..., slanted if they are crowded."""
+    texts = [as_label(shorten(name, limit=16)) for name in names]
+    longest = max(len(text) for text in texts)
+    if len(texts) * longest > 60:
+        ax.set_xticks(range(len(names)), texts, rotation=30, ha="right")
+    else:
+        ax.set_xticks(range(len(names)), texts, rotation=0, ha="center")
     ax.set_xlim(-0.5, len(names) - 0.5)
 
 
 def shorten(name: object, limit: int = 36) -> str:
+    """The name, with its middle cut out if it is longer than the limit."""
     text = str(name)
-    return text if len(text) <= limit else f"{text[: limit // 2]}…{text[1 - limit // 2 :]}"
+    if len(text) <= limit:
+        return text
+    half = limit // 2
+    return text[:half] + "…" + text[-(half - 1) :]
 
 
 def wipe(ax: Axes) -> None:
     """Empty a panel for redrawing. Unlike `ax.clear()` this keeps its ticks, which are slow."""
-    drawn = [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images, ax.get_legend()]
-    for artist in filter(None, drawn):
+    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images]:
         artist.remove()
+    old_legend = ax.get_legend()
+    if old_legend is not None:
+        old_legend.remove()
     ax.containers.clear()
     ax.set(xscale="linear", yscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
     ax.relim()
