@@ -10,54 +10,70 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from . import explain, moved
 from .classroom.checks import assignment, check, expect, my_data, progress
 from .classroom.published import published
 from .classroom.reference import against_r
 from .core.errors import CourseError, CourseWarning
-from .core.explain import interpret, show_work
 from .core.results import TestResult
 from .core.slips import make_forgiving, no_such
-from .core.tables import show
+from .core.tables import Column, Table, show
 from .data.catalogue import datasets, load
 from .data.reading import read_table
 from .design.design import model_matrix
-from .generalized.beta_binomial import beta_binomial
-from .generalized.category_tests import hausman, parallel_test
-from .generalized.classification import classification, concordance, roc
-from .generalized.diagnostics import goodness_of_fit, hosmer_lemeshow
-from .generalized.glm import glm
-from .generalized.multinomial import multinomial
-from .generalized.odds import case_control, empirical_logits, odds_ratios
-from .generalized.ordinal import ordinal
-from .linear.anova import anova
-from .linear.assistant import assistant
-from .linear.autocorrelation import acf, durbin_watson, runs_test
-from .linear.cochrane_orcutt import cochrane_orcutt
-from .linear.collinearity import principal_components, standardize, vif
-from .linear.extra_sums import extra_ss, orderings, partial_r2
-from .linear.groups import group_models
-from .linear.hypothesis import hypothesis
-from .linear.imputation import impute, multiple_imputation
-from .linear.influence import dfbetas, influence, leave_out, unusual
-from .linear.means import adjusted_means, pairwise, slopes, trend
-from .linear.nested import compare
-from .linear.nonlinear import nonlinear
-from .linear.ols import ols
-from .linear.planning import false_alarms, power, sample_size
-from .linear.robust import forward_search, huber, trimmed
-from .linear.shrinkage import pcr, ridge, ridge_trace
-from .linear.stepwise import stepwise
-from .linear.subsets import best_subsets
-from .linear.sums_of_squares import intercept_vector, sums_of_squares
+from .diagnostics.box_cox import BoxCox, box_cox
+from .diagnostics.category_tests import hausman, parallel_test
+from .diagnostics.classification import (
+    Classification,
+    Concordance,
+    classification,
+    concordance,
+    roc,
+)
+from .diagnostics.collinearity import principal_components, standardize, vif
+from .diagnostics.forward_search import forward_search
+from .diagnostics.goodness_of_fit import goodness_of_fit, hosmer_lemeshow
+from .diagnostics.influence import dfbetas, influence, leave_out, unusual
+from .diagnostics.variance_tests import breusch_pagan, brown_forsythe, levene
+from .diagnostics.weights import Weighting, group_weights, variance_weights
+from .explain.asking import Sentences, Work, interpret, show_work
+from .generalized.beta_binomial import BetaBinomialFit, beta_binomial
+from .generalized.glm import GeneralizedFit, glm
+from .generalized.multinomial import MultinomialFit, multinomial
+from .generalized.ordinal import OrdinalFit, ordinal
+from .inference.anova import anova
+from .inference.extra_sums import extra_ss, orderings, partial_r2
+from .inference.false_alarms import false_alarms
+from .inference.groups import GroupModels, group_models
+from .inference.hypothesis import hypothesis
+from .inference.means import adjusted_means, pairwise, slopes
+from .inference.nested import compare
+from .inference.odds import CaseControl, case_control, empirical_logits, odds_ratios
+from .inference.planning import power, sample_size
+from .inference.robust_se import robust_se
+from .inference.sums_of_squares import intercept_vector, sums_of_squares
+from .inference.trend import trend
+from .linear.base import Fit
+from .linear.nonlinear import NonlinearFit, nonlinear
+from .linear.ols import LinearFit, ols
+from .linear.point_fit import PointFit
+from .linear.robust import RobustFit, huber, trimmed
 from .linear.transformations import back_transform
-from .linear.validation import bagging, cross_validate, holdout, press
-from .linear.variance_remedies import box_cox, group_weights, robust_se, variance_weights
-from .linear.variance_tests import breusch_pagan, brown_forsythe, levene
+from .selection.assistant import Assistance, assistant
+from .selection.bagging import Bagged, bagging
+from .selection.shrinkage import pcr, ridge, ridge_trace
+from .selection.stepwise import Selection, stepwise
+from .selection.subsets import best_subsets
+from .selection.validation import Validation, cross_validate, holdout, press
+from .series.autocorrelation import acf, durbin_watson, runs_test
+from .series.cochrane_orcutt import CochraneOrcutt, cochrane_orcutt
+from .series.imputation import impute, multiple_imputation
 
 if TYPE_CHECKING:
     from . import explore, plots
 
 
+moved.keep_old_paths()
 _PUBLIC = [*make_forgiving(globals()), "explore", "plots"]
 
 

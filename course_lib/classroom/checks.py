@@ -14,10 +14,10 @@ import pandas as pd
 
 from ..core import arguments
 from ..core.errors import CourseError, count, unknown
-from ..core.explain import Sentences
 from ..core.markup import as_html
 from ..core.tables import Table
 from ..data.catalogue import load
+from ..explain.asking import Sentences
 from .content import QUESTION, class_key
 from .keys import EXACT, Key, Question, Verdict, plain, variable_for
 from .variants import variant

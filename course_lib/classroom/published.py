@@ -13,9 +13,9 @@ import pandas as pd
 
 from ..core.arguments import kind_of, one_of
 from ..core.errors import CourseError, count, listing, unknown
+from ..core.grids import html_grid, html_notes, html_title, text_grid
 from ..core.markup import as_html
 from ..core.numbers import fixed
-from ..core.tables import html_grid, html_notes, html_title, text_grid
 from ..data.locations import DATASETS
 
 TITLES = {

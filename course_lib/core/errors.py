@@ -74,7 +74,7 @@ def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{ending}"
 
 
-def unknown(kind: str, name: object, choices: Iterable[object]) -> str:
+def unknown(kind: str, name: object, choices: Iterable[object], limit: int = 30) -> str:
     """Say that a name does not exist, and offer the nearest one or else the whole list."""
     problem = f"There is no {kind} {str(name)!r}."
     known = {_simplified(choice): str(choice) for choice in choices}
@@ -83,7 +83,7 @@ def unknown(kind: str, name: object, choices: Iterable[object]) -> str:
     close = difflib.get_close_matches(_simplified(name), known, n=1, cutoff=0.7)
     if close:
         return f"{problem} Did you mean {known[close[0]]!r}?"
-    return f"{problem} Choose from {listing(known.values(), 30, quote=True)}."
+    return f"{problem} Choose from {listing(known.values(), limit, quote=True)}."
 
 
 def _simplified(name: object) -> str:

@@ -1,19 +1,7 @@
-"""Keep users' text as text in HTML, LaTeX, Markdown and plots."""
+"""Keep users' text as text in HTML, Markdown and plots, and turn formulas into plain text."""
 
 import html
 import re
-
-from .numbers import number
-
-_TEX_SPECIAL = {
-    **{character: "\\" + character for character in "_$%&#{}"},
-    "\\": r"\backslash ",
-    "^": r"\hat{\ }",
-    "~": r"\sim ",
-    "<": r"\lt ",
-    ">": r"\gt ",
-    "`": r"\grave{\ }",
-}
 
 
 def as_html(text: object) -> str:
@@ -36,35 +24,34 @@ def as_label(text: object) -> str:
     return f" {text}" if text.startswith("_") else text  # a legend skips names that start with _
 
 
-def as_tex(text: object) -> str:
-    """A name, set upright inside a formula."""
-    pieces = re.split(r"([_$%&#{}\\^~<>`])", " ".join(str(text).split()))
-    return "".join(_TEX_SPECIAL.get(piece, rf"\text{{{piece}}}") for piece in pieces if piece)
-
-
-def tex(x: float, digits: int = 6) -> str:
-    """A number inside a formula."""
-    text = number(x, digits).replace("∞", r"\infty").replace("undefined", r"\text{undefined}")
-    return re.sub(r"(?<=\d)e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text)
-
-
-def operand(x: float, digits: int = 6) -> str:
-    """A number to compute with: in brackets when it is negative or a product."""
-    text = tex(x, digits)
-    return f"({text})" if x < 0 or "times" in text else text
-
-
-def tex_sum(parts: list[tuple[float, str]], digits: int = 6) -> str:
-    """Write a1 name1 + a2 name2 + ..., turning '+ -' into '-'."""
-    text = " ".join(f"{'-' if a < 0 else '+'} {tex(abs(a), digits)}{name}" for a, name in parts)
-    return text.removeprefix("+ ") or "0"
-
-
 _PLAIN = {
-    **{"times": "×", "pm": "±", "sum": "Σ", "infty": "∞", "lt": "<", "gt": ">", "le": "≤"},
-    **{"ge": "≥", "cdot": "·", "mid": "|", "sim": "~", "approx": "≈", "quad": " ", "ldots": "…"},
-    **{"alpha": "α", "beta": "β", "lambda": "λ", "mu": "μ", "rho": "ρ", "sigma": "σ"},
-    **{"chi": "χ", "eta": "η", "phi": "φ", "pi": "π", "theta": "θ", "left": "", "right": ""},
+    "alpha": "α",
+    "approx": "≈",
+    "beta": "β",
+    "cdot": "·",
+    "chi": "χ",
+    "eta": "η",
+    "ge": "≥",
+    "gt": ">",
+    "infty": "∞",
+    "lambda": "λ",
+    "ldots": "…",
+    "le": "≤",
+    "left": "",
+    "lt": "<",
+    "mid": "|",
+    "mu": "μ",
+    "phi": "φ",
+    "pi": "π",
+    "pm": "±",
+    "quad": " ",
+    "rho": "ρ",
+    "right": "",
+    "sigma": "σ",
+    "sim": "~",
+    "sum": "Σ",
+    "theta": "θ",
+    "times": "×",
 }
 _GROUP = r"\{([^{}]*)\}"
 _INSIDE_OUT = [

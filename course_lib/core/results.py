@@ -1,17 +1,16 @@
 """The one result type that every test returns, and the display that other results share."""
 
 import inspect
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .explain import Step
-from .markup import tex
-from .numbers import SMALLEST_P, number, p_phrase, p_value
+import pandas as pd
+
+from .distributions import chi2_p, f_p
+from .grids import html_notes, html_title
 from .slips import forgiving, no_such
-from .tables import Shown, html_notes, html_title
-
-ALPHA = 0.05
+from .tables import Shown
+from .words import Origin, Step, words_for
 
 
 class Report:
@@ -24,53 +23,33 @@ class Report:
 
     if not TYPE_CHECKING:  # so that mypy still sees misspelt members
 
-        def __getattr__(self, name: str) -> Any:
-            raise (
-                AttributeError(name) if name.startswith("_") else no_such("member", name, dir(self))
-            )
-
-    def _parts(self) -> list[Any]:
-        """The title, followed by tables and notes in the order they are shown."""
-        raise NotImplementedError
+        def __getattr__(self, name: str) -> object:
+            if name.startswith("_"):
+                raise AttributeError(name)
+            raise no_such("member", name, dir(self))
 
     def __repr__(self) -> str:
-        return "\n".join(part if isinstance(part, str) else repr(part) for part in self._shown())
-
-    def _shown(self) -> list[Any]:
-        return [part for part in self._parts() if not isinstance(part, str) or part]
+        words = words_for(self)
+        lines = [part if isinstance(part, str) else repr(part) for part in words.body]
+        return "\n".join(filter(None, [words.title, *lines]))
 
     def _repr_html_(self) -> str:
-        title, *rest = self._shown()
-        return html_title(title) + "".join(
-            part._repr_html_() if isinstance(part, Shown | Report) else html_notes([part])
-            for part in rest
-        )
-
-
-def p_step(tail: str, p: float, topic: str = "") -> Step:
-    """The last step of a test: the area in the tail."""
-    answer = tex(p, 3) if p > 1e-300 else r"\text{less than } 10^{-300}"
-    if p >= SMALLEST_P:
-        answer = p_value(p)
-    return Step(
-        "The chance of a result this extreme if the null is true", "p", tail, "", answer, topic
-    )
-
-
-def verdict(p: float, finding: str, topic: str = "") -> str:
-    """Weigh the evidence for a finding, without ever calling the null hypothesis true."""
-    if p != p:
-        return f"These data cannot test whether {finding}."
-    if p < ALPHA:
-        strength = "strong evidence" if p < 0.01 else "evidence"
-        return f"There is {strength} that {finding} ({topic}{p_phrase(p)})."
-    return f"The data do not show, at the 5% level, that {finding} ({topic}{p_phrase(p)})."
+        words = words_for(self)
+        page = html_title(words.title)
+        for part in words.body:
+            if isinstance(part, Shown | Report):
+                page += part._repr_html_()
+            elif part:
+                page += html_notes([str(part)])
+        return page
 
 
 @dataclass(frozen=True, repr=False)
 class TestResult(Report):
     """A hypothesis test: `statistic`, `df` and `p`. For an F test `df` is a pair, and `ss` is set.
 
+    Examples
+    --------
     >>> fit = cl.ols("y ~ x1 + x2 + x3", cl.load("cement"))
     >>> test = cl.hypothesis(fit, "x3 = 0")
     >>> round(test.statistic, 2), test.df, round(test.p, 3)
@@ -84,28 +63,34 @@ class TestResult(Report):
     finding: str  # what a small p-value shows, as a clause
     symbol: str
     statistic: float
-    df: Any
+    df: int | tuple[int, int] | None
     p: float
     steps: tuple[Step, ...]
     ss: float | None = None
-    table: Any = field(default=None, compare=False)
+    table: pd.DataFrame | None = field(default=None, compare=False)
     notes: tuple[str, ...] = ()
 
-    def _summary(self) -> str:
-        dfs = self.df if isinstance(self.df, tuple) else () if self.df is None else (self.df,)
-        on = f" on {' and '.join(number(df) for df in dfs)} df" if dfs else ""
-        return f"{self.symbol} = {number(self.statistic)}{on}"
 
-    def _parts(self) -> list[Any]:
-        title = f"{self.title}: {self._summary()}, {p_phrase(self.p)}"
-        table = [] if self.table is None else [self.table]
-        return [title, f"Null hypothesis: {self.null}.", *table, *self.notes]
+@dataclass(frozen=True)
+class Outcome:
+    """The numbers of a test, before it is put into words."""
 
-    def _work(self) -> tuple[Step, ...]:
-        return self.steps
+    symbol: str
+    statistic: float
+    p: float
+    df: int | tuple[int, int] | None = None
+    ss: float | None = None
 
-    def _meaning(self) -> Iterator[str]:
-        yield verdict(self.p, self.finding, f"{self._summary()}, ")
-        if self.p >= ALPHA:
-            yield "That is not proof of the null hypothesis: a small sample can miss a real effect."
-        yield from self.notes
+    def explained(self, topic: str, **facts: object) -> TestResult:
+        """The whole test, with the words that `explain/` has for this topic."""
+        return Origin(topic, facts).write(self)
+
+
+def chi_square_test(statistic: float, df: int) -> Outcome:
+    """The test of a statistic that is chi-square under the null hypothesis."""
+    return Outcome("χ²", statistic, p=float(chi2_p(statistic, df)), df=df)
+
+
+def f_test(f: float, df: int, df_error: int, ss: float | None = None) -> Outcome:
+    """The test of a statistic that is F under the null hypothesis."""
+    return Outcome("F", f, p=float(f_p(f, df, df_error)), df=(df, df_error), ss=ss)

@@ -46,7 +46,9 @@ def no_such(kind: str, name: str, names: Iterable[str]) -> NoSuchName:
     public = [known for known in names if not known.startswith("_")]
     if ELSEWHERE.get(name) in public:
         return NoSuchName(f"There is no {kind} {name!r}. Here it is called {ELSEWHERE[name]!r}.")
-    return NoSuchName(unknown(kind, name, public))
+    # The everyday names come first: symbols such as X and classes such as Fit are for later.
+    public.sort(key=lambda known: known[0].isupper())
+    return NoSuchName(unknown(kind, name, public, limit=50))
 
 
 def forgiving(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -1,8 +1,9 @@
 """pandas tables that keep full precision and round only when they are displayed."""
 
-from collections.abc import Iterable, Mapping
+import copy
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,58 +11,13 @@ import pandas as pd
 from . import numbers
 from .arguments import kind_of, whole
 from .errors import CourseError
-from .explain import SentenceMaker, StepMaker
-from .markup import as_html
+from .grids import html_grid, html_notes, html_title, text_grid
+from .words import Origin, Step, Words, words_for
 
 MOST_ROWS = 40
 
-# No colours are set, so the notebook's theme supplies them, light or dark.
-_TABLE = (
-    "border-collapse:collapse;margin:.3em 0;font-variant-numeric:tabular-nums;table-layout:auto"
-)
-_CELL = "padding:.15em .7em;max-width:none"
-_RULE = "border-bottom:1px solid #888"
 
-
-def html_title(title: str) -> str:
-    return f'<div style="font-weight:600">{as_html(title)}</div>' if title else ""
-
-
-def html_notes(notes: Iterable[str]) -> str:
-    style = "font-size:.9em;line-height:1.5;opacity:.85;max-width:56em"
-    return "".join(f'<div style="{style}">{as_html(note)}</div>' for note in notes)
-
-
-def html_grid(header: list[str], rows: Iterable[list[str]], left: Iterable[int] = (0,)) -> str:
-    """A compact HTML table of text. The columns in `left` are words, the rest numbers."""
-    left = set(left)
-
-    def line(cells: list[str], tag: str, style: str) -> str:
-        return "".join(
-            f'<{tag} style="{style};text-align:{"left" if j in left else "right"}">'
-            f"{as_html(cell)}</{tag}>"
-            for j, cell in enumerate(cells)
-        )
-
-    head = f"<thead><tr>{line(header, 'th', f'{_CELL};{_RULE}')}</tr></thead>" * any(header)
-    body = "".join(f"<tr>{line(row, 'td', _CELL)}</tr>" for row in rows)
-    return f'<table style="{_TABLE}">{head}<tbody>{body}</tbody></table>'
-
-
-def text_grid(header: list[str], rows: Iterable[list[str]], left: Iterable[int] = (0,)) -> str:
-    """The same table for a terminal."""
-    left, lines = set(left), [header] * any(header) + list(rows)
-    widths = [max(map(len, cells)) for cells in zip(*lines)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if j in left else cell.rjust(width)
-            for j, (cell, width) in enumerate(zip(line, widths))
-        ).rstrip()
-        for line in lines
-    )
-
-
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: object, digits: int) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, tuple | list):
@@ -73,68 +29,114 @@ def _cell(value: Any, digits: int) -> str:
     return str(value)
 
 
-class Shown:
-    """What a Table and a Column share: a title, notes, and a way to explain themselves."""
+def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
+    """One column as text."""
+    if not pd.api.types.is_float_dtype(values):
+        return [_cell(value, digits) for value in values]
+    floats = values.to_numpy(dtype=float, na_value=np.nan)
+    if str(name).split("_")[0] == "p" and not ((floats < 0) | (floats > 1)).any():
+        return [numbers.p_value(p) for p in floats]
+    return numbers.column(floats, digits)
 
+
+class Shown:
+    """What a Table and a Column share: a title, notes, and a way to explain themselves.
+
+    A slice or a copy does not keep the words, as they may no longer be true.
+    """
+
+    _origin: Origin | None = None
+    _as_made: "Shown | None" = None
     _title: str = ""
     _notes: tuple[str, ...] = ()
     _digits: int = 4
-    _work: StepMaker | None = None
-    _meaning: SentenceMaker | None = None
+    _work: Callable[[], Iterable[Step]] | None = None
+    _meaning: Callable[[], Iterable[str]] | None = None
+
+    def explained(self, topic: str, **facts: object) -> Self:
+        """Record which calculation made this table, so that `explain/` can supply its words."""
+        # The words are written later, by when you may have renamed or added columns.
+        as_made = copy.copy(self)
+        vars(self).update(_origin=Origin(topic, facts), _as_made=as_made)
+        return self
 
     def described(
         self,
         title: str = "",
         notes: Iterable[str] = (),
-        work: StepMaker | None = None,
-        meaning: SentenceMaker | None = None,
+        work: Callable[[], Iterable[Step]] | None = None,
+        meaning: Callable[[], Iterable[str]] | None = None,
         digits: int = 4,
-    ) -> Any:
-        """Attach the words. A slice or a copy does not keep them, as they may no longer be true."""
-        settings = {"_title": title, "_notes": tuple(filter(None, notes)), "_digits": digits}
-        settings |= {"_work": work, "_meaning": meaning}
-        for name, value in settings.items():
-            object.__setattr__(self, name, value)
+    ) -> Self:
+        """Replace the title and notes with your own, or with none."""
+        vars(self).update(
+            _origin=None,
+            _as_made=None,
+            _title=title,
+            _notes=tuple(notes),
+            _work=work,
+            _meaning=meaning,
+            _digits=digits,
+        )
         return self
 
-    def _texts(self, name: object, values: pd.Series) -> list[str]:
-        if not pd.api.types.is_float_dtype(values):
-            return [_cell(value, self._digits) for value in values]
-        floats = values.to_numpy(dtype=float, na_value=np.nan)
-        if str(name).split("_")[0] == "p" and not ((floats < 0) | (floats > 1)).any():
-            return [numbers.p_value(p) for p in floats]
-        return numbers.column(floats, self._digits)
+    def _words(self) -> Words:
+        if self._origin is not None:
+            return self._origin.write(self._as_made)
+        return Words(
+            title=self._title,
+            body=self._notes,
+            work=self._work() if self._work else None,
+            meaning=self._meaning() if self._meaning else None,
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Pickle the words along with the numbers."""
+        kept = ("_origin", "_as_made", "_title", "_notes", "_digits")
+        state = pd.DataFrame.__getstate__(self)
+        return state | {name: getattr(self, name) for name in kept}
 
     def _grid(self) -> tuple[list[str], list[list[str]], list[int]]:
+        """The header, the rows as text, and which columns hold words."""
         frame = pd.DataFrame(self)
-        long = len(frame) > MOST_ROWS
-        part = frame.iloc[np.r_[:5, -5:0]] if long else frame
-        columns = [self._texts(name, values) for name, values in part.items()]
+        too_long = len(frame) > MOST_ROWS
+        part = frame.iloc[np.r_[:5, -5:0]] if too_long else frame
+        columns = [_cells(name, values, self._digits) for name, values in part.items()]
         rows = [[_cell(label, 6), *cells] for label, *cells in zip(part.index, *columns)]
-        if long:
-            rows.insert(5, [f"… {len(frame) - 10:,} more", *[""] * len(columns)])
-        unnamed = isinstance(self, pd.Series) and self.name is None
-        header = [_cell(name, 6) for name in ([""] if unnamed else frame.columns)]
-        words = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.infer_objects().dtypes]
-        left = [0, *(j + 1 for j, is_text in enumerate(words) if is_text)]
-        return [_cell(tuple(filter(None, frame.index.names)), 6), *header], rows, left
+        if too_long:
+            rows.insert(5, [f"… {len(frame) - 10:,} more", *["" for _ in columns]])
+
+        corner = _cell(tuple(filter(None, frame.index.names)), 6)
+        header = [_cell(name, 6) for name in frame.columns]
+        if isinstance(self, pd.Series) and self.name is None:
+            header = [""]
+
+        left = [0]
+        for j, kind in enumerate(frame.infer_objects().dtypes, start=1):
+            if not pd.api.types.is_numeric_dtype(kind):
+                left.append(j)
+        return [corner, *header], rows, left
 
     def __repr__(self) -> str:
-        return "\n".join(filter(None, [self._title, text_grid(*self._grid()), *self._notes]))
+        words = self._words()
+        lines = [words.title, text_grid(*self._grid()), *map(str, words.body)]
+        return "\n".join(filter(None, lines))
 
     def _repr_html_(self) -> str:
-        return html_title(self._title) + html_grid(*self._grid()) + html_notes(self._notes)
+        words = self._words()
+        notes = [str(note) for note in words.body if note]
+        return html_title(words.title) + html_grid(*self._grid()) + html_notes(notes)
 
 
 class Table(Shown, pd.DataFrame):
     """A pandas DataFrame with a tidy display."""
 
     @property
-    def _constructor(self) -> Any:
+    def _constructor(self) -> type["Table"]:
         return Table
 
     @property
-    def _constructor_sliced(self) -> Any:
+    def _constructor_sliced(self) -> type["Column"]:
         return Column
 
 
@@ -142,35 +144,56 @@ class Column(Shown, pd.Series):
     """A pandas Series with a tidy display."""
 
     @property
-    def _constructor(self) -> Any:
+    def _constructor(self) -> type["Column"]:
         return Column
 
     @property
-    def _constructor_expanddim(self) -> Any:
+    def _constructor_expanddim(self) -> type[Table]:
         return Table
 
 
-def show(values: Any, digits: int = 4) -> Table | Column:
+words_for.register(Shown, Shown._words)
+
+
+def _as_table(values: object) -> Table | Column:
+    if values is None or isinstance(values, str):
+        raise TypeError
+    if isinstance(values, Real):
+        return Column([values])
+    if not isinstance(values, Mapping):
+        return Column(values) if np.ndim(values) <= 1 else Table(values)  # type: ignore[arg-type]
+    if all(np.isscalar(value) or value is None for value in values.values()):
+        return Column(dict(values), dtype=object)
+    if all(isinstance(value, Mapping) for value in values.values()):
+        return Table(list(values.values()), index=list(values))  # one row for each dict
+    return Table(values)
+
+
+def show(values: object, digits: int = 4) -> Table | Column:
     """Display a dict of numbers, an array or a pandas table, rounded to significant digits.
 
+    Parameters
+    ----------
+    values
+        A number, a list, an array or a table. Or a dict of numbers, of columns, or of dicts,
+        which become rows.
+    digits
+        How many significant digits to show, from 1 to 15.
+
+    Returns
+    -------
+    Table or Column
+        The same values at full precision. Only their display is rounded.
+
+    Examples
+    --------
     >>> cl.show({"a third": 1 / 3, "a lot": 12345.678})
     a third  0.3333
     a lot     12346
     """
     digits = whole("digits", digits, 1, 15)
-    if (
-        isinstance(values, Mapping)
-        and values
-        and all(isinstance(v, Mapping) for v in values.values())
-    ):
-        values = pd.DataFrame(list(values.values()), index=list(values))  # one row for each dict
-    if isinstance(values, Mapping) and all(np.isscalar(v) or v is None for v in values.values()):
-        return Column(dict(values), dtype=object).described(digits=digits)
     try:
-        flat = not isinstance(values, Mapping) and np.ndim(values) <= 1
-        if values is None or isinstance(values, str):
-            raise TypeError
-        shown = Column([values] if isinstance(values, Real) else values) if flat else Table(values)
+        shown = _as_table(values)
     except (TypeError, ValueError):
         raise CourseError(
             f"show takes a dict of numbers or of equally long columns, an array or a table. "

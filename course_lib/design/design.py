@@ -136,6 +136,10 @@ class Design:
         rows = self.rows[positions]
         return replace(self, X=self.X[positions], values=values, extras=extras, rows=rows)
 
+    def without(self, positions: Vector) -> "Design":
+        """The same columns, for all the rows but these."""
+        return self.take(np.delete(np.arange(self.n), positions))
+
     def positions(self, labels: object) -> Vector:
         """Where the rows with these labels are."""
         if isinstance(labels, Iterable) and pd.api.types.is_list_like(labels):

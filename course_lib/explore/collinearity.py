@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from ..core import arguments
 from ..core.numbers import fixed, number
 from ..core.tables import Table
-from ..linear import shrinkage
 from ..linear.ols import design_of
 from ..plots import style
+from ..selection import shrinkage
 from .controls import slider
 from .shell import Explorer, Readout
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.numbers import number
-from ..linear.describe import headline, right_side
-from ..linear.influence import influence as influence_table
+from ..diagnostics.influence import influence as influence_table
+from ..explain.ols import headline, right_side
 from ..linear.ols import LinearFit, design_of
 from ..plots import style
 from ..plots.data import draw_line, one_predictor
@@ -86,7 +86,7 @@ def influence(formula: Any, data: Any = None) -> Explorer:
             if title:
                 style.label(ax, design.axis_label(predictor), title)
         return [
-            f"fitted {design.response} = {right_side(fit._names, fit._estimates)}",
+            f"fitted {design.response} = {right_side(fit.names, fit.b)}",
             f"{headline(fit)} · largest Cook's distance {number(now['cooks'].max(), 3)}",
             now[mine] if mine.any() else "The chosen row is left out.",
         ]

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.design import build
-from ..linear.anova import anova
-from ..linear.describe import headline
+from ..explain.ols import headline
+from ..inference.anova import anova
 from ..linear.ols import LinearFit, ols
 from ..plots import style
 from ..plots.groups import draw_interaction, draw_strips
@@ -112,9 +112,9 @@ def coding(formula: str, data: Any) -> Explorer:
                 terms
             )
         )
-        base = fit._estimates[0] if shape.intercept else 0.0
+        base = fit.b[0] if shape.intercept else 0.0
         matrix, named = coded.coding(full=not shape.intercept)
-        means = base + matrix @ fit._estimates[shape.intercept :]
+        means = base + matrix @ fit.b[shape.intercept :]
         draw_strips(axes[0], design.y, pd.Categorical.from_codes(factor.codes, levels))
         style.guide(
             axes[0], base, color=style.INK, label="intercept" if shape.intercept else "zero"

@@ -12,11 +12,12 @@ from ..core.markup import as_label
 from ..core.numbers import fixed, number
 from ..core.tables import Table
 from ..design.design import build
-from ..generalized.categories import cumulative_rule
-from ..generalized.classification import binomial_fit, classification, outcomes
+from ..diagnostics.classification import classification
 from ..generalized.families import FAMILIES, LINKS, log_density, mean_at
 from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import binomial_fit, outcomes
 from ..generalized.responses import binary_levels, categories_of
+from ..generalized.rules import CumulativeRule
 from ..plots import generalized, linear, style
 from ..plots.data import one_predictor
 from .controls import choice, slider
@@ -62,14 +63,14 @@ def irls(formula: str, data: Any) -> Explorer:
 
     def view(axes: list[Axes], family: str, link: str, step: int) -> Readout:
         fit = fitted(family, link)
-        step, across = min(step, len(fit._history)), design.axis_label(design.formula.predictors[0])
-        eta, mu = fit._at(fit._history[step - 1][0])
-        residuals, weights = fit._working(eta, mu)
-        style.dots(axes[0], x, fit._y, color=style.GREY)
+        step, across = min(step, len(fit.path)), design.axis_label(design.formula.predictors[0])
+        eta, mu = fit.at(fit.path[step - 1][0])
+        residuals, weights = fit.working(eta, mu)
+        style.dots(axes[0], x, fit.y, color=style.GREY)
         style.curve(
             axes[0],
             x[order],
-            fit._fitted[order],
+            fit.mu[order],
             "final",
             color=style.INK,
             ls=":",
@@ -177,16 +178,16 @@ def likelihood(fit: GeneralizedFit) -> Explorer:
         raise CourseError(
             "This explorer needs an intercept, finite estimates, and a logit, probit or cloglog link."
         )
-    middle, (b0, b1) = float(f"{x.mean():.3g}"), fit._estimates
+    middle, (b0, b1) = float(f"{x.mean():.3g}"), fit.b
     best, grid = np.array([b0 + b1 * middle, b1]), np.linspace(x.min(), x.max(), 100)
     steps = [
         float(f"{(abs(b) + 3 * se) / 30:.0e}")
-        for b, se in zip(best, [np.sqrt([1, middle] @ fit._covariance @ [1, middle]), fit._se[1]])
+        for b, se in zip(best, [np.sqrt([1, middle] @ fit.V @ [1, middle]), fit.se_b[1]])
     ]
 
     def loglik(height: float, slope: float) -> float:
-        mu = mean_at(height + slope * (x - middle) + fit._offset, fit.family, fit.link)
-        return float(fit._counts @ log_density(FAMILIES["binomial"], fit._y, mu, fit._trials, 1))
+        mu = mean_at(height + slope * (x - middle) + fit.offset, fit.family, fit.link)
+        return float(fit.counts @ log_density(FAMILIES["binomial"], fit.y, mu, fit.trials, 1))
 
     heights, slopes = (np.linspace(-45, 45, 41) * step for step in steps)
     surface, top = np.vectorize(loglik)(heights, slopes[:, None]), loglik(*best)
@@ -245,7 +246,7 @@ def cutpoints() -> Explorer:
     latent, xs, rule = (
         np.linspace(-9, 9, 361),
         np.linspace(-3, 3, 61),
-        cumulative_rule(4, LINKS["logit"]),
+        CumulativeRule(4, LINKS["logit"]),
     )
 
     def view(axes: list[Axes], x: float, beta: float, **cuts: float) -> Readout:

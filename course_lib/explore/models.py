@@ -11,12 +11,12 @@ from ..core.errors import CourseError, listing
 from ..core.numbers import fixed, number
 from ..core.tables import Table
 from ..design.design import Design, build
+from ..explain.ols import headline, right_side
 from ..generalized.categories import CategoricalFit
-from ..generalized.classification import outcomes
 from ..generalized.glm import GeneralizedFit
-from ..linear.anova import anova
+from ..generalized.outcomes import outcomes
+from ..inference.anova import anova
 from ..linear.base import Fit
-from ..linear.describe import headline, right_side
 from ..linear.ols import LinearFit
 from ..plots import linear, style
 from .controls import Ticks
@@ -67,7 +67,7 @@ def coefficient_table(fit: Any, old: Any) -> Table:
 
 def draw_slopes(ax: Axes, candidates: list[str], fit: Any, old: Any) -> None:
     """Every candidate keeps its row, so that the eye can follow it."""
-    names = [name for name in dict.fromkeys([*candidates, *fit._names]) if "Intercept" not in name]
+    names = [name for name in dict.fromkeys([*candidates, *fit.names]) if "Intercept" not in name]
     style.guide(ax, x=0)
     if old is not None:
         linear.draw_intervals(ax, old.coefficients.reindex(names), 0.2, color="#aaaaaa", marker="s")
@@ -89,9 +89,9 @@ def draw_checks(axes: list[Axes], fit: Any) -> None:
         linear.draw_observed(axes[0], fit)
         linear.draw_residuals(axes[1], fit)
         return
-    if isinstance(fit, GeneralizedFit) and fit._levels is None:
-        style.dots(axes[0], fit._fitted, fit._y)
-        ends = [fit._y.min(), fit._y.max()]
+    if isinstance(fit, GeneralizedFit) and fit.levels is None:
+        style.dots(axes[0], fit.mu, fit.y)
+        ends = [fit.y.min(), fit.y.max()]
     else:  # single outcomes are 0 or 1, so pool cases of similar probability
         observed, P, names = outcomes(fit, "the explorer")
         cases, ends = observed.sum(axis=1), [0, 1]
@@ -105,7 +105,7 @@ def draw_checks(axes: list[Axes], fit: Any) -> None:
     style.label(axes[0], "fitted", "observed", "Observed against fitted")
     if isinstance(fit, GeneralizedFit):
         style.guide(axes[1], 0)
-        style.dots(axes[1], fit._fitted, fit._deviance_residuals)
+        style.dots(axes[1], fit.mu, fit.e_deviance)
         style.label(axes[1], "fitted", "deviance residual", "Residuals against fitted")
     else:
         axes[1].hist(
@@ -122,7 +122,7 @@ def _readout(fit: Any, old: Any) -> Readout:
     tests: Any
     if isinstance(fit, LinearFit):
         top = [
-            f"fitted {fit.design.response} = {right_side(fit._names, fit._estimates)}",
+            f"fitted {fit.design.response} = {right_side(fit.names, fit.b)}",
             headline(fit),
         ]
         tests = anova(fit, "overall" if fit.spans_intercept else "uncorrected")
@@ -130,7 +130,7 @@ def _readout(fit: Any, old: Any) -> Readout:
         top, tests = [fit.headline(), fit.trouble], anova(fit) if fit.terms else ""
         if isinstance(fit, GeneralizedFit):
             left = f"{fit.link.name} of {'P' if fit.family.high == 1 else 'mean'}({fit.event})"
-            top.insert(0, f"{left} = {right_side(fit._names, fit._estimates)}")
+            top.insert(0, f"{left} = {right_side(fit.names, fit.b)}")
     return [*top, change, coefficient_table(fit, old), tests, " ".join(notes)]
 
 
@@ -164,14 +164,14 @@ def variables(formula: Any, data: Any = None, start: Any = None, weights: Any = 
     Explorer: Tick the predictors of y ...
     """
     if isinstance(formula, LinearFit | GeneralizedFit | CategoricalFit):
-        design, refit, names = formula.design, formula._refit, formula._names
+        design, refit, names = formula.design, formula.refit, formula.names
     elif isinstance(formula, Fit):
         raise CourseError(
             "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
         )
     else:
         design = build(formula, data, weights=weights)
-        refit, names = LinearFit(design.with_terms([]))._refit, design.names
+        refit, names = LinearFit(design.with_terms([])).refit, design.names
 
     @lru_cache(maxsize=4)
     def fitted(terms: tuple[str, ...]) -> Any:

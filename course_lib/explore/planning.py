@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from ..core.errors import CourseError
 from ..core.numbers import percent
-from ..linear.planning import TRUE_VALUES, miss_chance, power, sample_size
+from ..inference.planning import TRUE_VALUES, miss_chance, power, sample_size
 from ..plots import style
 from .controls import choice, slider
 from .shell import Explorer, Readout

@@ -105,7 +105,7 @@ class Recipe:
             variable.columns[0]: list(factor.levels)
             for variable, factor in fit.design.factors.items()
         }
-        outcomes = getattr(fit, "categories", None) or getattr(fit, "_levels", None)
+        outcomes = getattr(fit, "categories", None) or getattr(fit, "levels", None)
         return levels | ({self.response: outcomes} if outcomes else {})
 
     def course_lib(self, fit: Any) -> str:

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from ..core.errors import CourseError
 from ..core.numbers import p_value
 from ..core.tables import Table
-from ..linear import stepwise as searching
+from ..explain.searches import BEST
 from ..linear.ols import LinearFit, design_of
-from ..linear.subsets import BEST, best_subsets, criteria
 from ..plots import style
+from ..selection import stepwise as searching
+from ..selection.subsets import best_subsets, criteria
 from .controls import choice, slider
 from .models import label_margin, term_boxes, ticked_design
 from .shell import Explorer, Readout

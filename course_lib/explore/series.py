@@ -9,10 +9,11 @@ from ..core import arguments
 from ..core.distributions import t_multiplier
 from ..core.numbers import number, p_phrase, percent
 from ..design.design import build
-from ..linear.autocorrelation import acf, durbin_watson, has_lagged_response, series_of
-from ..linear.describe import headline
+from ..explain.ols import headline
 from ..linear.ols import LinearFit, ols
 from ..plots import style, time_series
+from ..series.autocorrelation import acf, durbin_watson
+from ..series.residuals import has_lagged_response, series_of
 from .controls import slider
 from .models import term_boxes, ticked_design
 from .shell import Explorer, Readout
@@ -112,9 +113,7 @@ def series(formula: str, data: Any, start: Any = None) -> Explorer:
         time_series.draw_fit_in_time(axes[0], fit, found)
         time_series.draw_residuals_in_time(axes[1], found)
         time_series.draw_acf(axes[2], acf(fit))
-        single = [
-            fit._names[places[0]] for places in fit.design.places.values() if len(places) == 1
-        ]
+        single = [fit.names[places[0]] for places in fit.design.places.values() if len(places) == 1]
         return [headline(fit), _verdict(fit), *[fit.coefficients.loc[single]] * bool(single)]
 
     about = f"The fit to {design.response} through time, its residuals, and their ACF."

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..core.explain import interpret
 from ..design.design import build
 from ..design.expressions import quote
-from ..linear.describe import headline
-from ..linear.groups import group_models
+from ..explain.asking import interpret
+from ..explain.ols import headline
+from ..inference.groups import group_models
 from ..linear.ols import LinearFit
 from ..linear.transformations import back_transform
 from ..plots import linear, style
@@ -57,10 +57,10 @@ def groups(formula: str, data: Any, by: str) -> Explorer:
         style.guide(axes[1], 0)
         for i, level in enumerate(membership.categories):
             rows, look = membership.codes == i, style.group_style(i)
-            style.dots(axes[0], xs[rows], fit._y[rows], level, ms=4.5, **look)
+            style.dots(axes[0], xs[rows], fit.y[rows], level, ms=4.5, **look)
             colour = style.INK if model == "pooled" else look["color"]
             style.curve(axes[0], grid[x], fit.predict(grid.assign(**{by: level})), color=colour)
-            style.dots(axes[1], xs[rows], fit._residuals[rows], ms=4.5, **look)
+            style.dots(axes[1], xs[rows], fit.e[rows], ms=4.5, **look)
         style.legend(axes[0], by)
         style.label(axes[0], design.column_label(x), linear.response_label(fit))
         style.label(axes[1], design.column_label(x), "residual")
@@ -99,8 +99,8 @@ def transformations(formula: str, data: Any) -> Explorer:
     def view(axes: list[Axes], left: str, right: str) -> Readout:
         fit = LinearFit(build(f"{left.format(quote(y))} ~ {right.format(quote(x))}", design.source))
         scaled, predictor = one_predictor(fit.design), fit.design.formula.predictors[0]
-        style.dots(axes[0], scaled, fit._y)
-        style.curve(axes[0], np.sort(scaled), fit._fitted[np.argsort(scaled)])
+        style.dots(axes[0], scaled, fit.y)
+        style.curve(axes[0], np.sort(scaled), fit.y_hat[np.argsort(scaled)])
         style.label(
             axes[0],
             fit.design.axis_label(predictor),

@@ -11,9 +11,9 @@ from ..core.errors import CourseError
 from ..core.numbers import number
 from ..core.tables import Table
 from ..design.design import build
-from ..linear.anova import anova
+from ..inference.anova import anova
+from ..inference.sums_of_squares import sums_of_squares
 from ..linear.ols import LinearFit, ols
-from ..linear.sums_of_squares import sums_of_squares
 from ..plots import linear, style
 from ..plots.data import draw_line
 from .controls import Order, slider
@@ -107,7 +107,7 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
     """
     original = LinearFit(build(formula, data))
     design, start = original.design, sums_of_squares(original)
-    step = float(f"{max(abs(original.mean), original._y.std()) / 20:.0e}")
+    step = float(f"{max(abs(original.mean), original.y.std()) / 20:.0e}")
 
     def measures(fit: LinearFit) -> list[float]:
         return [
@@ -119,7 +119,7 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
         ]
 
     def view(axes: list[Axes], add: float, times: float) -> Readout:
-        y = times * original._y + add
+        y = times * original.y + add
         fit = LinearFit(replace(design, values=design.values | {design.formula.response: y}))
         sums = sums_of_squares(fit)
         style.guide(axes[0], 0, color=style.INK, ls="-")

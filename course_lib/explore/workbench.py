@@ -14,10 +14,10 @@ from matplotlib.axes import Axes
 
 from ..core import arguments
 from ..core.errors import CourseError, CourseWarning
-from ..core.explain import interpret
 from ..data.catalogue import catalogue, load
 from ..data.conversion import Choices
 from ..data.reading import read_bytes
+from ..explain.asking import interpret
 from .controls import Ticks, choice, row
 from .models import draw_checks, draw_slopes
 from .recipes import KINDS, Recipe, clean_csv
@@ -232,7 +232,7 @@ class Workbench(Explorer):
         with doubts() as caught:
             self.fit = fit = recipe.fit(self.data)
         self.code = getattr(recipe, language)(fit)
-        draw_slopes(axes[0], fit._names, fit, None)
+        draw_slopes(axes[0], fit.names, fit, None)
         draw_checks(axes[1:], fit)
         return [*(Problem(doubt.message) for doubt in caught), fit, interpret(fit), Code(self.code)]
 

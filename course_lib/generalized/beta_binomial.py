@@ -1,57 +1,65 @@
 """Logistic regression in which each group's probability varies round the model's (chapter 13)."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from typing import Self
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from ..core import arguments
+from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
-from ..core.explain import Step
-from ..core.numbers import number
-from ..core.tables import Column, Table
+from ..core.tables import Column
 from ..design.design import Design, build
-from ..linear.describe import equation_step
-from .describe import effects
-from .families import FAMILIES, LINKS
+from ..linear.base import by_row
+from .families import BINOMIAL, LINKS, log_choose
 from .glm import GeneralizedFit
 from .likelihood import LikelihoodFit
+
+
+def _has_extra_spread(plain: GeneralizedFit) -> bool:
+    """Whether the likelihood rises as ρ leaves 0. If it falls, the binomial is the best fit."""
+    miss = plain.design.y - plain.trials * plain.mu
+    variance = plain.mu * (1 - plain.mu)
+    score = (miss**2 - (1 - 2 * plain.mu) * miss) / variance - plain.trials
+    return bool(score.sum() > 0)
+
+
+def _gamma_slopes(x: Vector | float, more: Vector) -> tuple[Vector, Vector]:
+    """The first two derivatives of ln Γ(x + more) - ln Γ(x)."""
+    first = special.polygamma(0, x + more) - special.polygamma(0, x)
+    second = special.polygamma(1, x + more) - special.polygamma(1, x)
+    return first, second
 
 
 class BetaBinomialFit(LikelihoodFit):
     """`rho` is the correlation between two trials of one group. `deviance` is -2 ln L."""
 
-    _kind = "beta-binomial"
+    kind = "beta-binomial"
 
     def __init__(self, design: Design) -> None:
-        from scipy.optimize import minimize
-
-        plain = GeneralizedFit(design, FAMILIES["binomial"], LINKS["logit"], None, None)
-        if not plain.converged or plain._trials.max() < 2:
+        plain = GeneralizedFit(design, BINOMIAL, LINKS["logit"], levels=None, offset_name=None)
+        if not plain.converged or plain.trials.max() < 2:
             raise CourseError(
                 f"A beta-binomial needs groups of several trials, and finite estimates. {plain.trouble}"
             )
-        self.design, self.n, self.df_resid = design, plain.n, plain.df_resid - 1
-        self._trials, self._wins = plain._trials, design.y
-        self._estimates, self._inverse, self.rho = plain._estimates, plain._covariance, 0.0
+        self.design = design
+        self.n = plain.n
+        self.df_resid = plain.df_resid - 1
+        self.b = plain.b
+        self.rho = 0.0
         self.deviance = -2 * plain.loglik
-        variance = plain._fitted * (1 - plain._fitted)
-        excess = (self._wins - self._trials * plain._fitted) ** 2 / variance - self._trials
-        if (
-            np.sum(
-                excess
-                - (1 - 2 * plain._fitted) * (self._wins - self._trials * plain._fitted) / variance
-            )
-            <= 0
-        ):
-            return  # the likelihood falls as soon as rho leaves 0, so the binomial is the best fit
+        self._V = plain.V
+        if _has_extra_spread(plain):
+            self._maximise(start=np.r_[plain.b, 2.0])
+
+    def _maximise(self, start: Vector) -> None:
+        from scipy.optimize import minimize
+
         point = minimize(
             lambda x: self._derivatives(x)[:2],
-            np.r_[plain._estimates, 2.0],
+            start,
             jac=True,
             hess=lambda x: self._derivatives(x)[2],
             method="trust-exact",
@@ -61,76 +69,84 @@ class BetaBinomialFit(LikelihoodFit):
             value, gradient, curvature = self._derivatives(point)
             step = np.linalg.lstsq(curvature, gradient)[0]
             point = point - step
-        self.converged, self.deviance = bool(abs(step @ gradient) < 1e-8), 2 * value
-        self._estimates, self.rho = point[:-1], float(special.expit(-point[-1]))
-        self._inverse = np.linalg.pinv(curvature, hermitian=True)[:-1, :-1]
+        self.converged = bool(abs(step @ gradient) < 1e-8)
+        self.deviance = 2 * value
+        self.b = point[:-1]
+        self.rho = float(special.expit(-point[-1]))
+        self._V = np.linalg.pinv(curvature, hermitian=True)[:-1, :-1]
 
     def _derivatives(self, point: Vector) -> tuple[float, Vector, Matrix]:
         """-ln L with its gradient and curvature. The last parameter is ln(a + b) of the beta."""
-        X, n, y, size = self.design.X, self._trials, self._wins, math.exp(point[-1])
+        X = self.design.X
+        y = self.design.y
+        n = self.design.extras["trials"]
         mu = special.expit(X @ point[:-1])
-        a, b, v = mu * size, (1 - mu) * size, mu * (1 - mu) * size
-        ways = -np.log1p(n) - special.betaln(y + 1, n - y + 1)
-        value = np.sum(ways + special.betaln(y + a, n - y + b) - special.betaln(a, b))
-        (A, B, T), (A2, B2, T2) = (
-            [
-                special.polygamma(k, x + more) - special.polygamma(k, x)
-                for x, more in ((a, y), (b, n - y), (size, n))
-            ]
-            for k in (0, 1)
-        )
-        by_eta, by_size = v * (A - B), np.sum(a * A + b * B - size * T)
-        both = X.T @ (by_eta + v * (a * A2 - b * B2))
-        corner = by_size + np.sum(a**2 * A2 + b**2 * B2 - size**2 * T2)
-        block = (X.T * ((1 - 2 * mu) * by_eta + v**2 * (A2 + B2))) @ X
-        return (
-            -float(value),
-            -np.r_[X.T @ by_eta, by_size],
-            -np.block([[block, both[:, None]], [both, corner]]),
-        )
+        size = math.exp(point[-1])
+        a = mu * size
+        b = (1 - mu) * size
+        loglik = np.sum(log_choose(n, y) + special.betaln(y + a, n - y + b) - special.betaln(a, b))
 
-    def _refit(self, design: Design) -> "BetaBinomialFit":
-        return BetaBinomialFit(design)
+        A, A2 = _gamma_slopes(a, y)
+        B, B2 = _gamma_slopes(b, n - y)
+        T, T2 = _gamma_slopes(size, n)
+        v = mu * (1 - mu) * size  # the slope of a in η
+        by_eta = v * (A - B)
+        by_size = np.sum(a * A + b * B - size * T)
+        gradient = np.r_[X.T @ by_eta, by_size]
+
+        eta_twice = (X.T * ((1 - 2 * mu) * by_eta + v**2 * (A2 + B2))) @ X
+        size_twice = by_size + np.sum(a**2 * A2 + b**2 * B2 - size**2 * T2)
+        both = X.T @ (by_eta + v * (a * A2 - b * B2))
+        curvature = np.block([[eta_twice, both[:, None]], [both, size_twice]])
+        return -float(loglik), -gradient, -curvature
+
+    def refit(self, design: Design) -> Self:
+        return type(self)(design)
 
     @property
-    def _covariance(self) -> Matrix:
-        return self._inverse
+    def V(self) -> Matrix:
+        return self._V
 
     @property
     def loglik(self) -> float:
         return -self.deviance / 2
 
     @property
-    def _n_parameters(self) -> int:
-        return len(self._estimates) + 1
+    def n_parameters(self) -> int:
+        return len(self.b) + 1  # ρ counts too
 
     @property
     def fitted(self) -> Column:
-        return self._by_row(special.expit(self.design.X @ self._estimates), "fitted")
+        return by_row(self.design, special.expit(self.design.X @ self.b), "fitted")
 
-    def predict(self, new: Any) -> Column:
-        """The mean probability for new rows."""
-        new = arguments.frame(new, "new")
-        return Column(
-            special.expit(self.design.matrix_for(new) @ self._estimates), new.index, name="fit"
-        )
-
-    def _parts(self) -> list[Any]:
-        return self._summary(
-            "Beta-binomial model", f"The correlation within a group is ρ = {number(self.rho)}."
-        )
-
-    def _work(self) -> Iterator[Step]:
-        yield equation_step(self, r"\text{logit}(\hat{\mu})")
-        yield from self._fit_steps()
-
-    def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
-        return effects(self.design, table, level, f"the odds of {self.design.response} are", True)
+    def predict(self, new: Data) -> Column:
+        """The mean probability for new rows: a table, or a dict such as {"x": 5}."""
+        table = arguments.frame(new, "new")
+        eta = self.design.matrix_for(table) @ self.b
+        return Column(special.expit(eta), table.index, name="fit")
 
 
-def beta_binomial(formula: str, data: pd.DataFrame, trials: Any) -> BetaBinomialFit:
+def beta_binomial(formula: str, data: Data, trials: PerRow) -> BetaBinomialFit:
     """A logistic model for successes out of `trials`, allowing more spread than the binomial's.
 
+    logit(μ) = x'b, and the successes in n trials have variance n μ (1 - μ) (1 + (n - 1) ρ).
+
+    Parameters
+    ----------
+    formula
+        "successes ~ predictors".
+    data
+        A table with a row for each group.
+    trials
+        The column with each group's number of trials.
+
+    Returns
+    -------
+    BetaBinomialFit
+        With `coefficients`, `rho`, `fitted`, `aic` and `predict`.
+
+    Examples
+    --------
     >>> round(cl.beta_binomial("germinated ~ variety * extract", cl.load("seeds"), "seeds").rho, 3)
     0.012
     """

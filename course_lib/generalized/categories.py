@@ -5,68 +5,30 @@ K probabilities, and a choice between separate slopes for each η and one set sh
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
-from scipy import special
 
 from ..core import arguments
+from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
-from ..core.explain import MOST_TOPICS, Step
-from ..core.markup import as_tex, tex
-from ..core.numbers import percent
 from ..core.tables import Table
 from ..design.design import Design
 from ..linear.dependence import solve_design
 from ..linear.least_squares import Solution, least_squares
-from .families import Link
 from .likelihood import LikelihoodFit
 from .responses import categories_of, check_categories
+from .rules import Rule
 from .scoring import climb
 
 MOST_CATEGORIES = 30
 MOST_CELLS = 100_000_000
 
 
-@dataclass(frozen=True)
-class Rule:
-    """`apply` gives the probabilities (n by K), and their derivatives in η (n by K by K - 1).
-
-    `favouring[k]` lists the changes in η that must not be negative if category k is to gain.
-    """
-
-    apply: Callable[[Matrix], tuple[Matrix, Matrix]]
-    favouring: list[Matrix]
-
-
-def logit_rule(scores: Matrix) -> Rule:
-    """Each probability is proportional to exp(scores @ η)."""
-
-    def apply(eta: Matrix) -> tuple[Matrix, Matrix]:
-        P = special.softmax(eta @ scores.T, axis=1)
-        return P, P[:, :, None] * (scores - (P @ scores)[:, None, :])
-
-    return Rule(apply, [own - np.delete(scores, k, axis=0) for k, own in enumerate(scores)])
-
-
-def cumulative_rule(k: int, link: Link) -> Rule:
-    """P(Y ≤ j) is the inverse link of η_j, and each probability is a difference of two of those."""
-    steps = np.eye(k, k - 1) - np.eye(k, k - 1, -1)
-
-    def apply(eta: Matrix) -> tuple[Matrix, Matrix]:
-        edges = np.pad(eta, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
-        below, above = np.diff(link.inverse(edges)), -np.diff(link.inverse(-edges))
-        # The two are equal, but each keeps its digits in a different tail.
-        return np.where(edges[:, :-1] > 0, above, below), steps * link.slope(eta)[:, None, :]
-
-    return Rule(apply, [np.diag(row)[row != 0] for row in steps])
-
-
 def response_levels(design: Design) -> list[str]:
-    levels = categories_of(design)[1]
+    """The response's categories, of which there must be 2 to 30."""
+    _, levels = categories_of(design)
     if len(levels) > MOST_CATEGORIES:
         raise CourseError(
             f"{design.response} has {len(levels):,} different values, and the limit is "
@@ -74,6 +36,19 @@ def response_levels(design: Design) -> list[str]:
         )
     check_categories(design, levels)
     return levels
+
+
+def category_codes(design: Design, categories: list[str]) -> Vector:
+    """For each row, where its response stands in this list."""
+    codes, levels = categories_of(design)
+    places = [categories.index(level) if level in categories else -1 for level in levels]
+    codes = np.array(places)[codes]
+    absent = [name for k, name in enumerate(categories) if k not in codes]
+    if absent:
+        raise CourseError(
+            f"No row has {design.response} = {listing(absent)}, so it cannot be modelled."
+        )
+    return codes
 
 
 class CategoricalFit(LikelihoodFit):
@@ -86,117 +61,93 @@ class CategoricalFit(LikelihoodFit):
         rule: Rule,
         shared: bool,
         start: Vector | None = None,
-    ):
-        self.design, self.categories, self._rule, self._shared = design, categories, rule, shared
-        codes, levels = categories_of(design)
-        self._codes = np.array([categories.index(v) if v in categories else -1 for v in levels])[
-            codes
-        ]
-        self._counts, m = design.extras.get("counts", np.ones(design.n)), len(categories) - 1
-        self._chosen = np.eye(m + 1)[self._codes]
-        if absent := [name for name, seen in zip(categories, self._chosen.any(axis=0)) if not seen]:
-            raise CourseError(
-                f"No row has {design.response} = {listing(absent)}, so it cannot be modelled."
-            )
-        owners = [""] * m + self._owners()[1:] if shared else self._owners() * m
-        if design.n * (m + 1) * len(owners) > MOST_CELLS or len(owners) > 1000:
+    ) -> None:
+        self.design = design
+        self.categories = categories
+        self.rule = rule
+        self._shared = shared
+        K = len(categories)
+        self.codes = category_codes(design, categories)
+        self.Y = np.eye(K)[self.codes]  # 1 for the category that each row chose
+        self.counts = design.extras.get("counts", np.ones(design.n))
+        self.n = round(self.counts.sum())
+
+        owners = self._parameter_owners()
+        if design.n * K * len(owners) > MOST_CELLS or len(owners) > 1000:
             raise CourseError(
                 f"{len(owners):,} coefficients for {design.n:,} rows is past the limit. Merge "
                 "categories, drop terms, or collapse identical rows and give counts=."
             )
-        solve_design(design, self._chosen[:, 0], polish=False)  # explains any dependence
-        self.n, self._Z = round(self._counts.sum()), self._layout(design.X)
-        self.df_resid = self.n * m - len(owners)
+        solve_design(design, self.Y[:, 0], polish=False)  # explains any dependence
+        self.df_resid = self.n * (K - 1) - len(owners)
+        self._Z = self._layout(design.X)
+
         first = np.zeros(len(owners))
         if start is not None:
             first[: len(start)] = start
         sizes = np.abs(self._Z).max(axis=(0, 1), initial=0)
-        state = self._settle(
-            lambda patient: climb(first, self._deviance, self._step, sizes, patient=patient),
-            lambda: np.vstack(
-                [np.vstack(A @ self._Z[self._codes == k]) for k, A in enumerate(rule.favouring)]
-            ),  # type: ignore[call-overload]
-            owners,
-        )
-        assert state.solution is not None
-        self._parameters, self._inverse = state.coef, state.solution.inverse
-        self._probabilities = rule.apply(self._Z @ state.coef)[0]
+        search = partial(climb, first, self._deviance, self.scoring_step, sizes)
+        state, self.solution = self._settle(search, self._conditions, owners)
+        self.parameters = state.coef
+        self.P, _ = rule.apply(self._Z @ self.parameters)
+
+    def _parameter_owners(self) -> list[str]:
+        """For each parameter, the term it belongs to."""
+        equations = len(self.categories) - 1
+        if self._shared:
+            return ["" for _ in range(equations)] + self._owners()[1:]
+        return self._owners() * equations
 
     def _layout(self, X: Matrix) -> Matrix:
         """Z, such that Z @ parameters is each row's K - 1 values of η."""
-        n, m = len(X), len(self.categories) - 1
+        n, k = X.shape
+        m = len(self.categories) - 1
         if self._shared:
-            return np.concatenate(
-                [np.tile(np.eye(m), (n, 1, 1)), np.repeat(X[:, None, 1:], m, axis=1)], axis=2
-            )
-        return np.einsum("ab,ij->iabj", np.eye(m), X).reshape(n, m, m * X.shape[1])
+            intercepts = np.tile(np.eye(m), (n, 1, 1))
+            slopes = np.repeat(X[:, None, 1:], m, axis=1)
+            return np.concatenate([intercepts, slopes], axis=2)
+        return np.einsum("ab,ij->iabj", np.eye(m), X).reshape(n, m, m * k)
+
+    def _conditions(self) -> Matrix:
+        """What a change of parameters must satisfy to make no row's own category less likely."""
+        blocks = []
+        for k in range(len(self.categories)):
+            block = self.rule.favouring(k) @ self._Z[self.codes == k]
+            blocks.append(np.concatenate(block))
+        return np.vstack(blocks)
 
     def _deviance(self, parameters: Vector) -> float:
-        P = self._rule.apply(self._Z @ parameters)[0]
-        own = P[np.arange(len(P)), self._codes]
-        return (
-            float(-2 * self._counts @ np.log(own)) + 0.0
-            if P.min() >= 0 and own.min() > 0
-            else math.inf
-        )
+        """-2 Σ ln P(the row's own category), or infinity if a probability is out of range."""
+        P, _ = self.rule.apply(self._Z @ parameters)
+        own = P[np.arange(len(P)), self.codes]
+        if not (P.min() >= 0 and own.min() > 0):
+            return math.inf
+        return abs(float(-2 * self.counts @ np.log(own)))  # never a minus zero
 
-    def _regression(self, eta: Matrix, Z: Matrix) -> Solution:
+    def scoring_step(self, parameters: Vector) -> Solution:
         """Regress 'chosen minus probability' on the probabilities' derivatives."""
-        P, slopes = self._rule.apply(eta)
-        weights = self._counts[:, None] / np.maximum(P, 1e-200)
-        return least_squares(
-            (slopes @ Z).reshape(P.size, -1), (self._chosen - P).ravel(), weights.ravel()
-        )
-
-    def _step(self, parameters: Vector) -> Solution:
-        return self._regression(self._Z @ parameters, self._Z)
+        P, slopes = self.rule.apply(self._Z @ parameters)
+        derivatives = (slopes @ self._Z).reshape(P.size, -1)
+        weights = self.counts[:, None] / np.maximum(P, 1e-200)
+        return least_squares(derivatives, (self.Y - P).ravel(), weights.ravel())
 
     @property
     def loglik(self) -> float:
         return -self.deviance / 2
 
     @property
-    def _n_parameters(self) -> int:
-        return len(self._parameters)
+    def n_parameters(self) -> int:
+        return len(self.parameters)
 
     @property
     def fitted(self) -> Table:
-        return Table(self._probabilities, self.design.index, self.categories, copy=True)
+        return Table(self.P, self.design.index, self.categories, copy=True)
 
-    def _probability_steps(self, eta: Vector, P: Vector) -> Iterator[tuple[str, str]]:
-        """For each category, the formula for its probability, and the same with numbers."""
-        raise NotImplementedError
-
-    def predict(self, new: Any) -> Table:
-        """The probability of each category for new rows."""
-        new = arguments.frame(new, "new")
-        eta = self._layout(self.design.matrix_for(new)) @ self._parameters
-        table = Table(self._rule.apply(eta)[0], new.index, self.categories)
-
-        def work() -> Iterator[Step]:
-            for row, linear, P in zip(new.index, eta, table.to_numpy()):
-                listed = "(" + r",\ ".join(map(tex, linear)) + ")'"
-                yield Step(f"The equations at row {row}", r"\eta", "", "", listed, str(row))
-                for name, p, (formula, numbers) in zip(
-                    self.categories, P, self._probability_steps(linear, P)
-                ):
-                    yield Step(
-                        f"For {name}", f"P({as_tex(name)})", formula, numbers, tex(p), str(row)
-                    )
-
-        def meaning() -> Iterator[str]:
-            for row, P in table.dropna().head(MOST_TOPICS).iterrows():
-                yield f"For row {row}, {P.idxmax()} is likeliest, at {percent(P.max())}."
-
-        return table.described(
-            f"Predicted probabilities of {self.design.response}", (), work, meaning
-        )
-
-
-def logit_steps(scores: Vector) -> Iterator[tuple[str, str]]:
-    total = " + ".join(rf"\exp({tex(score)})" for score in scores)
-    for score in scores:
-        yield (
-            r"\frac{\exp(\text{own score})}{\sum \exp(\text{score})}",
-            rf"\frac{{\exp({tex(score)})}}{{{total}}}",
+    def predict(self, new: Data) -> Table:
+        """The probability of each category for new rows: a table, or a dict such as {"x": 5}."""
+        table = arguments.frame(new, "new")
+        eta = self._layout(self.design.matrix_for(table)) @ self.parameters
+        P, _ = self.rule.apply(eta)
+        return Table(P, table.index, self.categories).explained(
+            "category prediction", fit=self, eta=eta
         )

@@ -1,55 +1,69 @@
 """The two choices that make a generalized linear model: a family and a link (chapter 12)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-Function = Callable[[Any], Any]
+from ..core.arrays import Vector
+
+Function = Callable[[Vector], Vector]
 TINY = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
 class Link:
-    """η = forward(μ), μ = inverse(η), and slope is dμ/dη. `written` is the inverse in LaTeX."""
+    """η = forward(μ), μ = inverse(η), and slope is dμ/dη."""
 
     name: str
     forward: Function
     inverse: Function
     slope: Function
-    written: str
+
+    @property
+    def bounded(self) -> bool:
+        """Whether μ stays between 0 and 1 whatever η is."""
+        return self.name in ("logit", "probit", "cloglog")
 
 
-def _logistic_density(eta: Any) -> Any:
+def _reciprocal_slope(eta: Vector) -> Vector:
+    return -1 / eta**2
+
+
+def _square_slope(eta: Vector) -> Vector:
+    return 2 * eta
+
+
+def _logistic_density(eta: Vector) -> Vector:
     tail = np.exp(-np.abs(eta))
     return tail / (1 + tail) ** 2
 
 
-def _normal_density(eta: Any) -> Any:
+def _normal_density(eta: Vector) -> Vector:
     return np.exp(-(eta**2) / 2) / np.sqrt(2 * np.pi)
 
 
+def _cloglog(mu: Vector) -> Vector:
+    return np.log(-np.log1p(-mu))
+
+
+def _cloglog_inverse(eta: Vector) -> Vector:
+    return -np.expm1(-np.exp(eta))
+
+
+def _cloglog_slope(eta: Vector) -> Vector:
+    return np.exp(eta - np.exp(eta))
+
+
 LINKS = {
-    link.name: link
-    for link in [
-        Link("identity", np.positive, np.positive, np.ones_like, "ETA"),
-        Link("log", np.log, np.exp, np.exp, r"\exp(ETA)"),
-        Link("inverse", np.reciprocal, np.reciprocal, lambda eta: -1 / eta**2, "1/(ETA)"),
-        Link("sqrt", np.sqrt, np.square, lambda eta: 2 * eta, "(ETA)^2"),
-        Link(
-            "logit", special.logit, special.expit, _logistic_density, r"\frac{1}{1 + \exp(-(ETA))}"
-        ),
-        Link("probit", special.ndtri, special.ndtr, _normal_density, r"\Phi(ETA)"),
-        Link(
-            "cloglog",
-            lambda mu: np.log(-np.log1p(-mu)),
-            lambda eta: -np.expm1(-np.exp(eta)),
-            lambda eta: np.exp(eta - np.exp(eta)),
-            r"1 - \exp(-\exp(ETA))",
-        ),
-    ]
+    "identity": Link("identity", np.positive, np.positive, np.ones_like),
+    "log": Link("log", np.log, np.exp, np.exp),
+    "inverse": Link("inverse", np.reciprocal, np.reciprocal, _reciprocal_slope),
+    "sqrt": Link("sqrt", np.sqrt, np.square, _square_slope),
+    "logit": Link("logit", special.logit, special.expit, _logistic_density),
+    "probit": Link("probit", special.ndtri, special.ndtr, _normal_density),
+    "cloglog": Link("cloglog", _cloglog, _cloglog_inverse, _cloglog_slope),
 }
 
 
@@ -58,74 +72,118 @@ class Family:
     """A distribution for the response. For the binomial, y and μ are proportions."""
 
     name: str
-    links: tuple[str, ...]  # the first is the canonical link, and the default
-    variance: Function
-    deviance: Callable[[Any, Any], Any]  # one observation's share, from y and μ
+    links: tuple[str, ...]  # the first is the default
+    variance: Function  # of y, as a function of μ
+    deviance: Callable[[Vector, Vector], Vector]  # each observation's share, from y and μ
     low: float  # μ must lie strictly between low and high
     high: float
     fixed_dispersion: bool
 
+    @property
+    def is_binomial(self) -> bool:
+        """Whether the response is a proportion, as in the quasibinomial too."""
+        return self.high == 1
 
-def _binomial_deviance(y: Any, mu: Any) -> Any:
-    return 2 * (special.rel_entr(y, mu) + special.rel_entr(1 - y, 1 - mu))
+
+def _gaussian_deviance(y: Vector, mu: Vector) -> Vector:
+    return (y - mu) ** 2
 
 
-def _poisson_deviance(y: Any, mu: Any) -> Any:
+def _binomial_variance(mu: Vector) -> Vector:
+    return mu * (1 - mu)
+
+
+def _binomial_deviance(y: Vector, mu: Vector) -> Vector:
+    return 2 * (special.rel_entr(y, mu) + special.rel_entr(1 - y, 1 - mu))  # y ln(y / μ) + ...
+
+
+def _poisson_deviance(y: Vector, mu: Vector) -> Vector:
     return 2 * special.kl_div(y, mu)  # y ln(y / μ) - (y - μ)
 
 
-def _gamma_deviance(y: Any, mu: Any) -> Any:
+def _gamma_deviance(y: Vector, mu: Vector) -> Vector:
     return 2 * ((y - mu) / mu - np.log(y / mu))
 
 
-_PROPORTION = (
-    ("logit", "probit", "cloglog", "log", "identity"),
-    lambda mu: mu * (1 - mu),
-    _binomial_deviance,
-    0,
-    1,
+GAUSSIAN = Family(
+    name="gaussian",
+    links=("identity", "log", "inverse"),
+    variance=np.ones_like,
+    deviance=_gaussian_deviance,
+    low=-np.inf,
+    high=np.inf,
+    fixed_dispersion=False,
 )
-_COUNT = (("log", "identity", "sqrt"), np.positive, _poisson_deviance, 0, np.inf)
+BINOMIAL = Family(
+    name="binomial",
+    links=("logit", "probit", "cloglog", "log", "identity"),
+    variance=_binomial_variance,
+    deviance=_binomial_deviance,
+    low=0,
+    high=1,
+    fixed_dispersion=True,
+)
+POISSON = Family(
+    name="poisson",
+    links=("log", "identity", "sqrt"),
+    variance=np.positive,
+    deviance=_poisson_deviance,
+    low=0,
+    high=np.inf,
+    fixed_dispersion=True,
+)
+GAMMA = Family(
+    name="gamma",
+    links=("inverse", "log", "identity"),
+    variance=np.square,
+    deviance=_gamma_deviance,
+    low=0,
+    high=np.inf,
+    fixed_dispersion=False,
+)
 FAMILIES = {
-    family.name: family
-    for family in [
-        Family(
-            "gaussian",
-            ("identity", "log", "inverse"),
-            np.ones_like,
-            lambda y, mu: (y - mu) ** 2,
-            -np.inf,
-            np.inf,
-            False,
-        ),
-        Family("binomial", *_PROPORTION, True),
-        Family("poisson", *_COUNT, True),
-        Family(
-            "gamma", ("inverse", "log", "identity"), np.square, _gamma_deviance, 0, np.inf, False
-        ),
-        Family("quasibinomial", *_PROPORTION, False),
-        Family("quasipoisson", *_COUNT, False),
-    ]
+    "gaussian": GAUSSIAN,
+    "binomial": BINOMIAL,
+    "poisson": POISSON,
+    "gamma": GAMMA,
+    "quasibinomial": replace(BINOMIAL, name="quasibinomial", fixed_dispersion=False),
+    "quasipoisson": replace(POISSON, name="quasipoisson", fixed_dispersion=False),
 }
 
 
-def mean_at(eta: Any, family: Family, link: Link) -> Any:
+def mean_at(eta: Vector, family: Family, link: Link) -> Vector:
     """μ for each η. A link that only approaches an end of the range is kept from rounding onto it."""
     with np.errstate(all="ignore"):
         mu = link.inverse(eta)
-    if link.name in ("logit", "probit", "cloglog"):
+    if link.bounded:
         return np.clip(mu, TINY, 1 - TINY)
     if link.name == "sqrt":
         return np.where(eta > 0, mu, np.nan)
-    return np.maximum(mu, 1e-150) if link.name == "log" and family.low == 0 else mu
+    if link.name == "log" and family.low == 0:
+        return np.maximum(mu, 1e-150)
+    return mu
 
 
-def log_density(family: Family, y: Any, mu: Any, trials: Any, dispersion: float) -> Any:
+def slope_at(eta: Vector, family: Family, link: Link) -> Vector:
+    """dμ/dη, kept from rounding to 0 where the link only approaches an end of the range."""
+    with np.errstate(over="ignore"):
+        slope = link.slope(eta)
+    if link.bounded or link.name == "log":
+        return np.maximum(slope, TINY if family.is_binomial else 1e-150)
+    return slope
+
+
+def log_choose(n: Vector, k: Vector) -> Vector:
+    """The logarithm of the number of ways to choose k from n."""
+    return -np.log1p(n) - special.betaln(k + 1, n - k + 1)
+
+
+def log_density(family: Family, y: Vector, mu: Vector, trials: Vector, dispersion: float) -> Vector:
     """Each observation's log-likelihood. A quasi family has none."""
     if family.name == "binomial":
         wins = np.round(y * trials)
-        ways = -np.log1p(trials) - special.betaln(wins + 1, trials - wins + 1)
-        return ways + special.xlogy(wins, mu) + special.xlog1py(trials - wins, -mu)
+        losses = trials - wins
+        return log_choose(trials, wins) + special.xlogy(wins, mu) + special.xlog1py(losses, -mu)
     if family.name == "poisson":
         return special.xlogy(y, mu) - mu - special.gammaln(y + 1)
     if family.name.startswith("quasi") or not dispersion > 0:

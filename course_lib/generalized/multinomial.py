@@ -1,96 +1,81 @@
 """The nominal model: a logit for each category against a reference (chapter 14)."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from types import SimpleNamespace
-from typing import Any
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from ..core import arguments
-from ..core.arrays import Matrix, Vector
-from ..core.explain import Step
-from ..core.markup import as_tex
+from ..core.arguments import Data, PerRow
+from ..core.arrays import Matrix
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..design.design import Design, build
-from ..linear.describe import equation_step
-from .categories import CategoricalFit, logit_rule, logit_steps, response_levels
-from .describe import effects
+from .categories import CategoricalFit, response_levels
+from .rules import LogitRule
 
 
 class MultinomialFit(CategoricalFit):
     """Its coefficients are named "category: column". `equations` lays them out as a table."""
 
-    _kind = "multinomial"
+    kind = "multinomial"
 
     def __init__(self, design: Design, categories: list[str], reference: str) -> None:
         self.reference = reference
-        self._others = [name for name in categories if name != reference]
-        self._scores = np.delete(np.eye(len(categories)), categories.index(reference), axis=1)
-        super().__init__(design, categories, logit_rule(self._scores), shared=False)
-        self._estimates = self._parameters
+        self.others = [name for name in categories if name != reference]
+        # Each category's score is its own η, and the reference's is 0.
+        scores = np.delete(np.eye(len(categories)), categories.index(reference), axis=1)
+        super().__init__(design, categories, LogitRule(scores), shared=False)
+        self.b = self.parameters
 
-    def _refit(self, design: Design) -> "MultinomialFit":
-        return MultinomialFit(design, self.categories, self.reference)
-
-    @property
-    def _names(self) -> list[str]:
-        return [f"{category}: {name}" for category in self._others for name in self.design.names]
+    def refit(self, design: Design) -> Self:
+        return type(self)(design, self.categories, self.reference)
 
     @property
-    def _covariance(self) -> Matrix:
-        return self._masked(self._inverse)
+    def names(self) -> list[str]:
+        return [f"{category}: {name}" for category in self.others for name in self.design.names]
+
+    @property
+    def V(self) -> Matrix:
+        return self._masked(self.solution.inverse)
 
     @property
     def equations(self) -> Table:
         """One column of coefficients for each category but the reference."""
-        table = Table(
-            self._estimates.reshape(len(self._others), -1).T,
-            self.design.names,
-            self._others,
-            copy=True,
-        )
-        return table.described(f"Log odds against {self.reference}")
-
-    def _probability_steps(self, eta: Vector, P: Vector) -> Iterator[tuple[str, str]]:
-        return logit_steps(self._scores @ eta)
-
-    def _parts(self) -> list[Any]:
-        return self._summary(
-            "Multinomial model", f"Each equation is ln[P(category) / P({self.reference})]."
-        )
-
-    def _work(self) -> Iterator[Step]:
-        for category, coef in self.equations.items():
-            left = rf"\ln \frac{{P({as_tex(category)})}}{{P({as_tex(self.reference)})}}"
-            step = equation_step(SimpleNamespace(_names=self.design.names, _estimates=coef), left)
-            yield replace(step, label=f"The equation for {category}")
-        yield from self._fit_steps()
-
-    def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
-        sentences: dict[str, None] = {}
-        for category in self._others:
-            subject = f"the odds of {category} against {self.reference} are"
-            sentences |= dict.fromkeys(
-                effects(self.design, table, level, subject, True, f"{category}: ")
-            )
-        yield from sentences
+        B = self.b.reshape(len(self.others), -1).T
+        table = Table(B, self.design.names, self.others, copy=True)
+        return table.explained("equations", reference=self.reference)
 
 
 def multinomial(
-    formula: str, data: pd.DataFrame, reference: Any = None, counts: Any = None
+    formula: str, data: Data, reference: str | float | None = None, counts: PerRow | None = None
 ) -> MultinomialFit:
     """Model a response of unordered categories. The reference is the first, unless you name one.
 
+    ln[P(category j) / P(reference)] = x'bⱼ, with its own coefficients for each j.
+
+    Parameters
+    ----------
+    formula
+        "response ~ predictors". The response has 2 to 30 categories.
+    data
+        A table, or a dict of columns. Rows with a missing value are left out.
+    reference
+        The category that the others are compared with.
+    counts
+        The column that says how many cases each row stands for.
+
+    Returns
+    -------
+    MultinomialFit
+        With `coefficients`, `equations`, `fitted`, `deviance` and `predict`.
+
+    Examples
+    --------
     >>> fit = cl.multinomial("food ~ size", cl.load("alligators"), counts="count")
     >>> fit.n, fit.reference, list(fit.fitted)
     (219, 'fish', ['fish', 'invertebrate', 'reptile', 'bird', 'other'])
     """
     design = build(formula, data, counts=counts)
     levels = response_levels(design)
-    chosen = arguments.one_of(
-        "category", levels[0] if reference is None else level_name(reference), levels
-    )
-    return MultinomialFit(design, levels, chosen).warned()
+    wanted = levels[0] if reference is None else level_name(reference)
+    return MultinomialFit(design, levels, arguments.one_of("category", wanted, levels)).warned()

@@ -44,20 +44,22 @@ def binary_levels(design: Design) -> list[str]:
             "categories, use cl.multinomial or cl.ordinal. For another kind of model, set family=."
         )
     check_categories(design, levels)
-    column = design.source[design.response] if design.formula.response.is_column else None
-    return (
-        ["False", "True"] if column is not None and pd.api.types.is_bool_dtype(column) else levels
-    )
+    is_column = design.formula.response.is_column
+    if is_column and pd.api.types.is_bool_dtype(design.source[design.response]):
+        return ["False", "True"]
+    return levels
 
 
 def glm_response(design: Design, family: Family, levels: list[str] | None) -> Vector:
     """y for the family: for a binomial, the proportion of successes."""
-    name, index = design.response, design.index
+    name = design.response
+    index = design.index
     if levels is not None:
-        y = design.values[design.formula.response]
-        if isinstance(y, Factor):
-            return 1.0 * (y.codes == y.levels.index(levels[1]))
-        return 1.0 * (y == (1 if levels[1] == "True" else float(levels[1])))
+        values = design.values[design.formula.response]
+        if isinstance(values, Factor):
+            return (values.codes == values.levels.index(levels[1])).astype(float)
+        event = 1 if levels[1] == "True" else float(levels[1])
+        return (values == event).astype(float)
     y = design.y
     if family.low == 0:
         refuse_negative(name, y, index)
@@ -65,7 +67,8 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
         trials = design.extras["trials"]
         if family.name == "binomial":
             refuse_fractions(name, y, index, "Give the number of successes, not their share.")
-        if (over := y > trials + 1e-6).any():
+        over = y > trials + 1e-6
+        if over.any():
             raise CourseError(
                 f"In {row_name(index, over.argmax())}, {name} is more than the number of trials."
             )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +19,15 @@ class Climb:
     deviance: float
     solution: Solution | None = None  # the last regression, whose (X'WX)⁻¹ gives the covariance
     converged: bool = False
-    drifting: Any = False  # for each coefficient: is it still moving though the fit is not?
+    drifting: Vector | bool = (
+        False  # for each coefficient: is it still moving though the fit is not?
+    )
     history: list[tuple[Vector, float]] = field(default_factory=list)
+
+
+def promised_fall(step: Solution) -> float:
+    """The fall in deviance to expect from a step: that regression's explained sum of squares."""
+    return float(np.sum(step.R[:-1, -1] ** 2))
 
 
 def climb(
@@ -41,10 +47,12 @@ def climb(
     state.history.append((start, state.deviance))
     for _ in range(MOST_STEPS):
         try:
-            state.solution = solution = step(state.coef)
+            solution = step(state.coef)
         except DependentColumns:
             break
-        gain, move = float(np.sum(solution.R[:-1, -1] ** 2)), solution.coef  # the fall to expect
+        state.solution = solution
+        move = solution.coef
+        gain = promised_fall(solution)
         state.drifting = np.abs(move) * sizes > 0.01
         settled = gain < 1e-14 * scale or (np.abs(move) <= 1e-11 * np.abs(state.coef)).all()
         for _ in range(40):  # halve a step that leaves the valid range or makes things worse
@@ -55,9 +63,11 @@ def climb(
         else:
             state.converged = gain < 1e-9 * scale
             break
-        state.coef, state.deviance = state.coef + move, trial
+        state.coef = state.coef + move
+        state.deviance = trial
         state.history.append((state.coef, trial))
-        if settled or (gain < 1e-9 * scale and state.drifting.any() and not patient):
+        running_off = gain < 1e-9 * scale and np.any(state.drifting)
+        if settled or (running_off and not patient):
             state.converged = move is solution.coef or gain < 1e-18 * scale
             break
     return state

@@ -16,7 +16,8 @@ def rising_direction(A: Matrix) -> Vector | None:
     if not A.size:
         return None
     A = A / np.maximum(np.abs(A).max(axis=0), 1e-300)
-    total, rows = A.sum(axis=0), np.unique(np.linspace(0, len(A) - 1, 1000).astype(int))
+    total = A.sum(axis=0)
+    rows = np.unique(np.linspace(0, len(A) - 1, 1000).astype(int))
     while True:  # solve for a few rows, then add the ones that the answer violates
         found = linprog(-total, -A[rows], np.zeros(len(rows)), bounds=(-1, 1))
         if found.x is None or -found.fun < 1e-9:
@@ -35,9 +36,8 @@ def culprits(A: Matrix, owners: list[str]) -> list[str] | None:
         return None
     needed = list(dict.fromkeys(filter(None, owners)))
     for term in reversed(needed[:]):
-        rest = [
-            j for j, owner in enumerate(owners) if not owner or (owner in needed and owner != term)
-        ]
+        kept = {"", *needed} - {term}  # the intercept belongs to no term
+        rest = [j for j, owner in enumerate(owners) if owner in kept]
         if len(needed) > 1 and rising_direction(A[:, rest]) is not None:
             needed.remove(term)
     return needed

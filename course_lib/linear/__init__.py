@@ -1,1 +1,1 @@
-"""Least squares and what is built on it, one lecture topic a module."""
+"""Fitting by least squares."""

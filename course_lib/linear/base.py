@@ -1,8 +1,8 @@
 """What every fitted model has, whatever its kind."""
 
-from collections.abc import Iterator
+import math
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
@@ -10,24 +10,25 @@ from ..core.arguments import kind_of, proportion
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError
-from ..core.explain import Step
-from ..core.markup import as_tex, operand, tex
-from ..core.numbers import percent
-from ..core.results import Report, p_step
+from ..core.results import Report
 from ..core.tables import Column, Table
 from ..design.design import Design
 
 
 class Fit(Report):
-    """A fitted model. Each kind supplies the estimates, their covariance and the likelihood."""
+    """A fitted model. Each kind supplies the estimates, their covariance and the likelihood.
+
+    `coef`, `cov` and `se` are labelled tables. `b`, `V` and `se_b` are the same as plain arrays.
+    """
 
     design: Design
     n: int
     df_resid: int
-    _estimates: Vector
+    b: Vector
 
     @property
-    def _covariance(self) -> Matrix:
+    def V(self) -> Matrix:
+        """The estimated covariance matrix of b."""
         raise NotImplementedError
 
     @property
@@ -35,25 +36,24 @@ class Fit(Report):
         """The log-likelihood at the estimates."""
         raise NotImplementedError
 
-    def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
-        raise NotImplementedError
-
-    def _refit(self, design: Design) -> "Fit":
+    def refit(self, design: Design) -> Self:
         """The same kind of model, on other terms or rows."""
         raise CourseError("This kind of model cannot be refitted on other terms or rows.")
 
     @property
-    def _names(self) -> list[str]:
+    def names(self) -> list[str]:
+        """The coefficients' names."""
         return self.design.names
 
     @property
-    def _df_wald(self) -> float:
+    def df_wald(self) -> float:
         """Degrees of freedom for the coefficients' t tests. Infinity makes them z tests."""
         return self.df_resid
 
     @property
-    def _n_parameters(self) -> int:
-        return len(self._estimates)
+    def n_parameters(self) -> int:
+        """How many numbers were estimated, which is what AIC and BIC charge for."""
+        return len(self.b)
 
     @property
     def formula(self) -> str:
@@ -65,40 +65,40 @@ class Fit(Report):
         """The terms' names, in their written order."""
         return [term.label for term in self.design.formula.terms]
 
+    @cached_property
+    def se_b(self) -> Vector:
+        """The standard errors of b."""
+        return np.sqrt(np.diag(self.V))
+
     @property
     def coef(self) -> Column:
         """The estimated coefficients."""
-        return Column(self._estimates, self._names, name="estimate", copy=True)
-
-    @cached_property
-    def _se(self) -> Vector:
-        return np.sqrt(np.diag(self._covariance))
+        return Column(self.b, self.names, name="estimate", copy=True)
 
     @property
     def se(self) -> Column:
         """The coefficients' standard errors."""
-        return Column(self._se, self._names, name="se", copy=True)
+        return Column(self.se_b, self.names, name="se", copy=True)
 
     @property
     def cov(self) -> Table:
         """The coefficients' estimated covariance matrix."""
-        return Table(self._covariance, self._names, self._names, copy=True)
+        return Table(self.V, self.names, self.names, copy=True)
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion, as R defines it."""
-        return -2 * self.loglik + 2 * self._n_parameters
+        return information(self.loglik, self.n_parameters, self.n)["aic"]
 
     @property
     def aicc(self) -> float:
         """AIC with the correction for small samples."""
-        k = self._n_parameters
-        return self.aic + 2 * k * (k + 1) / (self.n - k - 1) if self.n > k + 1 else np.inf
+        return information(self.loglik, self.n_parameters, self.n)["aicc"]
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, as R defines it."""
-        return -2 * self.loglik + float(np.log(self.n)) * self._n_parameters
+        return information(self.loglik, self.n_parameters, self.n)["bic"]
 
     @property
     def coefficients(self) -> Table:
@@ -108,58 +108,54 @@ class Fit(Report):
     def intervals(self, level: float = 0.95) -> Table:
         """The table of coefficients, with confidence intervals at the level you choose.
 
+        Each interval is b ± t* × se.
+
+        Parameters
+        ----------
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Table
+            estimate, se, statistic, p, lower and upper, for each coefficient.
+
+        Examples
+        --------
         >>> cl.ols("y ~ x1", cl.load("cement")).intervals(0.99).loc["x1", "lower"].round(3)
         np.float64(0.234)
         """
-        return self._wald_table(self._se, level)
+        level = proportion("level", level)
+        table = self.wald_table(self.se_b, level)
+        return table.explained("coefficients", fit=self, level=level)
 
-    def _wald_table(self, se: Vector, level: float, title: str = "") -> Table:
-        level, b, df = proportion("level", level), self._estimates, self._df_wald
-        statistic = b / np.where(se > 0, se, np.nan)
-        reach = t_multiplier(level, df) * se
-        values = np.column_stack([b, se, statistic, t_p(statistic, df), b - reach, b + reach])
-        table = Table(values, self._names, ["estimate", "se", "statistic", "p", "lower", "upper"])
-        test = "z" if np.isinf(df) else f"t on {df} df"
-        return table.described(
-            title,
-            notes=[f"statistic is {test}; lower and upper are {percent(level)} confidence limits."],
-            work=lambda: wald_work(table, level, df),
-            meaning=lambda: self._coefficient_meanings(table, level),
-        )
-
-    def _by_row(self, values: Vector, name: str) -> Column:
-        return Column(values, self.design.index, name=name, copy=True)
+    def wald_table(self, se: Vector, level: float) -> Table:
+        """The tests and intervals that follow from these standard errors."""
+        b = self.b
+        t = b / np.where(se > 0, se, np.nan)
+        p = t_p(t, self.df_wald)
+        reach = t_multiplier(level, self.df_wald) * se
+        values = np.column_stack([b, se, t, p, b - reach, b + reach])
+        return Table(values, self.names, ["estimate", "se", "statistic", "p", "lower", "upper"])
 
 
-def wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
-    """From an estimate and its standard error to a test and an interval."""
-    s, multiplier = "z" if np.isinf(df) else "t", t_multiplier(level, df)
-    distribution = "Z" if np.isinf(df) else f"t_{{{df}}}"
-    for name, b, se, statistic, p, lower, upper in table.itertuples():
-        symbol = f"b_{{{as_tex(name)}}}"
-        if not se > 0:
-            yield Step(f"{name} has no standard error to test with", symbol, "", "", tex(b), name)
-            continue
-        yield Step(
-            f"How many standard errors {name} lies from 0",
-            s,
-            rf"\frac{{{symbol}}}{{\text{{se}}}}",
-            rf"\frac{{{tex(b)}}}{{{tex(se)}}}",
-            tex(statistic),
-            name,
-        )
-        yield p_step(rf"2\,P({distribution} \gt {tex(abs(statistic))})", p, name)
-        yield Step(
-            f"The {percent(level)} confidence interval",
-            "",
-            rf"{symbol} \pm {s}^* \times \text{{se}}",
-            rf"{tex(b)} \pm {tex(multiplier)} \times {operand(se)}",
-            rf"[{tex(lower)},\ {tex(upper)}]",
-            name,
-        )
+Model = str | Fit  # a formula, which needs data beside it, or a fit, which brings its own
 
 
-def any_fit(fit: Any, caller: str) -> Fit:
+def information(loglik: float, k: int, n: int) -> dict[str, float]:
+    """AIC, AICc and BIC of a model with k parameters."""
+    aic = -2 * loglik + 2 * k
+    aicc = aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
+    bic = -2 * loglik + math.log(n) * k
+    return {"aic": aic, "aicc": aicc, "bic": bic}
+
+
+def by_row(design: Design, values: Vector, name: str) -> Column:
+    """One value for each row in use, labelled as the data's rows are."""
+    return Column(values, design.index, name=name, copy=True)
+
+
+def any_fit(fit: object, caller: str) -> Fit:
     """The argument, if it is a fitted model."""
     if not isinstance(fit, Fit):
         raise CourseError(

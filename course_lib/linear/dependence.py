@@ -20,9 +20,8 @@ def _empty_cell(design: Design, column: int) -> str:
         seen = set(zip(*(factor.codes.tolist() for factor in factors.values())))
         for cell in product(*(range(len(factor.levels)) for factor in factors.values())):
             if cell not in seen:
-                where = listing(
-                    f"{name} = {f.levels[i]}" for (name, f), i in zip(factors.items(), cell)
-                )
+                settings = zip(factors.items(), cell)
+                where = listing(f"{name} = {f.levels[i]}" for (name, f), i in settings)
                 return (
                     f"No row has {where}. With that cell empty, {term.label} cannot be estimated. "
                     "Drop the interaction, merge two levels, or leave out one level's rows."
@@ -39,12 +38,19 @@ def _relation(design: Design, error: DependentColumns) -> str:
         )
     parts = []
     for a, other in zip(error.combination, design.names):
+        if a == 0:
+            continue
+        sign = "-" if a < 0 else "+"
         size = number(abs(a))
-        part = size if other == "Intercept" else other if size == "1" else f"{size} × {other}"
-        parts += [f"{'-' if a < 0 else '+'} {part}"] if a else []
-    hint = " If these are powers of a large number, use center() or poly()." * (
-        "^" in name or "**" in name
-    )
+        if other == "Intercept":
+            parts.append(f"{sign} {size}")
+        elif size == "1":
+            parts.append(f"{sign} {other}")
+        else:
+            parts.append(f"{sign} {size} × {other}")
+    hint = ""
+    if "^" in name or "**" in name:
+        hint = " If these are powers of a large number, use center() or poly()."
     return (
         f"The predictors are exactly dependent: {name} = {' '.join(parts).removeprefix('+ ')} in "
         f"every row used. Their effects cannot be told apart, so leave one of them out.{hint}"

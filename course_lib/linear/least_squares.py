@@ -30,20 +30,24 @@ class DependentColumns(CourseError):
             "The predictors are exactly dependent in the rows used, so their coefficients "
             "cannot be told apart. Use fewer terms or more rows."
         )
-        self.column, self.combination = column, combination
+        self.column = column
+        self.combination = combination
 
 
 def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Matrix:
     """The square, upper-triangular R with R'R = [X y]'W[X y]."""
     Y = y.reshape(len(X), -1)
-    k, width = X.shape[1], X.shape[1] + Y.shape[1]
+    k = X.shape[1]
+    width = k + Y.shape[1]
     R = np.zeros((width, width))
     step = max(_BLOCK, 4 * width)
     for start in range(0, len(X), step):
         rows = slice(start, start + step)
-        stack = np.empty((width + len(X[rows]), width), order="F")
+        stack = np.empty((len(X[rows]) + width, width), order="F")  # these rows, then R so far
+        stack[-width:] = R
         block = stack[:-width]
-        block[:, :k], block[:, k:], stack[-width:] = X[rows], Y[rows], R
+        block[:, :k] = X[rows]
+        block[:, k:] = Y[rows]
         if weights is not None:
             block *= np.sqrt(weights[rows])[:, None]
         R = np.triu(lapack.dgeqrt(min(width, 8), stack, overwrite_a=True)[0][:width])
@@ -55,7 +59,9 @@ def _condition(R: Matrix) -> float:
     lengths = np.linalg.norm(R, axis=0)
     scaled = R / np.where(lengths > 0, lengths, 1)
     condition = 1 / max(lapack.dtrcon(scaled)[0], 1e-300)
-    for j in range(len(R) if condition * DEPENDENT > 0.01 else 0):
+    if condition * DEPENDENT <= 0.01:
+        return condition
+    for j in range(len(R)):  # is column j a combination of those before it?
         share = solve_triangular(scaled[:j, :j], scaled[:j, j]) if j else np.zeros(0)
         if abs(scaled[j, j]) <= DEPENDENT * np.hypot(1, np.linalg.norm(share)):
             share[np.abs(share) < 1e-8 * np.abs(share).max(initial=0)] = 0
@@ -113,17 +119,33 @@ def least_squares(
     R = triangle(X, y, weights)
     if not np.abs(R).max() < 1e150:
         raise CourseError("Some values are too large to square. Rescale them, or take logarithms.")
-    coef, sse = np.zeros(0), float(R[k, k] ** 2)
+    coef = np.zeros(0)
+    sse = float(R[k, k] ** 2)
     if k:
         condition = _condition(R[:k, :k])
         coef = lapack.dtrtrs(R[:k, :k], R[:k, k])[0]
         if polish and (condition > 1e5 or (X.size <= 5000 and _fragile(R, coef, condition))):
             root = np.ones(len(y)) if weights is None else np.sqrt(weights)
             coef, sse = refine(X * root[:, None], y * root, R[:k, :k], coef)
-    return Solution(coef, sse if sse > EXACT * (R[:, k] @ R[:, k]) else 0.0, R)
+    if sse <= EXACT * (R[:, k] @ R[:, k]):
+        sse = 0.0
+    return Solution(coef, sse, R)
 
 
 def outside_span(X: Matrix, columns: Vector | Matrix) -> Vector:
     """For each of these columns, whether it holds something that no combination of X gives."""
-    R, k = triangle(X, columns), X.shape[1]
-    return np.linalg.norm(R[k:, k:], axis=0) > 1e-7 * np.linalg.norm(R[:, k:], axis=0)
+    k = X.shape[1]
+    R = triangle(X, columns)
+    left_over = np.linalg.norm(R[k:, k:], axis=0)
+    lengths = np.linalg.norm(R[:, k:], axis=0)
+    return left_over > 1e-7 * lengths
+
+
+def reduction(before: float, after: float) -> float:
+    """How far a sum of squares fell. A fall too small to be more than rounding is 0."""
+    return 0.0 if before - after <= 1e-13 * before else before - after
+
+
+def usable(h: Vector) -> Vector:
+    """The leverages, with NaN for a row that the fit must pass through whatever its response."""
+    return np.where(h < 1 - 1e-10, h, np.nan)

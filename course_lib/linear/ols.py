@@ -1,86 +1,108 @@
 """The linear model, fitted by least squares (chapter 1)."""
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
+from ..core import arguments
+from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
-from ..core.distributions import f_p
+from ..core.distributions import f_p, t_multiplier
 from ..core.errors import CourseError
-from ..core.explain import Step
 from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design, build
-from . import describe
-from .base import Fit, any_fit
+from .base import Fit, Model, any_fit, by_row
 from .dependence import solve_design
-from .least_squares import outside_span
-from .prediction import predict
+from .least_squares import outside_span, reduction
+from .prediction import new_rows, new_weights
 
 
 class LinearFit(Fit):
-    """A least-squares fit, as `cl.ols` returns it. In a weighted fit every sum is weighted."""
+    """A least-squares fit, as `cl.ols` returns it. In a weighted fit every sum is weighted.
+
+    The chapter's symbols are here as plain arrays: `X`, `y`, `w`, `b`, `y_hat`, `e` and `h`.
+    """
 
     def __init__(self, design: Design) -> None:
         self.design = design
-        self._y = design.y
-        self._weights = design.extras.get("weights")
-        self.solution = solve_design(design, self._y, self._weights)
-        if np.ptp(self._y) == 0 and self.spans_intercept:
+        self.X = design.X
+        self.y = design.y
+        self.weighted = "weights" in design.extras
+        self.solution = solve_design(design, self.y, design.extras.get("weights"))
+        if np.ptp(self.y) == 0 and self.spans_intercept:
             raise CourseError(
-                f"{design.response} is {number(self._y[0])} in every row used, "
+                f"{design.response} is {number(self.y[0])} in every row used, "
                 "so there is no variation to explain."
             )
-        self._estimates = self.solution.coef
-        self.n = design.n
-        self.df_resid = self.n - len(self._estimates)
+        self.b = self.solution.coef
         self.sse = self.solution.sse
+        self.n = design.n
+        self.df_resid = self.n - len(self.b)
 
-    def _refit(self, design: Design) -> "LinearFit":
-        return LinearFit(design)
+    def refit(self, design: Design) -> Self:
+        return type(self)(design)
 
-    def _sum(self, values: Vector) -> float:
-        return float(values.sum() if self._weights is None else self._weights @ values)
+    @property
+    def w(self) -> Vector:
+        """The weights, which are all 1 in an unweighted fit."""
+        return self.design.extras["weights"] if self.weighted else np.ones(self.n)
 
     @cached_property
-    def _fitted(self) -> Vector:
-        return self.design.X @ self._estimates if self.sse else self._y
+    def y_hat(self) -> Vector:
+        """The fitted values, Xb. In an exact fit they are y itself, free of rounding."""
+        return self.X @ self.b if self.sse else self.y
 
     @cached_property
-    def _residuals(self) -> Vector:
-        return self._y - self._fitted
+    def e(self) -> Vector:
+        """The residuals."""
+        return self.y - self.y_hat
+
+    @property
+    def e_weighted(self) -> Vector:
+        """The residuals times √w, which puts them all on one scale."""
+        return np.sqrt(self.w) * self.e
+
+    @cached_property
+    def h(self) -> Vector:
+        """The leverages: the diagonal of the hat matrix."""
+        return self.w * self.solution.quadratic(self.X)
+
+    @property
+    def V(self) -> Matrix:
+        """The estimated covariance matrix of b: MSE × (X'WX)⁻¹."""
+        return self.mse * self.solution.inverse
 
     @property
     def fitted(self) -> Column:
         """The model's estimate of the mean response, for each row used."""
-        return self._by_row(self._fitted, "fitted")
+        return by_row(self.design, self.y_hat, "fitted")
 
     @property
     def residuals(self) -> Column:
         """Observed minus fitted."""
-        return self._by_row(self._residuals, "residual")
+        return by_row(self.design, self.e, "residual")
 
     @cached_property
     def spans_intercept(self) -> bool:
         """Whether some combination of the columns of X is a column of ones (chapter 2)."""
-        X = self.design.X
-        return self.design.formula.intercept or not outside_span(X, np.ones(len(X)))[0]
+        return self.design.formula.intercept or not outside_span(self.X, np.ones(len(self.X)))[0]
 
     @cached_property
     def mean(self) -> float:
         """The mean response."""
-        return self._sum(self._y) / self._sum(np.ones(self.n))
+        return float(np.average(self.y, weights=self.w))
 
     @cached_property
     def ssto(self) -> float:
         """The corrected total sum of squares. NaN unless the model spans an intercept."""
         if not self.spans_intercept:
             return math.nan
-        return self.sse if self.df_model == 0 else self._sum((self._y - self.mean) ** 2)
+        if self.df_model == 0:
+            return self.sse
+        return float(np.sum(self.w * (self.y - self.mean) ** 2))
 
     @cached_property
     def ssr(self) -> float:
@@ -90,12 +112,12 @@ class LinearFit(Fit):
     @cached_property
     def uss(self) -> float:
         """The uncorrected total sum of squares, y'y."""
-        return self._sum(self._y**2)
+        return float(np.sum(self.w * self.y**2))
 
     @property
     def df_model(self) -> int:
         """The number of coefficients, not counting the intercept."""
-        return len(self._estimates) - self.spans_intercept
+        return len(self.b) - 1 if self.spans_intercept else len(self.b)
 
     @property
     def mse(self) -> float:
@@ -135,53 +157,101 @@ class LinearFit(Fit):
     @property
     def loglik(self) -> float:
         """The normal log-likelihood at the estimates."""
-        if not self.sse:
-            return math.inf
-        weighting = 0.0 if self._weights is None else float(np.log(self._weights).sum())
-        return (weighting - self.n * (math.log(2 * math.pi * self.sse / self.n) + 1)) / 2
+        return normal_loglik(self.design, self.sse)
 
     @property
-    def _n_parameters(self) -> int:
-        return len(self._estimates) + 1  # the error variance counts too
-
-    @property
-    def _covariance(self) -> Matrix:
-        return self.mse * self.solution.inverse
+    def n_parameters(self) -> int:
+        return len(self.b) + 1  # the error variance counts too
 
     def predict(
-        self, new: Any, interval: str | None = None, level: float = 0.95, weights: Any = None
+        self,
+        new: Data,
+        interval: str | None = None,
+        level: float = 0.95,
+        weights: PerRow | None = None,
     ) -> Column | Table:
         """Predict for new rows, with a "confidence" or "prediction" interval if you ask for one.
 
+        ŷ = x'b. Its variance is MSE × x'(X'X)⁻¹x, and one new case adds MSE / weight to that.
+
+        Parameters
+        ----------
+        new
+            A table, or a dict such as {"x": 5}, with the predictors' values.
+        interval
+            "confidence" for the mean of such cases, or "prediction" for one new case.
+        level
+            The confidence level, between 0 and 1.
+        weights
+            The new rows' weights, which a prediction interval from a weighted fit needs.
+
+        Returns
+        -------
+        Column or Table
+            The predictions or, with an interval, the columns fit, lower and upper.
+
+        Examples
+        --------
         >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
         >>> fit.predict({"x1": 10, "x2": 50}, interval="prediction")
         Predicted y, with 95% prediction intervals
               fit  lower   upper
         0  100.37  94.77  105.98
         """
-        return predict(self, new, interval, level, weights)
+        table = arguments.frame(new, "new")
+        level = arguments.proportion("level", level)
+        rows = new_rows(self.design, self.solution, table)
+        y_hat = rows.X @ self.b
+        if interval is None:
+            result = Column(y_hat, table.index, name="fit")
+            return result.explained("prediction", fit=self, rows=rows)
 
-    def _parts(self) -> list[Any]:
-        return describe.summary(self)
-
-    def _work(self) -> Iterator[Step]:
-        return describe.work(self)
-
-    def _meaning(self) -> Iterator[str]:
-        return describe.meaning(self)
-
-    def _coefficient_meanings(self, table: Table, level: float) -> Iterator[str]:
-        return describe.coefficient_meanings(self, table, level)
-
-
-def reduction(before: float, after: float) -> float:
-    """How far a sum of squares fell. A fall too small to be more than rounding is 0."""
-    return 0.0 if before - after <= 1e-13 * before else before - after
+        interval = arguments.one_of("interval", interval, ("confidence", "prediction"))
+        own = np.zeros(len(table))  # the new case's own variance, as a multiple of MSE
+        if interval == "prediction":
+            own = 1 / new_weights(self.design, table, weights)
+        se = np.sqrt(self.mse * (own + rows.h))
+        t = t_multiplier(level, self.df_resid)
+        result = Table(
+            {"fit": y_hat, "lower": y_hat - t * se, "upper": y_hat + t * se}, table.index
+        )
+        return result.explained(
+            "interval", fit=self, rows=rows, interval=interval, level=level, own=own, se=se, t=t
+        )
 
 
-def ols(formula: str, data: pd.DataFrame, weights: Any = None) -> LinearFit:
-    """Fit a linear model by least squares. `weights` is a column's name or one number per row.
+def normal_loglik(design: Design, sse: float) -> float:
+    """The log-likelihood of a model with normal errors and this SSE."""
+    if not sse:
+        return math.inf
+    n = design.n
+    loglik = -n / 2 * (math.log(2 * math.pi * sse / n) + 1)
+    if "weights" in design.extras:
+        loglik += float(np.log(design.extras["weights"]).sum()) / 2
+    return loglik
 
+
+def ols(formula: str, data: Data, weights: PerRow | None = None) -> LinearFit:
+    """Fit a linear model by least squares.
+
+    The coefficients b make Σ w (y - x'b)² smallest, so b = (X'WX)⁻¹X'Wy.
+
+    Parameters
+    ----------
+    formula
+        "response ~ predictors", such as "y ~ x + group" or "log(y) ~ x * group".
+    data
+        A table, or a dict of columns. Rows with a missing value are left out.
+    weights
+        A column's name, an expression such as "I(1/x)", or one number for each row.
+
+    Returns
+    -------
+    LinearFit
+        With `coefficients`, `fitted`, `residuals`, `r2`, `sigma`, `predict` and more.
+
+    Examples
+    --------
     >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
     >>> fit.coef
                estimate
@@ -192,16 +262,28 @@ def ols(formula: str, data: pd.DataFrame, weights: Any = None) -> LinearFit:
     return LinearFit(build(formula, data, weights=weights))
 
 
-def linear_fit(fit: Any, caller: str) -> LinearFit:
+def linear_fit(fit: object, caller: str) -> LinearFit:
     """The argument, if it is a least-squares fit."""
-    if not isinstance(any_fit(fit, caller), LinearFit):
+    fit = any_fit(fit, caller)
+    if not isinstance(fit, LinearFit):
         raise CourseError(
             f"{caller} is about least-squares fits from cl.ols. It does not apply to this model."
         )
     return fit
 
 
-def design_of(model: Any, data: Any, caller: str) -> Design:
+def testable(fit: object, caller: str) -> LinearFit:
+    """The argument, if it is a least-squares fit with some error left to measure against."""
+    fit = linear_fit(fit, caller)
+    if not fit.mse > 0:
+        raise CourseError(
+            f"{fit.formula} passes through every point, which leaves {caller} no error to measure "
+            "against. Use fewer terms or more rows."
+        )
+    return fit
+
+
+def design_of(model: Model, data: Data | None, caller: str) -> Design:
     """Functions that refit a model take either a formula with its data, or a fit from `cl.ols`."""
     if isinstance(model, Fit) and data is not None:
         raise CourseError(f"A fit brings its own data. Give {caller} its other arguments by name.")
@@ -211,13 +293,3 @@ def design_of(model: Any, data: Any, caller: str) -> Design:
     if np.ptp(design.y) == 0:
         raise CourseError(f"{design.response} is constant, so there is no variation to explain.")
     return design
-
-
-def testable(fit: Any, caller: str) -> LinearFit:
-    """The argument, if it is a least-squares fit with some error left to measure against."""
-    if not linear_fit(fit, caller).mse > 0:
-        raise CourseError(
-            f"{fit.formula} passes through every point, which leaves {caller} no error to measure "
-            "against. Use fewer terms or more rows."
-        )
-    return fit

@@ -29,13 +29,16 @@ def _halves(a: Vector) -> tuple[Vector, Vector]:
 
 def _product(a: Vector, b: Vector) -> tuple[Vector, Vector]:
     """a * b, and the rounding error of that product (Dekker)."""
-    product, (a1, a2), (b1, b2) = a * b, _halves(a), _halves(b)
+    product = a * b
+    a1, a2 = _halves(a)
+    b1, b2 = _halves(b)
     return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
 
 
 def _residuals(X: Matrix, y: Vector, coef: Vector) -> tuple[Vector, Vector]:
     products, errors = _product(X, -coef)
-    high, low = y, errors.sum(axis=1)
+    high = y
+    low = errors.sum(axis=1)
     for column in products.T:
         high, error = _sum(high, column)
         low += error

@@ -1,178 +1,185 @@
 """Fits that a few wild rows cannot take over (chapter 6)."""
 
 from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core import arguments
+from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
-from ..core.distributions import t_multiplier
-from ..core.errors import CourseError, listing, rows_named, warn
-from ..core.explain import Step
-from ..core.markup import tex
-from ..core.numbers import number
-from ..core.tables import Column, Table
+from ..core.errors import CourseError, warn
+from ..core.tables import Column
+from ..core.words import Origin
+from .base import Model, by_row
 from .least_squares import DependentColumns, least_squares
 from .ols import LinearFit, design_of, testable
 from .point_fit import PointFit
 
-MOST_SEARCHED = 5000
 
-
+@dataclass(eq=False, repr=False)
 class RobustFit(PointFit):
     """Also has `weights`: how much say each row had, from 0 to 1."""
 
     weights: Column
 
 
-def _ordinary(model: Any, data: Any, caller: str) -> LinearFit:
+def ordinary_fit(model: Model, data: Data | None, caller: str) -> LinearFit:
+    """The unweighted least-squares fit that a robust method starts from."""
     design = design_of(model, data, caller)
     if design.extras:
         raise CourseError(f"{caller} chooses its own weights, so give it an unweighted model.")
     return testable(LinearFit(design), caller)
 
 
-def huber(model: Any, data: Any = None, *, k: float = 1.345) -> RobustFit:
+def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> RobustFit:
     """Huber regression: residuals beyond k robust standard deviations get less weight.
 
+    With scale = median |e| / 0.6745, a row's weight is min(1, k × scale / |e|). Weights and fit
+    are renewed in turn until they settle.
+
+    Parameters
+    ----------
+    model, data
+        A formula and a table, or an unweighted fit from `cl.ols`.
+    k
+        Where the weights begin to fall. A smaller k resists outliers more.
+
+    Returns
+    -------
+    RobustFit
+        With `coefficients`, `weights`, `fitted`, `residuals` and `predict`.
+
+    Examples
+    --------
     >>> print(cl.huber("loss ~ .", cl.load("stack_loss")).weights.idxmin())
     21
     """
-    fit, k = _ordinary(model, data, "huber"), arguments.real("k", k, 0.1)
-    X, y, e = fit.design.X, fit._y, fit._residuals
+    fit = ordinary_fit(model, data, "huber")
+    k = arguments.real("k", k, 0.1)
+    e = fit.e
     for _ in range(1000):
         scale = float(np.median(np.abs(e))) / 0.6745
         if scale <= 1e-10 * fit.sigma:
             raise CourseError(
                 "Over half the rows lie exactly on one plane. Use cl.trimmed to find it."
             )
-        weights = k / np.maximum(np.abs(e) / scale, k)
-        coef = least_squares(X, y, weights).coef
-        before, e = e, y - X @ coef
-        if np.linalg.norm(e - before) <= 1e-11 * np.linalg.norm(e) + 1e-14 * np.linalg.norm(y):
+        w = k / np.maximum(np.abs(e) / scale, k)
+        b = least_squares(fit.X, fit.y, w).coef
+        before = e
+        e = fit.y - fit.X @ b
+        if np.linalg.norm(e - before) <= 1e-11 * np.linalg.norm(e) + 1e-14 * np.linalg.norm(fit.y):
             break
     else:
         warn("Huber regression did not converge in 1,000 steps. Treat the result as rough.")
-    # Huber's large-sample variance, with his correction for small samples.
-    inside = np.mean(weights == 1)
-    correction = 1 + len(coef) * np.var(weights == 1, ddof=1) / (fit.n * inside**2)
-    spread = np.sqrt(np.sum((weights * e) ** 2) / fit.df_resid) * correction / inside
-    worst = int(weights.argmin())
-    step = Step(
-        f"The weight of row {fit.design.index[worst]}, the lowest",
-        "w",
-        r"\frac{k \times \text{scale}}{\text{max}(|e|,\ k \times \text{scale})}",
-        rf"\frac{{{tex(k)} \times {tex(scale)}}}{{{tex(max(abs(e[worst]), k * scale))}}}",
-        tex(weights[worst]),
+    return RobustFit(
+        design=fit.design,
+        b=b,
+        beside={"se": _huber_se(fit, e, w)},
+        weights=by_row(fit.design, w, "weight"),
+        origin=Origin("huber", {"k": k, "scale": scale}),
     )
-    reduced = listing(fit.design.index[weights < 1]) or "none"
-    notes = [f"The robust scale is {number(scale)}. Rows given less than full weight: {reduced}."]
-    se = spread * np.sqrt(np.diag(fit.solution.inverse))
-    result = RobustFit(fit.design, coef, "Huber regression", notes, [step], {"se": se})
-    result.weights = fit._by_row(weights, "weight")
-    return result
 
 
-def _concentrate(X: Matrix, y: Vector, coef: Vector, h: int, steps: int) -> tuple[float, Vector]:
-    """Refit to the h rows that fit best. That can only lower their sum of squares."""
-    total = np.inf
+def _huber_se(fit: LinearFit, e: Vector, w: Vector) -> Vector:
+    """Huber's large-sample standard errors, with his correction for small samples."""
+    inside = np.mean(w == 1)
+    correction = 1 + len(fit.b) * np.var(w == 1, ddof=1) / (fit.n * inside**2)
+    spread = np.sqrt(np.sum((w * e) ** 2) / fit.df_resid) * correction / inside
+    return spread * np.sqrt(np.diag(fit.solution.inverse))
+
+
+class _Attempt(NamedTuple):
+    """Some coefficients, and their sum of squares in the half of the rows that they fit best."""
+
+    sse: float
+    b: Vector
+
+
+def _half(X: Matrix) -> int:
+    n, k = X.shape
+    return (n + k + 1) // 2
+
+
+def _concentrate(X: Matrix, y: Vector, b: Vector, steps: int) -> _Attempt:
+    """Refit to the half of the rows that fit best. That can only lower their sum of squares."""
+    h = _half(X)
+    best = _Attempt(np.inf, b)
     with suppress(DependentColumns):
         for _ in range(steps):
-            rows = np.argpartition(np.abs(y - X @ coef), h - 1)[:h]
+            rows = np.argpartition(np.abs(y - X @ best.b), h - 1)[:h]
             solution = least_squares(X[rows], y[rows])
-            if solution.sse >= total * (1 - 1e-12):
+            if solution.sse >= best.sse * (1 - 1e-12):
                 break
-            total, coef = solution.sse, solution.coef
-    return total, coef
+            best = _Attempt(solution.sse, solution.coef)
+    return best
 
 
-def trimmed(model: Any, data: Any = None, *, starts: int = 500, seed: int = 0) -> RobustFit:
+def _random_start(X: Matrix, y: Vector, rng: np.random.Generator) -> _Attempt:
+    """Fit as few random rows as will do, and improve on that a little."""
+    order = rng.permutation(len(y))
+    size = X.shape[1]
+    while size < 2 * len(y):
+        rows = order[:size]
+        try:
+            return _concentrate(X, y, least_squares(X[rows], y[rows]).coef, steps=3)
+        except DependentColumns:
+            size += 1 + size // 4  # a level was missed: take more rows
+    return _Attempt(np.inf, np.zeros(X.shape[1]))
+
+
+def trimmed(
+    model: Model, data: Data | None = None, *, starts: int = 500, seed: int = 0
+) -> RobustFit:
     """Least trimmed squares: the fit to the best-fitting half of the rows.
 
-    The search is random, after Rousseeuw and Van Driessen (2006). More starts make it surer.
+    It makes the sum of the h smallest e² least, where h = (n + p + 2) / 2, rounded down. The
+    search is random, after Rousseeuw and Van Driessen (2006).
 
+    Parameters
+    ----------
+    model, data
+        A formula and a table, or an unweighted fit from `cl.ols`.
+    starts
+        How many random starts to try. More make the search surer.
+    seed
+        The same seed gives the same starts.
+
+    Returns
+    -------
+    RobustFit
+        Its `weights` are 1 for the rows kept and 0 for the rest.
+
+    Examples
+    --------
     >>> cl.trimmed("light ~ temperature", cl.load("stars")).weights[[11, 20, 30, 34]].tolist()
     [0.0, 0.0, 0.0, 0.0]
     """
-    fit = _ordinary(model, data, "trimmed")
-    X, y, (n, k) = fit.design.X, fit._y, fit.design.X.shape
-    rng, h = np.random.default_rng(arguments.whole("seed", seed)), (n + k + 1) // 2
-    sample = rng.permutation(n)[: max(1500, 10 * k)]  # enough rows to tell good starts from bad
-    Xs, ys, tried = X[sample], y[sample], []
-    for _ in range(arguments.whole("starts", starts, 1, 10**6)):
-        order, size = rng.permutation(len(ys)), k
-        while size < 2 * len(ys):
-            try:
-                coef = least_squares(Xs[order[:size]], ys[order[:size]]).coef
-            except DependentColumns:
-                size += 1 + size // 4  # a level was missed: take more rows
-                continue
-            tried.append(_concentrate(Xs, ys, coef, (len(ys) + k + 1) // 2, 3))
-            break
-    finalists = sorted(tried, key=lambda pair: pair[0])[:25]
-    finished = [_concentrate(X, y, coef, h, 200) for _, coef in finalists]
-    total, coef = min(finished, key=lambda pair: pair[0], default=(np.inf, y))
-    if not np.isfinite(total):
+    fit = ordinary_fit(model, data, "trimmed")
+    rng = np.random.default_rng(arguments.whole("seed", seed))
+    starts = arguments.whole("starts", starts, 1, 10**6)
+
+    # A sample of the rows is enough to tell good starts from bad.
+    sample = rng.permutation(fit.n)[: max(1500, 10 * len(fit.b))]
+    X = fit.X[sample]
+    y = fit.y[sample]
+    attempts = [_random_start(X, y, rng) for _ in range(starts)]
+    attempts.sort(key=lambda attempt: attempt.sse)
+
+    finalists = [_concentrate(fit.X, fit.y, attempt.b, steps=200) for attempt in attempts[:25]]
+    sse, b = min(finalists, key=lambda attempt: attempt.sse)
+    if not np.isfinite(sse):
         raise CourseError("Half of the rows are not enough to fit this model. Merge rare levels.")
-    kept = np.zeros(n)
-    kept[np.argsort(np.abs(y - X @ coef), kind="stable")[:h]] = 1
-    steps = [
-        Step("Rows kept", "h", r"\frac{n + p + 2}{2} \text{, rounded down}", "", str(h)),
-        Step("The smallest sum found", "", r"\sum_{i \le h} e_{(i)}^2", "", tex(total)),
-    ]
-    notes = [
-        f"Fitted to the best {h:,} of {n:,} rows. Being trimmed does not make a row an outlier."
-    ]
-    result = RobustFit(fit.design, coef, "Least trimmed squares", notes, steps)
-    result.weights = fit._by_row(kept, "weight")
-    return result
 
-
-def forward_search(
-    model: Any, data: Any = None, *, clean: Any = None, alpha: float = 0.05
-) -> Table:
-    """Grow a clean subset one row at a time, and see when the next row no longer fits in.
-
-    It starts from the rows labelled `clean`, or else from the trimmed fit's half. `t` is the
-    nearest outside row's prediction error in standard errors; the limit is Hadi and Simonoff's.
-
-    >>> cl.forward_search("y ~ .", cl.load("hbk")).attrs["outliers"]
-    [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
-    """
-    fit, alpha = _ordinary(model, data, "forward_search"), arguments.proportion("alpha", alpha)
-    design, (n, k) = fit.design, fit.design.X.shape
-    if n > MOST_SEARCHED:
-        raise CourseError(
-            f"The search refits once per row, so it stops at {MOST_SEARCHED:,} rows. Use cl.trimmed."
-        )
-    inside = (
-        trimmed(fit).weights.to_numpy() > 0
-        if clean is None
-        else np.isin(range(n), design.positions(clean))
+    h = _half(fit.X)
+    closest = np.argsort(np.abs(fit.y - fit.X @ b), kind="stable")[:h]
+    kept = np.zeros(fit.n)
+    kept[closest] = 1
+    return RobustFit(
+        design=fit.design,
+        b=b,
+        beside={},
+        weights=by_row(fit.design, kept, "weight"),
+        origin=Origin("trimmed", {"h": h, "sse": sse}),
     )
-    if not k < inside.sum() < n:
-        raise CourseError(
-            f"The clean subset needs more than {k} rows, and must leave some outside."
-        )
-    rows, outliers, steps = {}, None, []
-    for m in range(int(inside.sum()), n):
-        solution = least_squares(design.X[inside], fit._y[inside])
-        s = max(np.sqrt(solution.sse / (m - k)), 1e-9 * fit.sigma)
-        e, h = np.abs(fit._y - design.X @ solution.coef), solution.quadratic(design.X)
-        t = np.where(inside, np.inf, e / (s * np.sqrt(1 + h)))
-        i, limit = int(t.argmin()), t_multiplier(1 - alpha / (m + 1), m - k)
-        rows[m] = (design.index[i], t[i], limit, s)
-        numbers = rf"\frac{{{tex(e[i])}}}{{{tex(s)} \times \sqrt{{1 + {tex(h[i])}}}}}"
-        label = f"With {m} rows in, the nearest is row {design.index[i]}"
-        steps.append(Step(label, "t", r"\frac{|e|}{s \sqrt{1 + h}}", numbers, tex(t[i]), str(m)))
-        if outliers is None and t[i] > limit:
-            outliers = design.index[~inside].tolist()
-        inside[i] = True
-    table = Table.from_dict(rows, orient="index", columns=["next", "t", "limit", "s"]).rename_axis(
-        "rows in"
-    )
-    table.attrs["outliers"] = outliers or []
-    note = f"Still outside when t first passes its limit: {rows_named(outliers or [], 20)}."
-    note = note if outliers else "Every row joins without passing the limit."
-    return table.described("Forward search", [note], lambda: steps, lambda: [note])

@@ -10,10 +10,10 @@ from scipy import special
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.markup import as_label
+from ..diagnostics.influence import influence as influence_table
+from ..diagnostics.influence import limits
 from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
-from ..linear.influence import influence as influence_table
-from ..linear.influence import limits
 from ..linear.ols import LinearFit
 from ..linear.point_fit import PointFit
 from . import style
@@ -103,10 +103,10 @@ def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
     r = influence_table(fit)["standardized"].to_numpy()
     order = np.arange(1, len(r) + 1)
     if isinstance(fit, GeneralizedFit):
-        fitted = fit._eta
+        fitted = fit.eta
         fitted_label = "linear predictor"
     else:
-        fitted = fit._fitted
+        fitted = fit.y_hat
         fitted_label = f"fitted {response_label(fit)}"
 
     alt = (

@@ -5,10 +5,12 @@ from matplotlib.axes import Axes
 
 from ..core.arrays import Vector
 from ..core.numbers import fixed
-from ..generalized import classification, odds
+from ..diagnostics import classification
+from ..diagnostics.influence import influence
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..linear.influence import influence
+from ..generalized.outcomes import binomial_fit, outcomes
+from ..inference import odds
 from . import style
 from .data import draw_line
 from .diagnostics import name_points
@@ -18,8 +20,8 @@ from .style import Picture
 
 def draw_outcomes(ax: Axes, fit: GeneralizedFit, x: Vector) -> None:
     """Observed proportions. Zeros and ones are spread a little, so that ties show."""
-    y = fit._y
-    if fit._levels is not None:
+    y = fit.y
+    if fit.levels is not None:
         y = y + np.random.default_rng(0).uniform(-0.025, 0.025, size=len(x))
     style.dots(ax, x, y, color=style.GREY, alpha=0.6)
 
@@ -47,7 +49,7 @@ def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) ->
     >>> cl.plots.probabilities(cl.glm("damaged ~ temperature", cl.load("shuttle")))
     Figure: The fitted probability of damaged along temperature.
     """
-    classification.outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
+    outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
     design = fit.design
     x = swept_column(design, x)
     new = along(design, x, points=200)
@@ -61,7 +63,7 @@ def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) ->
         style.legend_beside(ax, title=design.response)
         style.label(ax, x=design.column_label(x), y="probability")
     else:
-        band = fit.predict(new, interval="confidence", offset=np.mean(fit._offset))
+        band = fit.predict(new, interval="confidence", offset=np.mean(fit.offset))
         draw_band(ax, new[x], band, name=None, colour=style.SKY, alpha=0.3)
         draw_outcomes(ax, fit, design.column(x))
         style.curve(ax, new[x], band["fit"])
@@ -108,8 +110,8 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Picture:
 
 def draw_delta(ax: Axes, fit: GeneralizedFit, delta: Vector) -> None:
     """One measure against the fitted probability, with the rows above and below the fit told apart."""
-    p = fit._fitted
-    above = fit._y > p
+    p = fit.mu
+    above = fit.y > p
     sides = {"more than fitted": above, "fewer than fitted": ~above}
     for i, (name, rows) in enumerate(sides.items()):
         style.dots(ax, p[rows], delta[rows], name=name, ms=4.5, **style.group_style(i))
@@ -138,7 +140,7 @@ def deltas(fit: GeneralizedFit) -> Picture:
     >>> cl.plots.deltas(cl.glm("low ~ weight", cl.load("births")))
     Figure: Delta chi-square and delta beta against the fitted probability.
     """
-    fit = classification.binomial_fit(fit, "plots.deltas")
+    fit = binomial_fit(fit, "plots.deltas")
     table = influence(fit)
     alt = "Delta chi-square and delta beta against the fitted probability."
     picture, (left, right) = style.figure(alt, panels=2)
@@ -184,7 +186,7 @@ def roc(fit: GeneralizedFit) -> Picture:
     >>> cl.plots.roc(cl.glm("low ~ weight", cl.load("births")))
     Figure: The ROC curve of low ~ weight.
     """
-    fit = classification.binomial_fit(fit, "plots.roc")
+    fit = binomial_fit(fit, "plots.roc")
     picture, (ax,) = style.figure(f"The ROC curve of {fit.formula}.", size=(4.2, 3.8))
     draw_roc(ax, fit)
     return picture

@@ -16,7 +16,7 @@ from ..core.errors import CourseError, listing
 from ..core.numbers import number, p_phrase, percent
 from ..core.results import TestResult
 from ..design.design import Design
-from ..linear import extra_sums
+from ..inference import extra_sums
 from ..linear.base import Fit, any_fit
 from ..linear.ols import LinearFit, linear_fit, testable
 from . import style
@@ -28,17 +28,10 @@ def response_label(fit: Fit) -> str:
     return y_label(fit.design)
 
 
-def weighted_residuals(fit: LinearFit) -> Vector:
-    """Each residual times the square root of its weight, if the fit has weights."""
-    if fit._weights is None:
-        return fit._residuals
-    return np.sqrt(fit._weights) * fit._residuals
-
-
 def draw_observed(ax: Axes, fit: LinearFit) -> None:
     """Observed against fitted values. A perfect fit would lie on the diagonal."""
-    style.diagonal(ax, [fit._y.min(), fit._y.max()])
-    style.dots(ax, fit._fitted, fit._y)
+    style.diagonal(ax, [fit.y.min(), fit.y.max()])
+    style.dots(ax, fit.y_hat, fit.y)
     across = f"fitted {response_label(fit)}"
     style.label(ax, x=across, y="observed", title="Observed against fitted")
 
@@ -46,8 +39,8 @@ def draw_observed(ax: Axes, fit: LinearFit) -> None:
 def draw_residuals(ax: Axes, fit: LinearFit) -> None:
     """Residuals against fitted values."""
     style.guide(ax, y=0)
-    style.dots(ax, fit._fitted, weighted_residuals(fit))
-    kind = "residual" if fit._weights is None else "weighted residual"
+    style.dots(ax, fit.y_hat, fit.e_weighted)
+    kind = "weighted residual" if fit.weighted else "residual"
     style.label(ax, x=f"fitted {response_label(fit)}", y=kind, title="Residuals against fitted")
 
 
@@ -75,7 +68,7 @@ def residuals(fit: LinearFit, against: str | None = None) -> Picture:
     Figure: Residual plots for y ~ x1 + x2: ...
     """
     fit = linear_fit(fit, "plots.residuals")
-    e = weighted_residuals(fit)
+    e = fit.e_weighted
     alt = (
         f"Residual plots for {fit.formula}: observed against fitted, "
         f"residuals against {against or 'fitted'}, and their histogram."
@@ -220,7 +213,7 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     design = testable(fit, "plots.bands").design
     x = swept_column(design, x)
     new = along(design, x)
-    unweighted = fit._weights is None
+    unweighted = not fit.weighted
 
     alt = f"Fitted {design.response} along {x}, with a narrow confidence band"
     if unweighted:
@@ -239,7 +232,7 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     # Each row keeps its own x and its residual, and takes typical values for the other predictors.
     typical_rows = new.iloc[np.zeros(fit.n, dtype=int)].copy()
     typical_rows[x] = design.column(x)
-    adjusted = fit.predict(typical_rows).to_numpy() + fit._residuals
+    adjusted = fit.predict(typical_rows).to_numpy() + fit.e
     has_others = len(new.columns) > 1
     style.dots(ax, design.column(x), adjusted, name="data, adjusted" if has_others else "data")
 
@@ -280,15 +273,15 @@ def decomposition(fit: LinearFit) -> Picture:
     alt = "Three panels that mark each row's total, explained and residual distance."
     picture, axes = style.figure(alt, panels=3)
     panels = [
-        (f"Total: SSTO = {number(fit.ssto)}", mean, fit._y, style.GREY),
-        (f"Explained: SSR = {number(fit.ssr)}", mean, fit._fitted, style.GREEN),
-        (f"Residual: SSE = {number(fit.sse)}", fit._fitted, fit._y, style.ORANGE),
+        (f"Total: SSTO = {number(fit.ssto)}", mean, fit.y, style.GREY),
+        (f"Explained: SSR = {number(fit.ssr)}", mean, fit.y_hat, style.GREEN),
+        (f"Residual: SSE = {number(fit.sse)}", fit.y_hat, fit.y, style.ORANGE),
     ]
     for ax, (title, start, end, colour) in zip(axes, panels):
         ax.vlines(x, start, end, color=colour, lw=2 if fit.n < 30 else 1)
         style.guide(ax, y=fit.mean)
-        style.curve(ax, x[order], fit._fitted[order], lw=1.2)
-        style.dots(ax, x, fit._y)
+        style.curve(ax, x[order], fit.y_hat[order], lw=1.2)
+        style.dots(ax, x, fit.y)
         beside = y_label(design) if ax is axes[0] else ""
         style.label(ax, x=x_label(design), y=beside, title=title)
     return picture
@@ -326,7 +319,7 @@ def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     >>> cl.plots.f_test(cl.extra_ss(fit, "midarm"))
     Figure: The F(1, 16) density, with the observed 1.877 and the critical value 4.494.
     """
-    if not isinstance(test, TestResult) or test.symbol != "F":
+    if not isinstance(test, TestResult) or not isinstance(test.df, tuple):
         raise CourseError("plots.f_test takes an F test, such as cl.compare(reduced, full).")
     alpha = arguments.proportion("alpha", alpha)
     df1, df2 = test.df

@@ -5,10 +5,10 @@ import numpy as np
 from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.numbers import fixed, percent
-from ..linear.influence import influence
+from ..diagnostics.box_cox import BoxCox
+from ..diagnostics.influence import influence
 from ..linear.least_squares import DependentColumns, least_squares
 from ..linear.ols import LinearFit, testable
-from ..linear.variance_remedies import BoxCox
 from . import style
 from .linear import response_label
 from .style import Picture
@@ -62,7 +62,7 @@ def spread(fit: LinearFit, against: str | None = None) -> Picture:
     fit = testable(fit, "plots.spread")
     sizes = influence(fit)["standardized"].abs().to_numpy()
     if against is None:
-        x = fit._fitted
+        x = fit.y_hat
         across = f"fitted {response_label(fit)}"
     else:
         x = fit.design.column(against)

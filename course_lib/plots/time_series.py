@@ -7,15 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..core.arrays import Vector
-from ..linear import autocorrelation
-from ..linear.cochrane_orcutt import CochraneOrcutt
 from ..linear.ols import LinearFit, testable
+from ..series import autocorrelation
+from ..series.cochrane_orcutt import CochraneOrcutt
+from ..series.residuals import Series, series_of
 from . import style
 from .linear import response_label
 from .style import Picture
 
 
-def draw_in_time(ax: Axes, series: autocorrelation.Series, values: Vector, **options: Any) -> None:
+def draw_in_time(ax: Axes, series: Series, values: Vector, **options: Any) -> None:
     """A line through time that breaks wherever a period is absent."""
     periods = series.times + 1
     x = np.insert(periods.astype(float), series.breaks, np.nan)  # matplotlib lifts its pen at NaN
@@ -34,14 +35,14 @@ def draw_acf(ax: Axes, table: pd.DataFrame) -> None:
     style.label(ax, x="lag", y="autocorrelation", title="ACF, with its 95% band")
 
 
-def draw_fit_in_time(ax: Axes, fit: LinearFit, series: autocorrelation.Series) -> None:
-    draw_in_time(ax, series, fit._y, name="observed", color=style.GREY)
-    draw_in_time(ax, series, fit._fitted, name="fitted", color=style.RED)
+def draw_fit_in_time(ax: Axes, fit: LinearFit, series: Series) -> None:
+    draw_in_time(ax, series, fit.y, name="observed", color=style.GREY)
+    draw_in_time(ax, series, fit.y_hat, name="fitted", color=style.RED)
     style.legend(ax, loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2)
     style.label(ax, x="period", y=response_label(fit))
 
 
-def draw_residuals_in_time(ax: Axes, series: autocorrelation.Series) -> None:
+def draw_residuals_in_time(ax: Axes, series: Series) -> None:
     style.guide(ax, y=0)
     draw_in_time(ax, series, series.e, color=style.BLUE, marker="o", ms=2)
     style.label(ax, x="period", y="residual", title="Residuals in order")
@@ -66,7 +67,7 @@ def series(fit: LinearFit) -> Picture:
     Figure: Observed and fitted level through time.
     """
     fit = testable(fit, "plots.series")
-    in_time = autocorrelation.series_of(fit, "plots.series")
+    in_time = series_of(fit, "plots.series")
     alt = f"Observed and fitted {fit.design.response} through time."
     picture, (ax,) = style.figure(alt, size=(9, 3))
     draw_fit_in_time(ax, fit, in_time)
@@ -98,7 +99,7 @@ def acf(fit: LinearFit | CochraneOrcutt, lags: int | None = None) -> Picture:
     Figure: The residuals of level ~ year in order, and their autocorrelations.
     """
     table = autocorrelation.acf(fit, lags)
-    in_time = autocorrelation.series_of(fit, "plots.acf")
+    in_time = series_of(fit, "plots.acf")
     kind = "transformed residuals" if hasattr(fit, "transformed") else "residuals"
     alt = f"The {kind} of {fit.formula} in order, and their autocorrelations."
     picture, (left, right) = style.figure(alt, panels=2, size=(9, 2.9))

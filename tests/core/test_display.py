@@ -35,6 +35,22 @@ def test_tables_are_pandas_at_full_precision(d):
     assert pickle.loads(pickle.dumps(table)).equals(table)
 
 
+def test_a_table_that_you_edit_still_displays_and_explains_itself(d):
+    table = cl.influence(cl.ols("y ~ x", d))
+    before = cl.interpret(table)
+    table.columns = list("abcdef")
+    table["mine"] = 1
+    assert "mine" in repr(table) and cl.interpret(table) == before
+    with refused("whole result"):
+        cl.interpret(table.head(3))
+
+
+def test_your_own_words_on_a_table():
+    table = cl.show([1.5]).described("Mine", ["A note."], meaning=lambda: ["It is small."])
+    assert cl.interpret(table) == "It is small."
+    assert repr(pickle.loads(pickle.dumps(table))) == "Mine\n0  1.5\nA note."
+
+
 def test_html_sets_no_colours_of_text_or_ground(d):
     page = cl.ols("y ~ x + g", d)._repr_html_()
     assert "<table" in page and "color" not in page and "background" not in page

@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import pickle
 import re
 
 import numpy as np
@@ -11,6 +12,8 @@ from matplotlib.text import Text
 
 import course_lib as cl
 from course_lib.classroom.reference import cases
+from course_lib.core.results import Report
+from course_lib.core.tables import Shown
 from course_lib.explore.shell import Explorer
 from course_lib.plots.style import Picture
 from tests.support import ROOT, refused
@@ -146,7 +149,6 @@ def test_slips_in_the_call(name):
     data, function = table(), PUBLIC[name]
     args, named = split(calls(data)[name]())
     function(*args, **named)
-    assert ">>>" in function.__doc__
     with pytest.raises(cl.CourseError):
         function(*args, **named, levle=0.9)
     attempt(name)
@@ -162,6 +164,37 @@ def test_slips_in_the_call(name):
             else:
                 attempt(name, *args, **named | {p.name: slip})
     pd.testing.assert_frame_equal(data, table())
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_shift_tab_lists_every_argument_the_result_and_an_example(name):
+    doc = inspect.getdoc(PUBLIC[name])
+    section = re.search(r"(?s)Parameters\n-+\n(.*?)\n\n", doc)
+    lines = section[1].splitlines() if section else []
+    listed = [word.strip("*") for line in lines if line[0] != " " for word in line.split(", ")]
+    assert listed == list(inspect.signature(PUBLIC[name]).parameters)
+    assert "Returns\n---" in doc and "Examples\n--------\n>>>" in doc
+
+
+def said(result):
+    """All that a result displays and says."""
+    texts = [repr(result)]
+    with contextlib.suppress(cl.CourseError):
+        texts += [cl.interpret(result), repr(cl.show_work(result))]
+    return texts
+
+
+def check_pickles(result):
+    assert said(pickle.loads(pickle.dumps(result))) == said(result)
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if "." not in name])
+def test_a_result_pickles_with_its_words_and_its_class_is_exported(name):
+    args, named = split(calls(table())[name]())
+    result = PUBLIC[name](*args, **named)
+    check_pickles(result)
+    if isinstance(result, Report | Shown):
+        assert getattr(cl, type(result).__name__) is type(result)
 
 
 HOPELESS = {
@@ -207,6 +240,8 @@ def test_every_kind_of_fit_in_every_function(kind):
     data = table()
     fit = FITS[kind](data)
     assert len(fit.predict(data)) == 24
+    check_pickles(fit)
+    check_pickles(fit.predict(data))
     for name, make in calls(data).items():
         args, named = split(make())
         if args and hasattr(args[0], "coef"):

@@ -1,42 +1,130 @@
-"""Imports run one way, so that a student can read the package from the bottom up."""
+"""Imports run one way, and the statistics hold no words, so that a student can read them."""
 
 import ast
+import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 
+from course_lib.core.words import WRITERS
 from tests.support import ROOT
 
-LAYERS = ["core", "data", "design", "linear", "generalized", "plots", "explore", "classroom", "cli"]
-MODULES = sorted((ROOT / "course_lib").glob("[!_]*/*.py"))
+STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
+LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
+PLAIN = ["core", "design", *STATISTICS, "explain", "plots"]
+PATHS = sorted((ROOT / "course_lib").glob("[!_]*/*.py"))
+TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS}
+
+
+def module(path):
+    return f"course_lib.{path.parent.name}.{path.stem}"
+
+
+def nodes(layers):
+    for path, tree in TREES.items():
+        if path.parent.name in layers:
+            for node in ast.walk(tree):
+                yield f"{module(path)}:{getattr(node, 'lineno', '')}", node
 
 
 def imported(path):
-    """Every module that a file names in an import, inside functions too."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    """Every module that a file names in an import, inside functions and for types too."""
+    for node in ast.walk(TREES[path]):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = resolve_name(
-                "." * node.level + (node.module or ""), f"course_lib.{path.parent.name}"
-            )
+            relative = "." * node.level + (node.module or "")
+            base = resolve_name(relative, f"course_lib.{path.parent.name}")
+            yield base
             yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def test_every_folder_has_its_place():
-    assert {path.parent.name for path in MODULES} == set(LAYERS[:-1])
+def test_every_folder_has_its_place_and_its_tests():
+    assert {path.parent.name for path in PATHS} == set(LAYERS)
+    assert [name for name in LAYERS if not any((ROOT / "tests" / name).glob("test_*.py"))] == []
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
+@pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_those_below_it(layer):
     place = LAYERS.index(layer)
-    barred = [f"course_lib.{name}" for name in LAYERS[place + 1 :]] + ["statsmodels", "tests"]
-    barred += ["matplotlib"] * (place < LAYERS.index("plots"))
-    barred += ["ipywidgets"] * (layer != "explore")
-    found = [(p.name, name) for p in MODULES if p.parent.name == layer for name in imported(p)]
+    barred = [f"course_lib.{name}" for name in [*LAYERS[place + 1 :], "cli"]]
+    barred += ["statsmodels", "tests"]
+    if place < LAYERS.index("plots"):
+        barred.append("matplotlib")
+    if layer != "explore":
+        barred.append("ipywidgets")
+    if layer in STATISTICS:
+        barred += ["course_lib.core.markup", "course_lib.core.grids"]
+    found = [(p.name, name) for p in PATHS if p.parent.name == layer for name in imported(p)]
     assert found and [(file, name) for file, name in found if name.startswith(tuple(barred))] == []
+
+
+def test_no_circle_of_imports():
+    graph = {module(path): set(imported(path)) for path in PATHS}
+    order = list(TopologicalSorter(graph).static_order())  # raises, and names it, if there is one
+    assert order.index("course_lib.linear.ols") < order.index("course_lib.explain.ols")
+
+
+def test_the_statistics_neither_typeset_nor_narrate():
+    latex = re.compile(r"\\(frac|text|sqrt|sum|hat|times|ln|exp|pm|[a-z]{4,})\b|[_^]\{")
+    found = []
+    for where, node in nodes(STATISTICS):
+        if isinstance(node, ast.Constant) and latex.search(str(node.value)):
+            found.append(where)
+        if isinstance(node, ast.Call) and re.search(
+            r"\b(Step|Words|TestResult|described)$", ast.unparse(node.func)
+        ):
+            found.append(where)
+    assert found == []
+
+
+def test_every_topic_has_a_writer_and_every_writer_a_topic():
+    named = {node.value for _, node in nodes(STATISTICS) if isinstance(node, ast.Constant)}
+    asked = {
+        node.args[0].value
+        for _, node in nodes(STATISTICS)
+        if isinstance(node, ast.Call)
+        and ast.unparse(node.func).endswith(("explained", "Origin"))
+        and isinstance(node.args[0], ast.Constant)
+    }
+    assert len(asked) > 30 and asked <= set(WRITERS) <= named
+
+
+def is_text_or_list(node):
+    text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return text or isinstance(node, ast.List | ast.Tuple | ast.JoinedStr)
+
+
+def is_condition(node):
+    return isinstance(node, ast.Compare | ast.BoolOp) or ast.unparse(node).startswith(
+        ("bool(", "not ")
+    )
+
+
+def test_the_code_is_plain():
+    found = []
+    for where, node in nodes(PLAIN):
+        match node:
+            case ast.Assign([ast.Tuple()], ast.Tuple()):
+                found.append(f"{where} packs assignments")
+            case ast.BinOp(thing, ast.Mult(), times) if is_text_or_list(thing) and is_condition(
+                times
+            ):
+                found.append(f"{where} multiplies by a condition")
+            case ast.Attribute(owner, name) if re.fullmatch(r"_[a-z].*[^_]", name):
+                if ast.unparse(owner) not in ("self", "super()", "Shown"):
+                    found.append(f"{where} reads another object's {name}")
+    assert found == []
+
+
+def test_the_map_names_every_file_of_the_statistics():
+    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    listed = set(re.findall(rf"`((?:{'|'.join(STATISTICS)})/\w+\.py)`", page))
+    files = {f"{p.parent.name}/{p.name}" for p in PATHS if p.parent.name in STATISTICS}
+    assert listed == {name for name in files if "__init__" not in name}
 
 
 def test_a_fit_loads_nothing_that_draws_or_grades():

@@ -172,73 +172,8 @@ def test_refusals(d, b):
             call()
 
 
-def test_stepwise_on_a_logistic_fit():
-    births = cl.load("births")
-    search = cl.stepwise(cl.glm("low ~ .", births), direction="backward", criterion="aic")
-
-    def aic(terms):
-        return (
-            smf.logit("y ~ " + " + ".join(terms), births.assign(y=1 * (births.low == "yes")))
-            .fit(disp=0)
-            .aic
-        )
-
-    close(search.steps["aic"], [aic(terms) for terms in search.steps["terms"]])
-    kept = search.fit.terms
-    assert all(aic([t for t in kept if t != gone]) > search.fit.aic for gone in kept)
-    assert check_explained(search)
-
-
-@given(st.integers(0, 10**6))
-def test_pairs_counted_by_sorting_match_a_double_loop(seed):
-    rng = np.random.default_rng(seed)
-    data = pd.DataFrame(
-        {"x": [*rng.integers(0, 6, 40), 0, 0, 5, 5], "e": [*rng.integers(0, 2, 40), 0, 1, 0, 1]}
-    )
-    fit = cl.glm("e ~ x", data)
-    p, pairs, curve = fit.fitted.round(12).to_numpy(), cl.concordance(fit), cl.roc(fit)
-    signs = np.sign(np.subtract.outer(p[data.e == 1], p[data.e == 0]))
-    assert [pairs.concordant, pairs.discordant, pairs.tied] == [
-        np.sum(signs == s) for s in (1, -1, 0)
-    ]
-    close(np.trapezoid(curve["sensitivity"], curve["specificity"]), pairs.auc)
-
-
-def test_classification_benchmarks():
-    result = cl.classification(cl.glm("damaged ~ temperature", cl.load("shuttle")))
-    close(
-        [result.accuracy, result.c_max, result.c_pro],
-        [20 / 23, 16 / 23, 1.25 * (16 * 19 + 7 * 4) / 23**2],
-    )
-
-
-def test_the_case_control_correction_undoes_oversampling():
-    population = pd.DataFrame({"x": [0, 0, 1, 1], "e": [0, 1, 0, 1], "n": [9000, 50, 1000, 30]})
-    sample = population.assign(n=[90, 50, 10, 30])
-    corrected = cl.case_control(cl.glm("e ~ x", sample, counts="n"), 80 / 10_080)
-    close(corrected.predict({"x": [0, 1]}), [50 / 9050, 30 / 1030], 1e-7)
-    assert check_explained(corrected)
-
-
 def test_a_beta_binomial_with_no_extra_spread_is_the_binomial():
     data = {"x": range(1, 6), "s": [2, 5, 9, 21, 17], "n": [20, 18, 22, 30, 19]}
     fit = cl.beta_binomial("s ~ x", data, "n")
     assert fit.rho == 0
     close(fit.coef, cl.glm("s ~ x", data, trials="n").coef)
-
-
-def test_explanations():
-    fit = cl.glm("low ~ weight + smoker", cl.load("births"))
-    results = [
-        cl.odds_ratios(fit),
-        cl.concordance(fit),
-        cl.roc(fit),
-        cl.classification(fit, 0.3),
-        cl.unusual(fit),
-    ]
-    results += [
-        cl.empirical_logits(fit, "weight"),
-        cl.beta_binomial("germinated ~ extract", cl.load("seeds"), "seeds"),
-    ]
-    assert all(map(check_explained, results))
-    check_explained(cl.hosmer_lemeshow(fit))

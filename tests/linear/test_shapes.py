@@ -7,12 +7,6 @@ from tests.support import check_explained, close, r_values, refused
 R = r_values("building")["shapes"]
 
 
-def test_group_models_against_r():
-    models = cl.group_models("gas ~ temperature", cl.load("insulation"), by="insulation")
-    close(models.tests["f"], R["groups"])
-    assert check_explained(models)
-
-
 def test_back_transform_against_r():
     table = cl.back_transform(cl.ols("log(brain) ~ log(body)", cl.load("mammals")), {"body": 62})
     close(table.iloc[0, :3], R["back"])
@@ -37,18 +31,6 @@ def test_back_transform_undoes_the_response(d, response, forward):
         np.sort(fit.predict(new, "prediction").iloc[0]),
     )
     assert check_explained(table)
-
-
-@pytest.mark.parametrize(
-    "formula", ["log(y) ~ log(x)", "log10(y) ~ log2(x)", "log(y) ~ x", "y ~ log10(x)"]
-)
-def test_log_interpretations_match_predictions(d, formula):
-    fit = cl.ols(formula, d)
-    low, high = cl.back_transform(fit, {"x": [5, 6 if formula.endswith("~ x") else 5.05]})["fit"]
-    change = (
-        f"{100 * (high / low - 1):.4g}% higher" if formula[0] == "l" else f"{high - low:.4g} higher"
-    )
-    assert change in cl.interpret(fit)
 
 
 def test_nonlinear_against_r():

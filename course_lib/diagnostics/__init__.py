@@ -1,0 +1,1 @@
+"""Can the fit be trusted? Influence, collinearity, variance and goodness of fit."""

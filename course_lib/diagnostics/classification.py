@@ -1,0 +1,174 @@
+"""How well do fitted probabilities sort the outcomes? (chapter 13)"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import arguments
+from ..core.arrays import Matrix
+from ..core.errors import CourseError
+from ..core.results import Report
+from ..core.tables import Table
+from ..core.words import words_for
+from ..generalized.categories import CategoricalFit
+from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import outcomes, ranked
+
+
+@dataclass(frozen=True, repr=False)
+class Concordance(Report):
+    """Counts of success-failure pairs, with `somers_d` and `auc`."""
+
+    concordant: int
+    discordant: int
+    tied: int
+
+    @property
+    def pairs(self) -> int:
+        return self.concordant + self.discordant + self.tied
+
+    @property
+    def somers_d(self) -> float:
+        return (self.concordant - self.discordant) / self.pairs
+
+    @property
+    def auc(self) -> float:
+        """The area under the ROC curve."""
+        return (self.somers_d + 1) / 2
+
+
+def concordance(fit: GeneralizedFit) -> Concordance:
+    """Count the pairs of one success and one failure that the model ranks rightly, wrongly or level.
+
+    Somers' D = (concordant - discordant) / pairs, and the area under the ROC curve is (D + 1) / 2.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+
+    Returns
+    -------
+    Concordance
+        With `concordant`, `discordant`, `tied`, `pairs`, `somers_d` and `auc`.
+
+    Examples
+    --------
+    >>> cl.concordance(cl.glm("damaged ~ temperature", cl.load("shuttle"))).pairs
+    112
+    """
+    _, failures, successes = ranked(fit, "concordance")
+    failures_below = failures.cumsum() - failures
+    pairs = round(successes.sum() * failures.sum())
+    concordant = int(successes @ failures_below)
+    tied = int(successes @ failures)
+    return Concordance(concordant, discordant=pairs - concordant - tied, tied=tied)
+
+
+def roc(fit: GeneralizedFit) -> Table:
+    """Sensitivity and specificity when 'success' is predicted above each possible threshold.
+
+    Sensitivity is the share of successes caught. Specificity is the share of failures cleared.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+
+    Returns
+    -------
+    Table
+        threshold, sensitivity and specificity.
+
+    Examples
+    --------
+    >>> cl.roc(cl.glm("damaged ~ temperature", cl.load("shuttle"))).iloc[0].tolist()
+    [0.0, 1.0, 0.0]
+    """
+    probabilities, failures, successes = ranked(fit, "roc")
+    columns = {
+        "threshold": np.r_[0, probabilities],
+        "sensitivity": 1 - np.r_[0, successes.cumsum()] / successes.sum(),
+        "specificity": np.r_[0, failures.cumsum()] / failures.sum(),
+    }
+    return Table(columns).explained("roc", pairs=concordance(fit))
+
+
+@dataclass(frozen=True, repr=False)
+class Classification(Report):
+    """The `table` of observed against predicted, its `accuracy`, and the two benchmarks."""
+
+    table: Table
+    threshold: float | None  # None when the likeliest of several categories is predicted
+
+    @property
+    def title(self) -> str:
+        return words_for(self).title
+
+    @property
+    def _shares(self) -> Matrix:
+        cells = self.table.to_numpy()
+        return cells / cells.sum()
+
+    @property
+    def accuracy(self) -> float:
+        return float(np.trace(self._shares))
+
+    @property
+    def c_max(self) -> float:
+        """The accuracy of always guessing the commonest outcome."""
+        return float(self._shares.sum(axis=1).max())
+
+    @property
+    def c_pro(self) -> float:
+        """The accuracy of guessing at random in the model's proportions, plus a quarter."""
+        return float(1.25 * self._shares.sum(axis=1) @ self._shares.sum(axis=0))
+
+    @property
+    def sensitivity(self) -> float:
+        """The share of the last category, the successes, that is caught."""
+        return float(self._shares[-1, -1] / self._shares[-1].sum())
+
+    @property
+    def specificity(self) -> float:
+        """The share of the first category, the failures, that is cleared."""
+        return float(self._shares[0, 0] / self._shares[0].sum())
+
+
+def classification(
+    fit: GeneralizedFit | CategoricalFit, threshold: float | None = None
+) -> Classification:
+    """Observed against predicted outcomes. Predict the likeliest, or success above a `threshold`.
+
+    Parameters
+    ----------
+    fit
+        A binomial, multinomial or ordinal fit.
+    threshold
+        With two outcomes, the probability above which a success is predicted. The default is 0.5.
+
+    Returns
+    -------
+    Classification
+        With `table`, `accuracy`, `sensitivity`, `specificity`, `c_max` and `c_pro`.
+
+    Examples
+    --------
+    >>> cl.classification(cl.glm("damaged ~ temperature", cl.load("shuttle"))).table.to_numpy().tolist()
+    [[16, 0], [3, 4]]
+    """
+    observed, P, names = outcomes(fit, "classification")
+    if threshold is not None and len(names) > 2:
+        raise CourseError("A threshold needs two outcomes. With more, the likeliest is predicted.")
+    if not observed.sum(axis=0).all():
+        raise CourseError("classification needs both successes and failures.")
+    P = P.round(12)  # so that the last digits do not break ties
+    if len(names) == 2:
+        threshold = 0.5 if threshold is None else arguments.real("threshold", threshold, 0, 1)
+        predicted = np.where(P[:, 1] > threshold, 1, 0)
+    else:
+        predicted = P.argmax(axis=1)
+    cells = observed.T @ np.eye(len(names))[predicted]
+    rows = [f"observed {name}" for name in names]
+    columns = [f"predicted {name}" for name in names]
+    return Classification(Table(cells.round().astype(int), rows, columns), threshold)

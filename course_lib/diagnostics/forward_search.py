@@ -1,0 +1,86 @@
+"""Find outliers that hide one another, by growing a clean subset (chapter 6)."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from ..core import arguments
+from ..core.arguments import Data
+from ..core.distributions import t_multiplier
+from ..core.errors import CourseError
+from ..core.tables import Table
+from ..linear.base import Model
+from ..linear.least_squares import least_squares
+from ..linear.robust import ordinary_fit, trimmed
+
+MOST_SEARCHED = 5000
+
+
+def forward_search(
+    model: Model,
+    data: Data | None = None,
+    *,
+    clean: Sequence[Hashable] | None = None,
+    alpha: float = 0.05,
+) -> Table:
+    """Grow a clean subset one row at a time, and see when the next row no longer fits in.
+
+    An outside row has t = |e| / (s √(1 + h)), and the one with the least t joins next. The limit
+    for t is Hadi and Simonoff's.
+
+    Parameters
+    ----------
+    model, data
+        A formula and a table of up to 5,000 rows, or an unweighted fit from `cl.ols`.
+    clean
+        The labels of the rows to start from. The default is the half that `cl.trimmed` keeps.
+    alpha
+        The level of the test for outliers.
+
+    Returns
+    -------
+    Table
+        next, t, limit and s, at each size of subset. `.attrs["outliers"]` lists the rows that were
+        still outside when t first passed its limit.
+
+    Examples
+    --------
+    >>> cl.forward_search("y ~ .", cl.load("hbk")).attrs["outliers"]
+    [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+    """
+    fit = ordinary_fit(model, data, "forward_search")
+    alpha = arguments.proportion("alpha", alpha)
+    labels = fit.design.index
+    n, k = fit.X.shape
+    if n > MOST_SEARCHED:
+        raise CourseError(
+            f"The search refits once per row, so it stops at {MOST_SEARCHED:,} rows. Use cl.trimmed."
+        )
+    if clean is None:
+        inside = trimmed(fit).weights.to_numpy() > 0
+    else:
+        inside = np.isin(range(n), fit.design.positions(clean))
+    if not k < inside.sum() < n:
+        raise CourseError(
+            f"The clean subset needs more than {k} rows, and must leave some outside."
+        )
+
+    rows = {}
+    outliers: list[Hashable] = []
+    for m in range(int(inside.sum()), n):
+        solution = least_squares(fit.X[inside], fit.y[inside])
+        s = max(np.sqrt(solution.sse / (m - k)), 1e-9 * fit.sigma)
+        e = np.abs(fit.y - fit.X @ solution.coef)
+        h = solution.quadratic(fit.X)
+        t = np.where(inside, np.inf, e / (s * np.sqrt(1 + h)))
+        i = int(t.argmin())
+        limit = t_multiplier(1 - alpha / (m + 1), m - k)
+        rows[m] = (labels[i], t[i], limit, s, e[i], h[i])
+        if t[i] > limit and not outliers:
+            outliers = labels[~inside].tolist()
+        inside[i] = True
+
+    steps = Table.from_dict(rows, orient="index", columns=["next", "t", "limit", "s", "e", "h"])
+    table = steps.drop(columns=["e", "h"]).rename_axis("rows in")
+    table.attrs["outliers"] = outliers
+    return table.explained("forward_search", steps=steps, outliers=outliers)

@@ -1,0 +1,136 @@
+"""Do the observed counts agree with the expected ones? (chapters 12 and 13)"""
+
+import numpy as np
+from scipy import special
+
+from ..core import arguments
+from ..core.arrays import Matrix, Vector
+from ..core.errors import CourseError, warn
+from ..core.results import TestResult, chi_square_test
+from ..core.tables import Table
+from ..generalized.glm import GeneralizedFit
+from ..generalized.likelihood import LikelihoodFit
+from ..generalized.outcomes import outcomes, ranked
+from ..linear.base import any_fit
+
+
+def _pooled(counts: Matrix, group: Vector) -> Matrix:
+    return np.column_stack([np.bincount(group, column) for column in counts.T])
+
+
+def _by_pattern(fit: LikelihoodFit) -> tuple[Matrix, Matrix]:
+    """Observed and expected counts, pooling the cases that have identical predictors."""
+    observed, P, _ = outcomes(fit, "goodness_of_fit")
+    expected = P * observed.sum(axis=1, keepdims=True)
+    extras = fit.design.extras
+    if "trials" in extras and "counts" not in extras:
+        return observed, expected  # the rows are the groups
+    patterns = np.column_stack([fit.design.X, extras.get("offset", np.zeros(len(P)))])
+    _, group = np.unique(patterns, axis=0, return_inverse=True)
+    observed = _pooled(observed, group.ravel())
+    expected = _pooled(expected, group.ravel())
+    if np.mean(observed.sum(axis=1) == 1) > 0.5:
+        raise CourseError(
+            "Most cases share their predictors with no other, so these statistics say nothing about "
+            "fit. For a binary response, use cl.hosmer_lemeshow."
+        )
+    return observed, expected
+
+
+def _distance(kind: str, observed: Matrix, expected: Matrix) -> float:
+    expected = np.maximum(expected, 1e-300)
+    if kind == "pearson":
+        return float(np.sum((observed - expected) ** 2 / expected))
+    return float(np.sum(2 * special.kl_div(observed, expected)))  # O ln(O / E) - (O - E)
+
+
+def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
+    """Test a model for counts against the saturated one, by "pearson" or "deviance".
+
+    Parameters
+    ----------
+    fit
+        A Poisson, binomial, multinomial or ordinal fit.
+    kind
+        "pearson" for X² = Σ (O - E)² / E, or "deviance" for G² = 2 Σ [O ln(O / E) - (O - E)].
+
+    Returns
+    -------
+    TestResult
+        With the chi-square `statistic`, `df` and `p`. A small p says that the model does not fit.
+
+    Examples
+    --------
+    >>> cl.goodness_of_fit(cl.glm("germinated ~ variety * extract", cl.load("seeds"), trials="seeds")).df
+    17
+    """
+    kind = arguments.one_of("kind", kind, ("pearson", "deviance"))
+    any_fit(fit, "goodness_of_fit")
+    if isinstance(fit, GeneralizedFit) and fit.estimates_dispersion:
+        raise CourseError(
+            "This family estimates its spread from the residuals, so they cannot also test it."
+        )
+    if isinstance(fit, GeneralizedFit) and fit.family.name == "poisson":
+        expected = fit.mu
+        df = fit.df_resid
+        statistic = fit.pearson if kind == "pearson" else fit.deviance
+    else:
+        observed, expected = _by_pattern(fit)
+        groups, categories = observed.shape
+        df = groups * (categories - 1) - fit.n_parameters
+        statistic = _distance(kind, observed, expected)
+    if df < 1:
+        raise CourseError(
+            "The model is saturated: it has a parameter for every count, so it must fit."
+        )
+    if np.mean(expected < 1) > 0.5:
+        warn(
+            "Most expected counts are below 1, so this test is not valid. Pool rows, or compare models."
+        )
+    return chi_square_test(statistic, df).explained("goodness_of_fit", kind=kind, expected=expected)
+
+
+def _quantile_groups(values: Vector, cases: Vector, groups: int) -> Vector:
+    """Number rising values 0, 1, 2, ... so that each group has about as many cases."""
+    ranks = np.floor((cases.sum() - 1) * np.arange(1, groups) / groups)
+    cuts = values[np.searchsorted(cases.cumsum(), ranks, side="right")]
+    _, group = np.unique(np.searchsorted(cuts, values), return_inverse=True)
+    return group
+
+
+def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
+    """Compare observed and expected successes in groups of similar fitted probability.
+
+    X² = Σ (O - E)² / [E (1 - E / n)], on two degrees of freedom fewer than there are groups.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+    groups
+        How many groups to cut at quantiles. Equal probabilities always stay together.
+
+    Returns
+    -------
+    TestResult
+        With `statistic`, `df`, `p`, and the groups' counts in `table`.
+
+    Examples
+    --------
+    >>> cl.hosmer_lemeshow(cl.glm("low ~ age + weight", cl.load("births"))).df
+    8
+    """
+    probabilities, failures, successes = ranked(fit, "hosmer_lemeshow")
+    cases = failures + successes
+    group = _quantile_groups(probabilities, cases, arguments.whole("groups", groups, 3, 1000))
+    n = np.bincount(group, cases)
+    observed = np.bincount(group, successes)
+    expected = np.bincount(group, cases * probabilities)
+    if len(n) < 3 or not fit.converged:
+        raise CourseError(
+            "This test needs finite estimates, and fitted probabilities that fall in three or more groups."
+        )
+    variance = np.maximum(expected * (1 - expected / n), 1e-300)
+    statistic = float(np.sum((observed - expected) ** 2 / variance))
+    table = Table({"cases": n, "observed": observed, "expected": expected}, range(1, len(n) + 1))
+    return chi_square_test(statistic, len(n) - 2).explained("hosmer_lemeshow", table=table)

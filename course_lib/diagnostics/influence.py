@@ -1,0 +1,232 @@
+"""Leverage, residuals and influence, all in closed form (chapters 6 and 13)."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import arguments
+from ..core.arrays import Vector
+from ..core.errors import CourseError, listing
+from ..core.tables import Table
+from ..generalized.glm import GeneralizedFit
+from ..linear.base import Fit, any_fit
+from ..linear.least_squares import usable
+from ..linear.ols import LinearFit, testable
+
+
+class Limits(NamedTuple):
+    """Cut-offs for the |standardized residual|, the leverage and Cook's distance."""
+
+    residual: float
+    leverage: float
+    cooks: float
+
+
+# Here the limit for leverage is a multiple of the mean leverage.
+RULES = {
+    "sela": Limits(residual=2.5, leverage=2.5, cooks=1.0),
+    "minitab": Limits(residual=2.0, leverage=3.0, cooks=math.inf),
+    "textbook": Limits(residual=2.0, leverage=2.0, cooks=1.0),
+}
+
+
+def n_coefficients(fit: Fit) -> int:
+    """p + 1, to divide by. The empty model y ~ 0 counts as 1."""
+    return max(len(fit.b), 1)
+
+
+def cooks_distance(r: Vector, h: Vector, k: int) -> Vector:
+    """How far all fitted values move when one row is left out."""
+    return r**2 * h / (k * (1 - h))
+
+
+def _s_without(fit: LinearFit) -> Vector:
+    """What s would be without each row."""
+    sse = fit.sse - fit.e_weighted**2 / (1 - usable(fit.h))
+    sse[sse < 1e-12 * fit.sse] = 0  # only rounding is left
+    df = fit.df_resid - 1
+    return np.sqrt(sse / df) if df else np.full(fit.n, np.nan)
+
+
+def _linear_influence(fit: LinearFit) -> Table:
+    h = usable(fit.h)
+    r = fit.e_weighted / (fit.sigma * np.sqrt(1 - h))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = r * fit.sigma / _s_without(fit)
+        dffits = t * np.sqrt(h / (1 - h))
+    columns = {
+        "leverage": fit.h,
+        "standardized": r,
+        "studentized": t,
+        "deleted": fit.e / (1 - h),
+        "cooks": cooks_distance(r, h, n_coefficients(fit)),
+        "dffits": dffits,
+    }
+    return Table(columns, fit.design.index, copy=True).explained("influence", fit=fit)
+
+
+def _generalized_influence(fit: GeneralizedFit) -> Table:
+    """With `counts`, each row describes one of its cases."""
+    if not fit.converged or not fit.dispersion > 0:
+        raise CourseError(
+            f"influence needs a fit with finite estimates and some error. {fit.trouble}"
+        )
+    h = usable(fit.h)
+    k = n_coefficients(fit)
+    sd = np.sqrt(fit.dispersion * (1 - h))
+    r = fit.e_pearson / sd
+    cooks = cooks_distance(r, h, k)
+    columns = {
+        "leverage": fit.h,
+        "pearson": fit.e_pearson,
+        "deviance": fit.e_deviance,
+        "standardized": fit.e_deviance / sd,
+        "standardized_pearson": r,
+        "cooks": cooks,
+    }
+    if fit.family.is_binomial:
+        columns["delta_chi2"] = r**2
+        columns["delta_beta"] = k * cooks
+    return Table(columns, fit.design.index, copy=True).explained("glm influence", fit=fit)
+
+
+def influence(fit: Fit) -> Table:
+    """For each row: leverage, three kinds of residual, Cook's distance and DFFITS.
+
+    With leverage h, the standardized residual is r = e / (s √(1 - h)), and Cook's distance is
+    r² h / ((p + 1)(1 - h)). The studentized residual uses s without that row.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` or `cl.glm`.
+
+    Returns
+    -------
+    Table
+        leverage, standardized, studentized, deleted, cooks and dffits. A GLM has Pearson and
+        deviance residuals instead and, if it is binomial, delta_chi2 and delta_beta.
+
+    Examples
+    --------
+    >>> cl.influence(cl.ols("y ~ x1 + x2", cl.load("cement")))["leverage"].sum().round(6)
+    np.float64(3.0)
+    """
+    fit = any_fit(fit, "influence")
+    if isinstance(fit, LinearFit):
+        return _linear_influence(testable(fit, "influence"))
+    if isinstance(fit, GeneralizedFit):
+        return _generalized_influence(fit)
+    raise CourseError(
+        "influence needs one residual for each row, and this kind of model does not have that. "
+        "Use cl.leave_out(fit, rows) to see what particular rows do."
+    )
+
+
+def dfbetas(fit: LinearFit) -> Table:
+    """How many standard errors each row moves each coefficient.
+
+    b - b(without the row) = (X'X)⁻¹ x e / (1 - h). The standard error uses s without the row.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+
+    Returns
+    -------
+    Table
+        A row for each row of the data, and a column for each coefficient.
+
+    Examples
+    --------
+    >>> cl.dfbetas(cl.ols("y ~ x1 + x2", cl.load("cement"))).shape
+    (13, 3)
+    """
+    fit = testable(fit, "dfbetas")
+    inverse = fit.solution.inverse
+    change = fit.X @ inverse * (fit.w * fit.e / (1 - usable(fit.h)))[:, None]
+    se = np.outer(_s_without(fit), np.sqrt(np.diag(inverse)))
+    values = change / np.where(se > 0, se, np.nan)
+    if np.isnan(values).all():
+        raise CourseError(
+            "dfbetas needs a coefficient, and at least two more rows than coefficients."
+        )
+    return Table(values, fit.design.index, fit.names).explained("dfbetas", change=change, se=se)
+
+
+def limits(fit: Fit, rule: str) -> Limits:
+    """A rule's cut-offs for this fit."""
+    chosen = RULES[arguments.one_of("rule", rule, RULES)]
+    return Limits(chosen.residual, chosen.leverage * n_coefficients(fit) / fit.n, chosen.cooks)
+
+
+def unusual(fit: Fit, rule: str = "sela") -> Table:
+    """The rows that pass a cut-off, by the rule of "sela", "minitab" or "textbook".
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` or `cl.glm`.
+    rule
+        The limits for the |standardized residual|, for leverage as a multiple of (p + 1) / n, and
+        for Cook's distance. "sela": 2.5, 2.5 and 1. "minitab": 2, 3 and none. "textbook": 2, 2, 1.
+
+    Returns
+    -------
+    Table
+        leverage, standardized, cooks and why, for each flagged row.
+
+    Examples
+    --------
+    >>> cl.unusual(cl.ols("loss ~ .", cl.load("stack_loss")))["why"].to_dict()
+    {21: 'residual'}
+    """
+    measures = influence(fit)[["leverage", "standardized", "cooks"]]
+    limit = limits(fit, rule)
+    flags = measures.abs().to_numpy() > [limit.leverage, limit.residual, limit.cooks]
+    flagged = flags.any(axis=1)
+    reasons = np.array(["leverage", "residual", "Cook's distance"])
+    table = measures[flagged].assign(why=[listing(reasons[row]) for row in flags[flagged]])
+    return table.explained("unusual", fit=fit, rule=rule, measures=measures)
+
+
+def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
+    """Refit without a group of rows, named by their labels, and see how far the coefficients move.
+
+    If they move by d, the group's Cook's distance is d' Var(b)⁻¹ d / (p + 1).
+
+    Parameters
+    ----------
+    fit
+        A least-squares or likelihood fit.
+    rows
+        The label of a row, or a list of labels.
+
+    Returns
+    -------
+    Table
+        Each coefficient with all the rows and without these, and the change in standard errors.
+
+    Examples
+    --------
+    >>> fit = cl.ols("light ~ temperature", cl.load("stars"))
+    >>> cl.leave_out(fit, [11, 20, 30, 34]).loc["temperature", ["all", "without"]].round(2).tolist()
+    [-0.41, 2.05]
+    """
+    design = any_fit(fit, "leave_out").design
+    gone = design.positions(rows)
+    if len(gone) == design.n:
+        raise CourseError("That leaves no rows to fit. Leave fewer out.")
+    without = fit.refit(design.without(gone))
+    if not fit.names or not (fit.se_b > 0).all() or without.names != fit.names:
+        raise CourseError(
+            "leave_out needs coefficients with standard errors, and every category left in the data."
+        )
+    change = (without.b - fit.b) / fit.se_b
+    correlation = fit.V / np.outer(fit.se_b, fit.se_b)
+    distance = float(change @ np.linalg.solve(correlation, change))
+    table = Table({"all": fit.b, "without": without.b, "change_in_se": change}, fit.names)
+    return table.explained("leave_out", rows=design.index[gone], distance=distance)

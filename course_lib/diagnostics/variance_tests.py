@@ -1,0 +1,142 @@
+"""Tests of constant variance. Each regresses the residuals' sizes on something (chapter 10)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import arguments
+from ..core.arguments import Names
+from ..core.arrays import Vector
+from ..core.errors import CourseError
+from ..core.results import TestResult, chi_square_test
+from ..design.columns import get_column
+from ..design.design import Design, build
+from ..design.expressions import quote
+from ..inference.nested import Drop
+from ..linear.ols import LinearFit, testable
+from .influence import influence
+
+
+def side_design(fit: LinearFit, on: Names | None) -> Design:
+    """The variables that the spread may depend on, in the fit's rows. "fitted" may be one."""
+    design = fit.design
+    if on is None:
+        formula = replace(design.formula, intercept=True)
+        side = replace(design, formula=formula, extras={}).with_terms(formula.terms)
+    else:
+        data = design.source.iloc[design.rows]
+        names = arguments.names("on", on)
+        parts = [quote(name) if name in data.columns else name for name in names]
+        if "fitted" not in data.columns and any("fitted" in part for part in parts):
+            data = data.assign(fitted=fit.y_hat)
+        side = build(f"{design.formula.response.code} ~ {' + '.join(parts) or 1}", data)
+    if side.n < design.n:
+        raise CourseError(
+            f"These variables are missing in some rows of the fit. {' '.join(side.notes)}"
+        )
+    if not side.formula.terms or not side.formula.intercept:
+        raise CourseError('Name what the spread may depend on, as in on="x" or on="fitted".')
+    return side
+
+
+def regress(side: Design, sizes: Vector) -> LinearFit:
+    """The regression of some measure of size on those variables, in the rows where it exists."""
+    side = replace(side, values=side.values | {side.formula.response: sizes})
+    side = side.take(np.flatnonzero(np.isfinite(sizes)))
+    if np.ptp(side.y) <= 1e-9 * np.abs(side.y).max():
+        raise CourseError("All the residuals are the same size, so there is no spread to study.")
+    helper = LinearFit(side)
+    if not helper.mse > 1e-18 * helper.ssto:
+        raise CourseError("Each group needs at least three rows for its spread to be studied.")
+    return helper
+
+
+def _overall(helper: LinearFit) -> Drop:
+    """The overall F test of that regression."""
+    return Drop(helper.ssto, helper.sse, helper.df_model, sse=helper.sse, df_error=helper.df_resid)
+
+
+def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
+    """Sela's Levene test: the F test of the absolute standardized residuals on any variables.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+    on
+        What the spread may depend on: columns, expressions such as "log(x)", or "fitted".
+        The default is the fit's own terms.
+
+    Returns
+    -------
+    TestResult
+        With `statistic`, `df`, `p`, and that regression's slopes in `table`.
+
+    Examples
+    --------
+    >>> cl.levene(cl.ols("food ~ income", cl.load("engel"))).df
+    (1, 233)
+    """
+    r = influence(testable(fit, "levene"))["standardized"].to_numpy()
+    helper = regress(side_design(fit, on), np.abs(r))
+    drop = _overall(helper)
+    return drop.test.explained("levene", drop=drop, helper=helper)
+
+
+def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
+    """Compare groups by their residuals' distances from the group's median.
+
+    It is the one-way F test of |e - median of e in the group|.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+    by
+        The column that holds the groups.
+
+    Returns
+    -------
+    TestResult
+        With `statistic`, `df` and `p`.
+
+    Examples
+    --------
+    >>> round(cl.brown_forsythe(cl.ols("count ~ spray", cl.load("sprays")), "spray").statistic, 2)
+    3.82
+    """
+    get_column(testable(fit, "brown_forsythe").design.source, by)
+    side = side_design(fit, f"C({quote(by)})")
+    (groups,) = side.factors.values()
+    e = fit.e_weighted
+    medians = np.array([np.median(e[groups.codes == g]) for g in range(len(groups.levels))])
+    helper = regress(side, np.abs(e - medians[groups.codes]))
+    drop = _overall(helper)
+    return drop.test.explained("brown_forsythe", drop=drop, helper=helper)
+
+
+def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
+    """n R² from the regression of the squared residuals (Koenker's version, as in R's bptest).
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+    on
+        What the spread may depend on: columns, expressions such as "log(x)", or "fitted".
+        The default is the fit's own terms.
+
+    Returns
+    -------
+    TestResult
+        With the chi-square `statistic`, `df` and `p`.
+
+    Examples
+    --------
+    >>> cl.breusch_pagan(cl.ols("food ~ income", cl.load("engel"))).df
+    1
+    """
+    e = testable(fit, "breusch_pagan").e_weighted
+    helper = regress(side_design(fit, on), e**2)
+    test = chi_square_test(helper.n * helper.r2, helper.df_model)
+    return test.explained("breusch_pagan", helper=helper)

@@ -1,0 +1,123 @@
+"""Multinomial and ordinal fits, and their predictions."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..core.arrays import Matrix, Vector
+from ..core.numbers import percent
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..generalized.categories import CategoricalFit
+from ..generalized.multinomial import MultinomialFit
+from ..generalized.ordinal import OrdinalFit
+from ..generalized.rules import LogitRule, Rule
+from .asking import MOST_TOPICS
+from .coefficients import coefficient_meanings
+from .glm import inverse_link
+from .latex import as_tex, equation_step, frac, tex, vector
+from .likelihood import effects, likelihood_words
+
+
+def _log_odds(category: str, against: str) -> str:
+    return r"\ln " + frac(f"P({as_tex(category)})", f"P({as_tex(against)})")
+
+
+@coefficient_meanings.register
+def _multinomial_slopes(fit: MultinomialFit, table: Table, level: float) -> Iterator[str]:
+    sentences: list[str] = []
+    for category in fit.others:
+        subject = f"the odds of {category} against {fit.reference} are"
+        sentences += effects(fit.design, table, level, subject, ratio=True, prefix=f"{category}: ")
+    yield from dict.fromkeys(sentences)  # a general remark is made only once
+
+
+@words_for.register
+def _multinomial(fit: MultinomialFit) -> Words:
+    about = f"Each equation is ln[P(category) / P({fit.reference})]."
+    equations = (
+        equation_step(
+            _log_odds(category, fit.reference), b.index, b, f"The equation for {category}"
+        )
+        for category, b in fit.equations.items()
+    )
+    return likelihood_words(fit, "Multinomial model", [about], equations)
+
+
+@explains("equations")
+def equations(table: Table, reference: str) -> Words:
+    return Words(f"Log odds against {reference}")
+
+
+@coefficient_meanings.register
+def _ordinal_slopes(fit: OrdinalFit, table: Table, level: float) -> Iterator[str]:
+    y = fit.design.response
+    subject = {
+        ("cumulative", "logit"): f"the odds of a lower rather than a higher {y} are",
+        ("cumulative", "probit"): f"the probit of a lower rather than a higher {y} is",
+        ("adjacent", "logit"): f"the odds of the next {y} up are",
+    }[fit.model, fit.link.name]
+    return effects(fit.design, table, level, subject, ratio=fit.link.name == "logit")
+
+
+@words_for.register
+def _ordinal(fit: OrdinalFit) -> Words:
+    y = fit.design.response
+    cumulative = fit.model == "cumulative"
+
+    def about() -> Iterator[object]:
+        cuts = Table({"cutpoint": fit.cutpoints, "se": fit.cutpoint_se})
+        infinite = np.copysign(np.inf, cuts["cutpoint"])
+        yield cuts.assign(cutpoint=cuts["cutpoint"].where(cuts["se"].notna(), infinite))
+        left = f"{fit.link.name} P({y} ≤ j)" if cumulative else f"ln[P({y} = j + 1) / P({y} = j)]"
+        side = "lower" if cumulative else "higher"
+        yield f"{left} = αⱼ + βx, so a positive slope favours {side} categories."
+
+    def work() -> Iterator[Step]:
+        for (low, high), alpha in zip(pairwise(fit.categories), fit.cutpoints):
+            left = _log_odds(high, low)
+            if cumulative:
+                left = rf"\text{{{fit.link.name}}}\ P(Y \le {as_tex(low)})"
+            yield equation_step(
+                left, fit.design.names, [alpha, *fit.b], f"Between {low} and {high}"
+            )
+
+    return likelihood_words(fit, f"Ordinal model, {fit.model} {fit.link.name}", about(), work())
+
+
+def _probabilities(rule: Rule, eta: Vector) -> tuple[str, list[str]]:
+    """The formula for a category's probability, and the same with each category's numbers."""
+    if isinstance(rule, LogitRule):
+        sizes = [rf"\exp({tex(score)})" for score in rule.scores @ eta]
+        formula = frac(r"\exp(\text{own score})", r"\sum \exp(\text{score})")
+        return formula, [frac(size, " + ".join(sizes)) for size in sizes]
+    up_to = ["0", *(inverse_link(rule.link, tex(value, 8)) for value in eta), "1"]
+    return r"P(Y \le j) - P(Y \le j - 1)", [f"{high} - {low}" for low, high in pairwise(up_to)]
+
+
+@explains("category prediction")
+def prediction(table: Table, fit: CategoricalFit, eta: Matrix) -> Words:
+    def work() -> Iterator[Step]:
+        for row, linear, P in zip(table.index, eta, table.to_numpy()):
+            yield Step(
+                f"The equations at row {row}", symbol=r"\eta", answer=vector(linear), topic=str(row)
+            )
+            formula, filled = _probabilities(fit.rule, linear)
+            for name, numbers, p in zip(fit.categories, filled, P):
+                yield Step(
+                    f"For {name}",
+                    symbol=f"P({as_tex(name)})",
+                    formula=formula,
+                    numbers=numbers,
+                    answer=tex(p),
+                    topic=str(row),
+                )
+
+    def meaning() -> Iterator[str]:
+        for row, P in table.dropna().head(MOST_TOPICS).iterrows():
+            yield f"For row {row}, {P.idxmax()} is likeliest, at {percent(P.max())}."
+
+    return Words(
+        f"Predicted probabilities of {fit.design.response}", work=work(), meaning=meaning()
+    )

@@ -1,0 +1,82 @@
+"""Concordance, the ROC curve and the classification table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.numbers import fixed, percent
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..diagnostics.classification import Classification, Concordance
+from .latex import frac, tex
+
+
+@words_for.register
+def _concordance(result: Concordance) -> Words:
+    counts = {"concordant": result.concordant, "discordant": result.discordant, "tied": result.tied}
+    table = Table({"pairs": counts})
+    table["share"] = table["pairs"] / result.pairs
+    step = Step(
+        "Somers' D",
+        symbol="D",
+        formula=frac(r"\text{concordant} - \text{discordant}", r"\text{pairs}"),
+        numbers=frac(f"{result.concordant} - {result.discordant}", result.pairs),
+        answer=tex(result.somers_d),
+    )
+    return Words(
+        title=f"Somers' D = {fixed(result.somers_d, 3)} · area under the ROC curve = {fixed(result.auc, 3)}",
+        body=[table],
+        work=[step],
+        meaning=[
+            f"The model ranks a success above a failure in {percent(result.auc)} of pairs.",
+            "Guessing would manage 50%. Ties count as half right.",
+        ],
+    )
+
+
+@explains("roc")
+def roc(table: Table, pairs: Concordance) -> Words:
+    return replace(words_for(pairs), title="ROC curve", body=())
+
+
+def _work(result: Classification) -> Iterator[Step]:
+    cells = result.table.to_numpy()
+    n = cells.sum()
+    observed = cells.sum(axis=1)
+    predicted = cells.sum(axis=0)
+    right = " + ".join(map(str, np.diag(cells)))
+    yield Step("The share classified rightly", numbers=frac(right, n), answer=tex(result.accuracy))
+    yield Step(
+        "Always guessing the commonest",
+        symbol=r"C_{\text{max}}",
+        numbers=frac(observed.max(), n),
+        answer=tex(result.c_max),
+    )
+    chance = " + ".join(rf"{a} \times {b}" for a, b in zip(observed, predicted))
+    yield Step(
+        "Guessing at random, with a margin",
+        symbol=r"C_{\text{pro}}",
+        formula=r"1.25 \times \frac{\sum \text{row total} \times \text{column total}}{n^2}",
+        numbers=r"1.25 \times " + frac(chance, f"{n}^2"),
+        answer=tex(result.c_pro),
+    )
+
+
+def _meaning(result: Classification) -> Iterator[str]:
+    yield f"The model classifies {percent(result.accuracy)} of the cases that it was fitted to rightly."
+    bars = {"always guessing the commonest": result.c_max, "chance plus a quarter": result.c_pro}
+    for name, bar in bars.items():
+        verb = "beats" if result.accuracy > bar + 1e-12 else "does not beat"
+        yield f"That {verb} {name} ({percent(bar)})."
+
+
+@words_for.register
+def _classification(result: Classification) -> Words:
+    title = "Classification"
+    facts = {"correct": result.accuracy, "C_max": result.c_max, "C_pro": result.c_pro}
+    if result.threshold is not None:
+        title += f" at a threshold of {result.threshold:g}"
+        facts |= {"sensitivity": result.sensitivity, "specificity": result.specificity}
+    line = " · ".join(f"{name} {percent(share)}" for name, share in facts.items())
+    return Words(title, [result.table, line], _work(result), _meaning(result))

@@ -1,0 +1,103 @@
+"""Standardized slopes, variance inflation and principal components."""
+
+import math
+from collections.abc import Iterator
+
+from ..core.errors import listing
+from ..core.numbers import number, percent
+from ..core.tables import Column, Table
+from ..core.words import Step, Words, explains
+from ..linear.ols import LinearFit
+from .latex import as_tex, frac, operand, sqrt, tex
+
+
+@explains("standardize")
+def standardize(table: Table, fit: LinearFit, sd_y: float) -> Words:
+    y = fit.design.response
+
+    def work() -> Iterator[Step]:
+        for row in table.itertuples():
+            yield Step(
+                f"The standardized slope of {row.Index}",
+                symbol="b^*",
+                formula=r"b \times \frac{s_x}{s_y}",
+                numbers=rf"{operand(row.estimate)} \times {frac(row.sd, sd_y)}",
+                answer=tex(row.standardized),
+                topic=row.Index,
+            )
+
+    def meaning() -> Iterator[str]:
+        for name, star in table["standardized"].items():
+            yield (
+                f"One standard deviation more {name} goes with {number(abs(star))} standard "
+                f"deviations {'less' if star < 0 else 'more'} {y}, the rest held fixed."
+            )
+
+    note = f"The sd of {y} is {number(sd_y)}. se belongs to the standardized slope."
+    return Words("Standardized slopes", [note], work(), meaning())
+
+
+def _vif_step(name: str, value: float, width: int) -> Step:
+    symbol = rf"\text{{VIF}}_{{{as_tex(name)}}}"
+    if width > 1:
+        return Step(
+            f"From the correlation matrices of {name}",
+            symbol=symbol,
+            formula=frac(r"\det r_{\text{own}} \times \det r_{\text{others}}", r"\det r"),
+            answer=tex(value),
+            topic=name,
+        )
+    r2 = 1 - 1 / value if value > 1 + 1e-10 else 0
+    return Step(
+        f"From the R² of {name} on the other predictors",
+        symbol=symbol,
+        formula=frac(1, "1 - R_j^2"),
+        numbers=frac(1, f"1 - {tex(r2, 9)}"),
+        answer=tex(value),
+        topic=name,
+    )
+
+
+@explains("vif")
+def vif(column: Column, fit: LinearFit) -> Words:
+    widths = {term.label: len(places) for term, places in fit.design.places.items()}
+    threshold = max(10.0, fit.ssto / fit.sse) if fit.sse else math.inf
+    notes = [f"Sela's threshold, max(10, 1 / (1 - R²)), is {number(threshold)}."]
+    steps = []
+    sentences = []
+    for name, value in column.items():
+        width = widths[name]
+        each = value ** (1 / width)
+        if width > 1:
+            notes.append(
+                f"{name} has {width} columns, so its VIF is generalized: {number(each)} per column."
+            )
+        steps.append(_vif_step(name, value, width))
+        sentences.append(
+            f"Overlap with the other predictors multiplies the standard error of {name} by "
+            f"{number(math.sqrt(each), 3)}, which is {'past' if each >= threshold else 'within'} "
+            f"the threshold (VIF {number(each)} against {number(threshold)})."
+        )
+    return Words("Variance inflation factors", notes, steps, sentences)
+
+
+@explains("principal_components")
+def principal_components(table: Table) -> Words:
+    # By position, as a predictor may be called share or index too.
+    eigenvalues, shares, indices = table.to_numpy()[:, :3].T
+    last = table.iloc[-1, 3:]
+    involved = listing(last.index[last.abs() > 0.2])
+    step = Step(
+        "The condition number",
+        symbol=r"\kappa",
+        formula=sqrt(frac(r"\lambda_{\text{max}}", r"\lambda_{\text{min}}")),
+        numbers=sqrt(frac(eigenvalues[0], eigenvalues[-1])),
+        answer=tex(indices[-1]),
+    )
+    meaning = [
+        f"The first component holds {percent(shares[0])} of the predictors' variation.",
+        f"The last, made mainly of {involved}, holds {percent(shares[-1])}.",
+        f"The condition number is {number(indices[-1])}. Above about 30, collinearity is strong.",
+    ]
+    note = "The columns named after the predictors hold each component's weights."
+    return Words("Principal components", [note], [step], meaning)

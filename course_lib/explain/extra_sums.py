@@ -1,0 +1,112 @@
+"""Extra sums of squares, orderings and partial R²."""
+
+from collections.abc import Iterator
+
+from ..core.errors import listing
+from ..core.numbers import number, percent
+from ..core.results import Outcome, TestResult
+from ..core.tables import Table
+from ..core.words import Step, Words, explains
+from ..design.design import Design
+from ..design.formula import Term
+from ..inference.anova import adjusted_for
+from ..inference.nested import Drop
+from .latex import as_tex, frac, tex
+from .nested import f_steps, ss_step, sse_table
+from .testing import worded
+
+
+def _labels(terms: list[Term]) -> list[str]:
+    return [term.label for term in terms]
+
+
+def _symbol(name: str, *sides: list[Term]) -> str:
+    """SSE(A), SSR(A | B) and the like, typeset."""
+    lists = [r",\ ".join(map(as_tex, _labels(side))) for side in sides if side]
+    inside = r" \mid ".join(lists) or r"\text{none}"
+    return rf"\text{{{name}}}({inside})"
+
+
+def extra_step(drop: Drop, added: list[Term], given: list[Term], topic: str = "") -> Step:
+    return ss_step(
+        drop,
+        label=f"The extra sum of squares for {listing(_labels(added))}",
+        symbol=_symbol("SSR", added, given),
+        formula=f"{_symbol('SSE', given)} - {_symbol('SSE', given + added)}",
+        topic=topic,
+    )
+
+
+def adds_to(added: list[Term], given: list[Term], response: str) -> str:
+    """What a small p-value for these terms shows."""
+    verb = "helps" if len(added) == 1 else "together help"
+    finding = f"{listing(_labels(added))} {verb} to predict {response}"
+    if given:
+        finding += f" after allowing for {listing(_labels(given))}"
+    return finding
+
+
+@explains("extra_ss")
+def extra_ss(
+    test: Outcome, drop: Drop, design: Design, added: list[Term], given: list[Term]
+) -> TestResult:
+    sides = [", ".join(_labels(side)) for side in (added, given) if side]
+    models = [str(design.formula.with_terms(terms)) for terms in (given, given + added)]
+    return worded(
+        test,
+        title=f"SSR({' | '.join(sides)}) = {number(drop.ss)}",
+        null=f"every coefficient of {listing(_labels(added))} is 0 in the second model",
+        finding=adds_to(added, given, design.response),
+        steps=[extra_step(drop, added, given), *f_steps(drop)],
+        table=sse_table(drop, models),
+    )
+
+
+@explains("orderings")
+def orderings(table: Table, total: float) -> Words:
+    orders = table.iloc[:-1]
+
+    def work() -> Iterator[Step]:
+        for name, values in orders.items():
+            counted = values.map(tex).value_counts(sort=False)
+            parts = " + ".join(rf"{times} \times {value}" for value, times in counted.items())
+            yield Step(
+                f"The average for {name}",
+                symbol=rf"\text{{average}}({as_tex(name)})",
+                numbers=frac(parts, len(orders)),
+                answer=tex(values.mean()),
+                topic=name,
+            )
+
+    def meaning() -> Iterator[str]:
+        for name, values in orders.items():
+            yield (
+                f"{name} is credited with between {number(values.min())} and {number(values.max())}, "
+                f"depending on when it enters, and with {number(values.mean())} on average."
+            )
+        yield "The averages share out the explained variation. They do not measure causal effects."
+
+    note = f"Every row adds up to {number(total, 5)}."
+    return Words("Sequential sums of squares in every order", [note], work(), meaning())
+
+
+@explains("partial_r2")
+def partial_r2(table: Table, design: Design, drops: dict[Term, Drop]) -> Words:
+    steps = []
+    sentences = []
+    for (term, drop), r2 in zip(drops.items(), table["r2"]):
+        given = adjusted_for(design.formula.terms, term, type=2)
+        steps.append(
+            Step(
+                f"The partial R² of {term.label}",
+                formula=frac(_symbol("SSR", [term], given), _symbol("SSE", given)),
+                numbers=frac(drop.ss, drop.before),
+                answer=tex(r2),
+                topic=term.label,
+            )
+        )
+        sentences.append(
+            f"{term.label} explains {percent(r2)} of the variation in {design.response} "
+            f"left over by {listing(_labels(given)) or 'the mean'}."
+        )
+    return Words("Partial R² and partial correlation", work=steps, meaning=sentences)

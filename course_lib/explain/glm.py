@@ -1,0 +1,127 @@
+"""Generalized linear and beta-binomial fits, and their predictions."""
+
+from collections.abc import Iterator
+
+from ..core.arrays import Matrix, Vector
+from ..core.numbers import number, percent
+from ..core.tables import Column, Table
+from ..core.words import Step, Words, explains, words_for
+from ..generalized.beta_binomial import BetaBinomialFit
+from ..generalized.families import Link
+from ..generalized.glm import GeneralizedFit
+from .asking import MOST_TOPICS
+from .coefficients import coefficient_meanings
+from .latex import equation_step, first_terms, frac, operand, prediction_step, tex
+from .likelihood import effects, likelihood_words
+
+_INVERSES = {
+    "identity": "ETA",
+    "log": r"\exp(ETA)",
+    "inverse": "1/(ETA)",
+    "sqrt": "(ETA)^2",
+    "logit": r"\frac{1}{1 + \exp(-(ETA))}",
+    "probit": r"\Phi(ETA)",
+    "cloglog": r"1 - \exp(-\exp(ETA))",
+}
+
+
+def inverse_link(link: Link, eta: str) -> str:
+    """μ, written as a function of this η."""
+    return _INVERSES[link.name].replace("ETA", eta)
+
+
+def quantity(fit: GeneralizedFit) -> str:
+    """What μ is."""
+    if fit.family.is_binomial:
+        return f"probability of {fit.event}"
+    return f"mean of {fit.design.response}"
+
+
+def _less_offset(fit: GeneralizedFit, symbol: str) -> str:
+    return rf"{symbol} - \text{{offset}}" if "offset" in fit.design.extras else symbol
+
+
+@coefficient_meanings.register
+def _slopes(fit: GeneralizedFit, table: Table, level: float) -> Iterator[str]:
+    link = fit.link.name
+    if link == "logit":
+        subject = f"the odds of {fit.event} are"
+    elif link == "log" and "offset" in fit.design.extras and not fit.family.is_binomial:
+        subject = f"the rate of {fit.design.response} is"
+    elif link in ("identity", "log"):
+        subject = f"the {quantity(fit)} is"
+    else:
+        subject = f"the {link} of the {quantity(fit)} is"
+    return effects(fit.design, table, level, subject, ratio=link in ("logit", "log"))
+
+
+def _work(fit: GeneralizedFit) -> Iterator[Step]:
+    left = _less_offset(fit, rf"\text{{{fit.link.name}}}(\hat{{\mu}})")
+    yield equation_step(left, fit.names, fit.b)
+    squares = [f"{operand(d, 4)}^2" for d in fit.e_deviance[:3]]
+    if "counts" in fit.design.extras:
+        squares = [rf"{tex(n)} \times {square}" for n, square in zip(fit.counts, squares)]
+    yield Step(
+        "The squared deviance residuals, added up",
+        symbol="D",
+        formula=r"\sum d_i^2",
+        numbers=first_terms(squares, fit.design.n),
+        answer=tex(fit.deviance),
+        topic="deviance",
+    )
+    if fit.estimates_dispersion and fit.df_resid:
+        yield Step(
+            "The dispersion",
+            symbol=r"\phi",
+            formula=frac("X^2", "n - p - 1"),
+            numbers=frac(fit.pearson, fit.df_resid),
+            answer=tex(fit.dispersion),
+            topic="dispersion",
+        )
+
+
+@words_for.register
+def _fit(fit: GeneralizedFit) -> Words:
+    kind = f"{fit.family.name.capitalize()} model, {fit.link.name} link"
+    about = [f"The event is {fit.event}."] if fit.levels else []
+    return likelihood_words(fit, kind, about, _work(fit))
+
+
+@explains("glm prediction")
+def prediction(
+    result: Column | Table, fit: GeneralizedFit, X: Matrix, eta: Vector, level: float
+) -> Words:
+    table = Table(result)
+
+    def work() -> Iterator[Step]:
+        for row, x, linear, mu in zip(table.index, X, eta, table["fit"]):
+            yield prediction_step(fit.b, x, row, _less_offset(fit, r"\eta"))
+            yield Step(
+                "Back through the link",
+                symbol=r"\hat{\mu}",
+                formula=inverse_link(fit.link, r"\eta"),
+                numbers=inverse_link(fit.link, tex(linear)),
+                answer=tex(mu),
+                topic=str(row),
+            )
+
+    def meaning() -> Iterator[str]:
+        for row in table.dropna().head(MOST_TOPICS).itertuples():
+            limits = ""
+            if "lower" in table:
+                limits = f" ({percent(level)} interval {number(row.lower)} to {number(row.upper)})"
+            yield f"For row {row.Index} the {quantity(fit)} is {number(row.fit)}{limits}."
+
+    return Words(f"Predicted {quantity(fit)}", work=work(), meaning=meaning())
+
+
+@coefficient_meanings.register
+def _beta_binomial_slopes(fit: BetaBinomialFit, table: Table, level: float) -> Iterator[str]:
+    return effects(fit.design, table, level, f"the odds of {fit.design.response} are", ratio=True)
+
+
+@words_for.register
+def _beta_binomial(fit: BetaBinomialFit) -> Words:
+    about = f"The correlation within a group is ρ = {number(fit.rho)}."
+    equation = equation_step(r"\text{logit}(\hat{\mu})", fit.names, fit.b)
+    return likelihood_words(fit, "Beta-binomial model", [about], [equation])

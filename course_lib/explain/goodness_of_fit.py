@@ -1,0 +1,95 @@
+"""Tests of whether a model for counts or categories fits."""
+
+import numpy as np
+
+from ..core.arrays import Matrix
+from ..core.numbers import percent
+from ..core.results import Outcome, TestResult
+from ..core.tables import Table
+from ..core.words import Step, explains
+from ..inference.nested import DevianceDrop
+from .latex import tex
+from .testing import tail_step, worded
+
+NULL = "the model fits"
+FINDING = "the model does not fit"
+STATISTICS = {
+    "pearson": ("X^2", r"\sum \frac{(O - E)^2}{E}"),
+    "deviance": ("G^2", r"2 \sum (O \ln \frac{O}{E} - (O - E))"),
+}
+
+
+def _steps(
+    test: Outcome, label: str, symbol: str, formula: str = "", numbers: str = ""
+) -> list[Step]:
+    """How the statistic was found, and then its tail area."""
+    first = Step(label, symbol=symbol, formula=formula, numbers=numbers, answer=tex(test.statistic))
+    return [first, tail_step(test)]
+
+
+@explains("goodness_of_fit")
+def goodness_of_fit(test: Outcome, kind: str, expected: Matrix) -> TestResult:
+    notes = []
+    small = float(np.mean(expected < 5))
+    if small > 0.2:
+        notes.append(
+            f"{percent(small, 2)} of the expected counts are below 5, so the p-value is rough."
+        )
+    symbol, formula = STATISTICS[kind]
+    return worded(
+        test,
+        title=f"{kind.capitalize()} goodness of fit",
+        null=NULL,
+        finding=FINDING,
+        steps=_steps(test, "Observed against expected counts", symbol, formula),
+        notes=notes,
+    )
+
+
+@explains("hosmer_lemeshow")
+def hosmer_lemeshow(test: Outcome, table: Table) -> TestResult:
+    steps = _steps(test, "Over the groups", "X^2", r"\sum \frac{(O - E)^2}{E (1 - E/n)}")
+    return worded(
+        test, title="Hosmer-Lemeshow test", null=NULL, finding=FINDING, steps=steps, table=table
+    )
+
+
+@explains("hausman")
+def hausman(test: Outcome, drop: str) -> TestResult:
+    notes = []
+    if test.statistic < 0:
+        notes.append(
+            "The statistic is negative, as can happen in a finite sample. Take it as no evidence."
+        )
+    label = f"The change on dropping {drop}, against its variance"
+    return worded(
+        test,
+        title="Hausman test",
+        null=f"the other odds do not depend on {drop}",
+        finding=f"dropping {drop} changes the other odds",
+        steps=_steps(test, label, "H", "(b_r - b)' (V_r - V)^{-1} (b_r - b)"),
+        notes=notes,
+    )
+
+
+def _parallel(test: Outcome, method: str, steps: list[Step]) -> TestResult:
+    return worded(
+        test,
+        title=f"Test of parallel lines ({method})",
+        null="the slopes are the same at every cutpoint",
+        finding="the slopes differ between cutpoints",
+        steps=steps,
+    )
+
+
+@explains("parallel lines")
+def parallel_lines(test: Outcome, drop: DevianceDrop) -> TestResult:
+    numbers = f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}"
+    steps = _steps(test, "The fall in deviance with separate slopes", "G", numbers=numbers)
+    return _parallel(test, "likelihood ratio", steps)
+
+
+@explains("parallel lines by score")
+def parallel_lines_by_score(test: Outcome) -> TestResult:
+    steps = _steps(test, "The fall in deviance that the first step promises", "S", "U' I^{-1} U")
+    return _parallel(test, "score", steps)

@@ -1,0 +1,171 @@
+"""Leverage, influence, unusual rows and the forward search."""
+
+import math
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Matrix, Vector
+from ..core.errors import count, listing, rows_named
+from ..core.numbers import number
+from ..core.tables import Table
+from ..core.words import Step, Words, explains
+from ..diagnostics.influence import RULES, limits, n_coefficients
+from ..generalized.glm import GeneralizedFit
+from ..linear.base import Fit
+from ..linear.least_squares import usable
+from ..linear.ols import LinearFit
+from .latex import frac, operand, sqrt, tex
+
+
+def _leverage_note(table: Table) -> str:
+    alone = table.index[np.isnan(usable(table["leverage"].to_numpy()))]
+    if not len(alone):
+        return ""
+    return (
+        f"Row {listing(alone)} has leverage 1: it has a coefficient to itself, as the only member of "
+        "a level does. Its residual is always 0, so its other measures are undefined."
+    )
+
+
+def _work(table: Table, column: str, e: Vector, s: float, k: int) -> Iterator[Step]:
+    """From e and s to that column, then to Cook's distance. The most influential rows come first."""
+    for i in np.argsort(-table["cooks"].to_numpy(), kind="stable"):
+        row = table.iloc[i]
+        name = str(table.index[i])
+        h = tex(row["leverage"], 8)
+        r = row[column]
+        if np.isnan(r):
+            yield Step(
+                f"Row {name} decides its own fitted value", symbol="h", answer="1", topic=name
+            )
+            continue
+        yield Step(
+            f"The standardized residual of row {name}",
+            symbol="r",
+            formula=frac("e", r"s \sqrt{1 - h}"),
+            numbers=frac(e[i], rf"{tex(s)} \times {sqrt(f'1 - {h}')}"),
+            answer=tex(r),
+            topic=name,
+        )
+        yield Step(
+            "Its Cook's distance",
+            symbol="D",
+            formula=r"\frac{r^2}{p + 1} \times \frac{h}{1 - h}",
+            numbers=frac(f"{operand(r)}^2", k) + r" \times " + frac(h, f"1 - {h}"),
+            answer=tex(row["cooks"]),
+            topic=name,
+        )
+
+
+def _meaning(table: Table) -> Iterator[str]:
+    for column, feat, measure in [
+        ("leverage", "has the most unusual predictors", "leverage"),
+        ("standardized", "is fitted worst", "standardized residual"),
+        ("cooks", "moves the fit most", "Cook's distance"),
+    ]:
+        if table[column].notna().any():
+            i = int(np.nanargmax(table[column].abs().round(10)))
+            yield f"Row {table.index[i]} {feat} ({measure} {number(table[column].iloc[i], 3)})."
+    yield "A flagged row is a reason to look at that row, not a reason to delete it."
+    yield _leverage_note(table)
+
+
+@explains("influence")
+def influence(table: Table, fit: LinearFit) -> Words:
+    work = _work(table, "standardized", fit.e_weighted, fit.sigma, n_coefficients(fit))
+    return Words(body=[_leverage_note(table)], work=work, meaning=_meaning(table))
+
+
+@explains("glm influence")
+def glm_influence(table: Table, fit: GeneralizedFit) -> Words:
+    s = math.sqrt(fit.dispersion)
+    return Words(
+        body=["standardized is the deviance residual, standardized.", _leverage_note(table)],
+        work=_work(table, "standardized_pearson", fit.e_pearson, s, n_coefficients(fit)),
+        meaning=_meaning(table),
+    )
+
+
+@explains("dfbetas")
+def dfbetas(table: Table, change: Matrix, se: Matrix) -> Words:
+    steps = []
+    sentences = []
+    for j, name in enumerate(table.columns):
+        i = int(np.nanargmax(table[name].abs()))
+        value = table.iloc[i, j]
+        steps.append(
+            Step(
+                f"The row that moves {name} most is {table.index[i]}",
+                symbol=r"\text{DFBETAS}",
+                formula=frac(r"b - b_{\text{without}}", r"\text{se}_{\text{without}}"),
+                numbers=frac(change[i, j], se[i, j]),
+                answer=tex(value),
+                topic=name,
+            )
+        )
+        verb = "raises" if value > 0 else "lowers"
+        sentences.append(
+            f"Row {table.index[i]} {verb} {name} by {number(abs(value), 2)} standard errors."
+        )
+    return Words(work=steps, meaning=sentences)
+
+
+@explains("unusual")
+def unusual(table: Table, fit: Fit, rule: str, measures: Table) -> Words:
+    limit = limits(fit, rule)
+    note = f"Limits: |standardized| > {limit.residual:g}, leverage > {number(limit.leverage, 3)}"
+    if math.isfinite(limit.cooks):
+        note += f", Cook's distance > {limit.cooks:g}"
+    times = f"{RULES[rule].leverage:g}"
+    step = Step(
+        "The leverage limit",
+        formula=rf"{times} \times {frac('p + 1', 'n')}",
+        numbers=rf"{times} \times {frac(len(fit.b), fit.n)}",
+        answer=tex(limit.leverage),
+    )
+    found = f"{count(len(table), 'unusual row')} of {fit.n:,}"
+    meaning = [
+        f"This rule finds {found}.",
+        "Some are expected by chance: check them before acting.",
+    ]
+    return Words(found, [f"{note}.", _leverage_note(measures)], [step], meaning)
+
+
+@explains("leave_out")
+def leave_out(table: Table, rows: pd.Index, distance: float) -> Words:
+    cooks = distance / len(table)
+    change = r"(b - b_{\text{without}})"
+    step = Step(
+        "Cook's distance of the group",
+        symbol="D",
+        formula=frac(rf"{change}' \text{{cov}}(b)^{{-1}} {change}", "p + 1"),
+        numbers=frac(distance, len(table)),
+        answer=tex(cooks),
+    )
+    moves = table["change_in_se"].abs()
+    sentence = (
+        f"Without {rows_named(rows)}, {moves.idxmax()} moves most, by {number(moves.max(), 2)} se."
+    )
+    note = f"Cook's distance of the group is {number(cooks)}."
+    return Words(f"Leaving out {rows_named(rows)}", [note], [step], [sentence, note])
+
+
+@explains("forward_search")
+def forward_search(table: Table, steps: Table, outliers: list[Hashable]) -> Words:
+    def work() -> Iterator[Step]:
+        for row in steps.itertuples():
+            yield Step(
+                f"With {row.Index} rows in, the nearest is row {row.next}",
+                symbol="t",
+                formula=frac("|e|", r"s \sqrt{1 + h}"),
+                numbers=frac(row.e, rf"{tex(row.s)} \times {sqrt(f'1 + {tex(row.h)}')}"),
+                answer=tex(row.t),
+                topic=str(row.Index),
+            )
+
+    note = "Every row joins without passing the limit."
+    if outliers:
+        note = f"Still outside when t first passes its limit: {rows_named(outliers, 20)}."
+    return Words("Forward search", [note], work(), [note])

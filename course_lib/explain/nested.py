@@ -1,0 +1,196 @@
+"""Comparisons of nested models, and linear hypotheses."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ..core.arrays import Matrix, Vector
+from ..core.errors import listing
+from ..core.results import Outcome, TestResult
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..generalized.likelihood import LikelihoodFit
+from ..inference.groups import GroupModels
+from ..inference.nested import DevianceDrop, Drop
+from ..linear.base import Fit
+from .latex import SSE, frac, tex, tex_sum
+from .testing import ALPHA, tail_step, verdict, worded
+
+
+def ss_step(drop: Drop, label: str, symbol: str, formula: str, topic: str = "") -> Step:
+    """One sum of squares minus another."""
+    numbers = f"{tex(drop.before, 8)} - {tex(drop.after, 8)}"
+    return Step(
+        label, symbol=symbol, formula=formula, numbers=numbers, answer=tex(drop.ss), topic=topic
+    )
+
+
+def f_steps(drop: Drop, topic: str = "") -> Iterator[Step]:
+    """From a fall in SSE to F and p."""
+    test = drop.test
+    if math.isnan(test.statistic):
+        return
+    yield Step(
+        "That gain per degree of freedom, against the error per degree of freedom",
+        symbol="F",
+        formula=frac(r"\text{SS}/\text{df}", r"\text{SSE}/\text{df}_{\text{error}}"),
+        numbers=frac(f"{tex(drop.ss)}/{drop.df}", f"{tex(drop.sse)}/{drop.df_error}"),
+        answer=tex(test.statistic),
+        topic=topic,
+    )
+    yield tail_step(test, topic)
+
+
+def general_steps(drop: Drop) -> Iterator[Step]:
+    """The whole general linear test."""
+    formula = rf"{SSE}(\text{{reduced}}) - {SSE}(\text{{full}})"
+    yield ss_step(drop, "The fall in SSE", r"\text{SS}", formula)
+    yield from f_steps(drop)
+
+
+def sse_table(drop: Drop, models: Iterable[str]) -> Table:
+    """The two models and their difference, when the larger one supplies the error."""
+    columns = {
+        "df": [drop.df_error + drop.df, drop.df_error, drop.df],
+        "sse": [drop.before, drop.after, drop.ss],
+    }
+    return Table(columns, [*models, "difference"])
+
+
+def dispersion_steps(test: Outcome, statistic: float, fit: LikelihoodFit) -> Iterator[Step]:
+    """From a chi-square statistic to p, by way of F if the dispersion was estimated."""
+    if isinstance(test.df, tuple):
+        yield Step(
+            "Per degree of freedom, against the dispersion",
+            symbol="F",
+            numbers=frac(f"{tex(statistic)}/{test.df[0]}", fit.dispersion),
+            answer=tex(test.statistic),
+        )
+    yield tail_step(test)
+
+
+def deviance_steps(drop: DevianceDrop) -> Iterator[Step]:
+    """The whole likelihood-ratio test."""
+    yield Step(
+        "The fall in deviance",
+        symbol="G",
+        formula=r"D(\text{reduced}) - D(\text{full})",
+        numbers=f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}",
+        answer=tex(drop.g),
+    )
+    yield from dispersion_steps(drop.test, drop.g, drop.judge)
+
+
+def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
+    small = reduced.design.formula
+    large = full.design.formula
+    if set(reduced.terms) < set(full.terms) and small.intercept == large.intercept:
+        added = listing(term for term in full.terms if term not in reduced.terms)
+        finding = f"adding {added} improves the model for {full.design.response}"
+        return f"every coefficient of {added} is 0", finding
+    return f"{small} is enough", f"{large} fits better than {small}"
+
+
+@explains("compare")
+def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -> TestResult:
+    null, finding = _null_and_finding(reduced, full)
+    models = [reduced.formula, full.formula]
+    if isinstance(drop, Drop):
+        return worded(
+            test,
+            title="General linear test",
+            null=null,
+            finding=finding,
+            steps=general_steps(drop),
+            table=sse_table(drop, models),
+        )
+    columns = {
+        "df": [reduced.df_resid, full.df_resid, drop.df],
+        "deviance": [drop.reduced.deviance, drop.full.deviance, drop.g],
+    }
+    unsettled = [
+        fit for fit in (drop.reduced, drop.full) if not fit.converged and fit.separated is None
+    ]
+    return worded(
+        test,
+        title="Likelihood-ratio test",
+        null=null,
+        finding=finding,
+        steps=deviance_steps(drop),
+        table=Table(columns, [*models, "difference"]).round(8),
+        notes={fit.trouble for fit in unsettled},
+    )
+
+
+def _miss_steps(C: Matrix, d: Vector, b: Vector) -> Iterator[Step]:
+    """How far the estimates are from satisfying each equation."""
+    for row, target in zip(C, d):
+        parts = [(c, rf" \times ({tex(estimate, 8)})") for c, estimate in zip(row, b) if c]
+        if target:
+            parts.append((-target, ""))
+        yield Step(
+            "How far the estimates miss the equation",
+            formula="Cb - d",
+            numbers=tex_sum(parts),
+            answer=tex(row @ b - target),
+        )
+
+
+def _violated(null: str) -> str:
+    return f"the coefficients do not satisfy {null}"
+
+
+@explains("linear hypothesis")
+def linear_hypothesis(
+    test: Outcome, drop: Drop, null: str, C: Matrix, d: Vector, b: Vector
+) -> TestResult:
+    return worded(
+        test,
+        title="Linear hypothesis",
+        null=null,
+        finding=_violated(null),
+        steps=[*_miss_steps(C, d, b), *general_steps(drop)],
+        table=sse_table(drop, ["with the restriction", "without it"]),
+    )
+
+
+@explains("wald")
+def wald(
+    test: Outcome, fit: LikelihoodFit, W: float, null: str, C: Matrix, d: Vector
+) -> TestResult:
+    step = Step(
+        "The misses, in standard errors, squared",
+        symbol="W",
+        formula="(Cb - d)' (CVC')^{-1} (Cb - d)",
+        answer=tex(W),
+    )
+    steps = [*_miss_steps(C, d, fit.b), step, *dispersion_steps(test, W, fit)]
+    return worded(test, title="Wald test", null=null, finding=_violated(null), steps=steps)
+
+
+@words_for.register
+def _groups(models: GroupModels) -> Words:
+    def body() -> Iterator[object]:
+        fits = {"pooled": models.pooled, "shift": models.shift, "full": models.full}
+        rows = [(fit.df_resid, fit.sse, fit.sigma, fit.r2) for fit in fits.values()]
+        yield Table(rows, list(fits), ["df", "sse", "sigma", "r2"])
+        yield models.tests
+        yield from models.full.design.notes
+
+    def work() -> Iterator[Step]:
+        for name, test in models.comparisons.items():
+            first, *rest = [replace(step, topic=name) for step in test.steps]
+            yield replace(first, label=f"The fall in SSE, {name}")
+            yield from rest
+
+    def meaning() -> Iterator[str]:
+        slopes, heights, _ = models.comparisons.values()
+        yield verdict(slopes.p, f"the slopes differ with {models.by}")
+        if slopes.p < ALPHA:
+            yield "Use the full model. The gap between the groups is then not one number."
+        else:
+            yield verdict(
+                heights.p, f"the parallel lines lie at different heights for each {models.by}"
+            )
+
+    return Words(f"{models.pooled.formula}, by {models.by}", body(), work(), meaning())

@@ -1,0 +1,60 @@
+"""Sample sizes, and the simulation of false alarms."""
+
+import math
+from collections.abc import Iterator
+
+from ..core.numbers import number, percent
+from ..core.tables import Table
+from ..core.words import Step, Words, explains
+from ..inference.planning import TRUE_VALUES, miss_chance
+from .asking import MOST_TOPICS
+from .latex import frac, sqrt, tex
+
+
+@explains("sample_size")
+def sample_size(table: Table, margin: float, confidence: float) -> Words:
+    def work() -> Iterator[Step]:
+        for terms, n in table["minimum"].items():
+            chances = miss_chance(terms, n, TRUE_VALUES, margin)
+            rho2 = TRUE_VALUES[chances.argmax()]
+            yield Step(
+                f"With {terms} terms and {n} rows, at the worst true value",
+                symbol=r"\theta",
+                formula=frac(r"(n - 1) \rho^2", r"1 - \rho^2"),
+                numbers=frac(rf"{n - 1} \times {tex(rho2)}", f"1 - {tex(rho2)}"),
+                answer=tex((n - 1) * rho2 / (1 - rho2)),
+                topic=str(terms),
+            )
+            yield Step(
+                "The chance of a miss, from the noncentral F",
+                formula=rf"P(|R^2_{{\text{{adj}}}} - {tex(rho2)}| \gt {tex(margin)})",
+                answer=tex(chances.max()),
+                topic=str(terms),
+            )
+
+    def meaning() -> Iterator[str]:
+        for terms, n in table["minimum"].head(MOST_TOPICS).items():
+            yield (
+                f"With {terms} terms, {n} rows put adjusted R² within {number(margin)} of the truth "
+                f"at least {percent(confidence)} of the time."
+            )
+
+    note = (
+        "power is that of the overall F test at the 10% level, for ρ² = 0.25 and the recommended n."
+    )
+    return Words("Rows needed", [note], work(), meaning())
+
+
+@explains("false_alarms")
+def false_alarms(table: Table, runs: int, n: int) -> Words:
+    se = math.sqrt(0.09 / runs)
+    step = Step(
+        "The simulation's own standard error",
+        formula=sqrt(frac(r"\alpha (1 - \alpha)", r"\text{runs}")),
+        numbers=sqrt(frac(r"0.1 \times 0.9", runs)),
+        answer=tex(se),
+    )
+    lowest = number(table.min(axis=None), 3)
+    highest = number(table.max(axis=None), 3)
+    note = f"Simulated rates: {lowest} to {highest}, each give or take {number(se, 1)}."
+    return Words(f"False alarms at the 10% level, n = {n}", [note], [step], [note])

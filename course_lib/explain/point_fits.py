@@ -1,0 +1,162 @@
+"""Robust, shrunken and bagged fits: an equation, without the usual tests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.arrays import Matrix
+from ..core.errors import listing
+from ..core.numbers import fixed, number
+from ..core.tables import Column, Table
+from ..core.words import Step, Words, explains, words_for
+from ..diagnostics.collinearity import Transformed
+from ..linear.point_fit import PointFit
+from ..linear.robust import RobustFit
+from .latex import SSE, equation_step, frac, hat, operand, prediction_step, tex, vector
+from .sentences import Contrast, contrasts, direction
+
+
+@words_for.register
+def _fit(fit: PointFit) -> Words:
+    design = fit.design
+
+    def meaning() -> Iterator[str]:
+        unit = design.unit(design.formula.response)
+        for contrast in contrasts(design):
+            if isinstance(contrast, Contrast):
+                change = direction(contrast.step * fit.coef[contrast.name], unit)
+                yield f"{contrast.opening}, the fitted {design.response} is {change}{contrast.closing}."
+            else:
+                yield contrast
+        yield from fit.notes
+
+    return Words(
+        title=f"{fit.title}: {design.formula}",
+        body=[fit.coefficients, *fit.notes, *design.notes],
+        work=[*fit.steps, equation_step(hat(design.response), design.names, fit.b)],
+        meaning=meaning(),
+    )
+
+
+@explains("point prediction")
+def prediction(column: Column, fit: PointFit, X: Matrix) -> Words:
+    return Words(
+        work=(prediction_step(fit.b, x, row) for row, x in zip(column.index, X)),
+        meaning=[f"These are predictions of {fit.design.response}, without intervals."],
+    )
+
+
+@explains("huber")
+def huber(fit: RobustFit, k: float, scale: float) -> Words:
+    w = fit.weights
+    worst = int(w.argmin())
+    step = Step(
+        f"The weight of row {w.index[worst]}, the lowest",
+        symbol="w",
+        formula=frac(r"k \times \text{scale}", r"\text{max}(|e|,\ k \times \text{scale})"),
+        numbers=frac(
+            rf"{tex(k)} \times {tex(scale)}", max(abs(fit.residuals.iloc[worst]), k * scale)
+        ),
+        answer=tex(w.iloc[worst]),
+    )
+    reduced = listing(w.index[w < 1]) or "none"
+    note = f"The robust scale is {number(scale)}. Rows given less than full weight: {reduced}."
+    return Words("Huber regression", [note], [step])
+
+
+@explains("trimmed")
+def trimmed(fit: RobustFit, h: int, sse: float) -> Words:
+    steps = [
+        Step(
+            "Rows kept",
+            symbol="h",
+            formula=r"\frac{n + p + 2}{2} \text{, rounded down}",
+            answer=str(h),
+        ),
+        Step("The smallest sum found", formula=r"\sum_{i \le h} e_{(i)}^2", answer=tex(sse)),
+    ]
+    note = f"Fitted to the best {h:,} of {fit.design.n:,} rows. Being trimmed does not make a row an outlier."
+    return Words("Least trimmed squares", [note], steps)
+
+
+def _shrunk(
+    fit: PointFit, problem: Transformed, title: str, label: str, formula: str, numbers: str = ""
+) -> Words:
+    """Ridge and its kin differ only in how they find the standardized slopes."""
+    slopes = fit.beside["standardized"][1:]
+    steps = [Step(label, symbol="b^*", formula=formula, numbers=numbers, answer=vector(slopes, 4))]
+    for name, star, sd, b in zip(fit.design.names[1:], slopes, problem.sd_x, fit.b[1:]):
+        steps.append(
+            Step(
+                f"{name}, back in its own units",
+                symbol="b",
+                formula=r"b^* \times \frac{s_y}{s_x}",
+                numbers=rf"{operand(star)} \times {frac(problem.sd_y, sd)}",
+                answer=tex(b),
+                topic=name,
+            )
+        )
+    notes = [
+        f"n = {fit.design.n:,} · R² = {fixed(problem.r2(slopes), 4)}",
+        "The estimates are biased on purpose, so the usual tests and intervals do not apply.",
+    ]
+    return Words(title, notes, steps)
+
+
+@explains("ridge")
+def ridge(fit: PointFit, problem: Transformed, penalty: float) -> Words:
+    return _shrunk(
+        fit,
+        problem,
+        title=f"Ridge, penalty {number(penalty)}",
+        label="The standardized slopes",
+        formula="(r_{XX} + cI)^{-1} r_{Xy}",
+        numbers=rf"(r_{{XX}} + {tex(penalty)}\,I)^{{-1}} r_{{Xy}}",
+    )
+
+
+@explains("pcr")
+def pcr(fit: PointFit, problem: Transformed, components: int) -> Words:
+    eigenvalues, _ = problem.components()
+    return _shrunk(
+        fit,
+        problem,
+        title=f"{components} of {len(eigenvalues)} principal components",
+        label="The standardized slopes, from the kept components",
+        formula=rf"\sum_{{j \le {components}}} v_j \frac{{v_j' r_{{Xy}}}}{{\lambda_j}}",
+    )
+
+
+@explains("ridge_trace")
+def ridge_trace(table: Table, n: int, ssto: float) -> Words:
+    measures = table.to_numpy()[:, -3:]  # by position, as a predictor may be called df too
+    best = int(np.argmin(measures[:, -1]))
+    r2, df, gcv = measures[best]
+    penalty = number(table.index[best])
+    step = Step(
+        f"Generalized cross-validation at the best penalty, {penalty}",
+        symbol=r"\text{GCV}",
+        formula=frac(rf"n \times {SSE}", r"(n - 1 - \text{df})^2"),
+        numbers=frac(rf"{n} \times {tex((1 - r2) * ssto)}", f"({n} - 1 - {tex(df)})^2"),
+        answer=tex(gcv),
+    )
+    sentence = f"Of these penalties, {penalty} has the least estimated prediction error (GCV)."
+    return Words("Ridge trace", [sentence], [step], [sentence])
+
+
+@explains("bagging")
+def bagging(fit: PointFit, runs: int, fitted: int) -> Words:
+    notes = [f"Averaged over {fitted} resamples, with a slope of 0 wherever a term was not chosen."]
+    if fitted < runs:
+        notes.append(f"{runs - fitted} more could not be fitted.")
+    steps = [
+        Step(
+            f"The average for {name}",
+            symbol="b",
+            numbers=frac(b * fitted, fitted),
+            answer=tex(b),
+            topic=name,
+        )
+        for name, b in zip(fit.design.names, fit.b)
+    ]
+    return Words("Bagged selection", notes, steps)

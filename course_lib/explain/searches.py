@@ -1,0 +1,184 @@
+"""Stepwise selection, best subsets and the assistant."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..core.errors import count, listing, rows_named
+from ..core.numbers import number
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..generalized.likelihood import LikelihoodFit
+from ..inference.nested import Drop
+from ..linear.ols import LinearFit
+from ..selection.assistant import ENOUGH_FOR_NORMALITY, Assistance
+from ..selection.stepwise import CRITERIA, Selection
+from .latex import SSE, as_tex, frac, tex
+from .nested import f_steps
+
+CAUTION = (
+    "These terms were chosen by looking at the data, so the final model's p-values are too small "
+    "and its fit is flattering."
+)
+BEST = {"r2_adj": "adjusted R²", "cp": "Cp", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
+
+
+def _symbol(search: Selection) -> str:
+    """What the statistic of each move is."""
+    like = search.models.like
+    return "χ²" if isinstance(like, LikelihoodFit) and not like.estimates_dispersion else "F"
+
+
+def _search_title(search: Selection) -> str:
+    rules = search.rules
+    kind = "Stepwise" if rules.direction == "both" else rules.direction.capitalize()
+    title = f"{kind} selection by {CRITERIA[rules.criterion]}"
+    if not rules.tests:
+        return title
+    limits = []
+    if rules.direction != "backward":
+        limits.append(f"enter at {number(rules.enter)}")
+    if rules.direction != "forward":
+        limits.append(f"stay at {number(rules.stay)}")
+    return f"{title} ({', '.join(limits)})"
+
+
+def _search_work(search: Selection) -> Iterator[Step]:
+    models = search.models
+    criterion = search.rules.criterion
+    for i, move in enumerate(search.path, start=1):
+        label = f"Step {i}, {search.action(move)}"
+        larger = move.before | move.after
+        drop = models.drop(larger - {move.term}, larger)
+        if not search.rules.tests:
+            after = tex(models.score(move.after, criterion), 8)
+            before = tex(models.score(move.before, criterion), 8)
+            yield Step(
+                label,
+                symbol=as_tex(f"change in {CRITERIA[criterion]}"),
+                numbers=f"{after} - ({before})",
+                answer=tex(move.change),
+                topic=str(i),
+            )
+        elif isinstance(drop, Drop):
+            for step in f_steps(drop, str(i)):
+                yield replace(step, label=label) if step.symbol == "F" else step
+        else:
+            yield Step(label, symbol=_symbol(search), answer=tex(move.statistic), topic=str(i))
+    yield Step(
+        "No further move is made", symbol=r"\text{steps}", answer=str(len(search.path)), topic="end"
+    )
+
+
+@words_for.register
+def _search(search: Selection) -> Words:
+    def body() -> Iterator[object]:
+        yield search.steps.rename(columns={"statistic": _symbol(search)})
+        if search.circled:
+            yield "Stopped because the steps began to repeat: entering is easier than staying."
+        yield f"Final model: {search.fit.formula}"
+        yield from search.models.design.notes
+
+    def meaning() -> Iterator[str]:
+        kept = search.fit.terms
+        left = [term.label for term in search.models.terms if term.label not in kept]
+        yield f"The search kept {listing(kept) or 'no terms'} and left out {listing(left) or 'none'}."
+        yield CAUTION
+
+    return Words(_search_title(search), body(), _search_work(search), meaning())
+
+
+def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
+    n = full.n
+    for i, row in table.iterrows():
+        p = row["size"]
+        topic = str(i)
+        yield Step(
+            f"Row {i} ({listing(row['terms'])}), against the full model's MSE",
+            symbol="C_p",
+            formula=frac(SSE, r"\text{MSE}_{\text{full}}") + " - n + 2p + 2",
+            numbers=rf"{frac(row['sse'], full.mse)} - {n} + 2 \times {p} + 2",
+            answer=tex(row["cp"]),
+            topic=topic,
+        )
+        misfit = tex(row["aic"] - 2 * (p + 2))
+        for name, charge, filled in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
+            yield Step(
+                f"Its {BEST[name]}",
+                symbol=as_tex(BEST[name]),
+                formula=rf"-2 \ln L + (p + 2) \times {charge}",
+                numbers=rf"{misfit} + {p + 2} \times {filled}",
+                answer=tex(row[name]),
+                topic=topic,
+            )
+        if n > p + 3:
+            correction = frac(rf"2 \times {p + 2} \times {p + 3}", n - p - 3)
+            yield Step(
+                "Its AICc",
+                symbol=r"\text{AICc}",
+                formula=r"\text{AIC} + \frac{2 (p + 2)(p + 3)}{n - p - 3}",
+                numbers=f"{tex(row['aic'])} + {correction}",
+                answer=tex(row["aicc"]),
+                topic=topic,
+            )
+
+
+@explains("best_subsets")
+def best_subsets(table: Table, full: LinearFit) -> Words:
+    winners = {}
+    for column, name in BEST.items():
+        winners[name] = table[column].idxmax() if column == "r2_adj" else table[column].idxmin()
+    note = "Best row by " + ", ".join(f"{name}: {row}" for name, row in winners.items()) + "."
+    meaning = [
+        f"By {name}, the best model has {listing(table.loc[row, 'terms'])}."
+        for name, row in winners.items()
+    ]
+    return Words(
+        title=f"Best subsets for {full.design.response}",
+        body=[note, *full.design.notes],
+        work=_subsets_work(table, full),
+        meaning=[*meaning, CAUTION],
+    )
+
+
+@explains("report card")
+def report_card(result: Assistance) -> Table:
+    n = result.fit.n
+    wanted = result.rows_wanted
+    amount = f"{n} rows; {wanted} are recommended for {count(result.fit.df_model, 'slope')}."
+    odd = result.unusual.index
+    card = {
+        "amount of data": ("no flag", amount),
+        "unusual data": ("no flag", "No row passes either limit."),
+        "normality": (
+            "no flag",
+            "With 15 rows or more, the overall test does not depend much on it.",
+        ),
+    }
+    if n < wanted:
+        card["amount of data"] = ("caution", f"{amount} R² is imprecise.")
+    if len(odd):
+        card["unusual data"] = (
+            "caution",
+            f"Large residual or high leverage in {rows_named(odd, 8)}.",
+        )
+    if n < ENOUGH_FOR_NORMALITY:
+        card["normality"] = ("caution", "With fewer than 15 rows, the p-value may depend on it.")
+    table = Table.from_dict(card, orient="index", columns=["status", "detail"])
+    return table.described("Report card")
+
+
+@words_for.register
+def _assistant(result: Assistance) -> Words:
+    def body() -> Iterator[object]:
+        yield result.steps.described("Selection, on standardized predictors")
+        yield result.fit
+        yield result.report_card
+
+    def meaning() -> Iterator[str]:
+        yield from words_for(result.fit).meaning or ()
+        for name, status, detail in result.report_card.itertuples():
+            if status == "caution":
+                yield f"Caution on {name}: {detail}"
+        yield CAUTION
+
+    return Words("Regression assistant", body(), _search_work(result.selection), meaning())

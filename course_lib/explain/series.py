@@ -1,0 +1,214 @@
+"""Autocorrelation, Cochrane-Orcutt and imputation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.arrays import Vector
+from ..core.errors import count, listing
+from ..core.numbers import number, percent
+from ..core.results import Outcome, TestResult
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..series.autocorrelation import LAGGED_RESPONSE
+from ..series.cochrane_orcutt import CochraneOrcutt
+from ..series.residuals import Series
+from .coefficients import coefficient_meanings
+from .latex import frac, operand, sqrt, tex
+from .testing import p_step, worded
+
+
+def _gap_notes(series: Series) -> list[str]:
+    gaps = len(series.breaks)
+    if not gaps:
+        return []
+    return [f"The series has {count(gaps, 'gap')}. Rows are not paired across one."]
+
+
+@explains("durbin_watson")
+def durbin_watson(
+    test: Outcome, series: Series, alternative: str, z: float | None, lagged: bool
+) -> TestResult:
+    d = test.statistic
+    total = series.products(0)
+    steps = [
+        Step(
+            "Steps against sizes",
+            symbol=r"\text{DW}",
+            formula=frac(r"\sum (e_t - e_{t-1})^2", r"\sum e_t^2"),
+            numbers=frac(d * total, total),
+            answer=tex(d),
+        )
+    ]
+    if z is not None:
+        pairs = len(series.pairs()[0])
+        filled = d * (len(series.e) - 1) / pairs
+        steps.append(
+            Step(
+                "For a long series",
+                symbol="z",
+                formula=r"\sqrt{n}\,(\text{DW}/2 - 1)",
+                numbers=rf"{sqrt(str(pairs + 1))} \times ({tex(filled)}/2 - 1)",
+                answer=tex(z),
+            )
+        )
+    tail, finding = {
+        "positive": (rf"P(\text{{DW}} \lt {tex(d)})", "positively autocorrelated"),
+        "negative": (rf"P(\text{{DW}} \gt {tex(d)})", "negatively autocorrelated"),
+        "two-sided": (r"2 \times \text{the smaller tail}", "autocorrelated"),
+    }[alternative]
+    notes = _gap_notes(series)
+    if lagged:
+        notes.append(LAGGED_RESPONSE)
+    return worded(
+        test,
+        title=f"Durbin-Watson test ({alternative}, {'exact' if z is None else 'normal'})",
+        null="the errors are independent",
+        finding=f"the errors are {finding}",
+        steps=[*steps, p_step(tail, test.p)],
+        notes=notes,
+    )
+
+
+@explains("acf")
+def acf(table: Table, series: Series) -> Words:
+    r = table["acf"]
+
+    def work() -> Iterator[Step]:
+        for lag in table.index:
+            yield Step(
+                f"At lag {lag}",
+                symbol=f"r_{{{lag}}}",
+                formula=frac(rf"\sum e_t\, e_{{t-{lag}}}", r"\sum e_t^2"),
+                numbers=frac(series.products(lag), series.products(0)),
+                answer=tex(r[lag]),
+                topic=str(lag),
+            )
+
+    beyond = listing(table.index[r.abs() > table["limit"]])
+    meaning = [
+        f"Neighbouring residuals have a correlation of {number(r[1], 2)}.",
+        f"Lags beyond the limit: {beyond or 'none'}. About 1 in 20 would pass it by chance.",
+    ]
+    return Words("Autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+
+
+@explains("runs_test")
+def runs_test(
+    test: Outcome,
+    series: Series,
+    runs: int,
+    mean: float,
+    variance: float,
+    half: float,
+    correct: bool,
+) -> TestResult:
+    n = len(series.e)
+    n_plus = int(np.sum(series.e > 0))
+    n_minus = n - n_plus
+    formula = ""  # the textbook's does not hold across gaps
+    numbers = ""
+    if not len(series.breaks):
+        formula = frac("2 n_+ n_-", "n") + " + 1"
+        numbers = frac(rf"2 \times {n_plus} \times {n_minus}", n) + " + 1"
+    miss = r"\text{runs} - \mu \pm 1/2" if correct else r"\text{runs} - \mu"
+    steps = [
+        Step(
+            "The runs to expect", symbol=r"\mu", formula=formula, numbers=numbers, answer=tex(mean)
+        ),
+        Step(
+            "How far off the count is",
+            symbol="z",
+            formula=frac(miss, r"\sigma"),
+            numbers=frac(f"{runs} - {tex(mean)} - ({tex(half)})", sqrt(tex(variance))),
+            answer=tex(test.statistic),
+        ),
+        p_step(rf"2\,P(Z \gt {tex(abs(test.statistic))})", test.p),
+    ]
+    note = f"{runs} runs, where {number(mean, 3)} are expected ({n_plus} positive, {n_minus} negative)."
+    return worded(
+        test,
+        title="Runs test",
+        null="the signs come in random order",
+        finding="the residuals' signs are not in random order",
+        steps=steps,
+        notes=[note, *_gap_notes(series)],
+    )
+
+
+@words_for.register
+def _cochrane_orcutt(fit: CochraneOrcutt) -> Words:
+    starred = fit.transformed
+    rho = operand(fit.rho)
+    facts = [
+        f"n = {fit.n:,} pairs",
+        f"ρ = {number(fit.rho)}",
+        f"s = {number(fit.sigma)}",
+        f"s of the transformed model = {number(starred.sigma)}",
+    ]
+    notes = [*fit.design.coding_notes(), *fit.design.notes, *_gap_notes(fit.series)]
+    steps = [
+        Step(
+            "The intercept",
+            symbol="b_0",
+            formula=frac("b_0^*", r"1 - \rho"),
+            numbers=frac(starred.b[0], f"1 - {rho}"),
+            answer=tex(fit.b[0]),
+            topic="coef",
+        ),
+        Step(
+            "The errors' spread",
+            symbol="s",
+            formula=frac("s^*", sqrt(r"1 - \rho^2")),
+            numbers=frac(starred.sigma, sqrt(f"1 - {rho}^2")),
+            answer=tex(fit.sigma),
+            topic="sigma",
+        ),
+    ]
+    carried = f"Each period's error carries over {percent(fit.rho)} of the one before."
+    return Words(
+        title=f"Cochrane-Orcutt, {fit.method}: {fit.formula}",
+        body=[fit.coefficients.described(), " · ".join(facts), *notes],
+        work=steps,
+        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), carried],
+    )
+
+
+@explains("forecast")
+def forecast(
+    table: Table, fit: CochraneOrcutt, ahead: Vector, line: Vector, last: float, level: float
+) -> Words:
+    def work() -> Iterator[Step]:
+        for row, h, on_line, y_hat in zip(table.index, ahead, line, table["fit"]):
+            yield Step(
+                f"Row {row}: the line, and what is left of the last error",
+                symbol=r"\hat{y}",
+                formula=r"x'b + \rho^h e_n",
+                numbers=rf"{tex(on_line)} + {operand(fit.rho)}^{{{h}}} \times {operand(last)}",
+                answer=tex(y_hat),
+                topic=str(row),
+            )
+
+    note = f"Periods ahead of row {fit.design.index[-1]}: {listing(ahead, 4)}."
+    sentence = f"Each period ahead keeps {percent(fit.rho)} of the last error, {number(last)}."
+    title = f"Forecasts of {fit.design.response}, with {percent(level)} prediction intervals"
+    return Words(title, [note], work(), [sentence, note])
+
+
+@explains("multiple_imputation")
+def multiple_imputation(table: Table, m: int, within: Vector, between: Vector) -> Words:
+    def work() -> Iterator[Step]:
+        for i, (name, se) in enumerate(table["se"].items()):
+            yield Step(
+                f"The pooled standard error of {name}",
+                symbol=r"\text{se}",
+                formula=sqrt(r"\text{within} + (1 + 1/m) \times \text{between}"),
+                numbers=sqrt(rf"{tex(within[i])} + (1 + 1/{m}) \times {tex(between[i])}"),
+                answer=tex(se),
+                topic=name,
+            )
+
+    note = "between is the share of each variance that comes from not knowing the replaced values."
+    largest = percent(max(table["between"], default=0))
+    sentence = f"Not knowing the replaced values makes up at most {largest} of any variance."
+    return Words(f"Pooled over {m} imputations", [note], work(), [sentence])

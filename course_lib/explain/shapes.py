@@ -1,0 +1,83 @@
+"""Curves, and predictions taken back to the original scale."""
+
+import math
+from collections.abc import Iterator
+
+from ..core.numbers import number
+from ..core.tables import Table
+from ..core.words import Step, Words, explains, words_for
+from ..linear.nonlinear import NonlinearFit
+from ..linear.ols import LinearFit
+from ..linear.transformations import Scale
+from .asking import MOST_TOPICS
+from .coefficients import coefficient_meanings
+from .latex import SSE, frac, operand, sqrt, tex
+from .sentences import uncertainty
+
+
+@coefficient_meanings.register
+def _parameters(fit: NonlinearFit, table: Table, level: float) -> Iterator[str]:
+    for row in table.itertuples():
+        doubt = uncertainty(row.lower, row.upper, row.p, level, of="parameter")
+        yield f"{row.Index} is estimated as {number(row.estimate)}{doubt}."
+
+
+@words_for.register
+def _curve(fit: NonlinearFit) -> Words:
+    facts = f"n = {fit.n:,} · s = {number(fit.sigma)}"
+    step = Step(
+        "The residual standard deviation",
+        symbol="s",
+        formula=sqrt(frac(SSE, r"n - \text{parameters}")),
+        numbers=sqrt(frac(fit.sse, f"{fit.n} - {len(fit.b)}")),
+        answer=tex(fit.sigma),
+        topic="sigma",
+    )
+    caveat = "The intervals treat the curve as linear in its parameters, so they are approximate."
+    return Words(
+        title=f"Nonlinear least squares: {fit.formula}",
+        body=[fit.coefficients.described(), facts, *fit.design.notes],
+        work=[step],
+        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), caveat],
+    )
+
+
+def _undone(scale: Scale, z: float) -> str:
+    """Scale.undo, written out."""
+    if scale.power == 0:
+        return rf"\exp({tex(z)})" if scale.base == math.e else f"{scale.base:g}^{{{tex(z)}}}"
+    if scale.power != 1:
+        z = max(z, 0)
+    return f"{operand(z)}^{{{tex(1 / scale.power)}}}"
+
+
+@explains("back_transform")
+def back_transform(
+    table: Table, fit: LinearFit, scale: Scale, scaled: Table, interval: str, smear: float | None
+) -> Words:
+    name = fit.design.formula.response.columns[0]
+
+    def work() -> Iterator[Step]:
+        for row, z, y in zip(table.index, scaled["fit"], table["fit"]):
+            yield Step(
+                f"Row {row}, back on the scale of {name}",
+                symbol=r"\hat{y}",
+                numbers=_undone(scale, z),
+                answer=tex(y),
+                topic=str(row),
+            )
+
+    def meaning() -> Iterator[str]:
+        subject = "that median" if interval == "confidence" else "one new case"
+        for row in table.dropna().head(MOST_TOPICS).itertuples():
+            yield (
+                f"For row {row.Index} the median {name} is {number(row.fit)}. The interval for "
+                f"{subject} is {number(row.lower)} to {number(row.upper)}."
+            )
+
+    note = "fit is the median."
+    if smear is not None:
+        note += f" The mean is {number(smear, 3)} times that."
+    before = words_for(scaled)
+    title = before.title.replace(fit.design.response, name, 1)
+    return Words(title, [note, *before.body], work(), meaning())

@@ -1,0 +1,114 @@
+"""Tests of constant variance, Box-Cox, and estimated weights."""
+
+import math
+
+from ..core.errors import listing
+from ..core.numbers import fixed, number, percent
+from ..core.results import Outcome, TestResult
+from ..core.words import Step, Words, explains, words_for
+from ..diagnostics.box_cox import REACH, BoxCox
+from ..diagnostics.weights import VarianceModel, Weighting
+from ..inference.nested import Drop
+from ..linear.ols import LinearFit
+from .latex import tex
+from .nested import general_steps
+from .testing import tail_step, worded
+
+NULL = "the errors' variance is constant"
+FAMILIAR = {1: "y as it is", 0: "log(y)", 0.5: "sqrt(y)", -1: "1/y", -0.5: "1/sqrt(y)", 2: "y²"}
+
+
+def _finding(helper: LinearFit) -> str:
+    return f"the variance changes with {listing(helper.terms)}"
+
+
+def _f_test(test: Outcome, title: str, drop: Drop, helper: LinearFit) -> TestResult:
+    slopes = helper.coefficients[["estimate", "se", "statistic", "p"]].iloc[1:]
+    return worded(
+        test,
+        title=title,
+        null=NULL,
+        finding=_finding(helper),
+        steps=general_steps(drop),
+        table=slopes,
+    )
+
+
+@explains("levene")
+def levene(test: Outcome, drop: Drop, helper: LinearFit) -> TestResult:
+    return _f_test(test, "Levene's test", drop, helper)
+
+
+@explains("brown_forsythe")
+def brown_forsythe(test: Outcome, drop: Drop, helper: LinearFit) -> TestResult:
+    return _f_test(test, "Brown-Forsythe test", drop, helper)
+
+
+def n_r2_step(label: str, test: Outcome, n: int, r2: float) -> Step:
+    return Step(
+        label,
+        symbol=r"\chi^2",
+        formula="n R^2",
+        numbers=rf"{n} \times {tex(r2)}",
+        answer=tex(test.statistic),
+    )
+
+
+@explains("breusch_pagan")
+def breusch_pagan(test: Outcome, helper: LinearFit) -> TestResult:
+    step = n_r2_step("From the regression of the squared residuals", test, helper.n, helper.r2)
+    return worded(
+        test,
+        title="Breusch-Pagan test",
+        null=NULL,
+        finding=_finding(helper),
+        steps=[step, tail_step(test)],
+    )
+
+
+@words_for.register
+def _box_cox(result: BoxCox) -> Words:
+    inside = [name for power, name in FAMILIAR.items() if result.lower <= power <= result.upper]
+    meaning = [f"Familiar choices inside the interval: {listing(inside) or 'none'}."]
+    if max(-result.lower, result.upper) == REACH:
+        meaning.append(f"The search covers powers from {-REACH} to {REACH} only.")
+    step = Step(
+        "The interval holds every power with a log-likelihood above",
+        formula=r"\ln L(\hat{\lambda}) - \chi^2_1 / 2",
+        numbers=f"{tex(result.peak, 8)} - {tex(2 * (result.peak - result.cut))}/2",
+        answer=tex(result.cut),
+    )
+    limits = (
+        f"{percent(result.level)} interval {fixed(result.lower, 3)} to {fixed(result.upper, 3)}"
+    )
+    title = f"Box-Cox: the best power is {fixed(result.power, 2)} ({limits})"
+    return Words(title, meaning, [step], meaning)
+
+
+@words_for.register
+def _weighting(result: Weighting) -> Words:
+    w = result.w
+    if isinstance(result.rule, VarianceModel):
+        title = "The regression of ln(e²)"
+        step = Step(
+            f"The weight of row {result.first.design.index[0]}",
+            symbol="w",
+            formula=r"1/\exp(\text{fitted } \ln e^2)",
+            numbers=rf"1/\exp({tex(-math.log(w[0]))})",
+            answer=tex(w[0]),
+        )
+    else:
+        title = "The spread of the residuals by group"
+        group = result.table.iloc[0]
+        step = Step(
+            f"The weight for {group.name}",
+            symbol="w",
+            formula="1/s^2",
+            numbers=f"1/({tex(group['sd'])})^2",
+            answer=tex(group["weight"]),
+        )
+    ratio = math.sqrt(w.max() / w.min())
+    sentence = (
+        f"The noisiest row has {number(ratio, 3)} times the standard deviation of the quietest."
+    )
+    return Words(title, [result.table, sentence], [step], [sentence])

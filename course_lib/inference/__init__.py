@@ -1,0 +1,1 @@
+"""What does the fit say? Tests, intervals and comparisons."""

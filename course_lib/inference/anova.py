@@ -1,0 +1,142 @@
+"""Analysis of variance or of deviance: for the whole model, or term by term (chapters 1 to 3, 12)."""
+
+import math
+from dataclasses import replace
+
+from ..core.arguments import one_of
+from ..core.errors import CourseError
+from ..core.tables import Table
+from ..design.design import Design
+from ..design.evaluate import Factor
+from ..design.formula import Term
+from ..generalized.likelihood import LikelihoodFit
+from ..linear.base import Fit, any_fit
+from ..linear.ols import LinearFit
+from .nested import DevianceDrop, Drop, drop_between
+
+TYPES: tuple[str | int, ...] = ("overall", "uncorrected", 1, 2, 3)
+SPELLINGS: dict[str, int] = {"I": 1, "II": 2, "III": 3, "1": 1, "2": 2, "3": 3}
+
+
+def adjusted_for(terms: tuple[Term, ...], term: Term, type: int) -> list[Term]:
+    """The terms that are already in the model when this one is tested."""
+    if type == 1:
+        return list(terms[: terms.index(term)])
+    others = [other for other in terms if other != term]
+    if type == 2:
+        return [other for other in others if not other.contains(term)]
+    return others
+
+
+def effect_coded(design: Design) -> Design:
+    """The same model with every factor in effect coding, which type III tests assume."""
+    values = {
+        variable: replace(value, effect=True) if isinstance(value, Factor) else value
+        for variable, value in design.values.items()
+    }
+    return replace(design, values=values).with_terms(design.formula.terms)
+
+
+def _table(fit: LinearFit, drops: list[tuple[str, Drop]], total: Drop | None = None) -> Table:
+    """A row for each drop, then the error, and then the total if there is one."""
+    rows = []
+    for name, drop in drops:
+        ms = drop.ss / drop.df if drop.df else math.nan
+        rows.append((name, drop.df, drop.ss, ms, drop.test.statistic, drop.test.p))
+    rows.append(("Error", fit.df_resid, fit.sse, fit.mse, math.nan, math.nan))
+    if total is not None:
+        rows.append(("Total", total.df + fit.df_resid, total.before, math.nan, math.nan, math.nan))
+    table = Table(rows, columns=["source", "df", "ss", "ms", "f", "p"])
+    return table.set_index("source").rename_axis(None)
+
+
+def _whole_model(fit: LinearFit, corrected: bool) -> Table:
+    if corrected and not fit.spans_intercept:
+        raise CourseError(
+            f"{fit.formula} spans no intercept, so it has no corrected sums of squares. "
+            'Add the intercept, or ask for cl.anova(fit, type="uncorrected").'
+        )
+    total = fit.ssto if corrected else fit.uss
+    df = fit.df_model if corrected else len(fit.b)
+    drop = Drop(total, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
+    table = _table(fit, [("Regression", drop)], total=drop)
+    return table.explained("overall anova", fit=fit, drop=drop, corrected=corrected)
+
+
+def _by_term(fit: LinearFit, type: int) -> Table:
+    if type == 3 and fit.design.factors:
+        fit = LinearFit(effect_coded(fit.design))
+    design = fit.design
+    drops = {}
+    for term in design.formula.terms:
+        given = adjusted_for(design.formula.terms, term, type)
+        drops[term] = drop_between(fit, design.columns(given), design.columns([*given, term]))
+    table = _table(fit, [(term.label, drop) for term, drop in drops.items()])
+    return table.explained("anova", fit=fit, drops=drops, type=type)
+
+
+def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
+    if type == "uncorrected":
+        raise CourseError(
+            'Only least squares has an uncorrected table. Use type="overall", 1, 2 or 3.'
+        )
+    design = effect_coded(fit.design) if type == 3 else fit.design
+    if not design.formula.terms:
+        raise CourseError("The model has no terms to test. Add a predictor.")
+    drops = {}
+    if isinstance(type, int):
+        for term in design.formula.terms:
+            given = adjusted_for(design.formula.terms, term, type)
+            reduced = fit.refit(design.with_columns_of(given))
+            full = fit.refit(design.with_columns_of([*given, term]))
+            drops[term.label] = DevianceDrop(reduced, full, judge=fit)
+    else:
+        drops["Regression"] = DevianceDrop(fit.null_fit, fit, judge=fit)
+
+    rows = [(drop.df, drop.g, drop.test.statistic, drop.test.p) for drop in drops.values()]
+    rows.append((fit.df_resid, round(fit.deviance, 8), math.nan, math.nan))
+    table = Table(rows, [*drops, "Residual"], ["df", "deviance", "f", "p"])
+    if not fit.estimates_dispersion:
+        table = table.drop(columns="f")
+    return table.explained("deviance", fit=fit, drops=drops, type=type)
+
+
+def anova(fit: Fit, type: str | int = "overall") -> Table:
+    """The ANOVA table: "overall", "uncorrected", or by term with type 1, 2 or 3 sums of squares.
+
+    Each row has F = (SS / df) / MSE. For a likelihood fit, the fall in deviance replaces SS.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`, `cl.glm`, `cl.multinomial`, `cl.ordinal` or `cl.beta_binomial`.
+    type
+        "overall" tests all the slopes together, and "uncorrected" the intercept with them.
+        1 tests each term after those above it, 2 after all that do not contain it, and 3 after
+        all the others. "I", "II" and "III" work too.
+
+    Returns
+    -------
+    Table
+        df, ss, ms, f and p; or, for a likelihood fit, df, deviance and p.
+
+    Examples
+    --------
+    >>> cl.anova(cl.ols("y ~ x1 + x2", cl.load("cement")))
+    Analysis of variance of y
+                df       ss       ms       f        p
+    Regression   2  2657.86  1328.93  229.50  <0.0001
+    Error       10    57.90     5.79
+    Total       12  2715.76
+    """
+    fit = any_fit(fit, "anova")
+    if isinstance(type, str):
+        type = SPELLINGS.get(type, type)
+    type = one_of("type", type, TYPES)
+    if isinstance(fit, LikelihoodFit):
+        return _analysis_of_deviance(fit, type)
+    if not isinstance(fit, LinearFit):
+        raise CourseError("anova has no table for this kind of model.")
+    if isinstance(type, int):
+        return _by_term(fit, type)
+    return _whole_model(fit, corrected=type == "overall")

@@ -1,0 +1,161 @@
+"""Extra sums of squares, and the partial correlations that go with them (chapter 3)."""
+
+import math
+from functools import cache
+from itertools import combinations, permutations
+
+import numpy as np
+
+from ..core.arguments import Names
+from ..core.arrays import Vector
+from ..core.errors import CourseError, listing
+from ..core.results import TestResult
+from ..core.tables import Table
+from ..design.formula import Term
+from ..linear.least_squares import least_squares, reduction
+from ..linear.ols import LinearFit, linear_fit, testable
+from .anova import adjusted_for
+from .nested import drop_between
+
+MOST_ORDERED = 7
+
+
+def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestResult:
+    """SSR(terms | given) and its F test. `given` defaults to all the other terms; [] means none.
+
+    SSR(terms | given) = SSE(given) - SSE(given, terms). The test uses the larger model's MSE.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` that holds all these terms.
+    terms
+        The term, or list of terms, to add.
+    given
+        The terms that are already in the model.
+
+    Returns
+    -------
+    TestResult
+        With `ss`, `statistic`, `df` and `p`.
+
+    Examples
+    --------
+    >>> fit = cl.ols("bodyfat ~ .", cl.load("body_fat"))
+    >>> round(cl.extra_ss(fit, ["thigh"], given=["triceps"]).ss, 2)
+    33.17
+    """
+    design = testable(fit, "extra_ss").design
+    added = design.terms("terms", terms)
+    if given is None:
+        held = [term for term in design.formula.terms if term not in added]
+    else:
+        held = design.terms("given", given)
+    if not added:
+        raise CourseError('Name the terms to add, as in cl.extra_ss(fit, ["x2"], given=["x1"]).')
+    both = [term.label for term in added if term in held]
+    if both:
+        raise CourseError(f"{listing(both)} cannot be both added and given. Name it only once.")
+    drop = drop_between(fit, design.columns(held), design.columns(held + added), own=True)
+    return drop.test.explained("extra_ss", drop=drop, design=design, added=added, given=held)
+
+
+def _parts_come_first(order: tuple[Term, ...]) -> bool:
+    return not any(early.contains(late) for early, late in combinations(order, 2))
+
+
+def orderings(fit: LinearFit) -> Table:
+    """Each term's sequential sum of squares in every order of entry, and the average over them.
+
+    A term gets SSR(term | those before it). An interaction never enters before its parts.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`, with 1 to 7 terms.
+
+    Returns
+    -------
+    Table
+        A row for each order and a column for each term. The last row is the average.
+
+    Examples
+    --------
+    >>> cl.orderings(cl.ols("bodyfat ~ triceps + thigh", cl.load("body_fat")))
+    Sequential sums of squares in every order
+                     triceps   thigh
+    triceps → thigh   352.27   33.17
+    thigh → triceps     3.47  381.97
+    average           177.87  207.57
+    Every row adds up to 385.44.
+    """
+    design = linear_fit(fit, "orderings").design
+    terms = design.formula.terms
+    if not 1 <= len(terms) <= MOST_ORDERED:
+        raise CourseError(
+            f"orderings needs from 1 to {MOST_ORDERED} terms, and this model has {len(terms)}. "
+            f"{MOST_ORDERED} terms already have {math.factorial(MOST_ORDERED):,} orders."
+        )
+
+    @cache
+    def sse(chosen: frozenset[Term]) -> float:
+        return fit.solution.subset(design.columns(term for term in terms if term in chosen)).sse
+
+    def gain(order: tuple[Term, ...], term: Term) -> float:
+        before = frozenset(order[: order.index(term)])
+        return reduction(sse(before), sse(before | {term}))
+
+    orders = list(filter(_parts_come_first, permutations(terms)))
+    gains = np.array([[gain(order, term) for term in terms] for order in orders])
+    names = [" → ".join(term.label for term in order) for order in orders]
+    table = Table(np.vstack([gains, gains.mean(axis=0)]), [*names, "average"], fit.terms)
+    return table.explained("orderings", total=reduction(sse(frozenset()), fit.sse))
+
+
+def partial_r2(fit: LinearFit) -> Table:
+    """For each term, the share it explains of what the other terms leave, and its signed root.
+
+    Partial R² = SSR(term | others) / SSE(others). The others exclude the term's interactions.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols`.
+
+    Returns
+    -------
+    Table
+        ss, r2 and, for a term of one column, the partial correlation.
+
+    Examples
+    --------
+    >>> fit = cl.ols("bodyfat ~ triceps + thigh", cl.load("body_fat"))
+    >>> cl.partial_r2(fit).loc["thigh"].round(3).tolist()
+    [33.169, 0.232, 0.481]
+    """
+    design = testable(fit, "partial_r2").design
+    terms = design.formula.terms
+    if not terms:
+        raise CourseError("The model has no terms, so there is no partial R². Add a predictor.")
+    drops = {}
+    rows = []
+    for term in terms:
+        others = adjusted_for(terms, term, type=2)
+        columns = design.columns([*others, term])
+        drop = drop_between(fit, design.columns(others), columns)
+        r2 = drop.ss / drop.before
+        sign = np.sign(fit.solution.subset(columns).coef[-1]) if drop.df == 1 else math.nan
+        drops[term] = drop
+        rows.append((drop.ss, r2, sign * math.sqrt(r2)))
+    table = Table(rows, fit.terms, ["ss", "r2", "correlation"])
+    return table.explained("partial_r2", design=design, drops=drops)
+
+
+def added_variable(fit: LinearFit, name: str) -> tuple[Vector, Vector]:
+    """One column of X, and the response, each with the other columns regressed out."""
+    j = fit.names.index(name)
+    x = fit.X[:, j]
+    others = np.delete(fit.X, j, axis=1)
+    x_left = x - others @ least_squares(others, x, fit.w).coef
+    y_left = fit.y - others @ least_squares(others, fit.y, fit.w).coef
+    return x_left, y_left

@@ -1,0 +1,76 @@
+"""For each level of a factor, the row of X that stands for an average case (chapter 11)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import pandas as pd
+
+from ..core import arguments
+from ..core.arrays import Matrix
+from ..core.errors import CourseError, unknown
+from ..design.design import Design
+from ..design.expressions import Variable
+from ..design.formula import Term
+
+At = Mapping[str, float | str]
+
+
+def factor_named(design: Design, name: object) -> Variable:
+    """The factor that a user means by this name."""
+    if isinstance(name, str):
+        for variable in design.factors:
+            if name in (variable.label, variable.code):
+                return variable
+        if any(name in variable.columns for variable in design.formula.predictors):
+            raise CourseError(
+                f"{name} is numeric in this model. To compare its values, fit C({name})."
+            )
+    raise CourseError(unknown("factor", name, [variable.label for variable in design.factors]))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The `levels`, a row of `X` for each, and what was done with the other predictors."""
+
+    levels: list[str]
+    X: Matrix
+    settings: dict[str, Sequence[float | str]]  # one value was held; several were averaged over
+    interaction: Term | None  # one that makes the gaps depend on settings which nobody chose
+
+
+def _usual_settings(design: Design) -> dict[str, Sequence[float | str]]:
+    """Every level of each factor, and the mean of each numeric column."""
+    settings: dict[str, Sequence[float | str]] = {}
+    for variable in design.formula.predictors:
+        is_factor = variable in design.factors
+        if variable.looks_back or (is_factor and variable.label != variable.columns[0]):
+            raise CourseError(f"Make {variable.label} a column of its own before comparing means.")
+        if is_factor:
+            settings[variable.label] = design.factors[variable].levels
+    for variable in design.formula.predictors:
+        for column in variable.columns:
+            if column not in settings:
+                settings[column] = [design.column(column).mean()]
+    return settings
+
+
+def grid(design: Design, name: str, at: At | None = None) -> Grid:
+    """Numbers are held at their means, and other factors' levels count equally, unless set in `at`."""
+    factor = factor_named(design, name)
+    levels = list(design.factors[factor].levels)
+    settings = _usual_settings(design)
+    del settings[factor.label]
+    if at is not None and not isinstance(at, dict):
+        raise CourseError('at must be a dict of values to hold, like {"x": 5}.')
+    for column, value in (at or {}).items():
+        settings[arguments.one_of("other predictor", column, settings)] = [value]
+    if prod(map(len, settings.values())) * len(levels) > 100_000:
+        raise CourseError("The other factors have too many combinations. Fix some with at={...}.")
+
+    cases = pd.DataFrame(product(levels, *settings.values()), columns=[factor.label, *settings])
+    by_level = design.matrix_for(cases).reshape(len(levels), -1, len(design.names))
+    crossed = [t for t in design.formula.terms if factor in t.variables and len(t.variables) > 1]
+    interaction = crossed[0] if crossed and not at else None
+    return Grid(levels, by_level.mean(axis=1), settings, interaction)

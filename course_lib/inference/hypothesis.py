@@ -1,0 +1,68 @@
+"""General linear hypotheses, C β = d (chapter 3)."""
+
+import numpy as np
+
+from ..core import arguments
+from ..core.arguments import Names
+from ..core.arrays import Matrix, Vector
+from ..core.errors import CourseError
+from ..core.results import TestResult
+from ..generalized.likelihood import LikelihoodFit
+from ..linear.base import Fit, any_fit
+from ..linear.least_squares import triangle
+from ..linear.ols import LinearFit, testable
+from .equations import restrictions
+from .nested import Drop, dispersion_test
+
+
+def _rise_in_sse(fit: LinearFit, C: Matrix, miss: Vector) -> float:
+    """miss' [C (X'X)⁻¹ C']⁻¹ miss, computed from triangles so that no digits are lost."""
+    white = fit.solution.whiten(C).T
+    root = triangle(white, np.zeros(len(white)))[:-1, :-1]
+    return float(np.sum(np.linalg.solve(root.T, miss) ** 2))
+
+
+def hypothesis(fit: Fit, equations: Names) -> TestResult:
+    """Test linear equations about the coefficients, written with the coefficients' names.
+
+    Imposing C β = d raises SSE by (Cb - d)' [C (X'X)⁻¹ C']⁻¹ (Cb - d), which gives an F test.
+    A likelihood fit gets the Wald test.
+
+    Parameters
+    ----------
+    fit
+        A least-squares or likelihood fit.
+    equations
+        Such as "x1 = x2" or "x1 + 2*x2 = 1". Give several in a list, or separated by commas.
+
+    Returns
+    -------
+    TestResult
+        With `statistic`, `df` and `p`.
+
+    Examples
+    --------
+    >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
+    >>> cl.hypothesis(fit, "x1 = 2 * x2").df
+    (1, 10)
+    """
+    fit = any_fit(fit, "hypothesis")
+    null = ", ".join(arguments.names("equations", equations))
+    C, d = restrictions(null, fit.names)
+    miss = C @ fit.b - d
+
+    if isinstance(fit, LinearFit):
+        testable(fit, "hypothesis")
+        restricted = fit.sse + _rise_in_sse(fit, C, miss)
+        drop = Drop(restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid)
+        return drop.test.explained("linear hypothesis", drop=drop, null=null, C=C, d=d, b=fit.b)
+
+    if not isinstance(fit, LikelihoodFit):
+        raise CourseError("hypothesis has no test for this kind of model.")
+    if not fit.converged or not fit.dispersion > 0:
+        raise CourseError(
+            f"A Wald test needs standard errors, and this fit has none to trust. {fit.trouble}"
+        )
+    W = float(miss @ np.linalg.solve(C @ fit.V @ C.T, miss)) * fit.dispersion
+    test = dispersion_test(W, len(C), fit)
+    return test.explained("wald", fit=fit, W=W, null=null, C=C, d=d)

@@ -1,0 +1,176 @@
+"""The one way in which two nested models are compared (chapters 3 and 12)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Vector
+from ..core.errors import CourseError, listing
+from ..core.results import Outcome, TestResult, chi_square_test, f_test
+from ..design.design import Design
+from ..design.evaluate import Factor
+from ..generalized.likelihood import LikelihoodFit
+from ..linear.base import Fit, any_fit
+from ..linear.least_squares import outside_span, reduction
+from ..linear.ols import LinearFit, testable
+
+
+@dataclass(frozen=True)
+class Drop:
+    """How far SSE falls from a reduced model to a larger one, and the error to judge that by."""
+
+    before: float
+    after: float
+    df: int
+    sse: float
+    df_error: int
+
+    @property
+    def ss(self) -> float:
+        return reduction(self.before, self.after)
+
+    @property
+    def test(self) -> Outcome:
+        """F = (SS / df) / (SSE / df of error)."""
+        f = math.nan
+        if self.df and self.df_error and self.sse:
+            f = (self.ss / self.df) / (self.sse / self.df_error)
+        return f_test(f, self.df, self.df_error, self.ss)
+
+
+@dataclass(frozen=True)
+class DevianceDrop:
+    """The same for a model fitted by maximum likelihood, where deviance takes the place of SSE."""
+
+    reduced: LikelihoodFit
+    full: LikelihoodFit
+    judge: LikelihoodFit  # supplies the dispersion
+
+    @property
+    def df(self) -> int:
+        return self.reduced.df_resid - self.full.df_resid
+
+    @property
+    def g(self) -> float:
+        """The fall in deviance. One within the accuracy of the search is 0."""
+        fall = self.reduced.deviance - self.full.deviance
+        return fall if fall > 1e-11 * (1 + self.reduced.deviance) else 0.0
+
+    @property
+    def test(self) -> Outcome:
+        return dispersion_test(self.g, self.df, self.judge)
+
+
+def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Outcome:
+    """A chi-square test or, if the dispersion φ was estimated, F = (statistic / df) / φ."""
+    if not fit.estimates_dispersion:
+        return chi_square_test(statistic, df)
+    if not fit.dispersion > 0:
+        raise CourseError(
+            "The model fits every row exactly, so there is no dispersion to test against."
+        )
+    return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
+
+
+def drop_between(fit: LinearFit, smaller: list[int], larger: list[int], own: bool = False) -> Drop:
+    """Compare two sets of a fit's columns, against the fit's error or the larger set's `own`."""
+    before = fit.solution.subset(smaller).sse
+    after = fit.solution.subset(larger).sse
+    df = len(larger) - len(smaller)
+    if own:
+        return Drop(before, after, df, sse=after, df_error=fit.n - len(larger))
+    return Drop(before, after, df, sse=fit.sse, df_error=fit.df_resid)
+
+
+def drop_from(reduced: Fit, full: Fit) -> Drop | DevianceDrop:
+    """The fall from one fit to a larger one of the same kind, judged by the larger."""
+    if isinstance(reduced, LinearFit) and isinstance(full, LinearFit):
+        testable(full, "compare")
+        df = reduced.df_resid - full.df_resid
+        return Drop(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
+    if isinstance(reduced, LikelihoodFit) and isinstance(full, LikelihoodFit):
+        if reduced.kind != full.kind:
+            raise CourseError(
+                f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
+                "If they have the same response, compare their AIC."
+            )
+        return DevianceDrop(reduced, full, judge=full)
+    raise CourseError("compare has no test for this kind of model.")
+
+
+def _response(design: Design) -> Vector:
+    y = design.values[design.formula.response]
+    return np.array(y.levels)[y.codes] if isinstance(y, Factor) else y
+
+
+def _check_same_data(a: Design, b: Design) -> None:
+    if a.n != b.n or not np.array_equal(_response(a), _response(b)):
+        if a.response != b.response:
+            raise CourseError(
+                f"The models have different responses, {a.response} and {b.response}, "
+                "so their errors are not on one scale and cannot be compared."
+            )
+        if not a.index.equals(b.index):
+            raise CourseError(
+                f"The models were fitted to different rows ({a.n:,} and {b.n:,} of them). "
+                f"{' '.join(dict.fromkeys(a.notes + b.notes))} Fit both to the same rows, for instance "
+                "to data.dropna(subset=[...]) with every column that either model uses."
+            )
+        raise CourseError(f"{a.response} has different values in the two fits. Use the same data.")
+    for name in sorted({*a.extras, *b.extras}):
+        if not np.array_equal(a.extras.get(name, []), b.extras.get(name, [])):
+            raise CourseError(f"The models have different {name}. Give both the same.")
+
+
+def _beyond(a: Design, b: Design) -> list[str]:
+    """The columns of a that no combination of b's columns gives."""
+    if not a.names:
+        return []
+    return [name for name, outside in zip(a.names, outside_span(b.X, a.X)) if outside]
+
+
+def _check_nested(reduced: Design, full: Design) -> None:
+    lacking = _beyond(reduced, full)
+    if lacking and not _beyond(full, reduced):
+        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+    if lacking:
+        raise CourseError(
+            f"The models are not nested: the first has {listing(lacking)}, which "
+            "the second lacks. Test each against a model that holds both, or compare their AIC."
+        )
+    if len(reduced.names) == len(full.names):
+        raise CourseError("These are one model written in two ways, so there is nothing to test.")
+
+
+def compare(reduced: Fit, full: Fit) -> TestResult:
+    """Test whether a model fits better than a special case of itself.
+
+    For least squares, F = [(SSE(reduced) - SSE(full)) / df] / MSE(full). For maximum likelihood,
+    the fall in deviance is chi-square, or gives an F if the dispersion is estimated.
+
+    Parameters
+    ----------
+    reduced, full
+        Two fits of the same kind to the same rows, the smaller first.
+
+    Returns
+    -------
+    TestResult
+        With `statistic`, `df` and `p`.
+
+    Examples
+    --------
+    >>> cement = cl.load("cement")
+    >>> test = cl.compare(cl.ols("y ~ x1 + x2", cement), cl.ols("y ~ .", cement))
+    >>> round(test.statistic, 3), test.df
+    (0.839, (2, 8))
+    """
+    reduced = any_fit(reduced, "compare")
+    full = any_fit(full, "compare")
+    if type(reduced) is not type(full):
+        raise CourseError("The models are of different kinds. Fit both with the same function.")
+    _check_same_data(reduced.design, full.design)
+    _check_nested(reduced.design, full.design)
+    drop = drop_from(reduced, full)
+    return drop.test.explained("compare", drop=drop, reduced=reduced, full=full)

@@ -1,0 +1,161 @@
+"""Odds ratios, empirical logits and case-control studies (chapter 13)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..core import arguments
+from ..core.arguments import Data
+from ..core.errors import CourseError
+from ..core.results import Report
+from ..core.tables import Column, Table
+from ..generalized.glm import GeneralizedFit
+from ..generalized.likelihood import LikelihoodFit
+from ..generalized.ordinal import OrdinalFit
+from ..generalized.outcomes import binomial_fit, outcomes
+from ..linear.base import any_fit
+
+
+def _check_logit(fit: object, caller: str) -> None:
+    other_link = isinstance(fit, GeneralizedFit | OrdinalFit) and fit.link.name != "logit"
+    if not isinstance(any_fit(fit, caller), LikelihoodFit) or other_link:
+        raise CourseError(
+            f"{caller} needs the logit link. With a log link, np.exp(fit.coef) gives ratios of means."
+        )
+
+
+def odds_ratios(fit: LikelihoodFit, level: float = 0.95) -> Table:
+    """e to the power of each slope, with its confidence interval.
+
+    The odds ratio is exp(b), and its limits are exp(b ± z* × se).
+
+    Parameters
+    ----------
+    fit
+        A logistic, beta-binomial, multinomial or ordinal fit with the logit link.
+    level
+        The confidence level, between 0 and 1.
+
+    Returns
+    -------
+    Table
+        estimate, lower, upper and p, for each slope.
+
+    Examples
+    --------
+    >>> cl.odds_ratios(cl.glm("damaged ~ temperature", cl.load("shuttle")))["estimate"].round(3).tolist()
+    [0.793]
+    """
+    _check_logit(fit, "odds_ratios")
+    coefficients = fit.intervals(level)
+    slopes = coefficients[[not name.endswith("Intercept") for name in coefficients.index]]
+    if slopes.empty:
+        raise CourseError("The model has no slopes, so it has no odds ratios. Add a predictor.")
+    with np.errstate(over="ignore"):
+        table = np.exp(slopes[["estimate", "lower", "upper"]])
+    table["p"] = slopes["p"]
+    return table.explained("odds_ratios", fit=fit, level=level)
+
+
+def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
+    """The observed log odds at each value of x, or in bins if a binary response has many values.
+
+    logit = ln(successes / failures). A group with none of one gets one invented case of each.
+
+    Parameters
+    ----------
+    fit
+        A binomial model from `cl.glm`.
+    x
+        A numeric column.
+    bins
+        How many groups of about equal size to cut x into.
+
+    Returns
+    -------
+    Table
+        The mean x, cases, successes and logit of each group.
+
+    Examples
+    --------
+    >>> fit = cl.glm("reached ~ age", cl.load("menarche"), trials="girls")
+    >>> cl.empirical_logits(fit, "age").shape
+    (25, 4)
+    """
+    observed, _, _ = outcomes(binomial_fit(fit, "empirical_logits"), "empirical_logits")
+    values = pd.Series(fit.design.column(x))
+    bins = arguments.whole("bins", bins, 2, 1000)
+    groups = values
+    if "trials" not in fit.design.extras and values.nunique() > bins:
+        groups = pd.qcut(values, bins, duplicates="drop")
+
+    cases = observed.sum(axis=1)
+    rows = pd.DataFrame({"x": values * cases, "cases": cases, "successes": observed[:, 1]})
+    total_x, n, wins = rows.groupby(groups, observed=True).sum().to_numpy().T
+    invented = np.where((wins == 0) | (wins == n), 1, 0)
+    successes = wins + invented
+    failures = n - wins + invented
+    table = Table(
+        {"x": total_x / n, "cases": n, "successes": wins, "logit": np.log(successes / failures)}
+    )
+    return table.explained("empirical_logits", x=x, successes=successes, failures=failures)
+
+
+@dataclass(frozen=True, repr=False)
+class CaseControl(Report):
+    """A logistic fit with its intercept moved by `shift`, to suit the population. Has `coef`, `predict`."""
+
+    fit: GeneralizedFit
+    prevalence: float
+    cases: float
+    controls: float
+
+    @property
+    def shift(self) -> float:
+        return math.log((self.prevalence / self.cases) / ((1 - self.prevalence) / self.controls))
+
+    @property
+    def coef(self) -> Column:
+        coef = self.fit.coef
+        coef["Intercept"] += self.shift
+        return coef
+
+    def predict(self, new: Data) -> Column:
+        """The probability for new members of the population."""
+        return special.expit(special.logit(self.fit.predict(new)) + self.shift)
+
+
+def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
+    """Correct a retrospective study's intercept, given the event's share of the population.
+
+    With n₁ cases, n₀ controls and prevalence π, it moves by ln[(π / n₁) / ((1 - π) / n₀)].
+
+    Parameters
+    ----------
+    fit
+        A logistic model from `cl.glm`, whose event is being a case.
+    prevalence
+        The share of the population that are cases, between 0 and 1.
+
+    Returns
+    -------
+    CaseControl
+        With `shift`, the corrected `coef`, and `predict`.
+
+    Examples
+    --------
+    >>> fit = cl.glm("cases ~ 1", cl.load("cancer"), trials="people")
+    >>> cl.case_control(fit, prevalence=0.01).predict({"any": 0}).round(6).tolist()
+    [0.01]
+    """
+    _check_logit(binomial_fit(fit, "case_control"), "case_control")
+    observed, _, _ = outcomes(fit, "case_control")
+    controls, cases = observed.sum(axis=0)
+    if not (fit.design.formula.intercept and cases and controls):
+        raise CourseError(
+            "case_control needs a model with an intercept, and both cases and controls."
+        )
+    return CaseControl(fit, arguments.proportion("prevalence", prevalence), cases, controls)

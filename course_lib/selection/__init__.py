@@ -1,0 +1,1 @@
+"""Which model? Searches, shrinkage and validation."""

@@ -1,0 +1,194 @@
+"""Regression with errors that carry over from one period to the next (chapter 9)."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..core import arguments
+from ..core.arguments import Data
+from ..core.arrays import Matrix, Vector
+from ..core.distributions import t_multiplier
+from ..core.errors import CourseError, warn
+from ..core.numbers import number
+from ..core.tables import Column, Table
+from ..design.expressions import quote
+from ..design.periods import periods
+from ..linear.base import Fit, Model, by_row
+from ..linear.least_squares import least_squares
+from ..linear.ols import LinearFit, design_of, ols
+from .residuals import Series, has_lagged_response, series_of
+
+NEAR_ONE = 0.9999
+
+
+def _starred_fit(first: LinearFit, series: Series, rho: float) -> LinearFit:
+    """Regress y* = y(t) - ρ y(t - 1) on the predictors, treated alike."""
+    now, then = series.pairs()
+    values = np.column_stack([first.X[:, 1:], first.y])
+    names = [f"{name}*" for name in [*first.names[1:], first.design.response]]
+    starred = pd.DataFrame(values[now] - rho * values[then], series.times[now] + 1, names)
+    return ols(f"{quote(names[-1])} ~ .", starred)
+
+
+class CochraneOrcutt(Fit):
+    """Coefficients on the original scale, with `rho` and the `transformed` fit to check."""
+
+    def __init__(self, first: LinearFit, series: Series, rho: float, method: str) -> None:
+        self.design = first.design
+        self.series = series
+        self.rho = rho
+        self.method = method  # how ρ was found
+        self.transformed = _starred_fit(first, series, rho)
+        self.n = self.transformed.n
+        self.df_resid = self.transformed.df_resid
+        self.sigma = self.transformed.sigma / math.sqrt(1 - rho**2)
+        self._back = np.ones(len(first.b))  # the slopes need no undoing, but the intercept does
+        self._back[0] = 1 / (1 - rho)
+        self.b = self._back * self.transformed.b
+
+    @property
+    def V(self) -> Matrix:
+        return self.transformed.V * np.outer(self._back, self._back)
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood, given the first row of each unbroken stretch."""
+        return self.transformed.loglik
+
+    @property
+    def n_parameters(self) -> int:
+        return len(self.b) + 2  # ρ and the variance count too
+
+    @property
+    def fitted(self) -> Column:
+        return by_row(self.design, self.design.X @ self.b, "fitted")
+
+    @property
+    def residuals(self) -> Column:
+        return by_row(self.design, self.design.y - self.design.X @ self.b, "residual")
+
+    def predict(self, new: Data) -> Column:
+        """The regression line alone. For the periods just ahead, `forecast` does better."""
+        table = arguments.frame(new, "new")
+        return Column(self.design.matrix_for(table) @ self.b, table.index, name="fit")
+
+    def _periods_ahead(self, new: pd.DataFrame, X: Matrix) -> Vector:
+        """A trend shows which periods the new rows are. Without one, they follow in order."""
+        in_order = periods(new) + 1
+        for name, old, coming in zip(self.names, self.design.X.T, X.T):
+            pace = np.diff(old) / np.diff(self.series.times)
+            if pace[0] and np.allclose(pace, pace[0]):
+                ahead = (coming - old[-1]) / pace[0]
+                if not np.allclose(ahead, ahead.round()) or ahead.min(initial=1) < 0.5:
+                    raise CourseError(
+                        f"A forecast needs values of {name} for periods after {number(old[-1])}."
+                    )
+                return ahead.round().astype(int)
+        return in_order
+
+    def forecast(self, new: Data, level: float = 0.95) -> Table:
+        """Forecasts with prediction intervals. A trend, or else the row order, says how far ahead.
+
+        At h periods ahead, ŷ = x'b + ρʰ e, where e is the last residual.
+
+        Parameters
+        ----------
+        new
+            A table, or a dict, with the predictors' values in the coming periods.
+        level
+            The level of the intervals, between 0 and 1.
+
+        Returns
+        -------
+        Table
+            fit, lower and upper, for each new row.
+
+        Examples
+        --------
+        >>> fit = cl.cochrane_orcutt("level ~ year", cl.load("huron"))
+        >>> fit.forecast({"year": [1973, 1974]}).shape
+        (2, 3)
+        """
+        table = arguments.frame(new, "new")
+        level = arguments.proportion("level", level)
+        X = self.design.matrix_for(table)
+        ahead = self._periods_ahead(table, X)
+        carried = self.rho**ahead
+        line = X @ self.b
+        last = self.residuals.iloc[-1]
+        y_hat = line + carried * last
+
+        moved = X - np.outer(carried, self.design.X[-1])  # how ŷ depends on b
+        variance = self.sigma**2 * (1 - carried**2) + np.sum(moved @ self.V * moved, axis=1)
+        reach = t_multiplier(level, self.df_resid) * np.sqrt(variance)
+        result = Table({"fit": y_hat, "lower": y_hat - reach, "upper": y_hat + reach}, table.index)
+        return result.explained(
+            "forecast", fit=self, ahead=ahead, line=line, last=last, level=level
+        )
+
+
+def _settled_rho(fit: LinearFit, series: Series, rho: float) -> float:
+    """Refit the coefficients and ρ in turn, until ρ stops changing."""
+    now, then = series.pairs()
+    X = fit.X
+    y = fit.y
+    for _ in range(2000):
+        if abs(rho) >= NEAR_ONE:
+            return rho
+        b = least_squares(X[now] - rho * X[then], y[now] - rho * y[then]).coef
+        e = y - X @ b
+        before = rho
+        rho = float(e[now] @ e[then] / (e[then] @ e[then]))
+        if abs(rho - before) < 1e-11:
+            return rho
+    warn("ρ had not settled after 2,000 rounds. Treat the result as rough.")
+    return rho
+
+
+def cochrane_orcutt(
+    model: Model, data: Data | None = None, *, iterate: bool = False, rho: float | None = None
+) -> CochraneOrcutt:
+    """Refit after subtracting ρ times the previous row from every row.
+
+    y(t) - ρ y(t - 1) is regressed on x(t) - ρ x(t - 1), and the intercept divided by 1 - ρ.
+
+    Parameters
+    ----------
+    model, data
+        A formula and a table in order of time, or an unweighted fit from `cl.ols`.
+    iterate
+        Whether to refit ρ and the coefficients in turn, until the sum of squares is least.
+    rho
+        The ρ to use, or to start from. The default is the residuals' first autocorrelation.
+
+    Returns
+    -------
+    CochraneOrcutt
+        With `coefficients`, `rho`, the `transformed` fit, and `forecast`.
+
+    Examples
+    --------
+    >>> round(cl.cochrane_orcutt("level ~ year", cl.load("huron")).rho, 2)
+    0.76
+    """
+    fit = LinearFit(design_of(model, data, "cochrane_orcutt"))
+    if fit.weighted:
+        raise CourseError("cochrane_orcutt takes an unweighted model. Leave out the weights.")
+    series = series_of(fit, "cochrane_orcutt")
+    if has_lagged_response(fit, series):
+        warn(
+            "With a lagged response, ρ and these standard errors are unreliable. Use one or the other."
+        )
+    if rho is None:
+        method = "one step"
+        rho = series.products() / fit.sse
+    else:
+        method = "ρ given"
+        rho = arguments.real("rho", rho, -1, 1)
+    if iterate:
+        method = "iterated"
+        rho = _settled_rho(fit, series, rho)
+    if abs(rho) >= NEAR_ONE:
+        raise CourseError(f"ρ is {number(rho)}: the errors never die away. Model diff(y) instead.")
+    return CochraneOrcutt(fit, series, rho, method)

@@ -1,0 +1,61 @@
+"""A fit's residuals, laid out in time (chapter 9)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Vector
+from ..core.errors import CourseError
+from ..design.periods import earlier, periods
+from ..linear.ols import LinearFit, testable
+
+
+@dataclass(frozen=True)
+class Series:
+    """A fit's residuals, with the period of each."""
+
+    e: Vector
+    times: Vector
+
+    def pairs(self, lag: int = 1) -> tuple[Vector, Vector]:
+        """The positions of the rows that have a partner `lag` periods earlier, and the partners'."""
+        before = earlier(self.times, lag)
+        now = np.flatnonzero(before >= 0)
+        return now, before[now]
+
+    def products(self, lag: int = 1) -> float:
+        """Σ e(t) e(t - lag)."""
+        now, then = self.pairs(lag)
+        return float(self.e[now] @ self.e[then])
+
+    @property
+    def breaks(self) -> Vector:
+        """The positions of the rows that follow a gap."""
+        return np.flatnonzero(np.diff(self.times) > 1) + 1
+
+
+def fit_to_check(fit: object, caller: str) -> LinearFit:
+    """The least-squares fit whose errors should be independent: after Cochrane-Orcutt, the new one."""
+    return testable(getattr(fit, "transformed", fit), caller)
+
+
+def series_of(fit: object, caller: str) -> Series:
+    fit = fit_to_check(fit, caller)
+    series = Series(fit.e_weighted, periods(fit.design.source)[fit.design.rows])
+    now, _ = series.pairs()
+    if len(now) < 3 or fit.df_resid < 2:
+        raise CourseError(
+            f"{caller} needs a longer run of neighbouring rows. If the row labels are not times, "
+            "number them afresh with data.reset_index(drop=True)."
+        )
+    return series
+
+
+def has_lagged_response(fit: LinearFit, series: Series) -> bool:
+    """Whether an earlier y is a predictor, be it through lag() or as a column of its own."""
+    formula = fit.design.formula
+    for variable in formula.predictors:
+        if variable.looks_back and set(variable.columns) & set(formula.response.columns):
+            return True
+    now, then = series.pairs()
+    return any(np.array_equal(x[now], fit.y[then]) for x in fit.X.T)
