@@ -143,7 +143,7 @@ def reading(n: int) -> Pair:
 JOBS: list[tuple[str, str, float, int, Callable[[int], Pair]]] = [
     ("Small fit, 4 predictors", "statsmodels", 0.33, 20, lambda n: fit(n, 4)),
     ("Large fit, 20 predictors", "statsmodels", 0.25, 1_000_000, lambda n: fit(n, 20)),
-    ("Logistic, 20 predictors", "statsmodels Logit", 0.75, 1_000_000, logistic),
+    ("Logistic, 20 predictors", "statsmodels Logit", 0.4, 1_000_000, logistic),
     ("Influence and DFBETAS, 10 predictors", "statsmodels", 0.01, 2000, influence),
     ("Best subsets, 40 predictors", "R leaps", 0.5, 500, subsets),
     ("Variable toggle", "interact, statsmodels", 0.5, 130, toggle),

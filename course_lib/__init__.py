@@ -38,19 +38,23 @@ from .diagnostics.variance_tests import breusch_pagan, brown_forsythe, levene
 from .diagnostics.weights import Weighting, group_weights, variance_weights
 from .explain.asking import Sentences, Work, interpret, show_work
 from .generalized.beta_binomial import BetaBinomialFit, beta_binomial
-from .generalized.glm import GeneralizedFit, glm
+from .generalized.glm import GeneralizedFit, NegativeBinomialFit, glm
 from .generalized.multinomial import MultinomialFit, multinomial
 from .generalized.ordinal import OrdinalFit, ordinal
 from .inference.anova import anova
+from .inference.bootstrap import bootstrap
 from .inference.extra_sums import extra_ss, orderings, partial_r2
 from .inference.false_alarms import false_alarms
 from .inference.groups import GroupModels, group_models
 from .inference.hypothesis import hypothesis
-from .inference.means import adjusted_means, pairwise, slopes
+from .inference.lack_of_fit import lack_of_fit
+from .inference.margins import marginal_effects
+from .inference.means import adjusted_means, contrast, pairwise, slopes
 from .inference.nested import compare
 from .inference.odds import CaseControl, case_control, empirical_logits, odds_ratios
 from .inference.planning import power, sample_size
 from .inference.robust_se import robust_se
+from .inference.side_by_side import side_by_side
 from .inference.sums_of_squares import intercept_vector, sums_of_squares
 from .inference.trend import trend
 from .linear.base import Fit
@@ -61,11 +65,12 @@ from .linear.robust import RobustFit, huber, trimmed
 from .linear.transformations import back_transform
 from .selection.assistant import Assistance, assistant
 from .selection.bagging import Bagged, bagging
+from .selection.lasso import LassoFit, lasso
 from .selection.shrinkage import pcr, ridge, ridge_trace
 from .selection.stepwise import Selection, stepwise
 from .selection.subsets import best_subsets
 from .selection.validation import Validation, cross_validate, holdout, press
-from .series.autocorrelation import acf, durbin_watson, runs_test
+from .series.autocorrelation import acf, breusch_godfrey, durbin_watson, ljung_box, pacf, runs_test
 from .series.cochrane_orcutt import CochraneOrcutt, cochrane_orcutt
 from .series.imputation import impute, multiple_imputation
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -97,8 +97,12 @@ def numbers(name: str, value: object) -> Vector:
 
 
 def frame(value: Data, name: str = "data") -> pd.DataFrame:
-    """A table whose column names are text. A dict of columns, or of single values, will do."""
-    table = _table_from_dict(value, name) if isinstance(value, dict) else value
+    """A pandas table whose column names are text. A dict of columns, or a polars table, will do."""
+    table = value
+    if isinstance(value, Mapping):
+        table = _table_from_dict(dict(value), name)
+    elif is_polars(value):
+        table = _table_from_polars(value)
     if not isinstance(table, pd.DataFrame):
         message = f"{name} must be a table (a pandas DataFrame), not {kind_of(value)}."
         if isinstance(value, str):
@@ -109,10 +113,29 @@ def frame(value: Data, name: str = "data") -> pd.DataFrame:
     return table.set_axis([str(column) for column in table.columns], axis=1)
 
 
-def _table_from_dict(columns: Mapping[str, ArrayLike], name: str) -> pd.DataFrame:
+def _table_from_dict(columns: Mapping[str, Any], name: str) -> pd.DataFrame:
     try:
         if all(np.ndim(column) == 0 for column in columns.values()):
             return pd.DataFrame([columns])  # single values make one row
         return pd.DataFrame(columns)
     except ValueError as error:
         raise CourseError(f"The columns of {name} do not make a table: {error}.") from None
+
+
+def is_polars(value: object) -> bool:
+    """Whether this is a polars table, eager or lazy."""
+    return type(value).__module__.startswith("polars") and hasattr(value, "collect_schema")
+
+
+def _table_from_polars(value: Any) -> pd.DataFrame:
+    """Column by column, since polars' own to_pandas needs pyarrow."""
+    import narwhals
+
+    table = narwhals.from_native(value).lazy().collect()
+    columns = {}
+    for column in table.iter_columns():
+        values = column.to_numpy()
+        if isinstance(column.dtype, narwhals.Enum):
+            values = pd.Categorical(values, column.dtype.categories, ordered=True)
+        columns[column.name] = values
+    return pd.DataFrame(columns)

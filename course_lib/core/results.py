@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from .distributions import chi2_p, f_p
+from .errors import CourseError
 from .grids import html_notes, html_title
 from .slips import forgiving, no_such
-from .tables import Shown
+from .tables import Shown, Table
 from .words import Origin, Step, words_for
 
 
@@ -26,7 +27,16 @@ class Report:
         def __getattr__(self, name: str) -> object:
             if name.startswith("_"):
                 raise AttributeError(name)
+            if hasattr(type(self), name):
+                return object.__getattribute__(self, name)  # it exists, so show why it failed
             raise no_such("member", name, dir(self))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if "_estimates" in state:
+            raise CourseError(
+                "An earlier version of the course pickled this fit. Fit the model again."
+            )
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         words = words_for(self)
@@ -39,6 +49,8 @@ class Report:
         for part in words.body:
             if isinstance(part, Shown | Report):
                 page += part._repr_html_()
+            elif isinstance(part, pd.DataFrame):
+                page += Table(part)._repr_html_()
             elif part:
                 page += html_notes([str(part)])
         return page
@@ -81,7 +93,7 @@ class Outcome:
     df: int | tuple[int, int] | None = None
     ss: float | None = None
 
-    def explained(self, topic: str, **facts: object) -> TestResult:
+    def explained_as(self, topic: str, **facts: object) -> TestResult:
         """The whole test, with the words that `explain/` has for this topic."""
         return Origin(topic, facts).write(self)
 

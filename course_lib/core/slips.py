@@ -24,13 +24,47 @@ ELSEWHERE = {
     "pvalue": "p",
     "p_value": "p",
     "pvalues": "coefficients",
-    "summary": "coefficients",
     "conf_int": "intervals",
     "lm": "ols",
     "logit": "glm",
     "read_csv": "read_table",
     "read_excel": "read_table",
+    "confint": "intervals",
+    "vcov": "cov",
+    "cov_params": "cov",
+    "coefs": "coef",
+    "score": "r2",
+    "anova_lm": "anova",
+    "aov": "anova",
+    "tukey_hsd": "pairwise",
+    "TukeyHSD": "pairwise",
+    "pairwise_tukeyhsd": "pairwise",
+    "emmeans": "adjusted_means",
+    "nls": "nonlinear",
+    "polr": "ordinal",
+    "multinom": "multinomial",
+    "step": "stepwise",
+    "regsubsets": "best_subsets",
+    "dwtest": "durbin_watson",
+    "bptest": "breusch_pagan",
+    "bgtest": "breusch_godfrey",
+    "glmnet": "lasso",
+    "margins": "marginal_effects",
+    "get_margeff": "marginal_effects",
+    "get_influence": "influence",
+    "cooks_distance": "influence",
+    "hatvalues": "influence",
+    "stargazer": "side_by_side",
 }
+
+# What to do instead, where no name corresponds.
+INSTEAD = {
+    "fit": "A model is fitted as it is made, so leave out .fit().",
+    "summary": "End the cell with the fit, or use print(fit). Its table is fit.coefficients.",
+}
+
+
+_FUNCTIONS: set[str] = set()  # those of cl itself
 
 
 class CallError(CourseError, TypeError):
@@ -41,11 +75,33 @@ class NoSuchName(CourseError, AttributeError):
     """A function or member that does not exist."""
 
 
+class NoSuchLabel(CourseError, KeyError):
+    """A row or column that a table does not have."""
+
+    __str__ = CourseError.__str__  # a KeyError would put its message in quotes
+
+
 def no_such(kind: str, name: str, names: Iterable[str]) -> NoSuchName:
     """The error for a name that does not exist, with the name that was probably meant."""
     public = [known for known in names if not known.startswith("_")]
-    if ELSEWHERE.get(name) in public:
-        return NoSuchName(f"There is no {kind} {name!r}. Here it is called {ELSEWHERE[name]!r}.")
+    problem = f"There is no {kind} {name!r}."
+    ours = ELSEWHERE.get(name, name)
+    if ours in public:
+        return NoSuchName(f"{problem} Here it is called {ours!r}.")
+    if name in INSTEAD:
+        return NoSuchName(f"{problem} {INSTEAD[name]}")
+    if kind == "member" and ours in _FUNCTIONS:
+        return NoSuchName(f"{problem} Use the function cl.{ours}.")
+    if kind != "member" and ours in (
+        "coef",
+        "se",
+        "cov",
+        "residuals",
+        "fitted",
+        "intervals",
+        "predict",
+    ):
+        return NoSuchName(f"{problem} It belongs to a fit: write fit.{ours}.")
     # The everyday names come first: symbols such as X and classes such as Fit are for later.
     public.sort(key=lambda known: known[0].isupper())
     return NoSuchName(unknown(kind, name, public, limit=50))
@@ -87,4 +143,6 @@ def make_forgiving(namespace: dict[str, object]) -> list[str]:
             public.append(name)
             if inspect.isfunction(value):
                 namespace[name] = forgiving(value)
+    if namespace["__name__"] == "course_lib":
+        _FUNCTIONS.update(public)
     return sorted(public)

@@ -1,20 +1,25 @@
 """pandas tables that keep full precision and round only when they are displayed."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from itertools import islice
 from numbers import Real
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from . import numbers
-from .arguments import kind_of, whole
-from .errors import CourseError
+from .arguments import frame, is_polars, kind_of, whole
+from .errors import CourseError, unknown
 from .grids import html_grid, html_notes, html_title, text_grid
+from .slips import NoSuchLabel
 from .words import Origin, Step, Words, words_for
 
 MOST_ROWS = 40
+MOST_STEPS_PICKLED = 1000
+T = TypeVar("T")
 
 
 def _cell(value: object, digits: int) -> str:
@@ -39,6 +44,23 @@ def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
     return numbers.column(floats, digits)
 
 
+def _when_read(make: Callable[[], Iterable[T]]) -> Iterator[T]:
+    yield from make()
+
+
+def _no_such(kind: str, key: object, labels: pd.Index, other_way: pd.Index) -> NoSuchLabel:
+    """A short error in place of pandas' long traceback."""
+    wanted = key if isinstance(key, list) else [key]
+    absent = next((label for label in wanted if label not in labels), key)
+    message = unknown(kind, absent, labels[:1000])
+    if isinstance(absent, str) and absent in other_way:
+        right = f".loc[{absent!r}]" if kind == "column" else f"[{absent!r}]"
+        message = f"There is no {kind} {absent!r}. You may want table{right}."
+    elif isinstance(absent, int) and not pd.api.types.is_numeric_dtype(labels):
+        message += " To pick by position, use .iloc, which counts from 0."
+    return NoSuchLabel(message)
+
+
 class Shown:
     """What a Table and a Column share: a title, notes, and a way to explain themselves.
 
@@ -50,10 +72,11 @@ class Shown:
     _title: str = ""
     _notes: tuple[str, ...] = ()
     _digits: int = 4
+    _mixed: bool = False
     _work: Callable[[], Iterable[Step]] | None = None
     _meaning: Callable[[], Iterable[str]] | None = None
 
-    def explained(self, topic: str, **facts: object) -> Self:
+    def explained_as(self, topic: str, **facts: object) -> Self:
         """Record which calculation made this table, so that `explain/` can supply its words."""
         # The words are written later, by when you may have renamed or added columns.
         as_made = copy.copy(self)
@@ -73,7 +96,7 @@ class Shown:
             _origin=None,
             _as_made=None,
             _title=title,
-            _notes=tuple(notes),
+            _notes=tuple(filter(None, notes)),
             _work=work,
             _meaning=meaning,
             _digits=digits,
@@ -86,50 +109,76 @@ class Shown:
         return Words(
             title=self._title,
             body=self._notes,
-            work=self._work() if self._work else None,
-            meaning=self._meaning() if self._meaning else None,
+            work=_when_read(self._work) if self._work else None,
+            meaning=_when_read(self._meaning) if self._meaning else None,
+            digits=self._digits,
+            mixed=self._mixed,
         )
 
     def __getstate__(self) -> dict[str, object]:
-        """Pickle the words along with the numbers."""
-        kept = ("_origin", "_as_made", "_title", "_notes", "_digits")
+        """Pickle the words as text, so that the fit and its data stay behind."""
+        words = self._words()
         state = pd.DataFrame.__getstate__(self)
-        return state | {name: getattr(self, name) for name in kept}
+        state |= {"_title": words.title, "_notes": tuple(words.body)}
+        state |= {"_digits": words.digits, "_mixed": words.mixed}
+        if words.work is not None:
+            state["_work"] = partial(tuple, list(islice(words.work, MOST_STEPS_PICKLED)))
+        if words.meaning is not None:
+            state["_meaning"] = partial(tuple, list(words.meaning))
+        return state
 
-    def _grid(self) -> tuple[list[str], list[list[str]], list[int]]:
+    def _grid(self, words: Words) -> tuple[list[str], list[list[str]], list[int]]:
         """The header, the rows as text, and which columns hold words."""
-        frame = pd.DataFrame(self)
-        too_long = len(frame) > MOST_ROWS
-        part = frame.iloc[np.r_[:5, -5:0]] if too_long else frame
-        columns = [_cells(name, values, self._digits) for name, values in part.items()]
+        table = pd.DataFrame(self)
+        too_long = len(table) > MOST_ROWS
+        part = table.iloc[np.r_[:5, -5:0]] if too_long else table
+        if words.mixed:
+            part = table.astype(object)
+            too_long = False
+        columns = [_cells(name, values, words.digits) for name, values in part.items()]
         rows = [[_cell(label, 6), *cells] for label, *cells in zip(part.index, *columns)]
         if too_long:
-            rows.insert(5, [f"… {len(frame) - 10:,} more", *["" for _ in columns]])
+            rows.insert(5, [f"… {len(table) - 10:,} more", *["" for _ in columns]])
 
-        corner = _cell(tuple(filter(None, frame.index.names)), 6)
-        header = [_cell(name, 6) for name in frame.columns]
+        corner = _cell(tuple(filter(None, table.index.names)), 6)
+        header = [_cell(name, 6) for name in table.columns]
         if isinstance(self, pd.Series) and self.name is None:
             header = [""]
 
         left = [0]
-        for j, kind in enumerate(frame.infer_objects().dtypes, start=1):
+        for j, kind in enumerate(table.infer_objects().dtypes, start=1):
             if not pd.api.types.is_numeric_dtype(kind):
                 left.append(j)
         return [corner, *header], rows, left
 
     def __repr__(self) -> str:
         words = self._words()
-        lines = [words.title, text_grid(*self._grid()), *map(str, words.body)]
+        lines = [words.title, text_grid(*self._grid(words)), *map(str, words.body)]
         return "\n".join(filter(None, lines))
 
     def _repr_html_(self) -> str:
         words = self._words()
         notes = [str(note) for note in words.body if note]
-        return html_title(words.title) + html_grid(*self._grid()) + html_notes(notes)
+        return html_title(words.title) + html_grid(*self._grid(words)) + html_notes(notes)
 
 
 class Table(Shown, pd.DataFrame):
     """A pandas DataFrame with a tidy display."""
+
+    def __getitem__(self, key: object) -> Any:
+        try:
+            return super().__getitem__(key)
+        except KeyError:
+            raise _no_such("column", key, self.columns, self.index) from None
+
+    def xs(self, key: object, axis: int | str = 0, *args: object, **named: object) -> Any:
+        """As in pandas. `.loc` with one label comes here."""
+        try:
+            return super().xs(key, axis, *args, **named)
+        except KeyError:
+            if axis not in (0, "index"):
+                raise
+            raise _no_such("row", key, self.index, self.columns) from None
 
     @property
     def _constructor(self) -> type["Table"]:
@@ -142,6 +191,12 @@ class Table(Shown, pd.DataFrame):
 
 class Column(Shown, pd.Series):
     """A pandas Series with a tidy display."""
+
+    def __getitem__(self, key: object) -> Any:
+        try:
+            return super().__getitem__(key)
+        except KeyError:
+            raise _no_such("row", key, self.index, pd.Index([])) from None
 
     @property
     def _constructor(self) -> type["Column"]:
@@ -158,6 +213,8 @@ words_for.register(Shown, Shown._words)
 def _as_table(values: object) -> Table | Column:
     if values is None or isinstance(values, str):
         raise TypeError
+    if is_polars(values):
+        return Table(frame(values))
     if isinstance(values, Real):
         return Column([values])
     if not isinstance(values, Mapping):

@@ -5,7 +5,7 @@ The statistics return plain data, and never import `explain/`. It works the othe
 result is displayed, or given to `show_work` or `interpret`.
 
 - A result with a class of its own gets `@words_for.register`.
-- A table or a test names a topic, as in `table.explained("vif", fit=fit)`. Its writer is the
+- A table or a test names a topic, as in `table.explained_as("vif", fit=fit)`. Its writer is the
   function under `@explains("vif")`, which receives the table and those facts.
 """
 
@@ -53,6 +53,8 @@ class Words:
     body: Iterable[object] = ()  # the tables and notes that are displayed under the title
     work: Iterable[Step] | None = None
     meaning: Iterable[str] | None = None
+    digits: int = 4  # the significant digits that a table displays
+    mixed: bool = False  # do a table's rows hold different things, so that each is rounded alone?
 
 
 @singledispatch

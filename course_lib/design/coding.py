@@ -25,7 +25,7 @@ MOST_CELLS = 500_000_000
 Block = dict[Variable, bool]
 
 
-def _layout(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
+def layout(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
     """For each term, the blocks that add something to the simpler terms."""
     covered: set[frozenset[Variable]] = set()
     if formula.intercept:
@@ -130,9 +130,9 @@ def design_matrix(
     formula: Formula, values: Mapping[Variable, Values], n: int
 ) -> tuple[Matrix, list[str], dict[Term, list[int]]]:
     """The matrix X, its columns' names, and which columns belong to each term."""
-    layout = _layout(formula, values)
+    blocks_of = layout(formula, values)
     width = 1 if formula.intercept else 0
-    for blocks in layout.values():
+    for blocks in blocks_of.values():
         width += sum(_block_width(block, values) for block in blocks)
     if width > MOST_COLUMNS or width * n > MOST_CELLS:
         raise CourseError(
@@ -146,7 +146,7 @@ def design_matrix(
         X[:, 0] = 1
         names.append("Intercept")
     places: dict[Term, list[int]] = {}
-    for term, blocks in layout.items():
+    for term, blocks in blocks_of.items():
         start = len(names)
         for block in blocks:
             for name, column in _columns(block, values):

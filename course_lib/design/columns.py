@@ -25,9 +25,19 @@ def row_name(index: pd.Index, position: int | np.integer) -> str:
     return f"row {label} (at position {position})"
 
 
+def refuse_index(name: object, data: pd.DataFrame) -> None:
+    """Say so if a name that is wanted as a column belongs to the index."""
+    if isinstance(name, str) and name in data.index.names and name not in data.columns:
+        raise CourseError(
+            f"{name} is the index of this table, and not a column. To have it as both, use "
+            f"data[{name!r}] = data.index.get_level_values({name!r}), or set_index(..., drop=False)."
+        )
+
+
 def get_column(data: pd.DataFrame, name: str) -> pd.Series:
     """The one column with this name."""
     if not isinstance(name, str) or name not in data.columns:
+        refuse_index(name, data)
         raise CourseError(unknown("column", name, data.columns))
     column = data[name]
     if isinstance(column, pd.DataFrame):

@@ -1,8 +1,10 @@
 """A formula applied to a table: the response, the matrix X, and the rows they came from."""
 
+import ast
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,12 +15,13 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..data.catalogue import unit_of
-from .coding import design_matrix
-from .columns import read_column, warn_of_lookalikes
+from .coding import Block, design_matrix, layout
+from .columns import read_column, refuse_index, warn_of_lookalikes
 from .evaluate import Evaluator, Factor, Learned, Values
 from .expressions import Variable, column_variable
 from .formula import Formula, Term, not_a_formula, parse
-from .rows import named_variable, row_values, rows_in_use
+from .periods import Timeline, timeline
+from .rows import named_variable, over_all_rows, row_values, rows_in_use
 
 MOST_LEVELS = 1000
 
@@ -37,6 +40,7 @@ class Design:
     rows: Vector  # the positions of the rows in use
     learned: Learned  # centres, scales and levels, for predicting
     notes: tuple[str, ...]
+    given: dict[str, str]  # the text of each of the extras that was given as text
 
     @property
     def n(self) -> int:
@@ -76,6 +80,23 @@ class Design:
                 factors[variable] = values
         return factors
 
+    @property
+    def unit_column(self) -> str | None:
+        """The column of a panel's units, if a lag or difference in the formula names one."""
+        variables = [self.formula.response, *self.formula.predictors]
+        named = [name for variable in variables for name in variable.units]
+        return named[0] if named else None
+
+    def timeline(self) -> Timeline:
+        """The period, and in a panel the unit, of each row in use."""
+        return timeline(self.source, self.unit_column).take(self.rows)
+
+    def is_logical(self, variable: Variable) -> bool:
+        """Whether the variable is True or False: a column of those, or a comparison."""
+        if variable.is_column:
+            return pd.api.types.infer_dtype(self.source[variable.label]) == "boolean"
+        return isinstance(variable.tree, ast.Compare)
+
     def unit(self, variable: Variable) -> str:
         """A plain column's unit, or "" if none is known."""
         return unit_of(self.source, variable.columns[0]) if variable.is_column else ""
@@ -113,6 +134,21 @@ class Design:
         formula = self.formula.with_terms(terms)
         X, names, places = design_matrix(formula, self.values, self.n)
         return replace(self, formula=formula, X=X, names=names, places=places)
+
+    def keeps_columns(self, terms: Sequence[Term]) -> bool:
+        """Whether these terms, alone, are coded just as they are among all the others."""
+        if not self._has_factors:
+            return True
+        alone = layout(self.formula.with_terms(terms), self.values)
+        return all(blocks == self._layout[term] for term, blocks in alone.items())
+
+    @cached_property
+    def _has_factors(self) -> bool:
+        return bool(self.factors)
+
+    @cached_property
+    def _layout(self) -> dict[Term, list[Block]]:
+        return layout(self.formula, self.values)
 
     def with_columns_of(self, terms: Sequence[Term]) -> "Design":
         """Like `with_terms`, but the columns that stay are not recoded to fill any gap."""
@@ -171,6 +207,13 @@ class Design:
         X = np.full((len(new), len(self.names)), np.nan)
         X[complete] = complete_rows
         return X
+
+    def to_predict(self, new: Data | None) -> tuple[pd.DataFrame, Matrix]:
+        """The rows to predict, and their rows of X. With no new ones, they are those in use."""
+        if new is None:
+            return self.source.iloc[self.rows], self.X
+        table = arguments.frame(new, "new")
+        return table, self.matrix_for(table)
 
     def coding_notes(self) -> list[str]:
         """Say what each factor's coefficients are measured from."""
@@ -232,6 +275,30 @@ def _reserved_columns(given: Mapping[str, PerRow | None], data: pd.DataFrame) ->
     return reserved
 
 
+def _read(
+    text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None]
+) -> tuple[Formula, list[str]]:
+    """The formula, and a note if its . has passed over a column that may be a predictor."""
+    for name in data.index.names:
+        if isinstance(name, str) and name not in data.columns:
+            wanted = parse(text, [*data.columns, name], [name])
+            if name in (*wanted.response.columns, *wanted.predictor_columns):
+                refuse_index(name, data)
+    formula = parse(text, data.columns, _reserved_columns(given, data))
+    expressions = {k: v for k, v in given.items() if isinstance(v, str) and v not in data.columns}
+    notes = []
+    if expressions:
+        others = {name: value for name, value in given.items() if name not in expressions}
+        unreserved = parse(text, data.columns, _reserved_columns(others, data))
+        passed = [c for c in unreserved.predictor_columns if c not in formula.predictor_columns]
+        if passed:
+            notes.append(
+                f"The . leaves out {listing(passed)}, used in the {listing(expressions)}. "
+                "Name it in the formula if it is a predictor too."
+            )
+    return formula, notes
+
+
 def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
     """Apply a formula to a table. Keyword arguments are per-row numbers, such as weights."""
     if not isinstance(formula, str | Formula):
@@ -239,15 +306,16 @@ def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
     source = _snapshot(arguments.frame(data))
     if source.empty:
         raise CourseError("The data has no rows. If you filtered it, check the condition.")
+    remarks: list[str] = []
     if isinstance(formula, str):
-        formula = parse(formula, source.columns, _reserved_columns(given, source))
+        formula, remarks = _read(formula, source, given)
+    variables = [formula.response, *formula.predictors]
+    evaluator = Evaluator(source)
     extras = {}
     for name, value in given.items():
         if value is not None:
-            extras[name] = row_values(name, value, source)
+            extras[name] = row_values(name, over_all_rows(value, evaluator, variables), source)
 
-    variables = [formula.response, *formula.predictors]
-    evaluator = Evaluator(source)
     rows, notes = rows_in_use(evaluator, variables, extras)
     if len(rows) < len(source):  # with every row in use, no column needs to be copied
         evaluator.rows = rows
@@ -268,7 +336,8 @@ def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
         source=source,
         rows=rows,
         learned=evaluator.learned,
-        notes=tuple(notes),
+        notes=(*remarks, *notes),
+        given={name: value for name, value in given.items() if isinstance(value, str)},
     )
 
 

@@ -4,7 +4,6 @@ import ast
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TypeAlias, TypeGuard
 
 import numpy as np
@@ -15,9 +14,10 @@ from ..core.arguments import one_of, whole
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown
 from .columns import as_categories, get_column, level_name, read_column, row_name
-from .expressions import Variable, function_name, options
-from .periods import earlier, periods
+from .expressions import Variable, function_name, look_back, options
+from .periods import Timeline, timeline
 from .polynomials import Step, find_steps, polynomials
+from .splines import find_knots, natural_spline
 
 _OPERATORS: dict[type[ast.AST], Callable[..., Vector]] = {
     ast.Add: np.add,
@@ -39,6 +39,9 @@ _ELEMENTWISE: dict[str, Callable[[Vector], Vector]] = {
     "log": np.log,
     "log2": np.log2,
     "log10": np.log10,
+    "log1p": np.log1p,
+    "sin": np.sin,
+    "cos": np.cos,
     "sqrt": np.sqrt,
     "exp": np.exp,
     "abs": np.abs,
@@ -83,6 +86,7 @@ class Learned:
     factors: dict[str, Factor] = field(default_factory=dict)  # levels and coding, without rows
     moments: dict[str, tuple[float, float]] = field(default_factory=dict)  # centre and spread
     steps: dict[str, list[Step]] = field(default_factory=dict)  # of each poly()
+    knots: dict[str, Vector] = field(default_factory=dict)  # of each spline()
 
     def copy(self) -> "Learned":
         return Learned(
@@ -90,6 +94,7 @@ class Learned:
             factors=dict(self.factors),
             moments=dict(self.moments),
             steps=dict(self.steps),
+            knots=dict(self.knots),
         )
 
 
@@ -120,6 +125,7 @@ class Evaluator:
         self.learned = Learned() if learned is None else learned
         self.rows: Vector | slice = slice(None)  # the rows in use, once the missing ones are known
         self._columns: dict[str, _Part] = {}
+        self._timelines: dict[str | None, Timeline] = {}
 
     def missing(self, node: ast.expr) -> Vector:
         """The rows for which this cannot be computed because a value is missing."""
@@ -148,7 +154,13 @@ class Evaluator:
                 return self._factor(variable, self._categories(tree.args[0]))
             if variable.key in self.learned.factors:
                 return self._factor(variable, self._categories(tree))
-            values = self._poly(tree) if _is_call(tree, "poly") else self._compute(tree)
+            values: _Part
+            if _is_call(tree, "poly"):
+                values = self._poly(tree)
+            elif _is_call(tree, "spline"):
+                values = self._spline(tree)
+            else:
+                values = self._compute(tree)
         if isinstance(values, pd.Categorical):
             if variable.key in self.learned.numeric:
                 raise CourseError(f"{variable.label} was numbers in the fit, and here it is text.")
@@ -170,15 +182,14 @@ class Evaluator:
             self._columns[name] = read_column(self.data, name)
         return self._columns[name]
 
-    @cached_property
-    def _periods(self) -> Vector:
-        return periods(self.data)
-
     def _earlier(self, call: ast.Call) -> Vector:
         """For each row, the position of the row that a lag() or diff() looks back to."""
-        times = self._periods
-        by = options(call).get("by", 1)
-        return earlier(times, whole("The number of periods", by, low=1))
+        periods, by = look_back(call)
+        if by not in self._timelines:
+            self._timelines[by] = timeline(self.data, by)
+        line = self._timelines[by]
+        earlier = line.earlier(whole("The number of periods", periods, low=1))
+        return np.where(line.units < 0, -1, earlier)  # a row of no known unit has no past
 
     def _refuse_infinite(self, variable: Variable, used: Vector) -> None:
         """Raise an error that names the first row in use whose value is infinite or undefined."""
@@ -253,7 +264,7 @@ class Evaluator:
     def _call(self, call: ast.Call) -> _Part:
         """The result of a function such as log() or lag()."""
         name = function_name(call)
-        if name in ("C", "poly"):
+        if name in ("C", "poly", "spline"):
             raise CourseError(f"{name}() must stand on the outside, not inside another function.")
         if name == "lag":
             return take(self._compute(call.args[0]), self._earlier(call), allow_fill=True)
@@ -321,3 +332,20 @@ class Evaluator:
                 )
             self.learned.steps[key] = find_steps(x[self.rows], degree)
         return polynomials(x, self.learned.steps[key])
+
+    def _spline(self, call: ast.Call) -> Matrix:
+        """A natural spline, with its knots at quantiles of the rows that were fitted."""
+        x = self._numbers(call.args[0])
+        df = whole("The df in spline(x, df)", options(call).get("df"), low=1, high=100)
+        if not np.isfinite(x[self.rows]).all():
+            return x[:, None]  # so that the error names the bad row
+        key = ast.dump(call)
+        if key not in self.learned.knots:
+            knots = find_knots(x[self.rows], df)
+            if min(len(np.unique(knots)), len(np.unique(x[self.rows]))) <= df:
+                raise CourseError(
+                    f"{ast.unparse(call.args[0])} has too few different values for a spline with "
+                    f"{df} df. Use fewer df, or C() to treat its values as groups."
+                )
+            self.learned.knots[key] = knots
+        return natural_spline(x, self.learned.knots[key])

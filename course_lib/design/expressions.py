@@ -5,6 +5,7 @@ the operators and functions listed here get that far.
 """
 
 import ast
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -17,15 +18,32 @@ FUNCTIONS: dict[str, tuple[str, ...]] = {
     "log": (),
     "log2": (),
     "log10": (),
+    "log1p": (),
+    "sin": (),
+    "cos": (),
     "sqrt": (),
     "exp": (),
     "abs": (),
     "center": (),
     "scale": (),
-    "lag": ("by",),
-    "diff": ("by",),
+    "lag": ("periods", "by"),
+    "diff": ("periods", "by"),
     "poly": ("degree", "raw"),
+    "spline": ("df",),
     "C": ("ref", "coding"),
+}
+
+# What to write here for the functions of R and statsmodels.
+_ELSEWHERE = {
+    ("factor", "as.factor", "ordered", "category"): "Write C(x) to treat x as groups.",
+    ("relevel", "Treatment", "contr.treatment"): 'Write C(x, ref="a") to choose the reference.',
+    ("Sum", "contr.sum"): 'Write C(x, coding="effect").',
+    ("offset",): 'Give it to cl.glm as an argument, such as offset="log(n)".',
+    ("cbind",): 'Put the successes on the left, and give cl.glm their total as trials="n".',
+    ("ns", "bs", "cr", "s", "rcs"): "Write spline(x, 4) for a natural spline with 4 df.",
+    ("ln",): "Write log(), which is the natural logarithm.",
+    ("Q",): "Put a name with spaces between backticks, like `body mass`.",
+    ("standardize",): "Write scale().",
 }
 
 _ARITHMETIC = (ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
@@ -58,6 +76,13 @@ class Variable:
     def looks_back(self) -> bool:
         """Whether it uses earlier rows."""
         return any(function_name(node) in ("lag", "diff") for node in ast.walk(self.tree))
+
+    @property
+    def units(self) -> list[str]:
+        """The columns named by `by` in its lags and differences."""
+        calls = [node for node in ast.walk(self.tree) if function_name(node) in ("lag", "diff")]
+        named = [look_back(call)[1] for call in calls if isinstance(call, ast.Call)]
+        return [name for name in named if name is not None]
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -115,22 +140,36 @@ def options(call: ast.Call) -> dict[str, object]:
         if key not in allowed:
             raise CourseError(unknown(f"{name}() argument", key, allowed))
         try:
-            values[key] = ast.literal_eval(node)
+            names_column = key == "by" and isinstance(node, ast.Name)
+            values[key] = ast.unparse(node) if names_column else ast.literal_eval(node)
         except ValueError:
             raise CourseError(f"{key} in {name}() must be a number, or text in quotes.") from None
     return values
 
 
+def look_back(call: ast.Call) -> tuple[object, str | None]:
+    """How many periods a lag() or diff() looks back, and the column of units that it stays within."""
+    given = options(call)
+    by = given.get("by")
+    if by is None or isinstance(by, str):
+        return given.get("periods", 1), by
+    if "periods" in given:
+        raise CourseError("by names the column of units, as in lag(x, 2, by=firm).")
+    return by, None  # lag(x, by=2) is lag(x, 2)
+
+
 def _unknown_function(word: str) -> CourseError:
     bare = word.removeprefix("np.")
+    hint = f"Compute a new column first, or use one of {listing(FUNCTIONS, 30)}."
     if bare in FUNCTIONS:
         hint = f"Write {bare}() without np."
-    else:
-        hint = f"Compute a new column first, or use one of {listing(FUNCTIONS, 30)}."
+    for names, instead in _ELSEWHERE.items():
+        if word in names:
+            hint = instead
     return CourseError(f"A formula cannot call {word}(). {hint}")
 
 
-def _to_python(code: str) -> tuple[str, list[str]]:
+def _to_python(code: str, knows_pi: bool) -> tuple[str, list[str]]:
     """The code with stand-ins v0, v1, ... for its columns, and the columns that they stand for.
 
     That way a name such as `yield` or `body.mass` cannot upset the parser.
@@ -146,12 +185,15 @@ def _to_python(code: str) -> tuple[str, list[str]]:
             return found[0]
         if word in _CONSTANTS:
             return _CONSTANTS[word]
+        if word == "pi" and knows_pi:
+            return repr(math.pi)
         columns.append(word or quoted.strip("`"))
         return f"v{len(columns) - 1}"
 
     def swap_power(found: re.Match[str]) -> str:
         return "**" if found[0] == "^" else found[0]  # a ^ inside quotes stays
 
+    code = re.sub(r"""\bby\s*=\s*(["'])(.*?)\1""", r"by=`\2`", code)  # by="firm" is by=firm
     python = _WORD.sub(swap_column, code)
     python = re.sub(rf"{QUOTED}|\^", swap_power, python)
     return python.strip(), columns
@@ -164,21 +206,24 @@ def _is_allowed(node: ast.AST) -> bool:
     if isinstance(node, ast.Call):
         return function_name(node) in FUNCTIONS
     if isinstance(node, ast.Constant):
-        return isinstance(node.value, int | float | str)
+        if isinstance(node.value, int | float):
+            return abs(node.value) < 1e308
+        return isinstance(node.value, str)
     return isinstance(node, _ARITHMETIC + _SIGNS + _COMPARISONS + _NAMES)
 
 
 def _check_call(call: ast.Call) -> None:
     options(call)  # this raises an error if they do not fit the function
     name = function_name(call)
-    if name in ("lag", "C", "poly") and isinstance(call.args[0], ast.Constant):
+    has_column = any(isinstance(node, ast.Name) for node in ast.walk(call.args[0]))
+    if name in ("lag", "C", "poly", "spline") and not has_column:
         raise CourseError(f"{name}() takes a column first, without quotes.")
 
 
-def _checked_tree(code: str) -> tuple[ast.expr, list[str]]:
+def _checked_tree(code: str, knows_pi: bool) -> tuple[ast.expr, list[str]]:
     """The tree of a variable's text, and the columns that it uses."""
     try:
-        python, columns = _to_python(code)
+        python, columns = _to_python(code, knows_pi)
         tree = ast.parse(python, mode="eval").body
     except (SyntaxError, RecursionError, MemoryError):
         raise CourseError(f"{code} cannot be read. Check its brackets and operators.") from None
@@ -198,11 +243,11 @@ def _checked_tree(code: str) -> tuple[ast.expr, list[str]]:
 
 
 @lru_cache(maxsize=1024)
-def read_variable(code: str) -> Variable:
-    """Check a variable's text and turn it into a tree."""
+def read_variable(code: str, knows_pi: bool = False) -> Variable:
+    """Check a variable's text and turn it into a tree. pi is 3.14... unless it names a column."""
     if re.fullmatch(r"`[^`]*`|[\w.]+", code):
         return column_variable(code.strip("`"))
-    tree, columns = _checked_tree(code)
+    tree, columns = _checked_tree(code, knows_pi)
     while isinstance(tree, ast.Call) and function_name(tree) == "I":
         tree = tree.args[0]
     label = re.sub(r"\s+", " ", code).replace("`", "")

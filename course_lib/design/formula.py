@@ -157,7 +157,7 @@ class _Reader:
     def variable(self, leaf: Node, suffix: str = "") -> Variable:
         """The variable that a leaf stands for. Its columns must exist."""
         try:
-            variable = read_variable(self.source(leaf) + suffix)
+            variable = read_variable(self.source(leaf) + suffix, knows_pi="pi" not in self.columns)
         except CourseError as error:
             raise self.error(leaf, str(error)) from None
         for column in variable.columns:

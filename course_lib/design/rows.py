@@ -1,5 +1,7 @@
 """Per-row arguments such as weights, and which rows of a table a fit can use."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,18 +17,39 @@ _COUNTED = ("weights", "counts", "trials")  # a row with 0 of these contributes 
 
 def named_variable(text: str, data: pd.DataFrame) -> Variable:
     """What a per-row argument's text stands for: a column, or else an expression."""
-    if text in data.columns or "(" not in text:
+    if text in data.columns or not re.search(r"[-+*/^(`]", text):
         return column_variable(text)
-    return read_variable(text)
+    return read_variable(text, knows_pi="pi" not in data.columns)
 
 
 def row_values(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
-    """A per-row argument: a column's name, an expression such as "log(months)", or the numbers."""
+    """A per-row argument: a column's name, an expression such as "1 / x", or the numbers."""
     if isinstance(value, str):
         variable = named_variable(value, data)
-        if not variable.is_column:
-            value = Evaluator(data).with_constants(variable, {})
+        if variable.is_column:
+            return per_row(name, variable.label, data)
+        value = Evaluator(data).with_constants(variable, {})
     return per_row(name, value, data)
+
+
+def over_all_rows(value: PerRow, evaluator: Evaluator, variables: list[Variable]) -> PerRow:
+    """Numbers for only the complete rows, as a fit's own results are, with 1 in the other rows."""
+    index = evaluator.data.index
+    if isinstance(value, str) or np.ndim(value) != 1 or np.size(value) >= len(index):
+        return value
+    complete = ~np.any([evaluator.missing(variable.tree) for variable in variables], axis=0)
+    if (
+        isinstance(value, pd.Series)
+        and value.index.is_unique
+        and index[complete].isin(value.index).all()
+    ):
+        value = value.loc[index[complete]]
+    mislabelled = isinstance(value, pd.Series) and not value.index.equals(index[complete])
+    if mislabelled or np.size(value) != complete.sum():
+        return value
+    filled = np.ones(len(index), dtype=object)
+    filled[complete] = np.asarray(value, dtype=object)
+    return filled
 
 
 def _missing_by_name(
@@ -38,7 +61,7 @@ def _missing_by_name(
         name = variable.inputs[0] if len(variable.inputs) == 1 else variable.label
         missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
     for name, values in extras.items():
-        missing[name] = np.isnan(values)
+        missing[name] = np.isnan(values) | missing.get(name, False)
     return missing
 
 

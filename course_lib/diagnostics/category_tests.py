@@ -64,7 +64,7 @@ def hausman(fit: MultinomialFit, drop: str | float) -> TestResult:
             "The model gives each group its own probabilities, so it assumes nothing to test."
         )
     H = float(change @ np.linalg.pinv(variance, 1e-12, hermitian=True) @ change)
-    return chi_square_test(H, len(names)).explained("hausman", drop=drop)
+    return chi_square_test(H, len(names)).explained_as("hausman", drop=drop)
 
 
 def parallel_test(fit: OrdinalFit) -> TestResult:
@@ -94,6 +94,6 @@ def parallel_test(fit: OrdinalFit) -> TestResult:
     free = CategoricalFit(fit.design, fit.categories, fit.rule, shared=False, start=start)
     drop = DevianceDrop(fit, free, judge=free)
     if free.converged:
-        return drop.test.explained("parallel lines", drop=drop)
+        return drop.test.explained_as("parallel lines", drop=drop)
     score = promised_fall(free.scoring_step(start))  # this needs only the first step
-    return chi_square_test(score, drop.df).explained("parallel lines by score")
+    return chi_square_test(score, drop.df).explained_as("parallel lines by score")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import arguments
+from ..core.arguments import Data
 from ..core.arrays import Matrix
 from ..core.errors import CourseError
 from ..core.results import Report
@@ -12,7 +13,7 @@ from ..core.tables import Table
 from ..core.words import words_for
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import outcomes, ranked
+from ..generalized.outcomes import outcomes, outcomes_in, ranked
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +23,7 @@ class Concordance(Report):
     concordant: int
     discordant: int
     tied: int
+    event: str = "success"
 
     @property
     def pairs(self) -> int:
@@ -62,7 +64,7 @@ def concordance(fit: GeneralizedFit) -> Concordance:
     pairs = round(successes.sum() * failures.sum())
     concordant = int(successes @ failures_below)
     tied = int(successes @ failures)
-    return Concordance(concordant, discordant=pairs - concordant - tied, tied=tied)
+    return Concordance(concordant, discordant=pairs - concordant - tied, tied=tied, event=fit.event)
 
 
 def roc(fit: GeneralizedFit) -> Table:
@@ -91,7 +93,7 @@ def roc(fit: GeneralizedFit) -> Table:
         "sensitivity": 1 - np.r_[0, successes.cumsum()] / successes.sum(),
         "specificity": np.r_[0, failures.cumsum()] / failures.sum(),
     }
-    return Table(columns).explained("roc", pairs=concordance(fit))
+    return Table(columns).explained_as("roc", pairs=concordance(fit))
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +102,8 @@ class Classification(Report):
 
     table: Table
     threshold: float | None  # None when the likeliest of several categories is predicted
+    event: str  # what counts as a success, if there are two outcomes
+    on_new_rows: bool
 
     @property
     def title(self) -> str:
@@ -127,16 +131,20 @@ class Classification(Report):
     @property
     def sensitivity(self) -> float:
         """The share of the last category, the successes, that is caught."""
-        return float(self._shares[-1, -1] / self._shares[-1].sum())
+        return self._share_right(-1)
 
     @property
     def specificity(self) -> float:
         """The share of the first category, the failures, that is cleared."""
-        return float(self._shares[0, 0] / self._shares[0].sum())
+        return self._share_right(0)
+
+    def _share_right(self, k: int) -> float:
+        observed = self._shares[k].sum()
+        return float(self._shares[k, k] / observed) if observed else np.nan
 
 
 def classification(
-    fit: GeneralizedFit | CategoricalFit, threshold: float | None = None
+    fit: GeneralizedFit | CategoricalFit, threshold: float | None = None, new: Data | None = None
 ) -> Classification:
     """Observed against predicted outcomes. Predict the likeliest, or success above a `threshold`.
 
@@ -146,6 +154,8 @@ def classification(
         A binomial, multinomial or ordinal fit.
     threshold
         With two outcomes, the probability above which a success is predicted. The default is 0.5.
+    new
+        Other rows to classify, with the response too. The rows that were fitted flatter the model.
 
     Returns
     -------
@@ -162,6 +172,10 @@ def classification(
         raise CourseError("A threshold needs two outcomes. With more, the likeliest is predicted.")
     if not observed.sum(axis=0).all():
         raise CourseError("classification needs both successes and failures.")
+    if new is not None:
+        observed, P, names = outcomes_in(fit, new, "classification")
+        if not observed.any():
+            raise CourseError("Every new row has a missing value, so none can be classified.")
     P = P.round(12)  # so that the last digits do not break ties
     if len(names) == 2:
         threshold = 0.5 if threshold is None else arguments.real("threshold", threshold, 0, 1)
@@ -171,4 +185,6 @@ def classification(
     cells = observed.T @ np.eye(len(names))[predicted]
     rows = [f"observed {name}" for name in names]
     columns = [f"predicted {name}" for name in names]
-    return Classification(Table(cells.round().astype(int), rows, columns), threshold)
+    event = fit.event if isinstance(fit, GeneralizedFit) else f"{fit.design.response} = {names[-1]}"
+    table = Table(cells.round().astype(int), rows, columns)
+    return Classification(table, threshold, event, on_new_rows=new is not None)

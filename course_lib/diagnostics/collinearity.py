@@ -1,6 +1,6 @@
 """The correlation transformation, and measures of collinearity (chapter 4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Column, Table
 from ..design.design import Design
+from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import linear_or_glm
 from ..linear.least_squares import triangle
 from ..linear.ols import LinearFit, design_of, linear_fit
 
@@ -57,7 +59,8 @@ def transformed(design: Design) -> Transformed:
     centred = R[1:, 1:]  # the intercept's row holds the means
     lengths = np.linalg.norm(centred, axis=0)
     scaled = centred / lengths
-    sd = lengths / np.sqrt(design.n - 1)
+    w = design.extras.get("weights", np.ones(design.n))
+    sd = lengths / np.sqrt(w.sum() - w @ w / w.sum())  # without weights, this is n - 1
     return Transformed(
         Z=scaled[:, :-1],
         y=scaled[:, -1],
@@ -101,10 +104,17 @@ def standardize(fit: LinearFit) -> Table:
         "standardized": fit.b[1:] * ratio,
         "se": fit.se_b[1:] * ratio,
     }
-    return Table(columns, fit.names[1:]).explained("standardize", fit=fit, sd_y=model.sd_y)
+    return Table(columns, fit.names[1:]).explained_as("standardize", fit=fit, sd_y=model.sd_y)
 
 
-def vif(fit: LinearFit) -> Column:
+def _last_regression(fit: GeneralizedFit) -> LinearFit:
+    """The weighted regression of the working response on X, with which a GLM's search ended."""
+    design = linear_or_glm(fit, "vif").design
+    values = design.values | {design.formula.response: fit.X @ fit.b + fit.e}
+    return LinearFit(replace(design, values=values, extras={"weights": fit.w * fit.counts}))
+
+
+def vif(fit: LinearFit | GeneralizedFit) -> Column:
     """How much each term's overlap with the others inflates its variance.
 
     VIF = 1 / (1 - R²), where R² comes from regressing the term on the other predictors.
@@ -113,7 +123,7 @@ def vif(fit: LinearFit) -> Column:
     Parameters
     ----------
     fit
-        A model from `cl.ols`, with an intercept.
+        A model from `cl.ols` or `cl.glm`, with an intercept. A GLM's working weights are used.
 
     Returns
     -------
@@ -125,14 +135,15 @@ def vif(fit: LinearFit) -> Column:
     >>> cl.vif(cl.ols("bodyfat ~ .", cl.load("body_fat"))).round().tolist()
     [709.0, 564.0, 105.0]
     """
-    r, r_inverse = _correlation_and_inverse(_transformed_fit(fit, "vif").Z)
+    regression = _last_regression(fit) if isinstance(fit, GeneralizedFit) else fit
+    r, r_inverse = _correlation_and_inverse(_transformed_fit(regression, "vif").Z)
     values = {}
     for term, places in fit.design.places.items():
         slopes = np.array(places) - 1  # r has no row for the intercept
         own = np.ix_(slopes, slopes)
         # For one column, r[own] is 1 and r_inverse[own] is 1 / (1 - R²).
         values[term.label] = np.linalg.det(r[own]) * np.linalg.det(r_inverse[own])
-    return Column(values, name="vif").explained("vif", fit=fit)
+    return Column(values, name="vif").explained_as("vif", fit=fit)
 
 
 def _correlation_and_inverse(Z: Matrix) -> tuple[Matrix, Matrix]:
@@ -169,4 +180,4 @@ def principal_components(fit: LinearFit) -> Table:
     values = np.column_stack([eigenvalues, share, index, vectors.T.round(12)])
     rows = [f"PC{j + 1}" for j in range(len(values))]
     table = Table(values, rows, ["eigenvalue", "share", "index", *fit.names[1:]])
-    return table.explained("principal_components")
+    return table.explained_as("principal_components")

@@ -83,4 +83,4 @@ def forward_search(
     steps = Table.from_dict(rows, orient="index", columns=["next", "t", "limit", "s", "e", "h"])
     table = steps.drop(columns=["e", "h"]).rename_axis("rows in")
     table.attrs["outliers"] = outliers
-    return table.explained("forward_search", steps=steps, outliers=outliers)
+    return table.explained_as("forward_search", steps=steps, outliers=outliers)

@@ -66,7 +66,7 @@ def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
     """
     kind = arguments.one_of("kind", kind, ("pearson", "deviance"))
     any_fit(fit, "goodness_of_fit")
-    if isinstance(fit, GeneralizedFit) and fit.estimates_dispersion:
+    if isinstance(fit, GeneralizedFit) and fit.n_parameters > len(fit.b):
         raise CourseError(
             "This family estimates its spread from the residuals, so they cannot also test it."
         )
@@ -87,7 +87,9 @@ def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
         warn(
             "Most expected counts are below 1, so this test is not valid. Pool rows, or compare models."
         )
-    return chi_square_test(statistic, df).explained("goodness_of_fit", kind=kind, expected=expected)
+    return chi_square_test(statistic, df).explained_as(
+        "goodness_of_fit", kind=kind, expected=expected
+    )
 
 
 def _quantile_groups(values: Vector, cases: Vector, groups: int) -> Vector:
@@ -133,4 +135,6 @@ def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
     variance = np.maximum(expected * (1 - expected / n), 1e-300)
     statistic = float(np.sum((observed - expected) ** 2 / variance))
     table = Table({"cases": n, "observed": observed, "expected": expected}, range(1, len(n) + 1))
-    return chi_square_test(statistic, len(n) - 2).explained("hosmer_lemeshow", table=table)
+    return chi_square_test(statistic, len(n) - 2).explained_as(
+        "hosmer_lemeshow", table=table, event=fit.event
+    )

@@ -11,6 +11,7 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import linear_or_glm
 from ..linear.base import Fit, any_fit
 from ..linear.least_squares import usable
 from ..linear.ols import LinearFit, testable
@@ -42,19 +43,19 @@ def cooks_distance(r: Vector, h: Vector, k: int) -> Vector:
     return r**2 * h / (k * (1 - h))
 
 
-def _s_without(fit: LinearFit) -> Vector:
-    """What s would be without each row."""
-    sse = fit.sse - fit.e_weighted**2 / (1 - usable(fit.h))
-    sse[sse < 1e-12 * fit.sse] = 0  # only rounding is left
+def _s_without(fit: LinearFit | GeneralizedFit, e: Vector, sse: float) -> Vector:
+    """What s would be without each row, from the weighted residuals and their sum of squares."""
+    left = sse - e**2 / (1 - usable(fit.h))
+    left[left < 1e-12 * sse] = 0  # only rounding is left
     df = fit.df_resid - 1
-    return np.sqrt(sse / df) if df else np.full(fit.n, np.nan)
+    return np.sqrt(left / df) if df else np.full(len(e), np.nan)
 
 
 def _linear_influence(fit: LinearFit) -> Table:
     h = usable(fit.h)
     r = fit.e_weighted / (fit.sigma * np.sqrt(1 - h))
     with np.errstate(divide="ignore", invalid="ignore"):
-        t = r * fit.sigma / _s_without(fit)
+        t = r * fit.sigma / _s_without(fit, fit.e_weighted, fit.sse)
         dffits = t * np.sqrt(h / (1 - h))
     columns = {
         "leverage": fit.h,
@@ -64,15 +65,12 @@ def _linear_influence(fit: LinearFit) -> Table:
         "cooks": cooks_distance(r, h, n_coefficients(fit)),
         "dffits": dffits,
     }
-    return Table(columns, fit.design.index, copy=True).explained("influence", fit=fit)
+    return Table(columns, fit.design.index, copy=True).explained_as("influence", fit=fit)
 
 
 def _generalized_influence(fit: GeneralizedFit) -> Table:
     """With `counts`, each row describes one of its cases."""
-    if not fit.converged or not fit.dispersion > 0:
-        raise CourseError(
-            f"influence needs a fit with finite estimates and some error. {fit.trouble}"
-        )
+    linear_or_glm(fit, "influence")
     h = usable(fit.h)
     k = n_coefficients(fit)
     sd = np.sqrt(fit.dispersion * (1 - h))
@@ -89,14 +87,15 @@ def _generalized_influence(fit: GeneralizedFit) -> Table:
     if fit.family.is_binomial:
         columns["delta_chi2"] = r**2
         columns["delta_beta"] = k * cooks
-    return Table(columns, fit.design.index, copy=True).explained("glm influence", fit=fit)
+    return Table(columns, fit.design.index, copy=True).explained_as("glm influence", fit=fit)
 
 
 def influence(fit: Fit) -> Table:
     """For each row: leverage, three kinds of residual, Cook's distance and DFFITS.
 
     With leverage h, the standardized residual is r = e / (s √(1 - h)), and Cook's distance is
-    r² h / ((p + 1)(1 - h)). The studentized residual uses s without that row.
+    r² h / ((p + 1)(1 - h)). The studentized residual uses s without that row. In a weighted fit,
+    e is multiplied by √w.
 
     Parameters
     ----------
@@ -125,15 +124,16 @@ def influence(fit: Fit) -> Table:
     )
 
 
-def dfbetas(fit: LinearFit) -> Table:
+def dfbetas(fit: LinearFit | GeneralizedFit) -> Table:
     """How many standard errors each row moves each coefficient.
 
-    b - b(without the row) = (X'X)⁻¹ x e / (1 - h). The standard error uses s without the row.
+    b - b(without the row) = (X'WX)⁻¹ x w e / (1 - h). The standard error uses s without the row.
+    For a GLM this is one step of refitting, from the deviance residuals, as in R.
 
     Parameters
     ----------
     fit
-        A model from `cl.ols`.
+        A model from `cl.ols` or `cl.glm`.
 
     Returns
     -------
@@ -145,16 +145,20 @@ def dfbetas(fit: LinearFit) -> Table:
     >>> cl.dfbetas(cl.ols("y ~ x1 + x2", cl.load("cement"))).shape
     (13, 3)
     """
-    fit = testable(fit, "dfbetas")
+    fit = linear_or_glm(fit, "dfbetas")
+    e = fit.e_weighted if isinstance(fit, LinearFit) else fit.e_deviance
+    sse = fit.sse if isinstance(fit, LinearFit) else fit.deviance
     inverse = fit.solution.inverse
-    change = fit.X @ inverse * (fit.w * fit.e / (1 - usable(fit.h)))[:, None]
-    se = np.outer(_s_without(fit), np.sqrt(np.diag(inverse)))
+    change = fit.X @ inverse * (np.sqrt(fit.w) * e / (1 - usable(fit.h)))[:, None]
+    se = np.outer(_s_without(fit, e, sse), np.sqrt(np.diag(inverse)))
     values = change / np.where(se > 0, se, np.nan)
     if np.isnan(values).all():
         raise CourseError(
             "dfbetas needs a coefficient, and at least two more rows than coefficients."
         )
-    return Table(values, fit.design.index, fit.names).explained("dfbetas", change=change, se=se)
+    return Table(values, fit.design.index, fit.names).explained_as(
+        "dfbetas", fit=fit, change=change, se=se
+    )
 
 
 def limits(fit: Fit, rule: str) -> Limits:
@@ -164,7 +168,7 @@ def limits(fit: Fit, rule: str) -> Limits:
 
 
 def unusual(fit: Fit, rule: str = "sela") -> Table:
-    """The rows that pass a cut-off, by the rule of "sela", "minitab" or "textbook".
+    """The rows that exceed a cut-off, by the rule of "sela", "minitab" or "textbook".
 
     Parameters
     ----------
@@ -187,10 +191,11 @@ def unusual(fit: Fit, rule: str = "sela") -> Table:
     measures = influence(fit)[["leverage", "standardized", "cooks"]]
     limit = limits(fit, rule)
     flags = measures.abs().to_numpy() > [limit.leverage, limit.residual, limit.cooks]
+    flags[:, 0] |= np.isnan(usable(measures["leverage"].to_numpy()))  # even if the limit is above 1
     flagged = flags.any(axis=1)
     reasons = np.array(["leverage", "residual", "Cook's distance"])
     table = measures[flagged].assign(why=[listing(reasons[row]) for row in flags[flagged]])
-    return table.explained("unusual", fit=fit, rule=rule, measures=measures)
+    return table.explained_as("unusual", fit=fit, rule=rule, measures=measures)
 
 
 def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
@@ -201,7 +206,7 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
     Parameters
     ----------
     fit
-        A least-squares or likelihood fit.
+        A least-squares, nonlinear or likelihood fit.
     rows
         The label of a row, or a list of labels.
 
@@ -229,4 +234,4 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
     correlation = fit.V / np.outer(fit.se_b, fit.se_b)
     distance = float(change @ np.linalg.solve(correlation, change))
     table = Table({"all": fit.b, "without": without.b, "change_in_se": change}, fit.names)
-    return table.explained("leave_out", rows=design.index[gone], distance=distance)
+    return table.explained_as("leave_out", rows=design.index[gone], distance=distance)

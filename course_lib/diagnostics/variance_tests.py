@@ -14,6 +14,7 @@ from ..design.design import Design, build
 from ..design.expressions import quote
 from ..inference.nested import Drop
 from ..linear.ols import LinearFit, testable
+from ..linear.submodels import spans_intercept, with_intercept, with_shared_intercept
 from .influence import influence
 
 
@@ -21,22 +22,31 @@ def side_design(fit: LinearFit, on: Names | None) -> Design:
     """The variables that the spread may depend on, in the fit's rows. "fitted" may be one."""
     design = fit.design
     if on is None:
-        formula = replace(design.formula, intercept=True)
-        side = replace(design, formula=formula, extras={}).with_terms(formula.terms)
+        side = with_shared_intercept(replace(design, extras={}))
+        if not fit.spans_intercept:
+            side = with_intercept(side)
     else:
-        data = design.source.iloc[design.rows]
-        names = arguments.names("on", on)
-        parts = [quote(name) if name in data.columns else name for name in names]
-        if "fitted" not in data.columns and any("fitted" in part for part in parts):
-            data = data.assign(fitted=fit.y_hat)
-        side = build(f"{design.formula.response.code} ~ {' + '.join(parts) or 1}", data)
-    if side.n < design.n:
-        raise CourseError(
-            f"These variables are missing in some rows of the fit. {' '.join(side.notes)}"
-        )
-    if not side.formula.terms or not side.formula.intercept:
+        side = _named_design(fit, arguments.names("on", on))
+    if not side.formula.terms or not spans_intercept(side):
         raise CourseError('Name what the spread may depend on, as in on="x" or on="fitted".')
     return side
+
+
+def _named_design(fit: LinearFit, names: list[str]) -> Design:
+    """Built on the whole table, so that a lag can look back to rows that the fit left out."""
+    data = fit.design.source
+    parts = [quote(name) if name in data.columns else name for name in names]
+    in_fit = np.zeros(len(data))
+    in_fit[fit.design.rows] = 1
+    if "fitted" not in data.columns and any("fitted" in part for part in parts):
+        fitted = np.full(len(data), np.nan)
+        fitted[fit.design.rows] = fit.y_hat
+        data = data.assign(fitted=fitted)
+    formula = f"{fit.design.formula.response.code} ~ {' + '.join(parts) or 1}"
+    side = build(formula, data, weights=in_fit)
+    if side.n < fit.n:
+        raise CourseError(f"These variables are missing in some rows of the fit. {side.notes[0]}")
+    return replace(side, extras={})
 
 
 def regress(side: Design, sizes: Vector) -> LinearFit:
@@ -80,7 +90,7 @@ def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
     r = influence(testable(fit, "levene"))["standardized"].to_numpy()
     helper = regress(side_design(fit, on), np.abs(r))
     drop = _overall(helper)
-    return drop.test.explained("levene", drop=drop, helper=helper)
+    return drop.test.explained_as("levene", drop=drop, helper=helper)
 
 
 def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
@@ -112,11 +122,13 @@ def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
     medians = np.array([np.median(e[groups.codes == g]) for g in range(len(groups.levels))])
     helper = regress(side, np.abs(e - medians[groups.codes]))
     drop = _overall(helper)
-    return drop.test.explained("brown_forsythe", drop=drop, helper=helper)
+    return drop.test.explained_as("brown_forsythe", drop=drop, helper=helper)
 
 
 def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
-    """n R² from the regression of the squared residuals (Koenker's version, as in R's bptest).
+    """n R² from the regression of the squared residuals (Koenker's version).
+
+    Without weights it is R's bptest. With weights, it tests the weighted residuals, √w × e.
 
     Parameters
     ----------
@@ -139,4 +151,4 @@ def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
     e = testable(fit, "breusch_pagan").e_weighted
     helper = regress(side_design(fit, on), e**2)
     test = chi_square_test(helper.n * helper.r2, helper.df_model)
-    return test.explained("breusch_pagan", helper=helper)
+    return test.explained_as("breusch_pagan", helper=helper)

@@ -14,6 +14,7 @@ from . import (
     goodness_of_fit,
     influence,
     likelihood,
+    margins,
     means,
     nested,
     odds,

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..core.errors import listing
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains
 from ..design.formula import Term
+from ..generalized.glm import NegativeBinomialFit
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.anova import adjusted_for
 from ..inference.nested import DevianceDrop, Drop
@@ -15,13 +17,43 @@ from .extra_sums import adds_to, extra_step
 from .latex import SSE, tex
 from .nested import deviance_steps, f_steps, ss_step
 from .ols import weight_symbol
-from .testing import verdict
+from .testing import CAUTION, verdict
 
 TITLES = {
     1: "type I: each term after those above it",
     2: "type II: each term after all that do not contain it",
     3: "type III: each term after all the others",
 }
+
+
+def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> list[str]:
+    """What the reader of a table of terms could otherwise mistake."""
+    design = fit.design
+    notes = []
+    if not fit.spans_intercept:
+        notes.append(
+            "The model spans no intercept, so terms are tested against zero, and not a constant."
+        )
+    covered = table.index[:-1][table["df"].iloc[:-1] == 0]
+    if len(covered):
+        notes.append(
+            f"There is nothing left to test for {listing(covered)}, which the other terms cover."
+        )
+    crossed = [
+        v for term in design.formula.terms if len(term.variables) > 1 for v in term.variables
+    ]
+    numeric = [
+        v.label
+        for v in dict.fromkeys(crossed)
+        if v not in design.factors and not design.is_logical(v)
+    ]
+    if type == 3 and numeric:
+        notes.append(f"Terms that interact with {listing(numeric)} are tested where that is 0.")
+    if isinstance(fit, NegativeBinomialFit):
+        notes.append("θ is held at its estimate. cl.compare estimates it afresh in each model.")
+    if fit.selected:
+        notes.append(CAUTION)
+    return notes
 
 
 @explains("overall anova")
@@ -42,13 +74,16 @@ def overall(table: Table, fit: LinearFit, drop: Drop, corrected: bool) -> Words:
         yield from f_steps(drop)
 
     def meaning() -> Iterator[str]:
+        variation = "weighted squared variation" if fit.weighted else "squared variation"
         yield (
-            f"The squared variation of {name} about {about} is {number(total, 6)}. The model accounts "
+            f"The {variation} of {name} about {about} is {number(total, 6)}. The model accounts "
             f"for {number(drop.ss, 6)} ({percent(drop.ss / total)}) and leaves {number(fit.sse, 6)}."
         )
         if drop.df:
             which = "slope" if corrected else "coefficient, intercept included,"
-            yield verdict(drop.test.p, f"at least one {which} is not 0")
+            yield verdict(drop.test.p, f"at least one {which} differs from 0")
+        if fit.selected:
+            yield CAUTION
 
     title = f"Analysis of variance of {name}"
     if not corrected:
@@ -74,8 +109,10 @@ def by_term(table: Table, fit: LinearFit, drops: dict[Term, Drop], type: int) ->
             yield "These sums are sequential: another order of the terms can give another table."
         if not terms:
             yield "The model has no terms to test."
+        yield from notes
 
-    return Words(f"Analysis of variance of {name}, {TITLES[type]}", work=work(), meaning=meaning())
+    notes = _notes(table, fit, type)
+    return Words(f"Analysis of variance of {name}, {TITLES[type]}", notes, work(), meaning())
 
 
 @explains("deviance")
@@ -94,8 +131,10 @@ def deviance(
             given = list(drop.reduced.design.formula.terms)
             added = [term for term in drop.full.design.formula.terms if term not in given]
             yield verdict(drop.test.p, adds_to(added, given, name))
+        yield from notes
 
+    notes = _notes(table, fit, type)
     title = f"Analysis of deviance of {name}"
     if isinstance(type, int):
         title += f", {TITLES[type]}"
-    return Words(title, work=work(), meaning=meaning())
+    return Words(title, notes, work(), meaning())

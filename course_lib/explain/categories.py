@@ -58,7 +58,12 @@ def _ordinal_slopes(fit: OrdinalFit, table: Table, level: float) -> Iterator[str
         ("cumulative", "probit"): f"the probit of a lower rather than a higher {y} is",
         ("adjacent", "logit"): f"the odds of the next {y} up are",
     }[fit.model, fit.link.name]
-    return effects(fit.design, table, level, subject, ratio=fit.link.name == "logit")
+    yield from effects(fit.design, table, level, subject, ratio=fit.link.name == "logit")
+    yield order_note(fit)
+
+
+def order_note(fit: OrdinalFit) -> str:
+    return f"From lowest to highest, {fit.design.response} runs {', '.join(fit.categories)}."
 
 
 @words_for.register

@@ -9,6 +9,7 @@ from ..core.numbers import fixed, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains, words_for
 from ..diagnostics.classification import Classification, Concordance
+from .glm import event_note
 from .latex import frac, tex
 
 
@@ -26,10 +27,13 @@ def _concordance(result: Concordance) -> Words:
     )
     return Words(
         title=f"Somers' D = {fixed(result.somers_d, 3)} · area under the ROC curve = {fixed(result.auc, 3)}",
-        body=[table],
+        body=[table, event_note(result.event)],
         work=[step],
         meaning=[
-            f"The model ranks a success above a failure in {percent(result.auc)} of pairs.",
+            (
+                f"The model ranks a case of {result.event} above one of the others in "
+                f"{percent(result.auc)} of pairs."
+            ),
             "Guessing would manage 50%. Ties count as half right.",
         ],
     )
@@ -37,7 +41,7 @@ def _concordance(result: Concordance) -> Words:
 
 @explains("roc")
 def roc(table: Table, pairs: Concordance) -> Words:
-    return replace(words_for(pairs), title="ROC curve", body=())
+    return replace(words_for(pairs), title="ROC curve", body=[event_note(pairs.event)])
 
 
 def _work(result: Classification) -> Iterator[Step]:
@@ -63,20 +67,42 @@ def _work(result: Classification) -> Iterator[Step]:
     )
 
 
+def _convention(result: Classification) -> str:
+    if result.c_pro < 1:
+        return ""
+    return (
+        "One outcome is so common that chance plus a quarter (C_pro) is over 100%. "
+        "That convention fails here: judge by sensitivity and specificity."
+    )
+
+
 def _meaning(result: Classification) -> Iterator[str]:
-    yield f"The model classifies {percent(result.accuracy)} of the cases that it was fitted to rightly."
-    bars = {"always guessing the commonest": result.c_max, "chance plus a quarter": result.c_pro}
+    cases = "these other cases" if result.on_new_rows else "the cases that it was fitted to"
+    yield f"The model classifies {percent(result.accuracy)} of {cases} rightly."
+    bars = {"always guessing the commonest": result.c_max}
+    if result.c_pro < 1:
+        bars["chance plus a quarter"] = result.c_pro
     for name, bar in bars.items():
         verb = "beats" if result.accuracy > bar + 1e-12 else "does not beat"
         yield f"That {verb} {name} ({percent(bar)})."
+    yield _convention(result)
+    if result.threshold is not None and result.sensitivity + result.specificity >= 0:
+        yield (
+            f"It catches {percent(result.sensitivity)} of the cases of {result.event}, and clears "
+            f"{percent(result.specificity)} of the others."
+        )
 
 
 @words_for.register
 def _classification(result: Classification) -> Words:
-    title = "Classification"
-    facts = {"correct": result.accuracy, "C_max": result.c_max, "C_pro": result.c_pro}
+    title = "Classification of other rows" if result.on_new_rows else "Classification"
+    facts = {"correct": result.accuracy, "C_max": result.c_max}
+    if result.c_pro < 1:
+        facts["C_pro"] = result.c_pro
+    notes = [_convention(result)]
     if result.threshold is not None:
         title += f" at a threshold of {result.threshold:g}"
         facts |= {"sensitivity": result.sensitivity, "specificity": result.specificity}
-    line = " · ".join(f"{name} {percent(share)}" for name, share in facts.items())
-    return Words(title, [result.table, line], _work(result), _meaning(result))
+        notes.insert(0, event_note(result.event))
+    line = " · ".join(f"{name} {percent(share)}" for name, share in facts.items() if share >= 0)
+    return Words(title, [result.table, line, *notes], _work(result), _meaning(result))

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import singledispatch
 
 import numpy as np
 
 from ..core.distributions import t_multiplier
+from ..core.errors import count
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains
 from ..linear.base import Fit
 from ..linear.transformations import LOG_BASES, inner_column
-from .latex import as_tex, frac, interval, operand, tex
-from .sentences import contrasts, direction, row_of, uncertainty
-from .testing import p_step
+from .latex import as_tex, frac, interval, operand, sqrt, tex
+from .sentences import contrasts, direction, either_way, row_of, uncertainty
+from .testing import CAUTION, p_step
 
 
 @singledispatch
@@ -33,12 +33,22 @@ def coefficient_meanings(fit: Fit, table: Table, level: float) -> Iterator[str]:
             with np.errstate(over="ignore"):
                 b, lower, upper = 100 * (LOG_BASES[response.function] ** np.r_[b, lower, upper] - 1)
             change = f"the typical {logged} is {number(abs(b))}% {'lower' if b < 0 else 'higher'}"
+            limits = either_way(lower, upper, suffix="%")
         else:
             change = f"{response.label} is on average {direction(b, design.unit(response))}"
-        doubt = uncertainty(lower, upper, p, level, "%" if logged else "")
+            limits = either_way(lower, upper, design.unit(response))
+        doubt = uncertainty(limits, p, level)
         yield f"{contrast.opening}, {change}{contrast.closing}{doubt}."
     if not design.formula.terms and design.names:
-        yield f"With no predictors, the intercept {number(table.iloc[0, 0])} is the mean {response.label}."
+        mean = "weighted mean" if "weights" in design.extras else "mean"
+        yield f"With no predictors, the intercept {number(table.iloc[0, 0])} is the {mean} {response.label}."
+
+
+def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[str]:
+    yield from coefficient_meanings(fit, table, level)
+    yield from remarks
+    if fit.selected:
+        yield CAUTION
 
 
 def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
@@ -74,16 +84,96 @@ def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
         )
 
 
+def _limits_note(fit: Fit, level: float) -> str:
+    test = "z" if math.isinf(fit.df_wald) else f"t on {fit.df_wald} df"
+    return f"statistic is {test}; lower and upper are {percent(level)} confidence limits."
+
+
 @explains("coefficients")
 def coefficients(table: Table, fit: Fit, level: float) -> Words:
-    test = "z" if math.isinf(fit.df_wald) else f"t on {fit.df_wald} df"
     return Words(
-        body=[f"statistic is {test}; lower and upper are {percent(level)} confidence limits."],
+        body=[_limits_note(fit, level)],
         work=_wald_work(table, level, fit.df_wald),
-        meaning=coefficient_meanings(fit, table, level),
+        meaning=_meanings(fit, table, level),
     )
 
 
 @explains("robust_se")
-def robust_se(table: Table, fit: Fit, level: float) -> Words:
-    return replace(coefficients(table, fit, level), title="With HC3 standard errors")
+def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Words:
+    if lags is None:
+        title = "With HC3 standard errors"
+        formula = sqrt(r"\sum u_i^2 / (1 - h_i)^2")
+        allows = "unequal variance, but not for related rows"
+    else:
+        title = f"With Newey-West standard errors, over {count(lags, 'lag')}"
+        formula = sqrt(
+            rf"\sum u_t^2 + 2 \sum_{{k \le {lags}}} (1 - k/{lags + 1}) \sum u_t\, u_{{t-k}}"
+        )
+        allows = f"unequal variance, and for related errors up to {count(lags, 'period')} apart"
+
+    def work() -> Iterator[Step]:
+        for name, se in table["se"].items():
+            yield Step(
+                f"From each row's pull u on {name}",
+                symbol=r"\text{se}",
+                formula=formula,
+                answer=tex(se),
+                topic=name,
+            )
+            yield from _wald_work(table.loc[[name]], level, fit.df_wald)
+
+    meaning = _meanings(fit, table, level, f"These intervals allow for {allows}.")
+    return Words(title, [_limits_note(fit, level)], work(), meaning)
+
+
+@explains("profile")
+def profile(table: Table, fit: Fit, level: float, cut: float) -> Words:
+    def work() -> Iterator[Step]:
+        for row in table.itertuples():
+            yield Step(
+                f"Hold {row.Index} at a value and refit the rest. The fit may worsen by up to",
+                formula=r"(\text{cut-off})^2",
+                numbers=f"{tex(cut)}^2",
+                answer=tex(cut**2),
+                topic=row.Index,
+            )
+            yield Step(
+                "The values at which it does",
+                answer=interval(row.lower, row.upper),
+                topic=row.Index,
+            )
+
+    note = (
+        f"lower and upper are {percent(level)} profile limits. statistic is the signed root of the "
+        "likelihood-ratio statistic, and p is that test's."
+    )
+    remark = "These limits follow the likelihood, so they need not lie evenly round the estimate."
+    return Words("With profile intervals", [note], work(), _meanings(fit, table, level, remark))
+
+
+@explains("bootstrap")
+def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int) -> Words:
+    tail = (1 - level) / 2
+    ends = f"{percent(tail)} and {percent(1 - tail)}"
+
+    def work() -> Iterator[Step]:
+        for row in table.itertuples():
+            yield Step(
+                f"The spread of {row.Index} over the resamples",
+                symbol=r"\text{se}",
+                formula=sqrt(frac(r"\sum (b^* - \bar{b^*})^2", f"{fitted} - 1")),
+                answer=tex(row.se),
+                topic=row.Index,
+            )
+            yield Step(
+                f"Sort the {fitted} values, and read off those {ends} of the way up",
+                answer=interval(row.lower, row.upper),
+                topic=row.Index,
+            )
+
+    notes = [f"lower and upper are the {ends} points of the refitted coefficients."]
+    if fitted < runs:
+        notes.append(f"{runs - fitted} more resamples could not be fitted, and are left out.")
+    remark = "These intervals assume that the rows are independent, but not that their variance is constant."
+    meaning = _meanings(fit, table, level, remark, *notes[1:])
+    return Words(f"Bootstrap of {fit.formula}, from {fitted:,} resamples", notes, work(), meaning)

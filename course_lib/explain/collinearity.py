@@ -7,8 +7,10 @@ from ..core.errors import listing
 from ..core.numbers import number, percent
 from ..core.tables import Column, Table
 from ..core.words import Step, Words, explains
+from ..generalized.glm import GeneralizedFit
 from ..linear.ols import LinearFit
 from .latex import as_tex, frac, operand, sqrt, tex
+from .sentences import tied_terms
 
 
 @explains("standardize")
@@ -27,7 +29,28 @@ def standardize(table: Table, fit: LinearFit, sd_y: float) -> Words:
             )
 
     def meaning() -> Iterator[str]:
-        for name, star in table["standardized"].items():
+        design = fit.design
+        crossed = {
+            v for term in design.formula.terms if len(term.variables) > 1 for v in term.variables
+        }
+        tied = [
+            t for t in design.formula.terms if t in tied_terms(design) or crossed & set(t.variables)
+        ]
+        groups = [
+            t for t in design.formula.terms if t not in tied and t.variables[0] in design.factors
+        ]
+        if tied:
+            yield (
+                f"{listing(term.label for term in tied)} cannot each change while the rest stay fixed, "
+                "so their standardized slopes have no reading of their own."
+            )
+        if groups:
+            yield (
+                f"A level of {listing(term.label for term in groups)} cannot change by a "
+                f"standard deviation. Read its estimate."
+            )
+        plain = [term.label for term in design.formula.terms if term not in tied + groups]
+        for name, star in table.loc[plain, "standardized"].items():
             yield (
                 f"One standard deviation more {name} goes with {number(abs(star))} standard "
                 f"deviations {'less' if star < 0 else 'more'} {y}, the rest held fixed."
@@ -59,10 +82,15 @@ def _vif_step(name: str, value: float, width: int) -> Step:
 
 
 @explains("vif")
-def vif(column: Column, fit: LinearFit) -> Words:
+def vif(column: Column, fit: LinearFit | GeneralizedFit) -> Words:
     widths = {term.label: len(places) for term, places in fit.design.places.items()}
-    threshold = max(10.0, fit.ssto / fit.sse) if fit.sse else math.inf
-    notes = [f"Sela's threshold, max(10, 1 / (1 - R²)), is {number(threshold)}."]
+    threshold = 10.0
+    notes = [
+        "The predictors are weighted as in the fit's last regression. The usual threshold is 10."
+    ]
+    if isinstance(fit, LinearFit):
+        threshold = max(10.0, fit.ssto / fit.sse) if fit.sse else math.inf
+        notes = [f"Sela's threshold, max(10, 1 / (1 - R²)), is {number(threshold)}."]
     steps = []
     sentences = []
     for name, value in column.items():

@@ -11,6 +11,7 @@ from ..design.design import Design
 from ..design.formula import Term
 from ..inference.anova import adjusted_for
 from ..inference.nested import Drop
+from ..linear.submodels import spans_intercept, submodel
 from .latex import as_tex, frac, tex
 from .nested import f_steps, ss_step, sse_table
 from .testing import worded
@@ -51,7 +52,7 @@ def extra_ss(
     test: Outcome, drop: Drop, design: Design, added: list[Term], given: list[Term]
 ) -> TestResult:
     sides = [", ".join(_labels(side)) for side in (added, given) if side]
-    models = [str(design.formula.with_terms(terms)) for terms in (given, given + added)]
+    models = [str(submodel(design, terms).formula) for terms in (given, given + added)]
     return worded(
         test,
         title=f"SSR({' | '.join(sides)}) = {number(drop.ss)}",
@@ -105,8 +106,10 @@ def partial_r2(table: Table, design: Design, drops: dict[Term, Drop]) -> Words:
                 topic=term.label,
             )
         )
+        rest = f"left over by {listing(_labels(given)) or 'the mean'}"
+        if not given and not spans_intercept(design):
+            rest = "about zero"
         sentences.append(
-            f"{term.label} explains {percent(r2)} of the variation in {design.response} "
-            f"left over by {listing(_labels(given)) or 'the mean'}."
+            f"{term.label} explains {percent(r2)} of the variation in {design.response} {rest}."
         )
     return Words("Partial R² and partial correlation", work=steps, meaning=sentences)

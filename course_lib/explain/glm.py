@@ -1,18 +1,25 @@
 """Generalized linear and beta-binomial fits, and their predictions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 
-from ..core.arrays import Matrix, Vector
+import numpy as np
+
+from ..core.arrays import Vector
+from ..core.errors import rows_named
 from ..core.numbers import number, percent
 from ..core.tables import Column, Table
 from ..core.words import Step, Words, explains, words_for
 from ..generalized.beta_binomial import BetaBinomialFit
 from ..generalized.families import Link
-from ..generalized.glm import GeneralizedFit
+from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
+from ..linear.prediction import NewRows
 from .asking import MOST_TOPICS
 from .coefficients import coefficient_meanings
 from .latex import equation_step, first_terms, frac, operand, prediction_step, tex
 from .likelihood import effects, likelihood_words
+from .ols import prediction_notes
 
 _INVERSES = {
     "identity": "ETA",
@@ -52,7 +59,30 @@ def _slopes(fit: GeneralizedFit, table: Table, level: float) -> Iterator[str]:
         subject = f"the {quantity(fit)} is"
     else:
         subject = f"the {link} of the {quantity(fit)} is"
-    return effects(fit.design, table, level, subject, ratio=link in ("logit", "log"))
+    yield from effects(fit.design, table, level, subject, ratio=link in ("logit", "log"))
+    if link == "inverse" and fit.design.formula.terms:
+        yield "With the inverse link the signs are reversed: a higher inverse is a lower mean."
+
+
+def event_note(event: str) -> str:
+    return f"The event is {event}."
+
+
+def _about(fit: GeneralizedFit) -> Iterator[str]:
+    if fit.levels:
+        yield event_note(fit.event)
+    if "offset" in fit.design.extras:
+        yield f"The offset is {fit.design.given.get('offset', 'the numbers given')}."
+    if isinstance(fit, NegativeBinomialFit):
+        yield _theta_note(fit)
+
+
+def _theta_note(fit: NegativeBinomialFit) -> str:
+    if np.isinf(fit.theta):
+        return (
+            "θ is infinite: the counts vary no more than a Poisson's, so this is the Poisson fit."
+        )
+    return f"The variance is μ + μ² / θ, with θ = {number(fit.theta)} (se {number(fit.theta_se)})."
 
 
 def _work(fit: GeneralizedFit) -> Iterator[Step]:
@@ -69,6 +99,15 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
         answer=tex(fit.deviance),
         topic="deviance",
     )
+    if isinstance(fit, NegativeBinomialFit) and np.isfinite(fit.theta):
+        mean = float(np.average(fit.mu, weights=fit.counts))
+        yield Step(
+            "The variance of a count with the average mean",
+            formula=r"\mu + \mu^2 / \theta",
+            numbers=f"{tex(mean)} + {operand(mean)}^2 / {operand(fit.theta)}",
+            answer=tex(mean + mean**2 / fit.theta),
+            topic="theta",
+        )
     if fit.estimates_dispersion and fit.df_resid:
         yield Step(
             "The dispersion",
@@ -82,19 +121,28 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
 
 @words_for.register
 def _fit(fit: GeneralizedFit) -> Words:
-    kind = f"{fit.family.name.capitalize()} model, {fit.link.name} link"
-    about = [f"The event is {fit.event}."] if fit.levels else []
-    return likelihood_words(fit, kind, about, _work(fit))
+    kind = f"{fit.family.name.replace('_', ' ').capitalize()} model, {fit.link.name} link"
+    words = likelihood_words(fit, kind, _about(fit), _work(fit))
+    if isinstance(fit, NegativeBinomialFit):
+        return replace(words, meaning=chain(words.meaning or (), [_theta_note(fit)]))
+    return words
 
 
 @explains("glm prediction")
 def prediction(
-    result: Column | Table, fit: GeneralizedFit, X: Matrix, eta: Vector, level: float
+    result: Column | Table, fit: GeneralizedFit, rows: NewRows, eta: Vector, level: float
 ) -> Words:
     table = Table(result)
+    notes = prediction_notes(table.index, rows)
+    invalid = table["fit"].isna().to_numpy() & ~np.isnan(eta)
+    if invalid.any():
+        notes.append(
+            f"The {fit.link.name} link gives no valid {quantity(fit)} in "
+            f"{rows_named(table.index[invalid])}. The model cannot be used there."
+        )
 
     def work() -> Iterator[Step]:
-        for row, x, linear, mu in zip(table.index, X, eta, table["fit"]):
+        for row, x, linear, mu in zip(table.index, rows.X, eta, table["fit"]):
             yield prediction_step(fit.b, x, row, _less_offset(fit, r"\eta"))
             yield Step(
                 "Back through the link",
@@ -111,8 +159,9 @@ def prediction(
             if "lower" in table:
                 limits = f" ({percent(level)} interval {number(row.lower)} to {number(row.upper)})"
             yield f"For row {row.Index} the {quantity(fit)} is {number(row.fit)}{limits}."
+        yield from notes
 
-    return Words(f"Predicted {quantity(fit)}", work=work(), meaning=meaning())
+    return Words(f"Predicted {quantity(fit)}", notes, work(), meaning())
 
 
 @coefficient_meanings.register

@@ -12,7 +12,7 @@ from .latex import tex
 from .testing import tail_step, worded
 
 NULL = "the model fits"
-FINDING = "the model does not fit"
+FINDING = "the counts depart from the model"
 STATISTICS = {
     "pearson": ("X^2", r"\sum \frac{(O - E)^2}{E}"),
     "deviance": ("G^2", r"2 \sum (O \ln \frac{O}{E} - (O - E))"),
@@ -47,10 +47,16 @@ def goodness_of_fit(test: Outcome, kind: str, expected: Matrix) -> TestResult:
 
 
 @explains("hosmer_lemeshow")
-def hosmer_lemeshow(test: Outcome, table: Table) -> TestResult:
+def hosmer_lemeshow(test: Outcome, table: Table, event: str) -> TestResult:
     steps = _steps(test, "Over the groups", "X^2", r"\sum \frac{(O - E)^2}{E (1 - E/n)}")
     return worded(
-        test, title="Hosmer-Lemeshow test", null=NULL, finding=FINDING, steps=steps, table=table
+        test,
+        title="Hosmer-Lemeshow test",
+        null=NULL,
+        finding=FINDING,
+        steps=steps,
+        table=table,
+        notes=[f"observed and expected count {event}."],
     )
 
 

@@ -24,8 +24,8 @@ def _leverage_note(table: Table) -> str:
     if not len(alone):
         return ""
     return (
-        f"Row {listing(alone)} has leverage 1: it has a coefficient to itself, as the only member of "
-        "a level does. Its residual is always 0, so its other measures are undefined."
+        f"Row {listing(alone)} has leverage 1: it alone decides a coefficient, and the fit goes wherever "
+        "it goes. No row has more influence. Its residual is always 0, so its other measures are undefined."
     )
 
 
@@ -60,16 +60,21 @@ def _work(table: Table, column: str, e: Vector, s: float, k: int) -> Iterator[St
 
 
 def _meaning(table: Table) -> Iterator[str]:
+    alone = _leverage_note(table)
+    yield alone
     for column, feat, measure in [
         ("leverage", "has the most unusual predictors", "leverage"),
         ("standardized", "is fitted worst", "standardized residual"),
-        ("cooks", "moves the fit most", "Cook's distance"),
+        (
+            "cooks",
+            "has the most influence of the rest" if alone else "moves the fit most",
+            "Cook's distance",
+        ),
     ]:
         if table[column].notna().any():
             i = int(np.nanargmax(table[column].abs().round(10)))
             yield f"Row {table.index[i]} {feat} ({measure} {number(table[column].iloc[i], 3)})."
     yield "A flagged row is a reason to look at that row, not a reason to delete it."
-    yield _leverage_note(table)
 
 
 @explains("influence")
@@ -89,7 +94,7 @@ def glm_influence(table: Table, fit: GeneralizedFit) -> Words:
 
 
 @explains("dfbetas")
-def dfbetas(table: Table, change: Matrix, se: Matrix) -> Words:
+def dfbetas(table: Table, fit: LinearFit | GeneralizedFit, change: Matrix, se: Matrix) -> Words:
     steps = []
     sentences = []
     for j, name in enumerate(table.columns):
@@ -107,9 +112,14 @@ def dfbetas(table: Table, change: Matrix, se: Matrix) -> Words:
         )
         verb = "raises" if value > 0 else "lowers"
         sentences.append(
-            f"Row {table.index[i]} {verb} {name} by {number(abs(value), 2)} standard errors."
+            f"Including row {table.index[i]} {verb} the coefficient of {name} by "
+            f"{number(abs(value), 2)} standard errors."
         )
-    return Words(work=steps, meaning=sentences)
+    notes = [
+        "Each is b with the row minus b without it, in standard errors that use s without the row.",
+        _leverage_note(Table({"leverage": fit.h}, table.index)),
+    ]
+    return Words(body=notes, work=steps, meaning=[*sentences, *notes])
 
 
 @explains("unusual")
@@ -144,12 +154,17 @@ def leave_out(table: Table, rows: pd.Index, distance: float) -> Words:
         numbers=frac(distance, len(table)),
         answer=tex(cooks),
     )
-    moves = table["change_in_se"].abs()
+    name = table["change_in_se"].abs().idxmax()
+    move = table.loc[name, "change_in_se"]
     sentence = (
-        f"Without {rows_named(rows)}, {moves.idxmax()} moves most, by {number(moves.max(), 2)} se."
+        f"Without {rows_named(rows)}, the coefficient of {name} moves most: it "
+        f"{'falls' if move < 0 else 'rises'} by {number(abs(move), 2)} standard errors."
     )
-    note = f"Cook's distance of the group is {number(cooks)}."
-    return Words(f"Leaving out {rows_named(rows)}", [note], [step], [sentence, note])
+    notes = [
+        "change_in_se is b without minus b with, in standard errors that use s from all the rows.",
+        f"Cook's distance of the group is {number(cooks)}.",
+    ]
+    return Words(f"Leaving out {rows_named(rows)}", notes, [step], [sentence, *notes])
 
 
 @explains("forward_search")
@@ -165,7 +180,7 @@ def forward_search(table: Table, steps: Table, outliers: list[Hashable]) -> Word
                 topic=str(row.Index),
             )
 
-    note = "Every row joins without passing the limit."
+    note = "Every row joins without exceeding the limit."
     if outliers:
-        note = f"Still outside when t first passes its limit: {rows_named(outliers, 20)}."
+        note = f"Still outside when t first exceeds its limit: {rows_named(outliers, 20)}."
     return Words("Forward search", [note], work(), [note])

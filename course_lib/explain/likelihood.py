@@ -15,8 +15,8 @@ from ..generalized.likelihood import LikelihoodFit
 from ..inference.nested import DevianceDrop
 from .coefficients import coefficient_meanings
 from .latex import frac, tex
-from .sentences import contrasts, direction, row_of, uncertainty
-from .testing import summary, verdict
+from .sentences import contrasts, direction, either_way, row_of, times, uncertainty
+from .testing import CAUTION, summary, verdict
 
 
 def effects(
@@ -28,22 +28,24 @@ def effects(
             yield contrast
             continue
         b, lower, upper, p = row_of(table, replace(contrast, name=prefix + contrast.name))
-        if not np.isfinite(b):
-            yield f"{prefix}{contrast.name} has no finite estimate."
-            continue
         change = direction(b) + contrast.closing
+        limits = either_way(lower, upper)
         if ratio:
             with np.errstate(over="ignore"):
-                b, lower, upper = np.exp([b, lower, upper])
+                factor, lower, upper = np.exp([b, lower, upper])
             closing = contrast.closing.replace(" than for", " as for", 1)
-            change = f"{number(b)} times as high{closing}"
-        doubt = uncertainty(lower, upper, p, level, of="ratio" if ratio else "difference")
-        yield f"{contrast.opening}, {subject} {change}{doubt}."
+            change = f"{times(factor)} times as high{closing}"
+            limits = f"{times(lower)} to {times(upper)} times"
+        doubt = uncertainty(limits, p, level)
+        if np.isfinite(b):
+            yield f"{contrast.opening}, {subject} {change}{doubt}."
+        else:
+            yield f"{prefix}{contrast.name} has no finite estimate{doubt}."
 
 
 def _overall_test(fit: LikelihoodFit) -> Outcome | None:
     """The test against no predictors, if there is one."""
-    if fit.design.formula.terms and fit.dispersion > 0:
+    if fit.design.formula.terms and fit.spans_intercept and fit.dispersion > 0:
         return DevianceDrop(fit.null_fit, fit, judge=fit).test
     return None
 
@@ -66,18 +68,23 @@ def likelihood_words(
 ) -> Words:
     """Each kind of model gives its name, a little about itself, and its own first steps."""
 
+    def caveats() -> Iterator[str]:
+        if not fit.spans_intercept:
+            yield "The model spans no intercept, so there is no test against a constant."
+        yield from fit.design.notes
+
     def body() -> Iterator[object]:
         if fit.names:
             yield fit.coefficients.described()
         yield from about
         yield headline(fit)
         yield from fit.design.coding_notes()
-        yield from fit.design.notes
+        yield from caveats()
         yield fit.trouble
 
     def work() -> Iterator[Step]:
         yield from equations
-        if fit.null_deviance > 0:
+        if fit.spans_intercept and fit.null_deviance > 0:
             yield Step(
                 "Share of the deviance removed",
                 symbol="R^2_D",
@@ -100,10 +107,12 @@ def likelihood_words(
         yield fit.trouble
         yield from coefficient_meanings(fit, fit.coefficients, 0.95)
         test = _overall_test(fit)
-        if test is None:
+        if fit.selected:
+            yield CAUTION
+        elif test is None:
             yield f"The model's deviance is {number(fit.deviance)}."
         else:
             yield verdict(test.p, f"at least one predictor is related to {fit.design.response}")
-        yield from fit.design.notes
+        yield from caveats()
 
     return Words(f"{kind}: {fit.formula}", body(), work(), meaning())

@@ -3,19 +3,55 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from ..core.arrays import Matrix
+import numpy as np
+
+from ..core.arrays import Matrix, Vector
 from ..core.errors import listing
 from ..core.numbers import number, p_phrase, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains
+from ..generalized.glm import GeneralizedFit
 from ..inference.grid import Grid
+from ..inference.means import MeanModel
 from ..inference.nested import Drop
 from ..linear.ols import LinearFit
-from .latex import tex, tex_sum
+from .glm import inverse_link, quantity
+from .latex import frac, tex, tex_sum
 from .nested import f_steps
+from .sentences import difference, times, uncertainty
 from .testing import verdict
 
-ADJUSTMENTS = {"tukey": "Tukey's", "bonferroni": "Bonferroni's", "none": "no"}
+ADJUSTMENTS = {
+    "tukey": "Tukey's",
+    "bonferroni": "Bonferroni's",
+    "holm": "Holm's",
+    "scheffe": "Scheffé's",
+    "none": "no",
+}
+
+
+def _scale(fit: MeanModel) -> str:
+    """What differences between levels are differences in."""
+    if isinstance(fit, LinearFit) or fit.link.name == "identity":
+        return fit.design.response
+    if fit.link.name == "logit":
+        return f"the log odds of {fit.event}"
+    return f"the {fit.link.name} of the {quantity(fit)}"
+
+
+def _ratio_of(fit: MeanModel) -> str:
+    """What exp(difference) is a ratio of, if anything."""
+    if isinstance(fit, GeneralizedFit) and fit.link.name in ("log", "logit"):
+        return f"odds of {fit.event}" if fit.link.name == "logit" else quantity(fit)
+    return ""
+
+
+def _gap(fit: MeanModel, high: str, low: str, gap: float) -> str:
+    if _ratio_of(fit):
+        return f"{high} has {times(np.exp(gap))} times the {_ratio_of(fit)} that {low} has"
+    if _scale(fit) != fit.design.response:
+        return f"{high} is {number(gap)} above {low} in {_scale(fit)}"
+    return f"{high} is {difference(gap, fit.design.unit(fit.design.formula.response))} above {low}"
 
 
 def _grid_notes(cases: Grid) -> list[str]:
@@ -40,22 +76,30 @@ def _grid_notes(cases: Grid) -> list[str]:
 
 
 def _for_each_level(
-    table: Table, title: str, fit: LinearFit, C: Matrix, level: float, notes: list[str]
+    table: Table, title: str, fit: MeanModel, C: Matrix, level: float, notes: list[str]
 ) -> Words:
     estimates = table["estimate"]
 
     def work() -> Iterator[Step]:
         for (name, estimate), row in zip(estimates.items(), C):
             parts = [(b, rf" \times ({tex(x)})") for b, x in zip(fit.b, row) if abs(x) > 1e-12]
+            eta = tex(row @ fit.b)
             yield Step(
-                f"For {name}",
-                formula="x'b",
-                numbers=tex_sum(parts, 8),
-                answer=tex(estimate),
-                topic=name,
+                f"For {name}", formula="x'b", numbers=tex_sum(parts, 8), answer=eta, topic=name
             )
+            if isinstance(fit, GeneralizedFit):
+                yield Step(
+                    "Back through the link",
+                    symbol=r"\hat{\mu}",
+                    numbers=inverse_link(fit.link, eta),
+                    answer=tex(estimate),
+                    topic=name,
+                )
 
     def meaning() -> Iterator[str]:
+        if estimates.isna().all():
+            yield "The link gives no valid mean at these settings."
+            return
         lowest = f"{estimates.idxmin()} ({number(estimates.min())})"
         highest = f"{estimates.idxmax()} ({number(estimates.max())})"
         yield f"{title} runs from {lowest} to {highest}."
@@ -66,9 +110,14 @@ def _for_each_level(
 
 
 @explains("adjusted_means")
-def adjusted_means(table: Table, fit: LinearFit, cases: Grid, level: float) -> Words:
-    title = f"The adjusted mean of {fit.design.response}"
-    return _for_each_level(table, title, fit, cases.X, level, _grid_notes(cases))
+def adjusted_means(table: Table, fit: MeanModel, cases: Grid, level: float) -> Words:
+    what = quantity(fit) if isinstance(fit, GeneralizedFit) else f"mean of {fit.design.response}"
+    notes = _grid_notes(cases)
+    if "offset" in fit.design.extras:
+        notes.append(
+            "The offset is held at 0. With the log link, these are rates per unit of exposure."
+        )
+    return _for_each_level(table, f"The adjusted {what}", fit, cases.X, level, notes)
 
 
 @explains("slopes")
@@ -78,10 +127,16 @@ def slopes(table: Table, fit: LinearFit, x: str, C: Matrix, level: float) -> Wor
 
 @explains("pairwise")
 def pairwise(
-    table: Table, fit: LinearFit, cases: Grid, method: str, level: float, multiplier: float
+    table: Table, fit: MeanModel, cases: Grid, method: str, level: float, multiplier: float
 ) -> Words:
     adjustment = f"{ADJUSTMENTS[method]} adjustment"
     notes = _grid_notes(cases)
+    if method == "holm":
+        notes.append("Holm's method adjusts only the p-values. The intervals are Bonferroni's.")
+    if _ratio_of(fit):
+        notes.append(
+            f"np.exp of a difference, or of its limits, is a ratio of the {_ratio_of(fit)}."
+        )
 
     def work() -> Iterator[Step]:
         for name, se in table["se"].items():
@@ -98,13 +153,63 @@ def pairwise(
         for pair, gap, p in zip(combinations(cases.levels, 2), table["estimate"], table["p"]):
             if p < 1 - level:
                 low, high = pair if gap > 0 else reversed(pair)
-                clear.append(f"{high} is {number(abs(gap))} above {low} ({p_phrase(p)}).")
+                clear.append(f"{_gap(fit, high, low, abs(gap))} ({p_phrase(p)}).")
         yield f"With {adjustment}, {len(clear)} of the {len(table)} pairs differ clearly."
         yield from clear[:10]
         yield from notes
 
-    title = f"Differences in {fit.design.response}: {percent(level)} intervals, {adjustment}"
+    title = f"Differences in {_scale(fit)}: {percent(level)} intervals, {adjustment}"
     return Words(title, notes, work(), meaning())
+
+
+@explains("contrast")
+def contrast(table: Table, fit: MeanModel, cases: Grid, c: Vector, level: float) -> Words:
+    row = table.iloc[0]
+    weights = " ".join(
+        f"{'-' if a < 0 else '+'} {number(abs(a))} × {name}"
+        for a, name in zip(c, cases.levels)
+        if a
+    )
+    written = weights.removeprefix("+ ")
+    notes = [f"The contrast is {written}.", *_grid_notes(cases)]
+    if abs(c.sum()) > 1e-9 * np.abs(c).sum():
+        notes.append(
+            f"The weights add up to {number(c.sum())} and not 0, so this is no comparison of levels."
+        )
+
+    parts = [(a, rf" \times ({tex(mean, 8)})") for a, mean in zip(c, cases.X @ fit.b) if a]
+    steps = [
+        Step(
+            "The weights times the adjusted means",
+            symbol="L",
+            formula=r"\sum c_j\, m_j",
+            numbers=tex_sum(parts),
+            answer=tex(row["estimate"]),
+        )
+    ]
+    if row["se"] > 0:
+        steps.append(
+            Step(
+                "How many standard errors that lies from 0",
+                symbol="z" if np.isinf(fit.df_wald) else "t",
+                formula=frac("L", r"\text{se}"),
+                numbers=frac(row["estimate"], row["se"]),
+                answer=tex(row["estimate"] / row["se"]),
+            )
+        )
+
+    doubt = uncertainty(f"{number(row['lower'])} to {number(row['upper'])}", row["p"], level)
+    meaning = [f"In {_scale(fit)}, {written} is {number(row['estimate'])}{doubt}."]
+    if _ratio_of(fit):
+        ratio, lower, upper = map(times, np.exp(row[["estimate", "lower", "upper"]]))
+        meaning.append(f"As a ratio of the {_ratio_of(fit)}, that is {ratio} ({lower} to {upper}).")
+    meaning.append("This holds for a comparison that was planned before looking at the means.")
+    return Words(
+        f"A contrast in {_scale(fit)}, with its {percent(level)} interval",
+        notes,
+        steps,
+        [*meaning, *notes[1:]],
+    )
 
 
 @explains("trend")
@@ -117,11 +222,13 @@ def trend(
     slope: float,
 ) -> Words:
     order = ", ".join(f"{name} = {number(score)}" for name, score in scores.items())
+    note = f"With {order}, the slope is {number(slope)}."
     return Words(
         title=f"Trend across {factor}",
-        body=[f"With {order}, the slope is {number(slope)}."],
+        body=[note],
         work=[step for name, drop in drops.items() for step in f_steps(drop, name)],
         meaning=[
+            note,
             verdict(drops["trend"].test.p, f"{response} has a trend across {factor}"),
             verdict(drops["departure"].test.p, "the means depart from a straight line"),
         ],

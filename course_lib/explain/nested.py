@@ -13,6 +13,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..inference.groups import GroupModels
 from ..inference.nested import DevianceDrop, Drop
 from ..linear.base import Fit
+from ..linear.nonlinear import NonlinearFit
 from .latex import SSE, frac, tex, tex_sum
 from .testing import ALPHA, tail_step, verdict, worded
 
@@ -75,13 +76,16 @@ def deviance_steps(drop: DevianceDrop) -> Iterator[Step]:
         "The fall in deviance",
         symbol="G",
         formula=r"D(\text{reduced}) - D(\text{full})",
-        numbers=f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}",
+        numbers=f"{tex(drop.before, 8)} - {tex(drop.after, 8)}",
         answer=tex(drop.g),
     )
-    yield from dispersion_steps(drop.test, drop.g, drop.judge)
+    if drop.df:
+        yield from dispersion_steps(drop.test, drop.g, drop.judge)
 
 
 def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
+    if isinstance(full, NonlinearFit):
+        return f"{reduced.formula} is enough", f"{full.formula} fits better than {reduced.formula}"
     small = reduced.design.formula
     large = full.design.formula
     if set(reduced.terms) < set(full.terms) and small.intercept == large.intercept:
@@ -97,7 +101,10 @@ def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -
     models = [reduced.formula, full.formula]
     if isinstance(drop, Drop):
         return worded(
-            test,
+            notes=["For a curve, this test is approximate."]
+            if isinstance(full, NonlinearFit)
+            else [],
+            test=test,
             title="General linear test",
             null=null,
             finding=finding,
@@ -106,11 +113,14 @@ def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -
         )
     columns = {
         "df": [reduced.df_resid, full.df_resid, drop.df],
-        "deviance": [drop.reduced.deviance, drop.full.deviance, drop.g],
+        "deviance": [drop.before, drop.after, drop.g],
     }
     unsettled = [
         fit for fit in (drop.reduced, drop.full) if not fit.converged and fit.separated is None
     ]
+    notes = list({fit.trouble for fit in unsettled})
+    if drop.after != drop.full.deviance:
+        notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return worded(
         test,
         title="Likelihood-ratio test",
@@ -118,7 +128,22 @@ def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -
         finding=finding,
         steps=deviance_steps(drop),
         table=Table(columns, [*models, "difference"]).round(8),
-        notes={fit.trouble for fit in unsettled},
+        notes=notes,
+    )
+
+
+@explains("lack_of_fit")
+def lack_of_fit(test: Outcome, drop: Drop, fit: Fit) -> TestResult:
+    formula = rf"{SSE} - \sum (y - \text{{mean at the same }} x)^2"
+    first = ss_step(drop, "Lack of fit is the error that is not pure error", r"\text{SS}", formula)
+    table = sse_table(drop, ["error", "pure error"]).rename(index={"difference": "lack of fit"})
+    return worded(
+        test,
+        title="Lack-of-fit test",
+        null=f"the means follow {fit.formula}",
+        finding=f"the means depart from {fit.formula}",
+        steps=[first, *f_steps(drop)],
+        table=table,
     )
 
 
@@ -137,7 +162,7 @@ def _miss_steps(C: Matrix, d: Vector, b: Vector) -> Iterator[Step]:
 
 
 def _violated(null: str) -> str:
-    return f"the coefficients do not satisfy {null}"
+    return f"the coefficients depart from {null}"
 
 
 @explains("linear hypothesis")

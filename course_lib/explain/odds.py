@@ -2,19 +2,46 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..core.arrays import Vector
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains, words_for
+from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
+from ..generalized.multinomial import MultinomialFit
+from ..generalized.ordinal import OrdinalFit
 from ..inference.odds import CaseControl
+from .categories import order_note
 from .coefficients import coefficient_meanings
 from .latex import frac, tex
+from .sentences import Contrast, contrasts, ratio_digits, times
+
+
+def _odds_of(fit: LikelihoodFit) -> str:
+    """Which way round the odds are."""
+    if isinstance(fit, MultinomialFit):
+        return f"Each is for the odds of that category against {fit.reference}."
+    if isinstance(fit, OrdinalFit):
+        side = "a lower category" if fit.model == "cumulative" else "the next category up"
+        return f"These are for the odds of {side}. {order_note(fit)}"
+    event = fit.event if isinstance(fit, GeneralizedFit) else fit.design.response
+    return f"These are for the odds of {event}."
 
 
 @explains("odds_ratios")
-def odds_ratios(table: Table, fit: LikelihoodFit, level: float) -> Words:
-    coefficients = fit.intervals(level)
+def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Words:
+    notes = [_odds_of(fit), *fit.design.coding_notes()]
+    for contrast in contrasts(fit.design):
+        if isinstance(contrast, Contrast) and contrast.step != 1 and contrast.name in table.index:
+            with np.errstate(over="ignore"):
+                ratio = np.exp(contrast.step * coefficients.loc[contrast.name, "estimate"])
+            notes.append(f"{contrast.opening}, the odds are {times(ratio)} times as high.")
+    if any(len(term.variables) > 1 for term in fit.design.formula.terms):
+        notes.append(
+            "An interaction's row is a ratio of two odds ratios. cl.interpret says where the others hold."
+        )
 
     def work() -> Iterator[Step]:
         for name, ratio in table["estimate"].items():
@@ -27,11 +54,15 @@ def odds_ratios(table: Table, fit: LikelihoodFit, level: float) -> Words:
             )
 
     title = f"Odds ratios, with {percent(level)} intervals"
-    return Words(title, [fit.trouble], work(), coefficient_meanings(fit, coefficients, level))
+    meaning = coefficient_meanings(fit, coefficients, level)
+    digits = max(map(ratio_digits, table["estimate"]))
+    return Words(title, [*notes, fit.trouble], work(), meaning, digits)
 
 
 @explains("empirical_logits")
-def empirical_logits(table: Table, x: str, successes: Vector, failures: Vector) -> Words:
+def empirical_logits(
+    table: Table, fit: GeneralizedFit, x: str, successes: Vector, failures: Vector
+) -> Words:
     def work() -> Iterator[Step]:
         for row, wins, losses in zip(table.itertuples(), successes, failures):
             yield Step(
@@ -42,8 +73,10 @@ def empirical_logits(table: Table, x: str, successes: Vector, failures: Vector) 
                 topic=str(row.Index),
             )
 
-    meaning = [f"If the log odds are linear in {x}, these logits lie near a straight line."]
-    return Words(f"Empirical logits by {x}", work=work(), meaning=meaning)
+    meaning = [
+        f"If the log odds of {fit.event} are linear in {x}, these logits lie near a straight line."
+    ]
+    return Words(f"Empirical logits of {fit.event}, by {x}", work=work(), meaning=meaning)
 
 
 @words_for.register
@@ -56,12 +89,18 @@ def _case_control(study: CaseControl) -> Words:
         numbers=rf"{tex(study.fit.b[0])} + \ln({ratio})",
         answer=tex(study.coef.iloc[0]),
     )
+    cases = (
+        f"A case is {study.fit.event}."
+        if study.fit.levels
+        else f"{study.fit.event} counts the cases."
+    )
     in_sample = percent(study.cases / (study.cases + study.controls))
     return Words(
         title=f"Corrected to a prevalence of {percent(study.prevalence)}: {study.fit.formula}",
-        body=[Table({"in the sample": study.fit.coef, "in the population": study.coef})],
+        body=[Table({"in the sample": study.fit.coef, "in the population": study.coef}), cases],
         work=[step],
         meaning=[
+            cases,
             f"Cases are {in_sample} of the sample and {percent(study.prevalence)} of the population.",
             f"The intercept moves by {number(study.shift)}. The odds ratios stay as they are.",
         ],

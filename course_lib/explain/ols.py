@@ -29,7 +29,7 @@ from .latex import (
     tex,
 )
 from .sentences import amount, difference
-from .testing import verdict
+from .testing import CAUTION, verdict
 
 
 def right_side(names: Iterable[str], coef: Iterable[float]) -> str:
@@ -156,8 +156,11 @@ def _meaning(fit: LinearFit) -> Iterator[str]:
         yield f"The model accounts for {percent(fit.r2)} of the {variation} in {name}."
     if fit.mse > 0 and not fit.weighted:
         yield f"A typical observation lies about {difference(fit.sigma, unit)} from its fitted value."
-    if not math.isnan(fit.f):
+    if fit.selected:
+        yield CAUTION
+    elif not math.isnan(fit.f):
         yield verdict(fit.p, f"at least one predictor is related to {name}", "overall F test, ")
+    if not math.isnan(fit.f):
         yield "These are associations. Whether they are causes depends on how the data arose."
     yield from _caveats(fit)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.arrays import Matrix
+from ..core.arrays import Matrix, Vector
 from ..core.errors import listing
 from ..core.numbers import fixed, number
 from ..core.tables import Column, Table
@@ -12,8 +12,11 @@ from ..core.words import Step, Words, explains, words_for
 from ..diagnostics.collinearity import Transformed
 from ..linear.point_fit import PointFit
 from ..linear.robust import RobustFit
+from ..selection.lasso import LassoFit, Standardized
 from .latex import SSE, equation_step, frac, hat, operand, prediction_step, tex, vector
 from .sentences import Contrast, contrasts, direction
+
+NO_TESTS = "The estimates are biased on purpose, so the usual tests and intervals do not apply."
 
 
 @words_for.register
@@ -24,6 +27,8 @@ def _fit(fit: PointFit) -> Words:
         unit = design.unit(design.formula.response)
         for contrast in contrasts(design):
             if isinstance(contrast, Contrast):
+                if fit.coef[contrast.name] == 0:
+                    continue  # the notes name these
                 change = direction(contrast.step * fit.coef[contrast.name], unit)
                 yield f"{contrast.opening}, the fitted {design.response} is {change}{contrast.closing}."
             else:
@@ -98,7 +103,7 @@ def _shrunk(
         )
     notes = [
         f"n = {fit.design.n:,} · R² = {fixed(problem.r2(slopes), 4)}",
-        "The estimates are biased on purpose, so the usual tests and intervals do not apply.",
+        NO_TESTS,
     ]
     return Words(title, notes, steps)
 
@@ -125,6 +130,53 @@ def pcr(fit: PointFit, problem: Transformed, components: int) -> Words:
         label="The standardized slopes, from the kept components",
         formula=rf"\sum_{{j \le {components}}} v_j \frac{{v_j' r_{{Xy}}}}{{\lambda_j}}",
     )
+
+
+@explains("lasso")
+def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Words:
+    names = fit.design.names[1:]
+    alone = problem.c - problem.r @ beta + np.diag(problem.r) * beta
+    steps = []
+    for name, z, star, sd, b in zip(names, alone, beta, problem.sd_x, fit.b[1:]):
+        if star == 0:
+            steps.append(
+                Step(
+                    f"Fitted to what the others leave, {name} falls short of the penalty",
+                    symbol="b^*",
+                    formula=rf"0 \text{{, as }} |{tex(z)}| \le {tex(fit.penalty)}",
+                    topic=name,
+                )
+            )
+            continue
+        steps.append(
+            Step(
+                f"The slope of {name} on what the others leave, moved towards 0 by the penalty",
+                symbol="b^*",
+                numbers=f"{tex(z)} {'-' if z > 0 else '+'} {tex(fit.penalty)}",
+                answer=tex(star),
+                topic=name,
+            )
+        )
+        steps.append(
+            Step(
+                "Back in its own units",
+                symbol="b",
+                formula=frac("b^*", "s_x"),
+                numbers=frac(star, sd),
+                answer=tex(b),
+                topic=name,
+            )
+        )
+
+    dropped = [name for name, star in zip(names, beta) if star == 0]
+    notes = [f"n = {fit.design.n:,} · set to 0: {listing(dropped) or 'none'}."]
+    if fit.path is not None:
+        notes.append(
+            f"{folds}-fold cross-validation chose the penalty, with a root mean squared error of "
+            f"{number(fit.path['rmse'].min())}. Another seed may choose another."
+        )
+    notes.append(NO_TESTS)
+    return Words(f"Lasso, penalty {number(fit.penalty)}", notes, steps)
 
 
 @explains("ridge_trace")

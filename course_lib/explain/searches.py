@@ -14,11 +14,8 @@ from ..selection.assistant import ENOUGH_FOR_NORMALITY, Assistance
 from ..selection.stepwise import CRITERIA, Selection
 from .latex import SSE, as_tex, frac, tex
 from .nested import f_steps
+from .testing import CAUTION
 
-CAUTION = (
-    "These terms were chosen by looking at the data, so the final model's p-values are too small "
-    "and its fit is flattering."
-)
 BEST = {"r2_adj": "adjusted R²", "cp": "Cp", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 
 
@@ -148,7 +145,7 @@ def report_card(result: Assistance) -> Table:
     odd = result.unusual.index
     card = {
         "amount of data": ("no flag", amount),
-        "unusual data": ("no flag", "No row passes either limit."),
+        "unusual data": ("no flag", "No row exceeds either limit."),
         "normality": (
             "no flag",
             "With 15 rows or more, the overall test does not depend much on it.",
@@ -179,6 +176,5 @@ def _assistant(result: Assistance) -> Words:
         for name, status, detail in result.report_card.itertuples():
             if status == "caution":
                 yield f"Caution on {name}: {detail}"
-        yield CAUTION
 
     return Words("Regression assistant", body(), _search_work(result.selection), meaning())

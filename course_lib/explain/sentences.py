@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.arrays import Vector
 from ..core.errors import listing
 from ..core.numbers import number, p_phrase, percent
 from ..core.tables import Table
 from ..design.design import Design
-from ..design.expressions import Variable
+from ..design.expressions import Variable, column_variable
 from ..design.formula import Term
+from ..linear.submodels import hidden_intercept_terms
 from ..linear.transformations import LOG_BASES, inner_column
 
 
@@ -33,13 +35,39 @@ def direction(x: float, unit: str = "") -> str:
     return f"{difference(abs(x), unit)} {'lower' if x < 0 else 'higher'}"
 
 
-def uncertainty(
-    lower: float, upper: float, p: float, level: float, suffix: str = "", of: str = "difference"
-) -> str:
+def ratio_digits(ratio: float) -> int:
+    """Enough digits to show how a ratio differs from 1."""
+    gap = abs(ratio - 1)
+    if not 1e-9 < gap < 0.01:
+        return 4
+    return 2 - math.floor(math.log10(gap))
+
+
+def times(ratio: float) -> str:
+    return number(ratio, ratio_digits(ratio))
+
+
+def uncertainty(limits: str, p: float, level: float) -> str:
+    """An interval in words, and a p-value, to put at the end of a sentence."""
     if math.isnan(p):
-        return ""
-    limits = f"{number(lower)}{suffix} to {number(upper)}{suffix}"
-    return f" ({percent(level)} interval for the {of}: {limits}; {p_phrase(p)})"
+        return f" ({percent(level)} interval: {limits})" if "undefined" not in limits else ""
+    return f" ({percent(level)} interval: {limits}; {p_phrase(p)})"
+
+
+def either_way(lower: float, upper: float, unit: str = "", suffix: str = "") -> str:
+    """The limits of a difference, as '1.5 to 2.4 mm lower' or '1 mm lower to 3 mm higher'."""
+
+    def way(x: float) -> str:
+        return (
+            f"{number(abs(x))}{suffix} {'lower' if x < 0 else 'higher'}"
+            if suffix
+            else direction(x, unit)
+        )
+
+    if lower < 0 <= upper:
+        return f"{way(lower)} to {way(upper)}"
+    near, far = (upper, lower) if upper < 0 else (lower, upper)
+    return f"{number(abs(near))}{suffix} to {way(far)}"
 
 
 @dataclass(frozen=True)
@@ -52,16 +80,40 @@ class Contrast:
     step: float = 1.0  # the comparison is this many times the coefficient
 
 
+def natural_step(x: Vector) -> float:
+    """A round change that the data do show: 1 if that is of a useful size, or else a power of ten."""
+    sd = float(np.std(x))
+    whole = bool((x == np.round(x)).all())
+    if sd == 0 or (sd < 100 and (sd >= 0.5 or whole)):
+        return 1
+    return 10.0 ** math.floor(math.log10(sd) + 1e-9)
+
+
+def higher_by(step: float, unit: str) -> str:
+    """Such as '1 unit higher' or '100 kg higher'."""
+    return direction(step, unit or ("unit" if step == 1 else "units"))
+
+
 def _increase(design: Design, variable: Variable) -> tuple[str, float]:
+    """How a sentence about a slope opens, and how many times the slope that change is worth."""
     inner = inner_column(variable)
+    x = np.asarray(design.values[variable])
     if inner and variable.function in LOG_BASES:
+        fold = {"log2": "twice", "log10": "ten times"}.get(variable.function)
+        if fold and np.ptp(x) >= 1:
+            return f"Where {inner} is {fold} as high", 1.0
         return f"Where {inner} is 1% higher", math.log(1.01, LOG_BASES[variable.function])
     if inner and variable.function == "scale":
         return f"Where {inner} is one standard deviation higher", 1.0
-    name = inner if inner and variable.function == "center" else variable.label
-    if np.isin(np.asarray(design.values[variable]), (0, 1)).all():
+    name = variable.label
+    unit = design.unit(variable)
+    if inner and variable.function == "center":
+        name = inner
+        unit = design.unit(column_variable(inner))
+    elif np.isin(x, (0, 1)).all():
         return f"Where {name} is 1 (true) rather than 0", 1.0
-    return f"Where {name} is {direction(1, design.unit(variable) or 'unit')}", 1.0
+    step = natural_step(x)
+    return f"Where {name} is {higher_by(step, unit)}", step
 
 
 def _baseline(design: Design, variable: Variable) -> str:
@@ -89,17 +141,24 @@ def _held(design: Design, term: Term) -> str:
     return when + (f", with {listing(others, 6)} held fixed" if others else "")
 
 
+def tied_terms(design: Design) -> list[Term]:
+    """The terms that cannot change while the rest stay fixed: x and x^2, or shares of a whole."""
+    factors = set(design.factors)
+    shares = [term for term in hidden_intercept_terms(design) if not set(term.variables) <= factors]
+    return [term for term in design.formula.terms if term in shares or _curved(design, term)]
+
+
 def _curved(design: Design, term: Term) -> bool:
     """Whether the term shares a column with another variable, as x does with x^2."""
     own = {column for variable in term.variables for column in variable.inputs}
     others = [v for v in design.formula.predictors if v not in term.variables]
-    several = any(variable.function == "poly" for variable in term.variables)
+    several = any(variable.function in ("poly", "spline") for variable in term.variables)
     return several or any(own & set(variable.inputs) for variable in others)
 
 
 def contrasts(design: Design) -> Iterator[Contrast | str]:
     """A Contrast for each coefficient that makes a simple comparison, or else a plain sentence."""
-    curved = [term for term in design.formula.terms if _curved(design, term)]
+    curved = tied_terms(design)
     for term, places in design.places.items():
         names = [design.names[j] for j in places]
         first = term.variables[0]
@@ -133,4 +192,4 @@ def row_of(table: Table, contrast: Contrast) -> tuple[float, float, float, float
     """The estimate, lower and upper limit of a contrast, and its p-value."""
     row = table.loc[contrast.name]
     b, lower, upper = (contrast.step * row[key] for key in ("estimate", "lower", "upper"))
-    return b, lower, upper, row["p"]
+    return b, lower, upper, row.get("p", math.nan)

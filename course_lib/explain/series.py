@@ -15,14 +15,19 @@ from ..series.cochrane_orcutt import CochraneOrcutt
 from ..series.residuals import Series
 from .coefficients import coefficient_meanings
 from .latex import frac, operand, sqrt, tex
-from .testing import p_step, worded
+from .testing import p_step, tail_step, worded
+from .variance import n_r2_step
 
 
 def _gap_notes(series: Series) -> list[str]:
-    gaps = len(series.breaks)
-    if not gaps:
-        return []
-    return [f"The series has {count(gaps, 'gap')}. Rows are not paired across one."]
+    units = len(np.unique(series.timeline.units))
+    gaps = len(series.breaks) - (units - 1)
+    notes = []
+    if units > 1:
+        notes.append(f"There are {units} series. Rows are paired only within each.")
+    if gaps:
+        notes.append(f"The series has {count(gaps, 'gap')}. Rows are not paired across one.")
+    return notes
 
 
 @explains("durbin_watson")
@@ -88,9 +93,68 @@ def acf(table: Table, series: Series) -> Words:
     beyond = listing(table.index[r.abs() > table["limit"]])
     meaning = [
         f"Neighbouring residuals have a correlation of {number(r[1], 2)}.",
-        f"Lags beyond the limit: {beyond or 'none'}. About 1 in 20 would pass it by chance.",
+        f"Lags beyond the limit: {beyond or 'none'}. About 1 in 20 would exceed it by chance.",
     ]
     return Words("Autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+
+
+@explains("pacf")
+def pacf(table: Table, series: Series, left: Vector, room: Vector) -> Words:
+    def work() -> Iterator[Step]:
+        for (lag, value), top, bottom in zip(table["pacf"].items(), left, room):
+            yield Step(
+                f"At lag {lag}, where a is the slopes on the shorter lags",
+                symbol=rf"\phi_{{{lag}}}",
+                formula=frac(rf"r_{{{lag}}} - \sum a_j\, r_{{{lag}-j}}", r"1 - \sum a_j\, r_j"),
+                numbers=frac(top, bottom),
+                answer=tex(value),
+                topic=str(lag),
+            )
+
+    beyond = listing(table.index[table["pacf"].abs() > table["limit"]])
+    meaning = [
+        f"Lags that add to the shorter ones, beyond the limit: {beyond or 'none'}.",
+        "About 1 in 20 would exceed it by chance. The last clear lag suggests how many a model needs.",
+    ]
+    return Words("Partial autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+
+
+def _up_to_lag(test: Outcome, title: str, step: Step, notes: list[str]) -> TestResult:
+    lags = "lag 1" if test.df == 1 else f"lags 1 to {test.df}"
+    return worded(
+        test,
+        title=title,
+        null=f"the errors are uncorrelated at {lags}",
+        finding=f"the errors are autocorrelated {'at' if test.df == 1 else 'somewhere in'} {lags}",
+        steps=[step, tail_step(test)],
+        notes=notes,
+    )
+
+
+@explains("ljung_box")
+def ljung_box(test: Outcome, series: Series, total: float, lagged: bool) -> TestResult:
+    n = len(series.e)
+    step = Step(
+        "The squared autocorrelations, added up",
+        symbol="Q",
+        formula=r"n (n + 2) \sum " + frac("r_k^2", "n - k"),
+        numbers=rf"{n} \times {n + 2} \times {operand(total)}",
+        answer=tex(test.statistic),
+    )
+    notes = _gap_notes(series)
+    if lagged:
+        notes.append(
+            "The model was fitted to the previous period, which makes this p-value too large. "
+            "cl.breusch_godfrey allows for a lagged response."
+        )
+    return _up_to_lag(test, "Ljung-Box test", step, notes)
+
+
+@explains("breusch_godfrey")
+def breusch_godfrey(test: Outcome, series: Series, r2: float) -> TestResult:
+    label = "From the regression of the residuals on the predictors and on earlier residuals"
+    step = n_r2_step(label, test, len(series.e), r2)
+    return _up_to_lag(test, "Breusch-Godfrey test", step, _gap_notes(series))
 
 
 @explains("runs_test")
@@ -130,7 +194,7 @@ def runs_test(
         test,
         title="Runs test",
         null="the signs come in random order",
-        finding="the residuals' signs are not in random order",
+        finding="the residuals' signs follow a pattern",
         steps=steps,
         notes=[note, *_gap_notes(series)],
     )

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from ..core.arrays import Vector
+from ..core.errors import rows_named
 from ..core.numbers import number
 from ..core.tables import Table
 from ..core.words import Step, Words, explains, words_for
@@ -18,7 +22,8 @@ from .sentences import uncertainty
 @coefficient_meanings.register
 def _parameters(fit: NonlinearFit, table: Table, level: float) -> Iterator[str]:
     for row in table.itertuples():
-        doubt = uncertainty(row.lower, row.upper, row.p, level, of="parameter")
+        limits = f"{number(row.lower)} to {number(row.upper)}"
+        doubt = uncertainty(limits, getattr(row, "p", math.nan), level)
         yield f"{row.Index} is estimated as {number(row.estimate)}{doubt}."
 
 
@@ -45,20 +50,26 @@ def _curve(fit: NonlinearFit) -> Words:
 def _undone(scale: Scale, z: float) -> str:
     """Scale.undo, written out."""
     if scale.power == 0:
-        return rf"\exp({tex(z)})" if scale.base == math.e else f"{scale.base:g}^{{{tex(z)}}}"
-    if scale.power != 1:
-        z = max(z, 0)
-    return f"{operand(z)}^{{{tex(1 / scale.power)}}}"
+        power = rf"\exp({tex(z)})" if scale.base == math.e else f"{scale.base:g}^{{{tex(z)}}}"
+        return f"{power} - 1" if scale.shift else power
+    if scale.power == 1:
+        return f"{operand(z)}^{{1}}"
+    size = max(float(scale.size(np.array(z))), 0)
+    root = f"{operand(size)}^{{{tex(1 / scale.power)}}}"
+    return f"-({root})" if scale.sign < 0 or (scale.sign == 0 and z < 0) else root
 
 
 @explains("back_transform")
 def back_transform(
-    table: Table, fit: LinearFit, scale: Scale, scaled: Table, interval: str, smear: float | None
+    table: Table, fit: LinearFit, scale: Scale, scaled: Table, interval: str, smear: Vector | None
 ) -> Words:
     name = fit.design.formula.response.columns[0]
 
     def work() -> Iterator[Step]:
         for row, z, y in zip(table.index, scaled["fit"], table["fit"]):
+            if math.isnan(y):
+                yield Step(f"Row {row} has no prediction", answer=tex(y), topic=str(row))
+                continue
             yield Step(
                 f"Row {row}, back on the scale of {name}",
                 symbol=r"\hat{y}",
@@ -74,10 +85,18 @@ def back_transform(
                 f"For row {row.Index} the median {name} is {number(row.fit)}. The interval for "
                 f"{subject} is {number(row.lower)} to {number(row.upper)}."
             )
+        yield from doubts
 
     note = "fit is the median."
-    if smear is not None:
-        note += f" The mean is {number(smear, 3)} times that."
+    if smear is not None and len(smear) and np.ptp(smear) == 0 and not scale.shift:
+        note += f" The mean is {number(smear[0], 3)} times that."
     before = words_for(scaled)
+    doubts = list(map(str, before.body))
+    impossible = scale.size(scaled["fit"].to_numpy()) < 0
+    if impossible.any():
+        doubts.append(
+            f"In {rows_named(table.index[impossible])} the model predicts a {fit.design.response} "
+            f"that no such {name} has. Do not use it there."
+        )
     title = before.title.replace(fit.design.response, name, 1)
-    return Words(title, [note, *before.body], work(), meaning())
+    return Words(title, [note, *doubts], work(), meaning())

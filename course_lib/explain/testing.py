@@ -11,6 +11,10 @@ from ..core.words import Step, Words, words_for
 from .latex import tex
 
 ALPHA = 0.05
+CAUTION = (
+    "These terms were chosen by looking at the data, so the final model's p-values are too small "
+    "and its fit is flattering."
+)
 
 
 def p_step(tail: str, p: float, topic: str = "") -> Step:

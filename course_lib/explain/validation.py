@@ -5,8 +5,11 @@ import math
 from ..core.errors import count
 from ..core.numbers import number
 from ..core.words import Step, Words, explains, words_for
+from ..generalized.glm import GeneralizedFit
+from ..linear.ols import LinearFit
 from ..selection.validation import Validation
 from .latex import frac, sqrt, tex
+from .sentences import difference
 
 
 def _subject(result: Validation, searched: bool) -> str:
@@ -28,25 +31,69 @@ def press(result: Validation) -> str:
     return f"PRESS = {number(result.sse)} for {result.fit.formula}"
 
 
-@words_for.register
-def _validation(result: Validation) -> Words:
-    unseen = number(result.rmse)
-    seen = number(math.sqrt(result.fit.sse / result.fit.n))
-    step = Step(
+def _rmse_step(result: Validation) -> Step:
+    square = r"(y_i - \text{prediction}_i)^2"
+    formula = frac(rf"\sum {square}", r"\text{rows predicted}")
+    if (result.w != 1).any():
+        formula = frac(rf"\sum w_i {square}", r"\sum w_i")
+    return Step(
         "The typical error on unseen rows",
         symbol=r"\text{RMSE}",
-        formula=sqrt(frac(r"\sum (y_i - \text{prediction}_i)^2", r"\text{rows predicted}")),
-        numbers=sqrt(frac(result.sse, len(result.errors))),
+        formula=sqrt(formula),
+        numbers=sqrt(frac(result.sse, result.w.sum())),
         answer=tex(result.rmse),
     )
+
+
+def _squared_error(result: Validation, fit: LinearFit) -> Words:
+    seen = math.sqrt(fit.sse / fit.w.sum())
+    unit = fit.design.unit(fit.design.formula.response)
+    case = "a new case of average weight" if fit.weighted else "a new case"
+    line = f"{number(result.rmse)} on unseen rows, against {number(seen)} on the fitted ones"
     return Words(
         title=result.title,
-        body=[
-            f"Root mean squared error: {unseen} on unseen rows, against {seen} on the fitted ones."
-        ],
-        work=[step],
+        body=[f"Root mean squared error: {line}."],
+        work=[_rmse_step(result)],
         meaning=[
-            f"Expect to miss the {result.fit.design.response} of a new case by about {unseen}.",
-            f"The model's own residuals, about {seen}, were made small by fitting.",
+            f"Expect to miss the {fit.design.response} of {case} by about {difference(result.rmse, unit)}.",
+            f"The model's own residuals, about {difference(seen, unit)}, were made small by fitting.",
         ],
     )
+
+
+def _deviance(result: Validation, fit: GeneralizedFit) -> Words:
+    rows = len(result.errors)
+    unseen = number(result.loss)
+    seen = number(fit.deviance / fit.n)
+    step = Step(
+        "The loss on unseen rows",
+        symbol=r"\text{mean deviance}",
+        formula=frac(r"\sum d_i^2", r"\text{rows predicted}"),
+        numbers=frac(result.loss * rows, rows),
+        answer=tex(result.loss),
+    )
+    meaning = [
+        f"The mean deviance is {unseen} on unseen rows, and {seen} on the fitted ones. Lower is better."
+    ]
+    if fit.spans_intercept:
+        meaning.append(
+            f"With no predictors it is {number(fit.null_deviance / fit.n)} on the fitted rows."
+        )
+    if fit.levels:
+        meaning.append(
+            f"Half the mean deviance is the log loss. The Brier score, the mean squared error of the "
+            f"probability of {fit.event}, is {number(result.rmse**2)}."
+        )
+    if math.isinf(result.loss):
+        meaning.append(
+            f"The {fit.link.name} link gave some unseen row no valid mean, so the loss is infinite."
+        )
+    body = [f"Mean deviance: {unseen} on unseen rows, against {seen} on the fitted ones."]
+    return Words(result.title, body, [step], meaning)
+
+
+@words_for.register
+def _validation(result: Validation) -> Words:
+    if isinstance(result.fit, LinearFit):
+        return _squared_error(result, result.fit)
+    return _deviance(result, result.fit)

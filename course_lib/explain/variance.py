@@ -23,7 +23,7 @@ def _finding(helper: LinearFit) -> str:
 
 
 def _f_test(test: Outcome, title: str, drop: Drop, helper: LinearFit) -> TestResult:
-    slopes = helper.coefficients[["estimate", "se", "statistic", "p"]].iloc[1:]
+    slopes = helper.coefficients.loc[helper.slope_names, ["estimate", "se", "statistic", "p"]]
     return worded(
         test,
         title=title,

@@ -59,7 +59,7 @@ def irls(formula: str, data: Any) -> Explorer:
                 f"The {family} family takes the links {', '.join(FAMILIES[family].links)}."
             )
         levels = binary_levels(design) if family == "binomial" else None
-        return GeneralizedFit(design, FAMILIES[family], LINKS[link], levels, None)
+        return GeneralizedFit(design, FAMILIES[family], LINKS[link], levels)
 
     def view(axes: list[Axes], family: str, link: str, step: int) -> Readout:
         fit = fitted(family, link)

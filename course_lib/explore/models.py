@@ -16,8 +16,9 @@ from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
 from ..generalized.outcomes import outcomes
 from ..inference.anova import anova
-from ..linear.base import Fit
+from ..linear.base import Fit, is_slope
 from ..linear.ols import LinearFit
+from ..linear.submodels import submodel
 from ..plots import linear, style
 from .controls import Ticks
 from .shell import Explorer, Readout
@@ -37,7 +38,7 @@ def term_boxes(design: Design, start: Any) -> Ticks:
 
 
 def ticked_design(design: Design, ticked: tuple[str, ...]) -> Design:
-    return design.with_terms(term for term in design.formula.terms if term.label in ticked)
+    return submodel(design, [term for term in design.formula.terms if term.label in ticked])
 
 
 def what_changed(old: Any, new: Any) -> str:
@@ -67,7 +68,7 @@ def coefficient_table(fit: Any, old: Any) -> Table:
 
 def draw_slopes(ax: Axes, candidates: list[str], fit: Any, old: Any) -> None:
     """Every candidate keeps its row, so that the eye can follow it."""
-    names = [name for name in dict.fromkeys([*candidates, *fit.names]) if "Intercept" not in name]
+    names = [name for name in dict.fromkeys([*candidates, *fit.names]) if is_slope(name)]
     style.guide(ax, x=0)
     if old is not None:
         linear.draw_intervals(ax, old.coefficients.reindex(names), 0.2, color="#aaaaaa", marker="s")

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
@@ -39,7 +38,7 @@ class BetaBinomialFit(LikelihoodFit):
     kind = "beta-binomial"
 
     def __init__(self, design: Design) -> None:
-        plain = GeneralizedFit(design, BINOMIAL, LINKS["logit"], levels=None, offset_name=None)
+        plain = GeneralizedFit(design, BINOMIAL, LINKS["logit"], levels=None)
         if not plain.converged or plain.trials.max() < 2:
             raise CourseError(
                 f"A beta-binomial needs groups of several trials, and finite estimates. {plain.trouble}"
@@ -119,10 +118,25 @@ class BetaBinomialFit(LikelihoodFit):
     def fitted(self) -> Column:
         return by_row(self.design, special.expit(self.design.X @ self.b), "fitted")
 
-    def predict(self, new: Data) -> Column:
-        """The mean probability for new rows: a table, or a dict such as {"x": 5}."""
-        table = arguments.frame(new, "new")
-        eta = self.design.matrix_for(table) @ self.b
+    def rise_holding(self, j: int, value: float) -> float:
+        from scipy.optimize import minimize
+
+        def misfit(others: Vector) -> tuple[float, Vector]:
+            minus_loglik, gradient, _ = self._derivatives(np.insert(others * scale, j, value))
+            return minus_loglik, np.delete(gradient, j) * scale
+
+        # The search is in standard errors, and starts where the Wald approximation points.
+        scale = np.delete(np.r_[self.se_b, 1], j)
+        b = self.b + self.V[j] / self.V[j, j] * (value - self.b[j])
+        start = np.delete(np.r_[b, -special.logit(max(self.rho, 0.01))], j) / scale
+        bounds = [*((None, None) for _ in start[:-1]), (-15, 18)]
+        best = minimize(misfit, start, jac=True, bounds=bounds, tol=1e-13)
+        return 2 * best.fun - self.deviance
+
+    def predict(self, new: Data | None = None) -> Column:
+        """The mean probability for new rows, such as {"x": 5}, or else for those that were fitted."""
+        table, X = self.design.to_predict(new)
+        eta = X @ self.b
         return Column(special.expit(eta), table.index, name="fit")
 
 

@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
@@ -143,11 +142,29 @@ class CategoricalFit(LikelihoodFit):
     def fitted(self) -> Table:
         return Table(self.P, self.design.index, self.categories, copy=True)
 
-    def predict(self, new: Data) -> Table:
-        """The probability of each category for new rows: a table, or a dict such as {"x": 5}."""
-        table = arguments.frame(new, "new")
-        eta = self._layout(self.design.matrix_for(table)) @ self.parameters
+    def rise_holding(self, j: int, value: float) -> float:
+        """Search as usual, but with one parameter left out of every step."""
+        j += len(self.parameters) - len(self.b)  # any cutpoints come first
+        free = np.delete(np.arange(len(self.parameters)), j)
+
+        def deviance(others: Vector) -> float:
+            return self._deviance(np.insert(others, j, value))
+
+        def step(others: Vector) -> Solution:
+            return self.scoring_step(np.insert(others, j, value)).subset(free.tolist())
+
+        V = self.solution.inverse
+        start = self.parameters + V[j] / V[j, j] * (value - self.parameters[j])
+        if math.isinf(deviance(start[free])):
+            start = self.parameters
+        best = climb(start[free], deviance, step, sizes=np.zeros(len(free)))
+        return best.deviance - self.deviance
+
+    def predict(self, new: Data | None = None) -> Table:
+        """Each category's probability for new rows, such as {"x": 5}, or else for those fitted."""
+        table, X = self.design.to_predict(new)
+        eta = self._layout(X) @ self.parameters
         P, _ = self.rule.apply(eta)
-        return Table(P, table.index, self.categories).explained(
+        return Table(P, table.index, self.categories).explained_as(
             "category prediction", fit=self, eta=eta
         )

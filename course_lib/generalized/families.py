@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -35,6 +36,11 @@ def _square_slope(eta: Vector) -> Vector:
     return 2 * eta
 
 
+def _logistic(eta: Vector) -> Vector:
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-eta))
+
+
 def _logistic_density(eta: Vector) -> Vector:
     tail = np.exp(-np.abs(eta))
     return tail / (1 + tail) ** 2
@@ -61,7 +67,7 @@ LINKS = {
     "log": Link("log", np.log, np.exp, np.exp),
     "inverse": Link("inverse", np.reciprocal, np.reciprocal, _reciprocal_slope),
     "sqrt": Link("sqrt", np.sqrt, np.square, _square_slope),
-    "logit": Link("logit", special.logit, special.expit, _logistic_density),
+    "logit": Link("logit", special.logit, _logistic, _logistic_density),
     "probit": Link("probit", special.ndtri, special.ndtr, _normal_density),
     "cloglog": Link("cloglog", _cloglog, _cloglog_inverse, _cloglog_slope),
 }
@@ -78,6 +84,7 @@ class Family:
     low: float  # μ must lie strictly between low and high
     high: float
     fixed_dispersion: bool
+    theta: float = np.inf  # of the negative binomial
 
     @property
     def is_binomial(self) -> bool:
@@ -94,6 +101,8 @@ def _binomial_variance(mu: Vector) -> Vector:
 
 
 def _binomial_deviance(y: Vector, mu: Vector) -> Vector:
+    if np.all((y == 0) | (y == 1)):  # then one logarithm will do: that of the outcome's probability
+        return -2 * np.log(np.abs(1 - y - mu))
     return 2 * (special.rel_entr(y, mu) + special.rel_entr(1 - y, 1 - mu))  # y ln(y / μ) + ...
 
 
@@ -148,7 +157,42 @@ FAMILIES = {
     "gamma": GAMMA,
     "quasibinomial": replace(BINOMIAL, name="quasibinomial", fixed_dispersion=False),
     "quasipoisson": replace(POISSON, name="quasipoisson", fixed_dispersion=False),
+    "negative_binomial": replace(POISSON, name="negative_binomial"),  # until θ is estimated
 }
+
+
+def _negative_binomial_variance(mu: Vector, theta: float) -> Vector:
+    return mu + mu**2 / theta
+
+
+def _negative_binomial_deviance(y: Vector, mu: Vector, theta: float) -> Vector:
+    return 2 * (special.rel_entr(y, mu) - (y + theta) * np.log1p((y - mu) / (mu + theta)))
+
+
+def negative_binomial(theta: float) -> Family:
+    """Counts with variance μ + μ² / θ. An infinite θ gives the Poisson."""
+    poisson = FAMILIES["negative_binomial"]
+    if np.isinf(theta):
+        return poisson
+    variance = partial(_negative_binomial_variance, theta=theta)
+    deviance = partial(_negative_binomial_deviance, theta=theta)
+    return replace(poisson, variance=variance, deviance=deviance, theta=theta)
+
+
+def eta_range(eta: Vector, family: Family, link: Link) -> tuple[Vector, Vector]:
+    """For each η, the stretch of the scale on which the link gives a valid mean."""
+    low = np.full(len(eta), -np.inf)
+    high = np.full(len(eta), np.inf)
+    if link.name == "identity":
+        low[:] = family.low
+        high[:] = family.high
+    elif link.name == "log" and family.is_binomial:
+        high[:] = 0
+    elif link.name in ("inverse", "sqrt"):
+        negative = (eta < 0) & (family.low < 0)  # a Gaussian mean may lie on either side of 0
+        low[~negative] = 0.0
+        high[negative] = -0.0
+    return low, high
 
 
 def mean_at(eta: Vector, family: Family, link: Link) -> Vector:
@@ -184,7 +228,11 @@ def log_density(family: Family, y: Vector, mu: Vector, trials: Vector, dispersio
         wins = np.round(y * trials)
         losses = trials - wins
         return log_choose(trials, wins) + special.xlogy(wins, mu) + special.xlog1py(losses, -mu)
-    if family.name == "poisson":
+    if np.isfinite(family.theta):
+        theta = family.theta
+        ways = -np.log(y + theta) - special.betaln(theta, y + 1)
+        return ways - theta * np.log1p(mu / theta) + special.xlogy(y, mu / (mu + theta))
+    if family.name in ("poisson", "negative_binomial"):
         return special.xlogy(y, mu) - mu - special.gammaln(y + 1)
     if family.name.startswith("quasi") or not dispersion > 0:
         return np.full(len(y), np.nan)

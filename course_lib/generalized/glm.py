@@ -1,6 +1,8 @@
 """Generalized linear models, fitted by iteratively reweighted least squares (chapter 12)."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Self
 
@@ -11,17 +13,31 @@ from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
-from ..core.errors import CourseError
+from ..core.errors import CourseError, warn
 from ..core.tables import Column, Table
 from ..design.design import Design, build, row_values
+from ..design.expressions import quote
 from ..linear.base import by_row
 from ..linear.dependence import solve_design
 from ..linear.least_squares import Solution, least_squares
-from ..linear.prediction import for_each_row
-from .families import FAMILIES, LINKS, Family, Link, log_density, mean_at, slope_at
+from ..linear.prediction import for_each_row, new_rows
+from .families import (
+    FAMILIES,
+    LINKS,
+    Family,
+    Link,
+    eta_range,
+    log_density,
+    mean_at,
+    negative_binomial,
+    slope_at,
+)
 from .likelihood import LikelihoodFit
-from .responses import binary_levels, glm_response
-from .scoring import climb
+from .responses import binary_levels, event_is_plain, glm_response
+from .scoring import climb, head_start
+from .theta import best_theta, theta_se
+
+MANY_ROWS = 50_000  # from here on, a fit starts from one to a sample of the rows
 
 
 class GeneralizedFit(LikelihoodFit):
@@ -30,19 +46,19 @@ class GeneralizedFit(LikelihoodFit):
     The chapter's symbols are here as plain arrays: `X`, `y`, `b`, `eta` and `mu`.
     """
 
+    event_is_guessed = False  # did only the alphabet decide which outcome is the event?
+
     def __init__(
         self,
         design: Design,
         family: Family,
         link: Link,
         levels: list[str] | None,
-        offset_name: str | None,
     ) -> None:
         self.design = design
         self.family = family
         self.link = link
         self.levels = levels  # of a yes-or-no response; the second is the event
-        self.offset_name = offset_name
         self.estimates_dispersion = not family.fixed_dispersion
         self.kind = f"{family.name} with the {link.name} link"
         if levels:
@@ -59,17 +75,18 @@ class GeneralizedFit(LikelihoodFit):
         self.df_resid = self.n - len(design.names)
         self._latest: tuple[Vector, Vector, Vector] | None = None
 
-        start = self._start()
+        start = self._start_from_sample() if design.n >= MANY_ROWS else self._start()
         sizes = np.maximum(self.X.max(axis=0, initial=0), -self.X.min(axis=0, initial=0))
         scale = 1.0 if family.fixed_dispersion else max(self._deviance(start) / self.n, 1e-12)
-        search = partial(climb, start, self._deviance, self._step, sizes, scale)
+        enough = 1e-9 if design.n >= MANY_ROWS else 1e-14  # either leaves about seven digits in V
+        search = partial(climb, start, self._deviance, self._step, sizes, scale, enough)
         state, self.solution = self._settle(search, self._conditions, self._owners())
         self.b = state.coef
         self.path = state.history  # the coefficients and deviance after each step
         self.eta, self.mu = self.at(self.b)
 
     def refit(self, design: Design) -> Self:
-        return type(self)(design, self.family, self.link, self.levels, self.offset_name)
+        return type(self)(design, self.family, self.link, self.levels)
 
     def at(self, b: Vector) -> tuple[Vector, Vector]:
         """The linear predictor η and the mean μ for these coefficients."""
@@ -80,18 +97,19 @@ class GeneralizedFit(LikelihoodFit):
             self._latest = (b, eta, mu)
         return self._latest[1:]
 
-    def working(self, eta: Vector, mu: Vector) -> tuple[Vector, Vector]:
+    def working(self, eta: Vector, mu: Vector, rows: slice = slice(None)) -> tuple[Vector, Vector]:
         """The residuals on the scale of η, and their weights."""
-        slope = slope_at(eta, self.family, self.link)
-        residuals = (self.y - mu) / slope
-        weights = self.cases * slope**2 / self.family.variance(mu)
+        variance = self.family.variance(mu)
+        slope = variance if self.link.name == "logit" else slope_at(eta, self.family, self.link)
+        residuals = (self.y[rows] - mu) / slope
+        weights = self.cases[rows] * slope**2 / variance
         return residuals, weights
 
     def _step(self, b: Vector) -> Solution:
         """One round of IRLS. The coefficients of this regression are the change to make in b."""
         eta, mu = self.at(b)
         residuals, weights = self.working(eta, mu)
-        return least_squares(self.X, residuals, weights)
+        return least_squares(self.X, residuals, weights, quick=self.design.n >= MANY_ROWS)
 
     def _deviance(self, b: Vector) -> float:
         """The deviance at b, which is infinite if a mean leaves the family's range."""
@@ -119,7 +137,53 @@ class GeneralizedFit(LikelihoodFit):
                 b = solve_design(self.design, z, weights, polish=False).coef
                 if math.isfinite(self._deviance(b)):
                     return b
-        raise CourseError(f"No valid starting point exists for {self.kind}. Try the default link.")
+        if self.link.name == "log" and "offset" in self.design.extras:
+            remedy = _log_the_offset(self.design)
+        elif self.link.name != self.family.links[0]:
+            remedy = "Try the default link."
+        else:
+            remedy = 'Add an intercept if there is none, or try link="log".'
+        raise CourseError(f"No valid starting point exists for {self.kind}. {remedy}")
+
+    def _start_from_sample(self) -> Vector:
+        """For a large table: fit every so many rows, and improve on that quickly."""
+        offset = np.broadcast_to(self.offset, self.design.n)
+
+        def score(Xb: Vector, rows: slice) -> Vector:
+            eta = Xb + offset[rows]
+            e, w = self.working(eta, mean_at(eta, self.family, self.link), rows)
+            return w * e
+
+        rows = np.random.default_rng(0).integers(self.design.n, size=MANY_ROWS // 4)
+        with suppress(CourseError), np.errstate(all="ignore"):
+            sample = GeneralizedFit(
+                self.design.take(np.sort(rows)), self.family, self.link, self.levels
+            )
+            if sample.converged:
+                inverse = sample.solution.inverse * len(rows) / self.design.n
+                b = head_start(self.X, sample.b, inverse, score)
+                near = np.abs(b - sample.b) < 10 * sample.se_b
+                if near.all() and math.isfinite(self._deviance(b)):
+                    return b
+        return self._start()
+
+    def rise_holding(self, j: int, value: float) -> float:
+        """Holding a coefficient fixed turns its column into an offset."""
+        design = self.design
+        others = replace(
+            design,
+            X=np.delete(self.X, j, axis=1),
+            names=design.names[:j] + design.names[j + 1 :],
+            places={},
+            extras=design.extras | {"offset": self.offset + value * self.X[:, j]},
+        )
+        held = GeneralizedFit(others, self.family, self.link, self.levels)
+        return (held.deviance - self.deviance) / self.dispersion
+
+    def _reach(self, j: int) -> float:
+        if self.separated is not None and np.isnan(self.se_b[j]):
+            return max(abs(self.b[j]) / 8, 1 / np.abs(self.X[:, j]).max())
+        return super()._reach(j)
 
     def _conditions(self) -> Matrix:
         """Which way η may run off in each row: up only for all successes, down only for none."""
@@ -153,11 +217,20 @@ class GeneralizedFit(LikelihoodFit):
         shares = np.maximum(self.trials * self.family.deviance(self.y, self.mu), 0)
         return np.sign(self.y - self.mu) * np.sqrt(shares)
 
+    @property
+    def e(self) -> Vector:
+        """The working residuals: y - μ, on the scale of η."""
+        return self.working(self.eta, self.mu)[0]
+
+    @property
+    def w(self) -> Vector:
+        """The weights in the last weighted regression. With `counts`, those of single cases."""
+        return self.working(self.eta, self.mu)[1] / self.counts
+
     @cached_property
     def h(self) -> Vector:
-        """The leverages in the last weighted regression. With `counts`, those of single cases."""
-        _, weights = self.working(self.eta, self.mu)
-        h = weights / self.counts * self.solution.quadratic(self.X)
+        """The leverages in that regression."""
+        h = self.w * self.solution.quadratic(self.X)
         return np.where(h > 1 - 1e-6, 1, h)  # the search stops a little short of its goal
 
     @property
@@ -199,18 +272,29 @@ class GeneralizedFit(LikelihoodFit):
         steps = pd.RangeIndex(1, len(rows) + 1, name="step")
         return Table(rows, steps, ["deviance", *self.names])
 
-    def _new_offset(self, new: pd.DataFrame, offset: PerRow | None) -> Vector | float:
+    def new_offset(self, new: pd.DataFrame, offset: PerRow | None = None) -> Vector | float:
+        """The offset in new rows: as given, or else computed as the fit's own was."""
         if offset is None:
-            offset = self.offset_name
+            offset = self.design.given.get("offset")
         if offset is not None:
             return row_values("offset", for_each_row(offset, new), new)
         if "offset" in self.design.extras:
             raise CourseError("The model has an offset, so give the new rows' too: offset=[...].")
         return 0.0
 
+    def means(self, eta: Vector, reach: Vector) -> tuple[Vector, Vector, Vector]:
+        """μ and its limits, from η ± reach. Where no valid mean exists, all three are NaN."""
+        low, high = eta_range(eta, self.family, self.link)
+        eta = np.where((low <= eta) & (eta <= high), eta, np.nan)
+        below = np.where(eta - reach <= low, low, eta - reach)
+        above = np.where(eta + reach >= high, high, eta + reach)
+        with np.errstate(all="ignore"):
+            mu, one_end, other_end = self.link.inverse(np.array([eta, below, above]))
+        return mu, np.minimum(one_end, other_end), np.maximum(one_end, other_end)
+
     def predict(
         self,
-        new: Data,
+        new: Data | None = None,
         interval: str | None = None,
         level: float = 0.95,
         offset: PerRow | None = None,
@@ -222,7 +306,8 @@ class GeneralizedFit(LikelihoodFit):
         Parameters
         ----------
         new
-            A table, or a dict such as {"x": 5}, with the predictors' values.
+            A table, or a dict such as {"x": 5}, with the predictors' values. The default is the
+            rows that were fitted.
         interval
             "confidence", or None for no interval.
         level
@@ -241,23 +326,77 @@ class GeneralizedFit(LikelihoodFit):
         >>> fit.predict({"temperature": 60}).round(2).tolist()
         [0.75]
         """
-        table = arguments.frame(new, "new")
+        table, X = self.design.to_predict(new)
         level = arguments.proportion("level", level)
-        shift = self._new_offset(table, offset)
-        X = self.design.matrix_for(table)
-        eta = X @ self.b + shift
-        result = Column(mean_at(eta, self.family, self.link), table.index, name="fit")
+        if interval not in (None, "confidence"):
+            raise CourseError(
+                'A generalized model has an interval for its mean only: "confidence".'
+            )
+        own_offset = new is None and offset is None
+        eta = X @ self.b + (self.offset if own_offset else self.new_offset(table, offset))
+        se = np.sqrt(np.sum(X @ self.V * X, axis=1))
+        mu, lower, upper = self.means(eta, t_multiplier(level, self.df_wald) * se)
+        result = Column(mu, table.index, name="fit")
         if interval is not None:
-            if interval != "confidence":
-                raise CourseError(
-                    'A generalized model has an interval for its mean only: "confidence".'
-                )
-            se = np.sqrt(np.sum(X @ self.V * X, axis=1))
-            reach = t_multiplier(level, self.df_wald) * se
-            ends = mean_at(np.array([eta - reach, eta + reach]), self.family, self.link)
-            lower, upper = np.sort(ends, axis=0)
             result = result.to_frame().assign(lower=lower, upper=upper)
-        return result.explained("glm prediction", fit=self, X=X, eta=eta, level=level)
+        rows = new_rows(self.design, self._spread_of_rows, X)
+        return result.explained_as("glm prediction", fit=self, rows=rows, eta=eta, level=level)
+
+    @cached_property
+    def _spread_of_rows(self) -> Solution:
+        """For telling an extrapolation, every row counts alike, whatever its working weight."""
+        return least_squares(self.X, self.y)
+
+
+class NegativeBinomialFit(GeneralizedFit):
+    """A GLM for counts with variance μ + μ² / θ. It also has `theta` and `theta_se`."""
+
+    @classmethod
+    def estimate(cls, design: Design, link: Link) -> Self:
+        """Start from the Poisson, then fit θ and the coefficients in turn until they settle."""
+        fit = cls(design, negative_binomial(math.inf), link, None)
+        for _ in range(100):
+            theta = best_theta(fit.y, fit.mu, fit.counts)
+            if math.isclose(theta, fit.theta, rel_tol=1e-9):
+                return fit
+            fit = cls(design, negative_binomial(theta), link, None)
+        fit.converged = fit.converged and math.isclose(
+            best_theta(fit.y, fit.mu, fit.counts), fit.theta, rel_tol=1e-4
+        )
+        return fit
+
+    def refit(self, design: Design) -> Self:
+        return self.estimate(design, self.link)
+
+    def reduced_to(self, design: Design) -> Self:
+        """Deviances can be compared only at one θ, so this holds it, as R does."""
+        return super().refit(design)
+
+    @property
+    def misfit(self) -> float:
+        return -2 * self.loglik
+
+    @property
+    def theta(self) -> float:
+        """The smaller θ is, the more the counts vary. It is infinite if the Poisson fits as well."""
+        return self.family.theta
+
+    @property
+    def theta_se(self) -> float:
+        return theta_se(self.y, self.mu, self.counts, self.theta)
+
+    @property
+    def n_parameters(self) -> int:
+        return len(self.b) + 1  # θ counts too
+
+
+def _log_the_offset(design: Design) -> str:
+    name = design.given.get("offset", "")
+    exposure = quote(name) if name in design.source.columns else "exposure"
+    return (
+        "With the log link, the offset is the logarithm of the exposure. "
+        f'Did you mean offset="log({exposure})"?'
+    )
 
 
 def glm(
@@ -268,6 +407,7 @@ def glm(
     trials: PerRow | None = None,
     offset: PerRow | None = None,
     counts: PerRow | None = None,
+    event: str | float | None = None,
 ) -> GeneralizedFit:
     """Fit a generalized linear model.
 
@@ -276,15 +416,15 @@ def glm(
     Parameters
     ----------
     formula
-        "response ~ predictors". Of a response's two values, the later is the event.
+        "response ~ predictors".
     data
         A table, or a dict of columns. Rows with a missing value are left out.
     family
         "binomial" for yes or no, "poisson" for counts, "gamma" for positive amounts, or
-        "gaussian". "quasibinomial" and "quasipoisson" allow extra spread.
+        "gaussian". "quasibinomial", "quasipoisson" and "negative_binomial" allow extra spread.
     link
         The first is the default. Binomial: "logit", "probit", "cloglog", "log", "identity".
-        Poisson: "log", "identity", "sqrt". Gamma: "inverse", "log", "identity".
+        Counts: "log", "identity", "sqrt". Gamma: "inverse", "log", "identity".
         Gaussian: "identity", "log", "inverse".
     trials
         The column with the number of trials, when the response counts successes.
@@ -292,6 +432,9 @@ def glm(
         What to add to the linear predictor, such as "log(months)".
     counts
         The column that says how many cases each row stands for.
+    event
+        Which of a response's two values to give the probability of. The default is the later in
+        order, except that yes, true, case and success come after their opposites.
 
     Returns
     -------
@@ -305,7 +448,7 @@ def glm(
     """
     design = build(formula, data, trials=trials, offset=offset, counts=counts)
     if isinstance(family, str):
-        family = family.lower()
+        family = family.lower().replace(" ", "_")
     chosen = FAMILIES[arguments.one_of("family", family, FAMILIES)]
     if link is None:
         link = chosen.links[0]
@@ -314,6 +457,20 @@ def glm(
         raise CourseError(
             f"trials is for binomial models. For a {chosen.name} rate, give an offset."
         )
-    levels = binary_levels(design) if chosen.is_binomial and trials is None else None
-    offset_name = offset if isinstance(offset, str) else None
-    return GeneralizedFit(design, chosen, LINKS[link], levels, offset_name).warned()
+    yes_or_no = chosen.is_binomial and trials is None
+    if event is not None and not yes_or_no:
+        raise CourseError(
+            "event is for a response with two values, in a binomial model without trials."
+        )
+    levels = binary_levels(design, event) if yes_or_no else None
+
+    fit: GeneralizedFit
+    if chosen.name == "negative_binomial":
+        fit = NegativeBinomialFit.estimate(design, LINKS[link])
+    else:
+        fit = GeneralizedFit(design, chosen, LINKS[link], levels)
+    if levels and event is None:
+        fit.event_is_guessed = not event_is_plain(design, levels)
+    if link == "log" and np.min(fit.offset) > 0 and np.max(fit.offset) > 30:  # e³⁰ is ten trillion
+        warn(f"The offset is as large as {np.max(fit.offset):g}. {_log_the_offset(design)}")
+    return fit.warned()

@@ -11,8 +11,10 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing, warn
 from ..core.tables import Table
 from ..core.words import Origin
+from ..design.design import Design
 from ..linear.base import Fit
 from ..linear.least_squares import Solution
+from ..linear.submodels import spans_intercept, submodel
 from .scoring import Climb
 from .separation import culprits
 
@@ -40,12 +42,33 @@ class LikelihoodFit(Fit):
         """The same model with no predictors."""
         if not self.design.formula.terms:
             return self
-        return self.refit(self.design.with_terms([]))
+        return self.reduced_to(submodel(self.design, []))
+
+    def reduced_to(self, design: Design) -> Self:
+        """A sub-model whose deviance is on the same scale as this one's."""
+        return self.refit(design)
+
+    @property
+    def misfit(self) -> float:
+        """What falls when a separately fitted model is enlarged: the deviance, or -2 ln L."""
+        return self.deviance
+
+    @cached_property
+    def spans_intercept(self) -> bool:
+        """Whether some combination of the columns of X is a column of ones (chapter 2)."""
+        return spans_intercept(self.design)
+
+    @property
+    def df_profile(self) -> float:
+        return math.inf  # as in R, even if the dispersion is estimated
 
     @property
     def null_deviance(self) -> float:
-        """The deviance with no predictors."""
-        return self.null_fit.deviance
+        """The deviance with no predictors. With no intercept either, there may be no such model."""
+        try:
+            return self.null_fit.deviance
+        except CourseError:
+            return math.nan
 
     @property
     def pseudo_r2(self) -> float:
@@ -83,6 +106,11 @@ class LikelihoodFit(Fit):
         """The covariance matrix, with NaN for the parameters that have no finite estimate."""
         scale = np.where(self._unbounded, np.nan, np.ones(len(covariance)))
         return covariance * np.outer(scale, scale)
+
+    def _reach(self, j: int) -> float:
+        if not self.converged and self.separated is None:
+            raise CourseError(f"A profile interval needs the best fit. {self.trouble}")
+        return super()._reach(j)
 
     @property
     def trouble(self) -> str:

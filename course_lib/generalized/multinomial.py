@@ -43,7 +43,7 @@ class MultinomialFit(CategoricalFit):
         """One column of coefficients for each category but the reference."""
         B = self.b.reshape(len(self.others), -1).T
         table = Table(B, self.design.names, self.others, copy=True)
-        return table.explained("equations", reference=self.reference)
+        return table.explained_as("equations", reference=self.reference)
 
 
 def multinomial(

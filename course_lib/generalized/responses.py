@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from ..core.arguments import one_of
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..design.columns import (
-    as_categories,
+    level_name,
     refuse_fractions,
     refuse_negative,
     row_name,
@@ -22,8 +23,8 @@ def categories_of(design: Design) -> tuple[Vector, list[str]]:
     y = design.values[design.formula.response]
     if isinstance(y, Factor):
         return y.codes, list(y.levels)
-    found = as_categories(pd.Series(design.y))
-    return found.codes.astype(np.intp), list(found.categories)
+    values = np.unique(design.y)
+    return np.searchsorted(values, design.y), [level_name(float(value)) for value in values]
 
 
 def check_categories(design: Design, levels: list[str]) -> None:
@@ -34,7 +35,26 @@ def check_categories(design: Design, levels: list[str]) -> None:
     warn_of_lookalikes(design.response, levels)
 
 
-def binary_levels(design: Design) -> list[str]:
+# Pairs of outcomes whose event is plain from the words. The second of each is the event.
+OBVIOUS = [
+    ["0", "1"],
+    ["no", "yes"],
+    ["n", "y"],
+    ["false", "true"],
+    ["control", "case"],
+    ["controls", "cases"],
+    ["failure", "success"],
+]
+
+
+def event_is_plain(design: Design, levels: list[str]) -> bool:
+    """Whether something other than the alphabet made the second level the event."""
+    column = design.source[design.formula.response.columns[0]]
+    chosen = getattr(column.dtype, "ordered", False) or levels != sorted(levels)
+    return chosen or [level.strip().casefold() for level in levels] in OBVIOUS
+
+
+def binary_levels(design: Design, event: object = None) -> list[str]:
     """The two outcomes of a yes-or-no response. The second is the event."""
     levels = categories_of(design)[1]
     if len(levels) > 2:
@@ -46,8 +66,12 @@ def binary_levels(design: Design) -> list[str]:
     check_categories(design, levels)
     is_column = design.formula.response.is_column
     if is_column and pd.api.types.is_bool_dtype(design.source[design.response]):
-        return ["False", "True"]
-    return levels
+        levels = ["False", "True"]
+    if event is not None:
+        chosen = one_of("outcome", level_name(event), levels)
+        return sorted(levels, key=lambda level: level == chosen)
+    backwards = [level.strip().casefold() for level in reversed(levels)] in OBVIOUS
+    return levels[::-1] if backwards and not event_is_plain(design, levels) else levels
 
 
 def glm_response(design: Design, family: Family, levels: list[str] | None) -> Vector:
@@ -58,8 +82,8 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
         values = design.values[design.formula.response]
         if isinstance(values, Factor):
             return (values.codes == values.levels.index(levels[1])).astype(float)
-        event = 1 if levels[1] == "True" else float(levels[1])
-        return (values == event).astype(float)
+        event = {"True": 1, "False": 0}.get(levels[1], levels[1])
+        return (values == float(event)).astype(float)
     y = design.y
     if family.low == 0:
         refuse_negative(name, y, index)
@@ -73,7 +97,7 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
                 f"In {row_name(index, over.argmax())}, {name} is more than the number of trials."
             )
         return np.minimum(y / trials, 1)
-    if family.name == "poisson":
+    if family.name in ("poisson", "negative_binomial"):
         refuse_fractions(name, y, index, "For a rate, model the count and give an offset.")
     if family.name == "gamma" and (y == 0).any():
         raise CourseError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core.arrays import Vector
+from ..core.arrays import Matrix, Vector
 from ..linear.least_squares import DependentColumns, Solution
 
 MOST_STEPS = 100
@@ -36,12 +36,14 @@ def climb(
     step: Callable[[Vector], Solution],
     sizes: Vector,
     scale: float = 1.0,
+    enough: float = 1e-14,
     patient: bool = False,
 ) -> Climb:
     """`step` regresses the working residuals; `deviance` is infinite outside the valid range.
 
-    `sizes` is each column's largest value, and `scale` the size of deviance that matters. Unless
-    `patient`, the search stops once coefficients drift on without improving the fit.
+    `sizes` is each column's largest value, and `scale` the size of deviance that matters. The search
+    ends when a step gains less than `enough` of that or, unless `patient`, once coefficients
+    drift on without improving the fit.
     """
     state = Climb(start, deviance(start))
     state.history.append((start, state.deviance))
@@ -54,7 +56,7 @@ def climb(
         move = solution.coef
         gain = promised_fall(solution)
         state.drifting = np.abs(move) * sizes > 0.01
-        settled = gain < 1e-14 * scale or (np.abs(move) <= 1e-11 * np.abs(state.coef)).all()
+        settled = gain < enough * scale or (np.abs(move) <= 1e-11 * np.abs(state.coef)).all()
         for _ in range(40):  # halve a step that leaves the valid range or makes things worse
             trial = deviance(state.coef + move)
             if trial <= state.deviance + 1e-11 * (state.deviance + scale):
@@ -71,3 +73,28 @@ def climb(
             state.converged = move is solution.coef or gain < 1e-18 * scale
             break
     return state
+
+
+def head_start(
+    X: Matrix, b: Vector, inverse: Matrix, score: Callable[[Vector, slice], Vector]
+) -> Vector:
+    """Bring a rough b close to the answer, by cheap steps that reuse a rough (X'WX)⁻¹.
+
+    `score` gives some rows' weighted residuals from their Xb. Rows are taken a block at a time, to
+    stay in the processor's cache. `climb` then has the last word, so a failure costs only time.
+    """
+    last_gain = np.inf
+    for _ in range(10):
+        pull = np.zeros(len(b))
+        for start in range(0, len(X), 8192):
+            rows = slice(start, start + 8192)
+            pull += score(X[rows] @ b, rows) @ X[rows]
+        move = inverse @ pull
+        gain = float(move @ pull)
+        if not gain < last_gain:
+            break
+        b = b + move
+        last_gain = gain
+        if gain < 1e-8:
+            break
+    return b

@@ -1,18 +1,18 @@
 """Analysis of variance or of deviance: for the whole model, or term by term (chapters 1 to 3, 12)."""
 
 import math
-from dataclasses import replace
 
 from ..core.arguments import one_of
 from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.design import Design
-from ..design.evaluate import Factor
 from ..design.formula import Term
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, any_fit
 from ..linear.ols import LinearFit
-from .nested import DevianceDrop, Drop, drop_between
+from ..linear.submodels import effect_coded, submodel, without_columns
+from .candidates import LinearCandidates
+from .nested import DevianceDrop, Drop
 
 TYPES: tuple[str | int, ...] = ("overall", "uncorrected", 1, 2, 3)
 SPELLINGS: dict[str, int] = {"I": 1, "II": 2, "III": 3, "1": 1, "2": 2, "3": 3}
@@ -28,13 +28,14 @@ def adjusted_for(terms: tuple[Term, ...], term: Term, type: int) -> list[Term]:
     return others
 
 
-def effect_coded(design: Design) -> Design:
-    """The same model with every factor in effect coding, which type III tests assume."""
-    values = {
-        variable: replace(value, effect=True) if isinstance(value, Factor) else value
-        for variable, value in design.values.items()
-    }
-    return replace(design, values=values).with_terms(design.formula.terms)
+def _inside_interaction(design: Design, term: Term) -> bool:
+    return any(other.contains(term) for other in design.formula.terms)
+
+
+def _type_three(design: Design, term: Term) -> Design:
+    """The model without a term that its interactions contain: its effect, averaged over them, is 0."""
+    others = adjusted_for(design.formula.terms, term, type=3)
+    return without_columns(effect_coded(design), others)
 
 
 def _table(fit: LinearFit, drops: list[tuple[str, Drop]], total: Drop | None = None) -> Table:
@@ -60,19 +61,23 @@ def _whole_model(fit: LinearFit, corrected: bool) -> Table:
     df = fit.df_model if corrected else len(fit.b)
     drop = Drop(total, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
     table = _table(fit, [("Regression", drop)], total=drop)
-    return table.explained("overall anova", fit=fit, drop=drop, corrected=corrected)
+    return table.explained_as("overall anova", fit=fit, drop=drop, corrected=corrected)
 
 
 def _by_term(fit: LinearFit, type: int) -> Table:
-    if type == 3 and fit.design.factors:
-        fit = LinearFit(effect_coded(fit.design))
     design = fit.design
+    models = LinearCandidates(design)
     drops = {}
     for term in design.formula.terms:
-        given = adjusted_for(design.formula.terms, term, type)
-        drops[term] = drop_between(fit, design.columns(given), design.columns([*given, term]))
+        if type == 3 and _inside_interaction(design, term):
+            reduced = LinearFit(_type_three(design, term))
+            df = reduced.df_resid - fit.df_resid
+            drops[term] = Drop(reduced.sse, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
+        else:
+            given = adjusted_for(design.formula.terms, term, type)
+            drops[term] = models.gain(given, [term], judge=fit)
     table = _table(fit, [(term.label, drop) for term, drop in drops.items()])
-    return table.explained("anova", fit=fit, drops=drops, type=type)
+    return table.explained_as("anova", fit=fit, drops=drops, type=type)
 
 
 def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
@@ -80,15 +85,19 @@ def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
         raise CourseError(
             'Only least squares has an uncorrected table. Use type="overall", 1, 2 or 3.'
         )
-    design = effect_coded(fit.design) if type == 3 else fit.design
+    design = fit.design
     if not design.formula.terms:
         raise CourseError("The model has no terms to test. Add a predictor.")
     drops = {}
     if isinstance(type, int):
         for term in design.formula.terms:
             given = adjusted_for(design.formula.terms, term, type)
-            reduced = fit.refit(design.with_columns_of(given))
-            full = fit.refit(design.with_columns_of([*given, term]))
+            if type == 3 and _inside_interaction(design, term):
+                reduced = fit.reduced_to(_type_three(design, term))
+            else:
+                reduced = fit.reduced_to(submodel(design, given))
+            is_all = len(given) + 1 == len(design.formula.terms)
+            full = fit if is_all else fit.reduced_to(submodel(design, [*given, term]))
             drops[term.label] = DevianceDrop(reduced, full, judge=fit)
     else:
         drops["Regression"] = DevianceDrop(fit.null_fit, fit, judge=fit)
@@ -98,7 +107,7 @@ def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
     table = Table(rows, [*drops, "Residual"], ["df", "deviance", "f", "p"])
     if not fit.estimates_dispersion:
         table = table.drop(columns="f")
-    return table.explained("deviance", fit=fit, drops=drops, type=type)
+    return table.explained_as("deviance", fit=fit, drops=drops, type=type)
 
 
 def anova(fit: Fit, type: str | int = "overall") -> Table:
@@ -130,6 +139,10 @@ def anova(fit: Fit, type: str | int = "overall") -> Table:
     Total       12  2715.76
     """
     fit = any_fit(fit, "anova")
+    if isinstance(type, Fit):
+        raise CourseError(
+            "anova takes one fit. To test one model against another, use cl.compare(reduced, full)."
+        )
     if isinstance(type, str):
         type = SPELLINGS.get(type, type)
     type = one_of("type", type, TYPES)

@@ -1,7 +1,6 @@
 """Extra sums of squares, and the partial correlations that go with them (chapter 3)."""
 
 import math
-from functools import cache
 from itertools import combinations, permutations
 
 import numpy as np
@@ -12,10 +11,11 @@ from ..core.errors import CourseError, listing
 from ..core.results import TestResult
 from ..core.tables import Table
 from ..design.formula import Term
-from ..linear.least_squares import least_squares, reduction
+from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, linear_fit, testable
+from ..linear.submodels import submodel, with_shared_intercept
 from .anova import adjusted_for
-from .nested import drop_between
+from .candidates import LinearCandidates
 
 MOST_ORDERED = 7
 
@@ -56,8 +56,14 @@ def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestRe
     both = [term.label for term in added if term in held]
     if both:
         raise CourseError(f"{listing(both)} cannot be both added and given. Name it only once.")
-    drop = drop_between(fit, design.columns(held), design.columns(held + added), own=True)
-    return drop.test.explained("extra_ss", drop=drop, design=design, added=added, given=held)
+    drop = LinearCandidates(design).gain(held, added)
+    if drop.df == 0:
+        raise CourseError(
+            f"Adding {listing(term.label for term in added)} changes nothing, because the model with "
+            f"{listing(term.label for term in held)} already covers it. Leave any interaction out of "
+            "given=[...], or test the effect averaged over it with cl.anova(fit, 3)."
+        )
+    return drop.test.explained_as("extra_ss", drop=drop, design=design, added=added, given=held)
 
 
 def _parts_come_first(order: tuple[Term, ...]) -> bool:
@@ -97,19 +103,26 @@ def orderings(fit: LinearFit) -> Table:
             f"{MOST_ORDERED} terms already have {math.factorial(MOST_ORDERED):,} orders."
         )
 
-    @cache
-    def sse(chosen: frozenset[Term]) -> float:
-        return fit.solution.subset(design.columns(term for term in terms if term in chosen)).sse
+    models = LinearCandidates(design)
 
     def gain(order: tuple[Term, ...], term: Term) -> float:
-        before = frozenset(order[: order.index(term)])
-        return reduction(sse(before), sse(before | {term}))
+        before = list(order[: order.index(term)])
+        return models.gain(before, [term], judge=fit).ss
 
     orders = list(filter(_parts_come_first, permutations(terms)))
     gains = np.array([[gain(order, term) for term in terms] for order in orders])
     names = [" → ".join(term.label for term in order) for order in orders]
     table = Table(np.vstack([gains, gains.mean(axis=0)]), [*names, "average"], fit.terms)
-    return table.explained("orderings", total=reduction(sse(frozenset()), fit.sse))
+    return table.explained_as("orderings", total=models.gain([], list(terms), judge=fit).ss)
+
+
+def _sign_of(term: Term, models: LinearCandidates, others: list[Term]) -> float:
+    """The sign of a term's one slope. For two levels, that of the second against the reference."""
+    design = with_shared_intercept(submodel(models.design, [*others, term]))
+    if len(design.places[term]) != 1:
+        return math.nan
+    b = least_squares(design.X, design.y, design.extras.get("weights")).coef
+    return float(np.sign(b[design.places[term][0]]))
 
 
 def partial_r2(fit: LinearFit) -> Table:
@@ -137,18 +150,18 @@ def partial_r2(fit: LinearFit) -> Table:
     terms = design.formula.terms
     if not terms:
         raise CourseError("The model has no terms, so there is no partial R². Add a predictor.")
+    models = LinearCandidates(design)
     drops = {}
     rows = []
     for term in terms:
         others = adjusted_for(terms, term, type=2)
-        columns = design.columns([*others, term])
-        drop = drop_between(fit, design.columns(others), columns)
+        drop = models.gain(others, [term], judge=fit)
         r2 = drop.ss / drop.before
-        sign = np.sign(fit.solution.subset(columns).coef[-1]) if drop.df == 1 else math.nan
+        sign = _sign_of(term, models, others) if drop.df == 1 else math.nan
         drops[term] = drop
         rows.append((drop.ss, r2, sign * math.sqrt(r2)))
     table = Table(rows, fit.terms, ["ss", "r2", "correlation"])
-    return table.explained("partial_r2", design=design, drops=drops)
+    return table.explained_as("partial_r2", design=design, drops=drops)
 
 
 def added_variable(fit: LinearFit, name: str) -> tuple[Vector, Vector]:

@@ -72,4 +72,4 @@ def false_alarms(runs: int = 10_000, n: int = 15, redraw: bool = True, seed: int
     for model, X in models.items():
         basis, _ = np.linalg.qr(X - X.mean(axis=1, keepdims=True))
         table[model] = [_rejection_rate(basis, draw(rng, (runs, n))) for draw in ERRORS.values()]
-    return table.explained("false_alarms", runs=runs, n=n)
+    return table.explained_as("false_alarms", runs=runs, n=n)

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 
+import numpy as np
 import pandas as pd
 
 from ..core import arguments
 from ..core.arrays import Matrix
 from ..core.errors import CourseError, unknown
+from ..design.columns import read_column
 from ..design.design import Design
-from ..design.expressions import Variable
+from ..design.expressions import Variable, column_variable
 from ..design.formula import Term
 
 At = Mapping[str, float | str]
+Settings = dict[str, Sequence[float | str]]
 
 
 def factor_named(design: Design, name: object) -> Variable:
@@ -36,24 +39,45 @@ class Grid:
 
     levels: list[str]
     X: Matrix
-    settings: dict[str, Sequence[float | str]]  # one value was held; several were averaged over
+    settings: Settings  # one value was held; several were averaged over
     interaction: Term | None  # one that makes the gaps depend on settings which nobody chose
 
 
-def _usual_settings(design: Design) -> dict[str, Sequence[float | str]]:
-    """Every level of each factor, and the mean of each numeric column."""
-    settings: dict[str, Sequence[float | str]] = {}
+def levels_of(design: Design, column: str) -> Sequence[float | str] | None:
+    """A column's levels if the model treats it as groups, or None if it is a number."""
+    for variable, factor in design.factors.items():
+        if variable.label == column:
+            return factor.levels
+    if design.is_logical(column_variable(column)):
+        return [False, True]
+    values = read_column(design.source, column)
+    if isinstance(values, pd.Categorical):
+        return list(values[design.rows].remove_unused_categories().categories)
+    return None
+
+
+def refuse_derived(design: Design, purpose: str) -> None:
+    """Lags, and groups cut from numbers, cannot be set by giving the columns values."""
     for variable in design.formula.predictors:
-        is_factor = variable in design.factors
-        if variable.looks_back or (is_factor and variable.label != variable.columns[0]):
-            raise CourseError(f"Make {variable.label} a column of its own before comparing means.")
-        if is_factor:
-            settings[variable.label] = design.factors[variable].levels
-    for variable in design.formula.predictors:
-        for column in variable.columns:
-            if column not in settings:
-                settings[column] = [design.column(column).mean()]
-    return settings
+        if variable.looks_back or (
+            variable in design.factors and variable.label != variable.columns[0]
+        ):
+            raise CourseError(f"Make {variable.label} a column of its own before {purpose}.")
+
+
+def _usual_settings(design: Design) -> Settings:
+    """Every level of each column of groups, and the mean over the cases of each numeric one."""
+    refuse_derived(design, "comparing means")
+    cases = design.extras.get("counts", np.ones(design.n)) * design.extras.get("trials", 1)
+    settings: Settings = {}
+    numeric: Settings = {}
+    for column in design.formula.predictor_columns:
+        levels = levels_of(design, column)
+        if levels is None:
+            numeric[column] = [np.average(design.column(column), weights=cases)]
+        else:
+            settings[column] = levels
+    return settings | numeric
 
 
 def grid(design: Design, name: str, at: At | None = None) -> Grid:

@@ -55,7 +55,7 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
         testable(fit, "hypothesis")
         restricted = fit.sse + _rise_in_sse(fit, C, miss)
         drop = Drop(restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid)
-        return drop.test.explained("linear hypothesis", drop=drop, null=null, C=C, d=d, b=fit.b)
+        return drop.test.explained_as("linear hypothesis", drop=drop, null=null, C=C, d=d, b=fit.b)
 
     if not isinstance(fit, LikelihoodFit):
         raise CourseError("hypothesis has no test for this kind of model.")
@@ -65,4 +65,4 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
         )
     W = float(miss @ np.linalg.solve(C @ fit.V @ C.T, miss)) * fit.dispersion
     test = dispersion_test(W, len(C), fit)
-    return test.explained("wald", fit=fit, W=W, null=null, C=C, d=d)
+    return test.explained_as("wald", fit=fit, W=W, null=null, C=C, d=d)

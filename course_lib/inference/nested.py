@@ -13,7 +13,8 @@ from ..design.evaluate import Factor
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, any_fit
 from ..linear.least_squares import outside_span, reduction
-from ..linear.ols import LinearFit, testable
+from ..linear.nonlinear import NonlinearFit
+from ..linear.ols import LinearFit, no_error_left
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Drop:
 
     @property
     def ss(self) -> float:
-        return reduction(self.before, self.after)
+        return reduction(self.before, self.after) if self.df else 0.0
 
     @property
     def test(self) -> Outcome:
@@ -46,6 +47,15 @@ class DevianceDrop:
     reduced: LikelihoodFit
     full: LikelihoodFit
     judge: LikelihoodFit  # supplies the dispersion
+    separately: bool = False  # was each fitted by itself, with its own θ if it has one?
+
+    @property
+    def before(self) -> float:
+        return self.reduced.misfit if self.separately else self.reduced.deviance
+
+    @property
+    def after(self) -> float:
+        return self.full.misfit if self.separately else self.full.deviance
 
     @property
     def df(self) -> int:
@@ -54,8 +64,8 @@ class DevianceDrop:
     @property
     def g(self) -> float:
         """The fall in deviance. One within the accuracy of the search is 0."""
-        fall = self.reduced.deviance - self.full.deviance
-        return fall if fall > 1e-11 * (1 + self.reduced.deviance) else 0.0
+        fall = self.before - self.after
+        return fall if self.df and fall > 1e-11 * (1 + self.before) else 0.0
 
     @property
     def test(self) -> Outcome:
@@ -64,6 +74,8 @@ class DevianceDrop:
 
 def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Outcome:
     """A chi-square test or, if the dispersion φ was estimated, F = (statistic / df) / φ."""
+    if not df:
+        return chi_square_test(math.nan, df)
     if not fit.estimates_dispersion:
         return chi_square_test(statistic, df)
     if not fit.dispersion > 0:
@@ -73,20 +85,11 @@ def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Outcome:
     return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
 
 
-def drop_between(fit: LinearFit, smaller: list[int], larger: list[int], own: bool = False) -> Drop:
-    """Compare two sets of a fit's columns, against the fit's error or the larger set's `own`."""
-    before = fit.solution.subset(smaller).sse
-    after = fit.solution.subset(larger).sse
-    df = len(larger) - len(smaller)
-    if own:
-        return Drop(before, after, df, sse=after, df_error=fit.n - len(larger))
-    return Drop(before, after, df, sse=fit.sse, df_error=fit.df_resid)
-
-
 def drop_from(reduced: Fit, full: Fit) -> Drop | DevianceDrop:
     """The fall from one fit to a larger one of the same kind, judged by the larger."""
-    if isinstance(reduced, LinearFit) and isinstance(full, LinearFit):
-        testable(full, "compare")
+    if isinstance(reduced, LinearFit | NonlinearFit) and isinstance(full, LinearFit | NonlinearFit):
+        if not (full.sse and full.df_resid):
+            raise no_error_left(full, "compare")
         df = reduced.df_resid - full.df_resid
         return Drop(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
     if isinstance(reduced, LikelihoodFit) and isinstance(full, LikelihoodFit):
@@ -95,7 +98,7 @@ def drop_from(reduced: Fit, full: Fit) -> Drop | DevianceDrop:
                 f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
                 "If they have the same response, compare their AIC."
             )
-        return DevianceDrop(reduced, full, judge=full)
+        return DevianceDrop(reduced, full, judge=full, separately=True)
     raise CourseError("compare has no test for this kind of model.")
 
 
@@ -143,6 +146,21 @@ def _check_nested(reduced: Design, full: Design) -> None:
         raise CourseError("These are one model written in two ways, so there is nothing to test.")
 
 
+def _check_nested_curves(reduced: LinearFit | NonlinearFit, full: NonlinearFit) -> None:
+    """No algebra can tell whether one curve is a case of another, so try fitting one to the other."""
+    if len(reduced.b) > len(full.b):
+        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+    if len(reduced.b) == len(full.b):
+        raise CourseError(
+            "The curves have equally many parameters, so there is no F test. Compare their AIC."
+        )
+    if not full.can_draw(reduced.y_hat, hints=reduced.coef):
+        raise CourseError(
+            "The models do not seem to be nested: no values of the second one's parameters were "
+            "found that give the first one's curve. Compare their AIC."
+        )
+
+
 def compare(reduced: Fit, full: Fit) -> TestResult:
     """Test whether a model fits better than a special case of itself.
 
@@ -152,7 +170,8 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     Parameters
     ----------
     reduced, full
-        Two fits of the same kind to the same rows, the smaller first.
+        Two fits of the same kind to the same rows, the smaller first. A nonlinear fit may also be
+        tested against a linear special case.
 
     Returns
     -------
@@ -168,9 +187,16 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     """
     reduced = any_fit(reduced, "compare")
     full = any_fit(full, "compare")
-    if type(reduced) is not type(full):
-        raise CourseError("The models are of different kinds. Fit both with the same function.")
-    _check_same_data(reduced.design, full.design)
-    _check_nested(reduced.design, full.design)
+    if isinstance(full, NonlinearFit) and isinstance(reduced, LinearFit | NonlinearFit):
+        _check_same_data(reduced.design, full.design)
+        _check_nested_curves(reduced, full)
+    elif type(reduced) is type(full):
+        _check_same_data(reduced.design, full.design)
+        _check_nested(reduced.design, full.design)
+    else:
+        raise CourseError(
+            "The models are of different kinds. Fit both with the same function and family or, "
+            "if they have the same response, compare their AIC."
+        )
     drop = drop_from(reduced, full)
-    return drop.test.explained("compare", drop=drop, reduced=reduced, full=full)
+    return drop.test.explained_as("compare", drop=drop, reduced=reduced, full=full)

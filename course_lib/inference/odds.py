@@ -9,7 +9,7 @@ from scipy import special
 
 from ..core import arguments
 from ..core.arguments import Data
-from ..core.errors import CourseError
+from ..core.errors import CourseError, listing
 from ..core.results import Report
 from ..core.tables import Column, Table
 from ..generalized.glm import GeneralizedFit
@@ -17,6 +17,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..generalized.ordinal import OrdinalFit
 from ..generalized.outcomes import binomial_fit, outcomes
 from ..linear.base import any_fit
+from ..linear.submodels import hidden_intercept_terms, with_shared_intercept
 
 
 def _check_logit(fit: object, caller: str) -> None:
@@ -27,7 +28,21 @@ def _check_logit(fit: object, caller: str) -> None:
         )
 
 
-def odds_ratios(fit: LikelihoodFit, level: float = 0.95) -> Table:
+def _with_slopes(fit: LikelihoodFit) -> LikelihoodFit:
+    """In y ~ 0 + g, exp(b) is a group's odds and not a ratio. So refit that as y ~ g."""
+    tied = hidden_intercept_terms(fit.design)
+    if not tied:
+        return fit
+    design = with_shared_intercept(fit.design)
+    if not design.formula.intercept:
+        raise CourseError(
+            f"{listing(term.label for term in tied)} stand in for an intercept, so exp(b) gives odds "
+            "and not odds ratios. Put the intercept back, and leave one of them out."
+        )
+    return fit.refit(design)
+
+
+def odds_ratios(fit: LikelihoodFit, level: float = 0.95, method: str = "wald") -> Table:
     """e to the power of each slope, with its confidence interval.
 
     The odds ratio is exp(b), and its limits are exp(b ± z* × se).
@@ -38,6 +53,8 @@ def odds_ratios(fit: LikelihoodFit, level: float = 0.95) -> Table:
         A logistic, beta-binomial, multinomial or ordinal fit with the logit link.
     level
         The confidence level, between 0 and 1.
+    method
+        "wald", or "profile" for limits and p-values from the likelihood.
 
     Returns
     -------
@@ -50,14 +67,15 @@ def odds_ratios(fit: LikelihoodFit, level: float = 0.95) -> Table:
     [0.793]
     """
     _check_logit(fit, "odds_ratios")
-    coefficients = fit.intervals(level)
-    slopes = coefficients[[not name.endswith("Intercept") for name in coefficients.index]]
+    fit = _with_slopes(fit)
+    coefficients = fit.intervals(level, method)
+    slopes = coefficients.loc[fit.slope_names]
     if slopes.empty:
         raise CourseError("The model has no slopes, so it has no odds ratios. Add a predictor.")
     with np.errstate(over="ignore"):
         table = np.exp(slopes[["estimate", "lower", "upper"]])
     table["p"] = slopes["p"]
-    return table.explained("odds_ratios", fit=fit, level=level)
+    return table.explained_as("odds_ratios", fit=fit, coefficients=coefficients, level=level)
 
 
 def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
@@ -72,7 +90,7 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
     x
         A numeric column.
     bins
-        How many groups of about equal size to cut x into.
+        How many groups of about equal size to cut x into. With trials, each value of x is a group.
 
     Returns
     -------
@@ -101,7 +119,9 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
     table = Table(
         {"x": total_x / n, "cases": n, "successes": wins, "logit": np.log(successes / failures)}
     )
-    return table.explained("empirical_logits", x=x, successes=successes, failures=failures)
+    return table.explained_as(
+        "empirical_logits", fit=fit, x=x, successes=successes, failures=failures
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,7 +156,8 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
     Parameters
     ----------
     fit
-        A logistic model from `cl.glm`, whose event is being a case.
+        A logistic model from `cl.glm`, whose event is being a case. Unless the outcomes' names
+        make that plain, state it there with event=.
     prevalence
         The share of the population that are cases, between 0 and 1.
 
@@ -152,6 +173,11 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
     [0.01]
     """
     _check_logit(binomial_fit(fit, "case_control"), "case_control")
+    if fit.event_is_guessed:
+        raise CourseError(
+            f"Only the order of its values made {fit.event} the event, and case_control must know "
+            "which outcome is the case. Say so in the fit: cl.glm(..., event=...)."
+        )
     observed, _, _ = outcomes(fit, "case_control")
     controls, cases = observed.sum(axis=0)
     if not (fit.design.formula.intercept and cases and controls):

@@ -127,4 +127,4 @@ def sample_size(terms: int | Sequence[int], margin: float = 0.2, confidence: flo
         recommended = 5 * math.ceil(minimum / 5)
         rows.append((minimum, recommended, power(size, recommended)))
     table = Table(rows, sizes, ["minimum", "recommended", "power"]).rename_axis("terms")
-    return table.explained("sample_size", margin=margin, confidence=confidence)
+    return table.explained_as("sample_size", margin=margin, confidence=confidence)

@@ -51,7 +51,7 @@ def sums_of_squares(fit: LinearFit) -> Table:
     }
     table = Table.from_dict(rows, orient="index", columns=["df", "ss"])
     table["ms"] = table["ss"] / table["df"].where(table["df"] > 0)
-    return table.explained("sums_of_squares", fit=fit, ssi=ssi)
+    return table.explained_as("sums_of_squares", fit=fit, ssi=ssi)
 
 
 def intercept_vector(fit: LinearFit) -> Column:
@@ -77,4 +77,4 @@ def intercept_vector(fit: LinearFit) -> Column:
     t = least_squares(X, np.ones(fit.n)).coef
     only_rounding = np.abs(t) * np.abs(X).max(axis=0) < 1e-9
     t[only_rounding] = 0
-    return Column(t, fit.names, name="t").explained("intercept_vector", first_row=X[0])
+    return Column(t, fit.names, name="t").explained_as("intercept_vector", first_row=X[0])

@@ -1,19 +1,65 @@
 """Do the means of an ordered factor lie on a straight line? (chapter 11)"""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
+from string import ascii_lowercase
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core import arguments
+from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..linear.ols import LinearFit, testable
+from ..linear.submodels import with_shared_intercept
 from .grid import factor_named
+from .means import by_level
 from .nested import Drop
 
 
-def trend(fit: LinearFit, factor: str, scores: ArrayLike | None = None) -> Table:
+def _in_order(column: pd.Series, levels: list[str]) -> bool:
+    """Whether the levels' order means something, and is not an accident of the alphabet."""
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
+        return True
+    if getattr(column.dtype, "ordered", False) or levels != sorted(levels):
+        return True  # someone chose it
+    if "".join(levels).lower() == ascii_lowercase[: len(levels)]:
+        return True
+    numbered = [
+        re.fullmatch(r"([^\d-]*)(\d+\.?\d*)(\D*)", level) for level in levels
+    ]  # as in T1, T2
+    stems = {found and (found[1], found[3]) for found in numbered}
+    numbers = [float(found[2]) for found in numbered if found]
+    return len(stems) == 1 and len(numbers) == len(levels) and numbers == sorted(numbers)
+
+
+def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
+    if isinstance(scores, pd.Series) and isinstance(scores.index, pd.RangeIndex):
+        scores = scores.tolist()  # it has no labels
+    if isinstance(scores, Mapping | pd.Series):
+        given = by_level("scores", scores, levels)
+        return np.array([given[level] for level in levels if level in given])
+    x = np.arange(1.0, len(levels) + 1) if scores is None else arguments.numbers("scores", scores)
+    steps = np.diff(x)
+    if (
+        not _in_order(column, levels)
+        and len(levels) > 2
+        and ((steps > 0).all() or (steps < 0).all())
+    ):
+        example = ", ".join(f'"{level}": ...' for level in levels)
+        raise CourseError(
+            f"{column.name} is text with no stated order, and the alphabet is no guide. "
+            f"Give each level its score by name: scores={{{example}}}."
+        )
+    return x
+
+
+def trend(
+    fit: LinearFit, factor: str, scores: Mapping[str, float] | ArrayLike | None = None
+) -> Table:
     """Split an ordered factor's sum of squares into a straight-line trend and the departure from it.
 
     The trend is SSE(without the factor) - SSE(with its scores as a number). The departure is
@@ -26,7 +72,8 @@ def trend(fit: LinearFit, factor: str, scores: ArrayLike | None = None) -> Table
     factor
         A predictor with three or more levels, in no interaction.
     scores
-        Where the levels lie on a scale. The default is 1, 2, 3, ...
+        Where the levels lie on a scale, such as {"low": 1, "medium": 2, "high": 4}. If the levels
+        have an order of their own, a list will do, and the default is 1, 2, 3, ...
 
     Returns
     -------
@@ -38,12 +85,12 @@ def trend(fit: LinearFit, factor: str, scores: ArrayLike | None = None) -> Table
     >>> cl.trend(cl.ols("breaks ~ tension", cl.load("looms")), "tension")["df"].tolist()
     [1, 1, 51]
     """
-    design = testable(fit, "trend").design
+    design = with_shared_intercept(testable(fit, "trend").design)
     terms = design.formula.terms
     variable = factor_named(design, factor)
     groups = design.factors[variable]
     k = len(groups.levels)
-    x = np.arange(1.0, k + 1) if scores is None else arguments.numbers("scores", scores)
+    x = _scores(design.source[variable.columns[0]], list(groups.levels), scores)
     if len(x) != k or k < 3 or np.ptp(x) == 0:
         raise CourseError(
             f"A trend needs three or more levels, and a score for each of {listing(groups.levels)}."
@@ -62,7 +109,7 @@ def trend(fit: LinearFit, factor: str, scores: ArrayLike | None = None) -> Table
     rows = [(drop.df, drop.ss, drop.test.statistic, drop.test.p) for drop in drops.values()]
     rows.append((fit.df_resid, fit.sse, np.nan, np.nan))
     table = Table(rows, [*drops, "Error"], ["df", "ss", "f", "p"])
-    return table.explained(
+    return table.explained_as(
         "trend",
         response=design.response,
         factor=factor,

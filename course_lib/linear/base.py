@@ -1,18 +1,19 @@
 """What every fitted model has, whatever its kind."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
-from ..core.arguments import kind_of, proportion
+from ..core.arguments import kind_of, one_of, proportion
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError
 from ..core.results import Report
 from ..core.tables import Column, Table
 from ..design.design import Design
+from .profile import Profile
 
 
 class Fit(Report):
@@ -25,6 +26,7 @@ class Fit(Report):
     n: int
     df_resid: int
     b: Vector
+    selected = False  # were its terms chosen by a search of the same data?
 
     @property
     def V(self) -> Matrix:
@@ -40,10 +42,27 @@ class Fit(Report):
         """The same kind of model, on other terms or rows."""
         raise CourseError("This kind of model cannot be refitted on other terms or rows.")
 
+    def rise_holding(self, j: int, value: float) -> float:
+        """How much worse the best fit is with coefficient j held at a value, on a chi-square scale.
+
+        In a linear model that is exactly the square of a t statistic.
+        """
+        return float((value - self.b[j]) / self.se_b[j]) ** 2
+
+    @property
+    def df_profile(self) -> float:
+        """Degrees of freedom for the cut-off of a profile interval."""
+        return self.df_wald
+
     @property
     def names(self) -> list[str]:
         """The coefficients' names."""
         return self.design.names
+
+    @property
+    def slope_names(self) -> list[str]:
+        """The same, without any intercept."""
+        return [name for name in self.names if is_slope(name)]
 
     @property
     def df_wald(self) -> float:
@@ -105,15 +124,18 @@ class Fit(Report):
         """Each coefficient with its standard error, test and 95% confidence interval."""
         return self.intervals(0.95)
 
-    def intervals(self, level: float = 0.95) -> Table:
+    def intervals(self, level: float = 0.95, method: str = "wald") -> Table:
         """The table of coefficients, with confidence intervals at the level you choose.
 
-        Each interval is b ± t* × se.
 
         Parameters
         ----------
         level
             The confidence level, between 0 and 1.
+        method
+            "wald" gives b ± t* × se. "profile" gives the values that a likelihood-ratio test would
+            not reject, and that test's p. It is the better choice for a small logistic, count or
+            nonlinear model. For a linear model the two agree.
 
         Returns
         -------
@@ -127,7 +149,24 @@ class Fit(Report):
         """
         level = proportion("level", level)
         table = self.wald_table(self.se_b, level)
-        return table.explained("coefficients", fit=self, level=level)
+        if one_of("method", method, ("wald", "profile")) == "wald":
+            return table.explained_as("coefficients", fit=self, level=level)
+        cut = t_multiplier(level, self.df_profile)
+        for j, name in enumerate(self.names):
+            profile = Profile(partial(self.rise_holding, j), self.b[j], self._reach(j))
+            z = profile.signed_root(0)
+            table.loc[name, "statistic"] = z
+            table.loc[name, "p"] = t_p(z, self.df_profile)
+            table.loc[name, ["lower", "upper"]] = profile.limits(cut)
+        return table.explained_as("profile", fit=self, level=level, cut=cut)
+
+    def _reach(self, j: int) -> float:
+        """A first guess at how far coefficient j can move."""
+        if not self.se_b[j] > 0:
+            raise CourseError(
+                "A profile interval needs a fit with finite estimates and some error."
+            )
+        return float(self.se_b[j])
 
     def wald_table(self, se: Vector, level: float) -> Table:
         """The tests and intervals that follow from these standard errors."""
@@ -140,6 +179,11 @@ class Fit(Report):
 
 
 Model = str | Fit  # a formula, which needs data beside it, or a fit, which brings its own
+
+
+def is_slope(name: str) -> bool:
+    """Whether a coefficient is not an intercept, which in a multinomial fit is "category: Intercept"."""
+    return name.rpartition(": ")[2] != "Intercept"
 
 
 def information(loglik: float, k: int, n: int) -> dict[str, float]:

@@ -54,6 +54,22 @@ def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Ma
     return R
 
 
+def _quick_triangle(X: Matrix, y: Vector, weights: Vector) -> Matrix:
+    """The same triangle from X'WX, in half the time. It is used only if that keeps ten digits."""
+    k = X.shape[1]
+    products = np.zeros((k + 1, k + 1))
+    for start in range(0, len(X), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        weighted = X[rows].T * weights[rows]
+        products[:k, :k] += weighted @ X[rows]
+        products[:k, k] += weighted @ y[rows]
+    products[k, k] = weights @ y**2
+    R, failed = lapack.dpotrf(products)
+    if failed or not lapack.dtrcon(R / np.linalg.norm(R, axis=0))[0] > 1e-3:
+        return triangle(X, y, weights)
+    return R
+
+
 def _condition(R: Matrix) -> float:
     """Roughly the condition number, with the columns at equal length so that units do not matter."""
     lengths = np.linalg.norm(R, axis=0)
@@ -108,15 +124,15 @@ class Solution:
 
 
 def least_squares(
-    X: Matrix, y: Vector, weights: Vector | None = None, polish: bool = False
+    X: Matrix, y: Vector, weights: Vector | None = None, polish: bool = False, quick: bool = False
 ) -> Solution:
     """The b that makes the sum of weights * (y - X b)**2 smallest.
 
     With `polish`, an ill-conditioned solution is refined. That is cheap for a small table, so
-    there it is done sooner.
+    there it is done sooner. `quick` is for one step of a search over many weighted rows.
     """
     k = X.shape[1]
-    R = triangle(X, y, weights)
+    R = _quick_triangle(X, y, weights) if quick and weights is not None else triangle(X, y, weights)
     if not np.abs(R).max() < 1e150:
         raise CourseError("Some values are too large to square. Rescale them, or take logarithms.")
     coef = np.zeros(0)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing, unknown
 from ..core.tables import Column
-from ..design.design import build
+from ..design.design import Design, build
 from ..design.evaluate import Evaluator
 from ..design.expressions import Variable, quote, read_variable
 from .base import Fit, by_row
@@ -38,7 +40,7 @@ class NonlinearFit(Fit):
         left, _, right = formula.partition("~")
         self._written = formula
         self._parameters = list(start)
-        self._curve = read_variable(f"I({right.strip()})")
+        self._curve = read_variable(f"I({right.strip()})", knows_pi="pi" not in [*start, *data])
         _check_names(self._curve, data, start)
 
         columns = [quote(name) for name in self._curve.columns if name not in start]
@@ -50,7 +52,7 @@ class NonlinearFit(Fit):
         self._data = data.iloc[self.design.rows]
         self.y = self.design.y
 
-        self.b = self._descend(np.array(list(start.values()), dtype=float))
+        self.b = self._descend(self.y, np.array(list(start.values()), dtype=float))
         self.y_hat = self._at(self.b, self._data)
         self.sse = float(np.sum((self.y - self.y_hat) ** 2))
         self.sigma = math.sqrt(self.sse / self.df_resid)
@@ -62,6 +64,27 @@ class NonlinearFit(Fit):
                 "here. Remove it, or try other starting values."
             ) from None
 
+    def refit(self, design: Design) -> Self:
+        return type(self)(
+            self._written, design.source.iloc[design.rows], dict(zip(self.names, self.b))
+        )
+
+    def can_draw(self, curve: Vector, hints: Mapping[str, float]) -> bool:
+        """Whether some values of the parameters give this curve. `hints` are values to try first."""
+        hinted = np.array([hints.get(name, b) for name, b in zip(self.names, self.b)])
+        for start in (self.b, hinted):
+            with suppress(CourseError):
+                e = curve - self._at(self._descend(curve, start), self._data)
+                if e @ e <= 1e-6 * self.sse + 1e-18 * (curve @ curve):
+                    return True
+        return False
+
+    def rise_holding(self, j: int, value: float) -> float:
+        start = self.b.copy()
+        start[j] = value
+        e = self.y - self._at(self._descend(self.y, start, held=j), self._data)
+        return (e @ e - self.sse) / self.sigma**2
+
     def _at(self, b: Vector, data: pd.DataFrame) -> Vector:
         """The curve in each row, with the parameters set to b."""
         return Evaluator(data).with_constants(self._curve, dict(zip(self.names, b)))
@@ -71,27 +94,29 @@ class NonlinearFit(Fit):
         steps = 1e-30j * np.eye(len(b))
         return np.column_stack([self._at(b + step, self._data).imag * 1e30 for step in steps])
 
-    def _descend(self, b: Vector) -> Vector:
+    def _descend(self, y: Vector, b: Vector, held: int | None = None) -> Vector:
         """Gauss-Newton steps, shortened by a ridge penalty whenever one fails (Levenberg-Marquardt)."""
-        e = self.y - self._at(b, self._data)
+        e = y - self._at(b, self._data)
         if not np.isfinite(e).all():
             raise CourseError("The curve has no finite value at the starting values. Try others.")
+        free = [j for j in range(len(b)) if j != held]
         damping = 1e-3
-        size_of_y = np.linalg.norm(self.y)
+        size_of_y = np.linalg.norm(y)
         for _ in range(1000):
-            J = self._slopes(b)
+            J = self._slopes(b)[:, free]
             if not np.isfinite(J).all() or not J.any(axis=0).all():
                 break
             penalty = np.diag(np.sqrt(damping) * np.linalg.norm(J, axis=0))
-            step = least_squares(np.vstack([J, penalty]), np.r_[e, np.zeros(len(b))]).coef
+            step = np.zeros(len(b))
+            step[free] = least_squares(np.vstack([J, penalty]), np.r_[e, np.zeros(len(free))]).coef
             with np.errstate(all="ignore"):
-                trial = self.y - self._at(b + step, self._data)
+                trial = y - self._at(b + step, self._data)
                 rounding = 1e-13 * size_of_y * np.linalg.norm(e)
                 better = trial @ trial <= e @ e + rounding
             if better:
                 b = b + step
                 e = trial
-            if damping < 1 and np.linalg.norm(J @ step) <= 1e-11 * size_of_y:
+            if damping < 1 and np.linalg.norm(J @ step[free]) <= 1e-11 * size_of_y:
                 return b
             damping *= 0.1 if better else 10
             damping = min(max(damping, 1e-20), 1e20)
@@ -126,9 +151,9 @@ class NonlinearFit(Fit):
     def residuals(self) -> Column:
         return by_row(self.design, self.y - self.y_hat, "residual")
 
-    def predict(self, new: Data) -> Column:
-        """The fitted curve at new rows: a table, or a dict such as {"x": 5}."""
-        table = arguments.frame(new, "new")
+    def predict(self, new: Data | None = None) -> Column:
+        """The fitted curve at new rows, such as {"x": 5}, or else at those that were fitted."""
+        table = self._data if new is None else arguments.frame(new, "new")
         return Column(self._at(self.b, table), table.index, name="fit")
 
 
@@ -140,7 +165,7 @@ def nonlinear(formula: str, data: Data, start: Mapping[str, float]) -> Nonlinear
     Parameters
     ----------
     formula
-        Such as "y ~ a * exp(b * x)". It may use + - * / ^, exp, log and sqrt.
+        Such as "y ~ a * exp(b * x)". It may use + - * / ^, exp, log, sqrt, sin, cos and pi.
     data
         A table, or a dict of columns.
     start

@@ -16,8 +16,9 @@ from ..core.tables import Column, Table
 from ..design.design import Design, build
 from .base import Fit, Model, any_fit, by_row
 from .dependence import solve_design
-from .least_squares import outside_span, reduction
+from .least_squares import reduction
 from .prediction import new_rows, new_weights
+from .submodels import spans_intercept
 
 
 class LinearFit(Fit):
@@ -88,7 +89,7 @@ class LinearFit(Fit):
     @cached_property
     def spans_intercept(self) -> bool:
         """Whether some combination of the columns of X is a column of ones (chapter 2)."""
-        return self.design.formula.intercept or not outside_span(self.X, np.ones(len(self.X)))[0]
+        return spans_intercept(self.design)
 
     @cached_property
     def mean(self) -> float:
@@ -165,7 +166,7 @@ class LinearFit(Fit):
 
     def predict(
         self,
-        new: Data,
+        new: Data | None = None,
         interval: str | None = None,
         level: float = 0.95,
         weights: PerRow | None = None,
@@ -177,7 +178,8 @@ class LinearFit(Fit):
         Parameters
         ----------
         new
-            A table, or a dict such as {"x": 5}, with the predictors' values.
+            A table, or a dict such as {"x": 5}, with the predictors' values. The default is the
+            rows that were fitted.
         interval
             "confidence" for the mean of such cases, or "prediction" for one new case.
         level
@@ -198,13 +200,15 @@ class LinearFit(Fit):
               fit  lower   upper
         0  100.37  94.77  105.98
         """
-        table = arguments.frame(new, "new")
+        table, X = self.design.to_predict(new)
         level = arguments.proportion("level", level)
-        rows = new_rows(self.design, self.solution, table)
+        rows = new_rows(self.design, self.solution, X)
+        if new is None and weights is None:
+            weights = self.w
         y_hat = rows.X @ self.b
         if interval is None:
             result = Column(y_hat, table.index, name="fit")
-            return result.explained("prediction", fit=self, rows=rows)
+            return result.explained_as("prediction", fit=self, rows=rows)
 
         interval = arguments.one_of("interval", interval, ("confidence", "prediction"))
         own = np.zeros(len(table))  # the new case's own variance, as a multiple of MSE
@@ -215,7 +219,7 @@ class LinearFit(Fit):
         result = Table(
             {"fit": y_hat, "lower": y_hat - t * se, "upper": y_hat + t * se}, table.index
         )
-        return result.explained(
+        return result.explained_as(
             "interval", fit=self, rows=rows, interval=interval, level=level, own=own, se=se, t=t
         )
 
@@ -243,7 +247,7 @@ def ols(formula: str, data: Data, weights: PerRow | None = None) -> LinearFit:
     data
         A table, or a dict of columns. Rows with a missing value are left out.
     weights
-        A column's name, an expression such as "I(1/x)", or one number for each row.
+        A column's name, an expression such as "1 / x", or one number for each row.
 
     Returns
     -------
@@ -276,11 +280,15 @@ def testable(fit: object, caller: str) -> LinearFit:
     """The argument, if it is a least-squares fit with some error left to measure against."""
     fit = linear_fit(fit, caller)
     if not fit.mse > 0:
-        raise CourseError(
-            f"{fit.formula} passes through every point, which leaves {caller} no error to measure "
-            "against. Use fewer terms or more rows."
-        )
+        raise no_error_left(fit, caller)
     return fit
+
+
+def no_error_left(fit: Fit, caller: str) -> CourseError:
+    return CourseError(
+        f"{fit.formula} passes through every point, which leaves {caller} no error to measure "
+        "against. Use fewer terms or more rows."
+    )
 
 
 def design_of(model: Model, data: Data | None, caller: str) -> Design:

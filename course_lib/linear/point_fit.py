@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Vector
 from ..core.results import Report
@@ -41,14 +40,15 @@ class PointFit(Report):
 
     @property
     def sse(self) -> float:
-        return float(np.sum(self.residuals**2))
+        """The sum of the squared residuals, each times its weight if the data have weights."""
+        w = self.design.extras.get("weights", 1)
+        return float(np.sum(w * self.residuals**2))
 
-    def predict(self, new: Data) -> Column:
-        """The fitted equation at new rows: a table, or a dict such as {"x": 5}."""
-        table = arguments.frame(new, "new")
-        X = self.design.matrix_for(table)
+    def predict(self, new: Data | None = None) -> Column:
+        """The fitted equation at new rows, such as {"x": 5}, or else at those that were fitted."""
+        table, X = self.design.to_predict(new)
         y_hat = Column(X @ self.b, table.index, name="fit")
-        return y_hat.explained("point prediction", fit=self, X=X)
+        return y_hat.explained_as("point prediction", fit=self, X=X)
 
     @property
     def title(self) -> str:

@@ -8,8 +8,9 @@ import pandas as pd
 from ..core.arguments import PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
-from ..design.columns import per_row, row_name
+from ..design.columns import row_name
 from ..design.design import Design
+from ..design.rows import row_values
 from .least_squares import Solution
 
 
@@ -23,8 +24,7 @@ class NewRows:
     beyond: Vector  # is it further out than any fitted row?
 
 
-def new_rows(design: Design, solution: Solution, new: pd.DataFrame) -> NewRows:
-    X = design.matrix_for(new)
+def new_rows(design: Design, solution: Solution, X: Matrix) -> NewRows:
     h = solution.quadratic(X)
     furthest = solution.quadratic(design.X).max()
     return NewRows(X, h, missing=np.isnan(h), beyond=h > furthest * (1 + 1e-9))
@@ -35,11 +35,11 @@ def new_weights(design: Design, new: pd.DataFrame, weights: PerRow | None) -> Ve
     if weights is None and "weights" in design.extras:
         raise CourseError(
             "In a weighted fit each observation has its own variance, so a prediction interval "
-            "needs the new rows' weights: fit.predict(new, interval='prediction', weights=...)."
+            "needs the new rows' weights. Add weights=..., with numbers, a column or an expression."
         )
     if weights is None:
         return np.ones(len(new))
-    w = per_row("weights", for_each_row(weights, new), new)
+    w = row_values("weights", for_each_row(weights, new), new)
     if (w <= 0).any():
         row = row_name(new.index, (w <= 0).argmax())
         raise CourseError(f"The weight of {row} must be above 0.")

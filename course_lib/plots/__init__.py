@@ -6,6 +6,7 @@ from .diagnostics import curves, diagnostics, influence
 from .generalized import deltas, empirical_logits, probabilities, roc
 from .groups import boxes, interaction, intervals
 from .linear import added_variable, bands, coefficients, decomposition, f_test, orderings, residuals
+from .partial import partial_residuals
 from .spread import box_cox, spread
 from .time_series import acf, series
 

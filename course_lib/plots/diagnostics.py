@@ -216,7 +216,11 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     if any(fit.design.response != design.response for fit in models):
         raise CourseError("The models have different responses, so they cannot share one axis.")
     x = swept_column(design, x)
-    y = design.y
+    y = (
+        models[0].y
+        if isinstance(models[0], GeneralizedFit)
+        else design.y / design.extras.get("trials", 1)
+    )
 
     alt = f"{design.response} against {x}, with the fitted curves: {listing(fits)}."
     picture, (ax,) = style.figure(alt, size=(7.5, 3.6))
@@ -230,7 +234,14 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     margin = 0.15 * np.ptp(y)
     bottom = y.min() - margin
     top = y.max() + margin
-    ax.set_ylim(bottom, None if top == 0 else top)
+    if margin:
+        ax.set_ylim(bottom, top)
     style.legend_beside(ax)
-    style.label(ax, x=design.column_label(x), y=y_label(design))
+    shares = isinstance(models[0], GeneralizedFit) and models[0].family.is_binomial
+    beside = (
+        f"share of {getattr(models[0], 'event', design.response)}"
+        if shares or "trials" in design.extras
+        else y_label(design)
+    )
+    style.label(ax, x=design.column_label(x), y=beside)
     return picture

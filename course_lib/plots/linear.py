@@ -17,11 +17,15 @@ from ..core.numbers import number, p_phrase, percent
 from ..core.results import TestResult
 from ..design.design import Design
 from ..inference import extra_sums
-from ..linear.base import Fit, any_fit
+from ..linear.base import Fit, any_fit, is_slope
 from ..linear.ols import LinearFit, linear_fit, testable
 from . import style
 from .data import one_predictor, x_label, y_label
 from .style import Picture
+
+
+def residual_label(fit: LinearFit) -> str:
+    return "weighted residual" if fit.weighted else "residual"
 
 
 def response_label(fit: Fit) -> str:
@@ -40,7 +44,7 @@ def draw_residuals(ax: Axes, fit: LinearFit) -> None:
     """Residuals against fitted values."""
     style.guide(ax, y=0)
     style.dots(ax, fit.y_hat, fit.e_weighted)
-    kind = "weighted residual" if fit.weighted else "residual"
+    kind = residual_label(fit)
     style.label(ax, x=f"fitted {response_label(fit)}", y=kind, title="Residuals against fitted")
 
 
@@ -83,12 +87,12 @@ def residuals(fit: LinearFit, against: str | None = None) -> Picture:
         style.guide(middle, y=0)
         style.dots(middle, fit.design.column(against), e)
         title = f"Residuals against {against}"
-        style.label(middle, x=fit.design.column_label(against), y="residual", title=title)
+        style.label(middle, x=fit.design.column_label(against), y=residual_label(fit), title=title)
 
     bins = int(np.clip(np.sqrt(fit.n), 5, 30))
     right.hist(e, bins, color=style.BLUE, edgecolor="white")
     right.locator_params("y", integer=True)
-    style.label(right, x="residual", y="count", title="Their distribution")
+    style.label(right, x=residual_label(fit), y="count", title="Their distribution")
     return picture
 
 
@@ -126,7 +130,7 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     names = []
     for table in tables:
         for name in table.index:
-            if "Intercept" not in name and name not in names:
+            if is_slope(name) and name not in names:
                 names.append(name)
     if not names:
         raise CourseError("plots.coefficients needs at least one fit that has a predictor.")

@@ -18,7 +18,7 @@ from .style import Picture
 
 def draw_in_time(ax: Axes, series: Series, values: Vector, **options: Any) -> None:
     """A line through time that breaks wherever a period is absent."""
-    periods = series.times + 1
+    periods = series.timeline.times + 1
     x = np.insert(periods.astype(float), series.breaks, np.nan)  # matplotlib lifts its pen at NaN
     y = np.insert(values.astype(float), series.breaks, np.nan)
     style.curve(ax, x, y, lw=1, **options)

@@ -19,6 +19,7 @@ from ..design.expressions import quote
 from ..diagnostics.influence import unusual
 from ..inference.planning import sample_size
 from ..linear.ols import LinearFit, testable
+from ..linear.submodels import submodel
 from .stepwise import Selection, stepwise
 
 ENOUGH_FOR_NORMALITY = 15
@@ -114,5 +115,6 @@ def assistant(data: Data, response: str, predictors: Names, model: str = "linear
     formula = f"{quote(response)} ~ {' + '.join(terms)}"
     selection = stepwise(formula, _standardized(linear, numeric), enter=0.10, together=True)
     chosen = selection.fit.design.formula.terms
-    fit = LinearFit(build(formula, table).with_terms(chosen))
+    fit = LinearFit(submodel(build(formula, table), chosen))
+    fit.selected = True
     return Assistance(testable(fit, "the assistant"), selection)

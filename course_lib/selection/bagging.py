@@ -6,12 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import arguments
+from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.tables import Column
 from ..core.words import Origin
+from ..design.design import Design
+from ..design.formula import Term
+from ..inference.bootstrap import resample
+from ..linear.least_squares import least_squares
+from ..linear.ols import linear_fit
 from ..linear.point_fit import PointFit
+from ..linear.submodels import submodel
 from .stepwise import Selection
-from .validation import final_fit, train
+from .validation import search_again
 
 
 @dataclass(eq=False, repr=False)
@@ -19,6 +26,17 @@ class Bagged(PointFit):
     """The average of the models chosen in resamples. `inclusion` is how often each term was chosen."""
 
     inclusion: Column
+
+
+def _coefficients(design: Design, part: Design, terms: list[Term]) -> Vector:
+    """The fit of some terms to some rows, written in the full model's columns."""
+    small = submodel(part, terms)
+    fitted = least_squares(small.X, small.y, small.extras.get("weights")).coef
+    if not design.keeps_columns(terms):
+        return least_squares(design.X, submodel(design, terms).X @ fitted).coef
+    b = np.zeros(len(design.names))
+    b[design.columns(terms)] = fitted
+    return b
 
 
 def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
@@ -48,20 +66,25 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
     """
     if not isinstance(selection, Selection):
         raise CourseError("bagging repeats a search, so give it the result of cl.stepwise.")
-    n = final_fit(selection, "bagging").n
+    linear_fit(selection.fit, "bagging")
     design = selection.models.design
     rng = np.random.default_rng(arguments.whole("seed", seed))
     found = []
+    choices: list[Term] = []
     for _ in range(arguments.whole("runs", runs, 1, 100_000)):
-        resample = design.take(rng.integers(n, size=n))
+        part = resample(design, rng)
         with suppress(CourseError):
-            found.append(train(selection, resample))
+            terms = search_again(selection, part)
+            found.append(_coefficients(design, part, terms))
+            choices += terms
     if not found:
         raise CourseError("No resample had enough different rows for this model. Use fewer terms.")
 
     B = np.array(found)
-    chosen = np.mean(B != 0, axis=0)
-    inclusion = {term.label: chosen[places[0]] for term, places in design.places.items()}
+    inclusion = {term.label: choices.count(term) / len(B) for term in design.places}
+    chosen = np.ones(len(design.names))
+    for term, places in design.places.items():
+        chosen[places] = inclusion[term.label]
     return Bagged(
         design=design,
         b=B.mean(axis=0),

@@ -106,7 +106,7 @@ def ridge_trace(
         gcv = n * sse / (n - 1 - df) ** 2 if n - 1 > df else np.inf
         rows.append([*slopes, r2, df, gcv])
     table = Table(rows, grid, [*design.names[1:], "r2", "df", "gcv"]).rename_axis("penalty")
-    return table.explained("ridge_trace", n=n, ssto=problem.ssto)
+    return table.explained_as("ridge_trace", n=n, ssto=problem.ssto)
 
 
 def pcr(model: Model, data: Data | None = None, *, components: int) -> PointFit:

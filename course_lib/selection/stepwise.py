@@ -8,9 +8,11 @@ from ..core.arguments import Data, Names
 from ..core.errors import CourseError, listing
 from ..core.results import Report
 from ..core.tables import Table
+from ..generalized.likelihood import LikelihoodFit
+from ..inference.candidates import Candidates, Chosen, LinearCandidates
 from ..linear.base import Fit, Model
 from ..linear.ols import LinearFit, design_of
-from .candidates import Candidates, Chosen, LinearCandidates, parents, with_parents
+from .hierarchy import parents, with_parents
 
 CRITERIA = {"p": "p-value", "F": "partial F", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 USUAL_LIMITS = {"p": 0.10, "F": 4.0}
@@ -69,6 +71,8 @@ class Rules:
                 statistic, p = models.test(larger - {j}, larger)
             except CourseError:
                 continue  # it repeats what the model holds, or the rows have run out
+            if math.isnan(p):
+                continue  # the other terms cover it, so moving it changes nothing
             change = math.nan
             if not self.tests:
                 change = models.score(after, self.criterion) - models.score(model, self.criterion)
@@ -119,12 +123,17 @@ class Selection(Report):
 
     @property
     def fit(self) -> Fit:
-        return self.models.fit(self.model)
+        return self._marked(self.model)
 
     @property
     def fits(self) -> list[Fit]:
         visited = [self.rules.start, *(move.after for move in self.path)]
-        return [self.models.fit(model) for model in visited]
+        return [self._marked(model) for model in visited]
+
+    def _marked(self, model: Chosen) -> Fit:
+        fit = self.models.fit(model)
+        fit.selected = True
+        return fit
 
     @property
     def sigma_star(self) -> float:
@@ -159,9 +168,8 @@ class Selection(Report):
 
 
 def _candidates(model: Model, data: Data | None, criterion: str) -> Candidates:
-    if not isinstance(model, Fit) or isinstance(model, LinearFit) or data is not None:
+    if not isinstance(model, LikelihoodFit) or data is not None:
         return LinearCandidates(design_of(model, data, "stepwise"))
-    model.refit(model.design)  # refuses a kind of model that cannot be refitted
     if criterion == "F" or (criterion != "p" and math.isnan(model.aic)):
         raise CourseError(f'This model has no {CRITERIA[criterion]}. Use criterion="p".')
     return Candidates(model.design, like=model)
@@ -197,7 +205,7 @@ def stepwise(
     Parameters
     ----------
     formula, data
-        A formula with every candidate, and a table. Or a fit, of any kind. A factor moves whole.
+        A formula with every candidate, and a table. Or a linear or likelihood fit. Factors move whole.
     direction
         "forward", "backward" or "both".
     criterion

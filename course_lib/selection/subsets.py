@@ -1,19 +1,24 @@
 """Best subsets regression, and the criteria for choosing among sizes (chapter 5)."""
 
 import math
+from collections.abc import Callable
+from itertools import combinations
 
 from ..core import arguments
 from ..core.arguments import Data, Names
 from ..core.arrays import Matrix
 from ..core.errors import CourseError
 from ..core.tables import Table
+from ..inference.candidates import LinearCandidates, linear_information
 from ..linear.base import Model
 from ..linear.least_squares import triangle
 from ..linear.ols import LinearFit, design_of, testable
 from .branch_and_bound import Search, Subset
-from .candidates import linear_information, parents, with_parents
+from .hierarchy import parents, with_parents
 
 MOST_TERMS = 45
+MOST_REFITTED = 12
+Best = list[list[tuple[float, Subset]]]  # for each size, the SSE and terms of its best models
 
 
 def criteria(full: LinearFit, sse: float, p: int) -> dict[str, float]:
@@ -35,6 +40,39 @@ def _with_taken_out(R: Matrix, held: list[int]) -> Matrix:
     others = [column for column in range(len(R) - 1) if column not in held]
     reordered = triangle(R[:, held + others], R[:, -1])
     return reordered[len(held) :, len(held) :]
+
+
+def _by_bounding(
+    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
+) -> Best:
+    """The quick search, for when every model is just some of the full model's columns."""
+    design = full.design
+    held = design.columns(design.formula.terms[j] for j in fixed)
+    widths = [len(places) for places in design.places.values()]
+    search = Search(widths, keep, largest, allowed)
+    search.run(_with_taken_out(full.solution.R, held), fixed, size=len(held) - 1)
+    return search.best
+
+
+def _by_refitting(
+    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
+) -> Best:
+    """Fit every model, because a term's columns depend on which others are present."""
+    models = LinearCandidates(full.design)
+    free = [j for j in range(len(models.terms)) if j not in fixed]
+    if len(free) > MOST_REFITTED:
+        raise CourseError(
+            "This formula has interactions without their parts, so each subset must be fitted afresh, "
+            f"and that is limited to {MOST_REFITTED} terms. Add the parts, writing a*b for a:b."
+        )
+    best: Best = [[] for _ in full.names]
+    for how_many in range(len(free) + 1):
+        for extra in combinations(free, how_many):
+            chosen = tuple(sorted(fixed + extra))
+            if chosen and allowed(chosen):
+                sse, df = models.sse_and_df(frozenset(chosen))
+                best[full.n - df - 1].append((sse, chosen))
+    return [sorted(found)[:keep] for found in best[: largest + 1]]
 
 
 def best_subsets(
@@ -88,16 +126,14 @@ def best_subsets(
     def has_its_parts(chosen: Subset) -> bool:
         return all(needs[j] <= set(chosen) for j in chosen)
 
-    held = design.columns(terms[j] for j in fixed)
-    widths = [len(places) for places in design.places.values()]
-    search = Search(widths, keep, largest, allowed=has_its_parts)
-    search.run(_with_taken_out(full.solution.R, held), fixed, size=len(held) - 1)
+    alone = [[terms[i] for i in sorted(needs[j] | {j})] for j in range(len(terms))]
+    search = _by_bounding if all(map(design.keeps_columns, alone)) else _by_refitting
 
     rows = []
-    for size, best in enumerate(search.best):
+    for size, best in enumerate(search(full, fixed, keep, largest, has_its_parts)):
         for sse, chosen in best:
             labels = tuple(terms[j].label for j in chosen)
             rows.append({"size": size, "terms": labels} | criteria(full, sse, size))
     if not rows:
         raise CourseError(f"No allowed model is as small as max_size={max_size}. Raise it.")
-    return Table(rows).explained("best_subsets", full=full)
+    return Table(rows).explained_as("best_subsets", full=full)

@@ -1,33 +1,43 @@
 """Judge a model on rows that it has not seen (chapter 5)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core import arguments
 from ..core.arrays import Vector
-from ..core.errors import CourseError, listing
+from ..core.errors import CourseError, listing, warn
 from ..core.results import Report
 from ..core.tables import Column
 from ..core.words import Origin
 from ..design.design import Design
+from ..design.formula import Term
 from ..diagnostics.influence import influence
-from ..linear.base import by_row
+from ..generalized.families import mean_at
+from ..generalized.glm import GeneralizedFit
+from ..generalized.responses import glm_response
+from ..inference.candidates import Candidates, LinearCandidates
+from ..linear.base import any_fit, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, linear_fit
-from .candidates import LinearCandidates
+from ..linear.submodels import submodel
 from .stepwise import Selection
 
-Procedure = LinearFit | Selection
+Procedure = LinearFit | GeneralizedFit | Selection
 
 
 @dataclass(frozen=True, repr=False)
 class Validation(Report):
-    """Prediction errors on unseen rows: `errors`, their `sse`, and their root mean square `rmse`."""
+    """Prediction `errors` on unseen rows, their `sse` and `rmse`, and the mean `loss`.
+
+    The loss is what the fit makes small: the squared error, or for a GLM the deviance.
+    """
 
     errors: Column
-    fit: LinearFit
+    w: Vector  # each error's weight
+    loss: float
+    fit: LinearFit | GeneralizedFit
     origin: Origin
 
     @property
@@ -36,59 +46,105 @@ class Validation(Report):
 
     @property
     def sse(self) -> float:
-        return float(np.sum(self.errors**2))
+        return float(np.sum(self.w * self.errors**2))
 
     @property
     def rmse(self) -> float:
-        return math.sqrt(self.sse / len(self.errors))
+        """The typical error, in the units of the response."""
+        return math.sqrt(self.sse / self.w.sum())
 
 
-def final_fit(model: Procedure, caller: str) -> LinearFit:
-    return linear_fit(model.fit if isinstance(model, Selection) else model, caller)
+def _final_fit(model: Procedure, caller: str) -> LinearFit | GeneralizedFit:
+    fit = any_fit(model.fit if isinstance(model, Selection) else model, caller)
+    if not isinstance(fit, LinearFit | GeneralizedFit):
+        raise CourseError(
+            f"{caller} is about fits from cl.ols or cl.glm. It does not apply to this model."
+        )
+    return fit
 
 
-def whole_design(model: Procedure) -> Design:
-    """The design with every candidate in it."""
-    return model.models.design if isinstance(model, Selection) else model.design
+def _cases(model: Procedure) -> Design:
+    """The design with every candidate in it, and with a row for each case that a count stands for."""
+    design = model.models.design if isinstance(model, Selection) else model.design
+    if "counts" not in design.extras:
+        return design
+    repeated = design.take(
+        np.repeat(np.arange(design.n), design.extras["counts"].round().astype(int))
+    )
+    return replace(repeated, extras={k: v for k, v in repeated.extras.items() if k != "counts"})
 
 
-def train(model: Procedure, part: Design) -> Vector:
-    """Repeat the whole procedure, selection included, on some rows. Unchosen slopes are 0."""
-    columns = list(range(len(part.names)))
-    if isinstance(model, Selection):
-        chosen = Selection(LinearCandidates(part), model.rules).model
-        columns = part.columns(part.formula.terms[j] for j in sorted(chosen))
-    b = np.zeros(len(part.names))
-    b[columns] = least_squares(part.X[:, columns], part.y, part.extras.get("weights")).coef
-    return b
+def search_again(selection: Selection, part: Design) -> list[Term]:
+    """The terms that the same search chooses from only these rows."""
+    like = selection.models.like
+    models = LinearCandidates(part) if like is None else Candidates(part, like)
+    return models.terms_of(Selection(models, selection.rules).model)
 
 
-def _errors(model: Procedure, parts: list[Vector]) -> Column:
-    """Predict each part from all the other rows."""
-    design = whole_design(model)
-    errors = np.full(design.n, np.nan)
+def _predict(
+    fit: LinearFit | GeneralizedFit, design: Design, part: Vector
+) -> tuple[Vector, Vector]:
+    """Refit without some rows. Return their errors and their losses."""
+    seen = design.without(part)
+    unseen = design.take(part)
+    if isinstance(fit, LinearFit):
+        b = least_squares(seen.X, seen.y, seen.extras.get("weights")).coef
+        e = unseen.y - unseen.X @ b
+        return e, e**2
+    trained = fit.refit(seen)
+    if not trained.converged:
+        warn(f"With some rows set aside: {trained.trouble}")
+    family = trained.family
+    y = glm_response(unseen, family, fit.levels)
+    mu = mean_at(unseen.X @ trained.b + unseen.extras.get("offset", 0), family, fit.link)
+    valid = (family.low < mu) & (mu < family.high)
+    with np.errstate(all="ignore"):
+        deviance = unseen.extras.get("trials", 1) * fit.family.deviance(y, mu)
+    return y - mu, np.where(valid, deviance, np.inf)
+
+
+def _validate(
+    model: Procedure,
+    fit: LinearFit | GeneralizedFit,
+    design: Design,
+    parts: list[Vector],
+    origin: Origin,
+) -> Validation:
+    """Predict each part from all the other rows, repeating any search on those."""
+    errors = np.zeros(design.n)
+    losses = np.zeros(design.n)
     for part in parts:
         try:
-            b = train(model, design.without(part))
+            chosen = design
+            if isinstance(model, Selection):
+                chosen = submodel(design, search_again(model, design.without(part)))
+            errors[part], losses[part] = _predict(fit, chosen, part)
         except CourseError:
             raise CourseError(
                 "With some rows set aside the model cannot be fitted: too few are left, or a rare "
                 "level is gone. Set fewer aside at a time, or merge rare levels."
             ) from None
-        errors[part] = design.y[part] - design.X[part] @ b
-    errors *= np.sqrt(design.extras.get("weights", 1))
-    return by_row(design, errors, "error").dropna()
+    rows = np.sort(np.concatenate(parts))
+    unseen = design.take(rows)
+    weights = unseen.extras.get("weights", np.ones(len(rows)))
+    return Validation(
+        errors=by_row(unseen, errors[rows], "error"),
+        w=weights * unseen.extras.get("trials", 1),
+        loss=float(np.average(losses[rows], weights=weights)),
+        fit=fit,
+        origin=origin,
+    )
 
 
 def holdout(model: Procedure, share: float = 0.3, seed: int = 0) -> Validation:
     """Set a random share of the rows aside, refit (or search again) on the rest, and predict them.
 
-    RMSE = √(mean of (y - prediction)²), over the rows set aside.
+    RMSE = √(mean of (y - prediction)²), over the rows set aside. A GLM's loss is their mean deviance.
 
     Parameters
     ----------
     model
-        A fit from `cl.ols`, or a search from `cl.stepwise`.
+        A fit from `cl.ols` or `cl.glm`, or a search from `cl.stepwise`.
     share
         The share of the rows to set aside, between 0 and 1.
     seed
@@ -97,29 +153,29 @@ def holdout(model: Procedure, share: float = 0.3, seed: int = 0) -> Validation:
     Returns
     -------
     Validation
-        With `errors`, `sse` and `rmse`.
+        With `errors`, `sse`, `rmse` and `loss`.
 
     Examples
     --------
     >>> len(cl.holdout(cl.ols("bodyfat ~ thigh", cl.load("body_fat")), share=0.25).errors)
     5
     """
-    fit = final_fit(model, "holdout")
+    fit = _final_fit(model, "holdout")
     order = np.random.default_rng(arguments.whole("seed", seed)).permutation(fit.n)
     size = max(1, round(arguments.proportion("share", share) * fit.n))
     origin = Origin("holdout", {"searched": isinstance(model, Selection)})
-    return Validation(_errors(model, [order[:size]]), fit, origin)
+    return _validate(model, fit, _cases(model), [order[:size]], origin)
 
 
 def cross_validate(model: Procedure, folds: int = 10, seed: int = 0) -> Validation:
     """Predict each of several random folds from the others. A selection is redone in each.
 
-    RMSE = √(mean of (y - prediction)²), over all the rows.
+    RMSE = √(mean of (y - prediction)²), over all the rows. A GLM's loss is their mean deviance.
 
     Parameters
     ----------
     model
-        A fit from `cl.ols`, or a search from `cl.stepwise`.
+        A fit from `cl.ols` or `cl.glm`, or a search from `cl.stepwise`.
     folds
         How many parts to split the rows into, from 2 to the number of rows.
     seed
@@ -128,24 +184,24 @@ def cross_validate(model: Procedure, folds: int = 10, seed: int = 0) -> Validati
     Returns
     -------
     Validation
-        With `errors`, `sse` and `rmse`.
+        With `errors`, `sse`, `rmse` and `loss`.
 
     Examples
     --------
     >>> round(cl.cross_validate(cl.ols("y ~ x1 + x2", cl.load("cement")), folds=13).sse, 2)
     93.88
     """
-    fit = final_fit(model, "cross_validate")
+    fit = _final_fit(model, "cross_validate")
     order = np.random.default_rng(arguments.whole("seed", seed)).permutation(fit.n)
     parts = np.array_split(order, arguments.whole("folds", folds, 2, fit.n))
     origin = Origin("cross_validate", {"searched": isinstance(model, Selection), "folds": folds})
-    return Validation(_errors(model, parts), fit, origin)
+    return _validate(model, fit, _cases(model), parts, origin)
 
 
 def press(fit: LinearFit) -> Validation:
     """Leave-one-out cross-validation without refitting. Its `sse` is the PRESS statistic.
 
-    PRESS = Σ [e / (1 - h)]².
+    PRESS = Σ w [e / (1 - h)]², where w is 1 in an unweighted fit.
 
     Parameters
     ----------
@@ -155,7 +211,7 @@ def press(fit: LinearFit) -> Validation:
     Returns
     -------
     Validation
-        With `errors`, `sse` and `rmse`.
+        With `errors`, `sse`, `rmse` and `loss`.
 
     Examples
     --------
@@ -166,5 +222,6 @@ def press(fit: LinearFit) -> Validation:
     if deleted.isna().any():
         rows = listing(deleted.index[deleted.isna()])
         raise CourseError(f"Row {rows} has leverage 1: the other rows cannot predict it at all.")
-    errors = by_row(fit.design, np.sqrt(fit.w) * deleted.to_numpy(), "error")
-    return Validation(errors, fit, Origin("press"))
+    errors = by_row(fit.design, deleted.to_numpy(), "error")
+    loss = float(np.average(errors**2, weights=fit.w))
+    return Validation(errors=errors, w=fit.w, loss=loss, fit=fit, origin=Origin("press"))

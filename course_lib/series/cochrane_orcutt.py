@@ -13,7 +13,7 @@ from ..core.errors import CourseError, warn
 from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.expressions import quote
-from ..design.periods import periods
+from ..design.periods import periods_after, timeline
 from ..linear.base import Fit, Model, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, ols
@@ -27,7 +27,13 @@ def _starred_fit(first: LinearFit, series: Series, rho: float) -> LinearFit:
     now, then = series.pairs()
     values = np.column_stack([first.X[:, 1:], first.y])
     names = [f"{name}*" for name in [*first.names[1:], first.design.response]]
-    starred = pd.DataFrame(values[now] - rho * values[then], series.times[now] + 1, names)
+    pairs = series.timeline.take(now)
+    index = pd.Index(pairs.times + 1)
+    if pairs.is_panel:
+        index = pd.MultiIndex.from_arrays([pairs.units, index], names=["unit", "period"])
+    else:
+        index = index.rename("period")
+    starred = pd.DataFrame(values[now] - rho * values[then], index, names)
     return ols(f"{quote(names[-1])} ~ .", starred)
 
 
@@ -68,16 +74,22 @@ class CochraneOrcutt(Fit):
     def residuals(self) -> Column:
         return by_row(self.design, self.design.y - self.design.X @ self.b, "residual")
 
-    def predict(self, new: Data) -> Column:
+    def predict(self, new: Data | None = None) -> Column:
         """The regression line alone. For the periods just ahead, `forecast` does better."""
-        table = arguments.frame(new, "new")
-        return Column(self.design.matrix_for(table) @ self.b, table.index, name="fit")
+        table, X = self.design.to_predict(new)
+        return Column(X @ self.b, table.index, name="fit")
 
     def _periods_ahead(self, new: pd.DataFrame, X: Matrix) -> Vector:
-        """A trend shows which periods the new rows are. Without one, they follow in order."""
-        in_order = periods(new) + 1
+        """From the new rows' time, or else from a trend. Without either, they follow in order."""
+        if self.series.timeline.is_panel:
+            raise CourseError(
+                "A forecast carries on from one series. Fit one unit's rows at a time."
+            )
+        stated = periods_after(self.design.source, self.design.rows[-1], new)
+        if stated is not None:
+            return stated
         for name, old, coming in zip(self.names, self.design.X.T, X.T):
-            pace = np.diff(old) / np.diff(self.series.times)
+            pace = np.diff(old) / np.diff(self.series.timeline.times)
             if pace[0] and np.allclose(pace, pace[0]):
                 ahead = (coming - old[-1]) / pace[0]
                 if not np.allclose(ahead, ahead.round()) or ahead.min(initial=1) < 0.5:
@@ -85,17 +97,18 @@ class CochraneOrcutt(Fit):
                         f"A forecast needs values of {name} for periods after {number(old[-1])}."
                     )
                 return ahead.round().astype(int)
-        return in_order
+        return timeline(new).times + 1
 
     def forecast(self, new: Data, level: float = 0.95) -> Table:
-        """Forecasts with prediction intervals. A trend, or else the row order, says how far ahead.
+        """Forecasts with prediction intervals.
 
         At h periods ahead, ŷ = x'b + ρʰ e, where e is the last residual.
 
         Parameters
         ----------
         new
-            A table, or a dict, with the predictors' values in the coming periods.
+            A table, or a dict, with the predictors' values in the coming periods. Its dates,
+            years or trend say how far ahead each row is. Without any, the rows follow in order.
         level
             The level of the intervals, between 0 and 1.
 
@@ -123,7 +136,7 @@ class CochraneOrcutt(Fit):
         variance = self.sigma**2 * (1 - carried**2) + np.sum(moved @ self.V * moved, axis=1)
         reach = t_multiplier(level, self.df_resid) * np.sqrt(variance)
         result = Table({"fit": y_hat, "lower": y_hat - reach, "upper": y_hat + reach}, table.index)
-        return result.explained(
+        return result.explained_as(
             "forecast", fit=self, ahead=ahead, line=line, last=last, level=level
         )
 

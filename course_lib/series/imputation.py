@@ -11,7 +11,7 @@ from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..design.design import build
-from ..design.periods import periods
+from ..design.periods import timeline
 from ..linear.ols import LinearFit, linear_fit, testable
 from ..linear.transformations import scale_of
 
@@ -26,7 +26,7 @@ def _column(fit: LinearFit) -> str:
 def _blanked(fit: LinearFit, rows: Rows, caller: str) -> tuple[pd.DataFrame, Vector]:
     """The data with the response made missing in these rows, and their positions."""
     data = linear_fit(fit, caller).design.source.copy()
-    scale_of(fit.design.formula.response)  # refuses a response that cannot be undone
+    scale_of(fit.design)  # refuses a response that cannot be undone
     wanted = list(rows) if pd.api.types.is_list_like(rows) else [rows]  # type: ignore[arg-type]
     if not wanted or not all(pd.api.types.is_hashable(row) and row in data.index for row in wanted):
         raise CourseError(f"rows must be labels of the data, such as {listing(data.index, 3)}.")
@@ -41,7 +41,7 @@ def _blanked(fit: LinearFit, rows: Rows, caller: str) -> tuple[pd.DataFrame, Vec
 def _filled(clean: LinearFit, positions: Vector, b: Vector, errors: Vector) -> pd.DataFrame:
     """Fill the rows in order of time, since each may be the next one's lag."""
     data = clean.design.source.copy()
-    scale = scale_of(clean.design.formula.response)
+    scale = scale_of(clean.design)
     for position, error in zip(positions, errors):
         x = clean.design.matrix_for(data)[position]
         value = scale.undo(x @ b + error)
@@ -80,12 +80,14 @@ def impute(fit: LinearFit, rows: Rows, method: str = "interpolate") -> pd.DataFr
     if arguments.one_of("method", method, ("interpolate", "model")) == "model":
         clean = LinearFit(build(fit.design.formula, data))
         return _filled(clean, positions, clean.b, errors=np.zeros(len(positions)))
-    times = periods(data)
+    line = timeline(fit.design.source, fit.design.unit_column)
     y = data[_column(fit)].to_numpy(copy=True)
-    known = np.flatnonzero(~np.isnan(y))
-    if not len(known) or positions[0] < known[0] or positions[-1] > known[-1]:
-        raise CourseError('A row at the end has only one neighbour. Use method="model".')
-    y[positions] = np.interp(times[positions], times[known], y[known])
+    is_known = ~np.isnan(y)
+    for position in positions:
+        known = np.flatnonzero(is_known & (line.units == line.units[position]))
+        if not len(known) or not known[0] < position < known[-1]:
+            raise CourseError('A row at the end has only one neighbour. Use method="model".')
+        y[position] = np.interp(line.times[position], line.times[known], y[known])
     data[_column(fit)] = y
     return data
 
@@ -154,6 +156,6 @@ def multiple_imputation(fit: LinearFit, rows: Rows, draws: int = 20, seed: int =
         "upper": b + reach,
         "between": share,
     }
-    return Table(columns, fits[0].names).explained(
+    return Table(columns, fits[0].names).explained_as(
         "multiple_imputation", m=m, within=within, between=between
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError
-from ..design.periods import earlier, periods
+from ..design.periods import Timeline
 from ..linear.ols import LinearFit, testable
 
 
@@ -15,13 +15,11 @@ class Series:
     """A fit's residuals, with the period of each."""
 
     e: Vector
-    times: Vector
+    timeline: Timeline
 
     def pairs(self, lag: int = 1) -> tuple[Vector, Vector]:
         """The positions of the rows that have a partner `lag` periods earlier, and the partners'."""
-        before = earlier(self.times, lag)
-        now = np.flatnonzero(before >= 0)
-        return now, before[now]
+        return self.timeline.pairs(lag)
 
     def products(self, lag: int = 1) -> float:
         """Σ e(t) e(t - lag)."""
@@ -31,7 +29,7 @@ class Series:
     @property
     def breaks(self) -> Vector:
         """The positions of the rows that follow a gap."""
-        return np.flatnonzero(np.diff(self.times) > 1) + 1
+        return self.timeline.breaks
 
 
 def fit_to_check(fit: object, caller: str) -> LinearFit:
@@ -41,7 +39,12 @@ def fit_to_check(fit: object, caller: str) -> LinearFit:
 
 def series_of(fit: object, caller: str) -> Series:
     fit = fit_to_check(fit, caller)
-    series = Series(fit.e_weighted, periods(fit.design.source)[fit.design.rows])
+    series = Series(fit.e_weighted, fit.design.timeline())
+    units = series.timeline.units
+    if np.count_nonzero(np.diff(units)) >= len(np.unique(units)):
+        raise CourseError(
+            f"{caller} needs each unit's rows together. Sort the data by unit, and then by time."
+        )
     now, _ = series.pairs()
     if len(now) < 3 or fit.df_resid < 2:
         raise CourseError(
@@ -53,9 +56,9 @@ def series_of(fit: object, caller: str) -> Series:
 
 def has_lagged_response(fit: LinearFit, series: Series) -> bool:
     """Whether an earlier y is a predictor, be it through lag() or as a column of its own."""
-    formula = fit.design.formula
+    formula = fit.design.formula  # of a response such as y / size, the first column is what varies
     for variable in formula.predictors:
-        if variable.looks_back and set(variable.columns) & set(formula.response.columns):
+        if variable.looks_back and formula.response.columns[0] in variable.columns:
             return True
     now, then = series.pairs()
     return any(np.array_equal(x[now], fit.y[then]) for x in fit.X.T)

@@ -72,3 +72,17 @@ def test_the_notebook_traceback_is_short(d):
         cl.ols("y ~ w", d)
     line, message = caught.value._render_traceback_()
     assert 'cl.ols("y ~ w", d)' in line and "no column 'w'" in message
+
+
+def test_a_pickled_table_leaves_the_data_behind(d):
+    fit = cl.ols("y ~ x", d.assign(name="a private remark"))
+    assert b"private remark" in pickle.dumps(fit)
+    assert b"private remark" not in pickle.dumps(fit.coefficients)
+
+
+def test_a_test_of_your_own_displays():
+    table = pd.DataFrame({"a": [1]})
+    assert (
+        "<table"
+        in cl.TestResult("Mine", "n", "f", "t", 2.0, 9, 0.08, (), table=table)._repr_html_()
+    )

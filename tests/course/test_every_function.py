@@ -69,11 +69,13 @@ def calls(data, names=USUAL):
         "explore.influence explore.transformations explore.irls": lambda: [line, data],
         "anova sums_of_squares intercept_vector orderings partial_r2 standardize "
         "vif principal_components influence dfbetas unusual holdout "
-        "cross_validate press durbin_watson acf runs_test levene breusch_pagan "
+        "cross_validate press durbin_watson acf runs_test levene breusch_pagan pacf ljung_box "
+        "breusch_godfrey marginal_effects side_by_side plots.partial_residuals "
         "box_cox variance_weights robust_se show_work interpret plots.residuals "
         "plots.coefficients plots.bands plots.orderings plots.added_variable "
         "plots.diagnostics plots.influence plots.series plots.acf plots.spread": lambda: [ols()],
-        "adjusted_means pairwise trend brown_forsythe group_weights extra_ss": lambda: [ols(), g],
+        "trend": lambda: [ols(), g, [2, 1, 3]],
+        "adjusted_means pairwise brown_forsythe group_weights extra_ss": lambda: [ols(), g],
         "classification concordance roc hosmer_lemeshow odds_ratios "
         "plots.probabilities plots.deltas plots.roc explore.threshold "
         "explore.likelihood": lambda: [logit()],
@@ -86,6 +88,10 @@ def calls(data, names=USUAL):
         "explore.autocorrelation explore.variance explore.cells explore.cutpoints "
         "datasets progress": list,
         "ridge": lambda: [plane, data, {"penalty": 0.1}],
+        "lasso": lambda: [plane, data, {"penalty": 0.1}],
+        "bootstrap": lambda: [ols(), 20],
+        "lack_of_fit": lambda: [ols(formula("y ~ k"))],
+        "contrast": lambda: [ols(), g, {data[g].iloc[0]: 1, data[g].iloc[-1]: -1}, {}],
         "pcr": lambda: [plane, data, {"components": 1}],
         "trimmed": lambda: [plane, data, {"starts": 9}],
         "glm": lambda: [formula("e ~ x"), data],
@@ -226,6 +232,7 @@ FITS = {
     "lagged": lambda t: cl.ols("diff(y) ~ lag(x) + C(k)", t),
     "logistic mean": lambda t: cl.glm("e ~ 1", t),
     "poisson": lambda t: cl.glm("k ~ x + g", t, "poisson", offset="log(z)"),
+    "negative binomial": lambda t: cl.glm("I(k^3) ~ x + g", t, "negative_binomial"),
     "multinomial": lambda t: cl.multinomial("k ~ x", t),
     "ordinal mean": lambda t: cl.ordinal("k ~ 1", t),
     "beta-binomial": lambda t: cl.beta_binomial("k ~ x", t, "n"),

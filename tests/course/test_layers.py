@@ -87,7 +87,7 @@ def test_every_topic_has_a_writer_and_every_writer_a_topic():
         node.args[0].value
         for _, node in nodes(STATISTICS)
         if isinstance(node, ast.Call)
-        and ast.unparse(node.func).endswith(("explained", "Origin"))
+        and ast.unparse(node.func).endswith(("explained_as", "Origin"))
         and isinstance(node.args[0], ast.Constant)
     }
     assert len(asked) > 30 and asked <= set(WRITERS) <= named

@@ -1,35 +1,19 @@
-"""The family of smaller models that a search moves among (chapter 5)."""
+"""The sub-models of one model, for every table and search that compares them."""
 
 import math
+from collections.abc import Iterable
 
-from ..core.arguments import Names
 from ..core.errors import CourseError
 from ..design.design import Design
 from ..design.formula import Term
-from ..inference.nested import DevianceDrop, Drop, drop_from
+from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, information
 from ..linear.least_squares import least_squares, triangle
 from ..linear.ols import LinearFit, normal_loglik
+from ..linear.submodels import spans_intercept, submodel
+from .nested import DevianceDrop, Drop, drop_from
 
 Chosen = frozenset[int]  # a model, as the positions of its terms in the full formula
-
-
-def parents(terms: tuple[Term, ...]) -> list[Chosen]:
-    """For each term, those it builds on: x and z for x:z, and x for x^2."""
-    found = []
-    for term in terms:
-        _, power = term.variables[0].power
-        others = terms if len(term.variables) > 1 or power > 1 else ()
-        found.append(frozenset(j for j, other in enumerate(others) if term.builds_on(other)))
-    return found
-
-
-def with_parents(design: Design, argument: str, names: Names | None) -> Chosen:
-    """The terms that a user names, and those that they build on."""
-    terms = design.formula.terms
-    needs = parents(terms)
-    named = [terms.index(term) for term in design.terms(argument, names)]
-    return frozenset(named).union(*(needs[j] for j in named))
 
 
 def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
@@ -38,20 +22,26 @@ def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
 
 
 class Candidates:
-    """Fits smaller models on the same rows, each at most once."""
+    """Fits sub-models on the same rows, each at most once."""
 
-    def __init__(self, design: Design, like: Fit | None) -> None:
+    def __init__(self, design: Design, like: LikelihoodFit | None) -> None:
         self.design = design
         self.like = like  # a fit of the kind wanted, or None for least squares
         self.terms = design.formula.terms
         self._fits: dict[Chosen, Fit] = {}
 
+    def chosen(self, terms: Iterable[Term]) -> Chosen:
+        return frozenset(self.terms.index(term) for term in terms)
+
+    def terms_of(self, model: Chosen) -> list[Term]:
+        return [self.terms[j] for j in sorted(model)]
+
     def labels(self, model: Chosen) -> list[str]:
-        return [self.terms[j].label for j in sorted(model)]
+        return [term.label for term in self.terms_of(model)]
 
     def fit(self, model: Chosen) -> Fit:
         if model not in self._fits:
-            design = self.design.with_terms(self.terms[j] for j in sorted(model))
+            design = submodel(self.design, self.terms_of(model))
             self._fits[model] = LinearFit(design) if self.like is None else self.like.refit(design)
         return self._fits[model]
 
@@ -73,31 +63,47 @@ class Candidates:
 
 
 class LinearCandidates(Candidates):
-    """For least squares, one pass over the data serves every candidate."""
+    """For least squares, one pass over the data serves every sub-model that needs no recoding."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design, like=None)
         self._R = triangle(design.X, design.y, design.extras.get("weights"))
+        self._hides_intercept = not design.formula.intercept and spans_intercept(design)
         self._places = list(design.places.values())
         self._sums: dict[Chosen, tuple[float, int]] = {}
 
+    def _solve(self, model: Chosen) -> tuple[float, int]:
+        """A sub-model's SSE, and how many coefficients it has."""
+        terms = self.terms_of(model)
+        if self._hides_intercept or not self.design.keeps_columns(terms):
+            fit = self.fit(model)
+            assert isinstance(fit, LinearFit)
+            return fit.sse, len(fit.b)
+        columns = self.design.columns([])
+        for j in sorted(model):
+            columns += self._places[j]
+        return least_squares(self._R[:, columns], self._R[:, -1]).sse, len(columns)
+
     def sse_and_df(self, model: Chosen) -> tuple[float, int]:
         if model not in self._sums:
-            n = self.design.n
-            columns = [0, *(column for j in sorted(model) for column in self._places[j])]
-            if len(columns) >= n:
-                raise CourseError(
-                    f"{n} rows are too few to test a model of {len(columns)} coefficients."
-                )
-            sse = least_squares(self._R[:, columns], self._R[:, -1]).sse
-            self._sums[model] = (sse, n - len(columns))
+            sse, k = self._solve(model)
+            self._sums[model] = (sse, self.design.n - k)
         return self._sums[model]
 
     def score(self, model: Chosen, criterion: str) -> float:
         sse, df = self.sse_and_df(model)
         return linear_information(self.design, sse, p=self.design.n - df - 1)[criterion]
 
-    def drop(self, smaller: Chosen, larger: Chosen) -> Drop:
+    def drop(self, smaller: Chosen, larger: Chosen, judge: LinearFit | None = None) -> Drop:
+        """The error comes from the larger model, unless a `judge` supplies it."""
         before, df_before = self.sse_and_df(smaller)
         after, df_after = self.sse_and_df(larger)
+        if judge is not None:
+            return Drop(before, after, df_before - df_after, sse=judge.sse, df_error=judge.df_resid)
+        if df_after < 1:
+            raise CourseError(f"{self.design.n} rows are too few to test a model of this size.")
         return Drop(before, after, df_before - df_after, sse=after, df_error=df_after)
+
+    def gain(self, given: list[Term], added: list[Term], judge: LinearFit | None = None) -> Drop:
+        """The fall in SSE when some terms join others."""
+        return self.drop(self.chosen(given), self.chosen(given + added), judge)

@@ -1,0 +1,80 @@
+"""Intervals from resampling the rows, with no formula for the standard error (chapter 10)."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import arguments
+from ..core.errors import CourseError, warn
+from ..core.tables import Table
+from ..design.design import Design
+from ..linear.base import Fit, any_fit
+
+
+def resample(design: Design, rng: np.random.Generator) -> Design:
+    """As many cases again, drawn with replacement. A row with a count stands for that many."""
+    if "counts" not in design.extras:
+        return design.take(rng.integers(design.n, size=design.n))
+    counts = design.extras["counts"]
+    drawn = rng.multinomial(round(counts.sum()), counts / counts.sum()).astype(float)
+    return replace(design, extras=design.extras | {"counts": drawn}).take(np.flatnonzero(drawn))
+
+
+def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) -> Table:
+    """Percentile intervals for the coefficients, from refitting to rows drawn with replacement.
+
+    The se is the standard deviation of the refitted coefficients, and a 95% interval runs from
+    their 2.5th percentile to their 97.5th. The rows must be independent of one another.
+
+    Parameters
+    ----------
+    fit
+        A least-squares, nonlinear or likelihood fit.
+    runs
+        How many resamples to draw.
+    level
+        The confidence level, between 0 and 1.
+    seed
+        The same seed gives the same resamples.
+
+    Returns
+    -------
+    Table
+        estimate, se, lower and upper, for each coefficient.
+
+    Examples
+    --------
+    >>> list(cl.bootstrap(cl.ols("food ~ income", cl.load("engel")), runs=200))
+    ['estimate', 'se', 'lower', 'upper']
+    """
+    fit = any_fit(fit, "bootstrap")
+    runs = arguments.whole("runs", runs, 20, 1_000_000)
+    level = arguments.proportion("level", level)
+    rng = np.random.default_rng(arguments.whole("seed", seed))
+    if not getattr(fit.refit(fit.design), "converged", True) or not fit.names:
+        raise CourseError("bootstrap needs a fit with coefficients, all of them finite.")
+
+    draws = []
+    for _ in range(runs):
+        with suppress(CourseError):
+            again = fit.refit(resample(fit.design, rng))
+            if getattr(again, "converged", True) and again.names == fit.names:
+                draws.append(again.b)
+    failed = runs - len(draws)
+    why = "A rare level may be absent from them, or the outcomes separated."
+    if failed > runs / 2:
+        raise CourseError(
+            f"Most resamples cannot be fitted. {why} Merge levels, or use fewer terms."
+        )
+    if failed > runs * (1 - level) / 2:
+        warn(
+            f"{failed} of {runs} resamples could not be fitted, so the intervals may be too narrow. {why}"
+        )
+
+    B = np.array(draws)
+    lower, upper = np.quantile(B, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    columns = {"estimate": fit.b, "se": B.std(axis=0, ddof=1), "lower": lower, "upper": upper}
+    return Table(columns, fit.names).explained_as(
+        "bootstrap", fit=fit, level=level, runs=runs, fitted=len(B)
+    )

@@ -1,0 +1,50 @@
+"""Profile intervals: move one coefficient, refit the others, and see how the fit worsens."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..core.errors import CourseError
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`rise(value)` is the chi-square for holding the coefficient there. `reach` is about one se."""
+
+    rise: Callable[[float], float]
+    estimate: float
+    reach: float
+
+    def distance(self, value: float) -> float:
+        """The root of the rise, which is like |z|. Where no fit exists it is infinite."""
+        try:
+            return math.sqrt(max(self.rise(value), 0))
+        except CourseError:
+            return math.inf
+
+    def signed_root(self, value: float) -> float:
+        """The likelihood-ratio test of this value, as a z statistic."""
+        z = self.distance(value)
+        return math.copysign(z, self.estimate - value) if math.isfinite(z) else math.nan
+
+    def limits(self, cut: float) -> list[float]:
+        """Where the distance reaches the cut-off, on each side."""
+        return [self._limit(cut, side) for side in (-1, 1)]
+
+    def _limit(self, cut: float, side: int) -> float:
+        from scipy.optimize import brentq
+
+        inside = self.estimate
+        step = side * self.reach
+        for _ in range(16):  # walk out in growing steps until the cut-off is passed
+            outside = inside + step
+            if self.distance(outside) > cut:
+                return brentq(
+                    lambda value: min(self.distance(value), 100) - cut,
+                    inside,
+                    outside,
+                    xtol=1e-9 * self.reach,
+                )
+            inside = outside
+            step *= 1.5
+        return side * math.inf  # the data set no limit on this side

@@ -1,0 +1,105 @@
+"""Component-plus-residual plots: is each term's shape right? (chapter 7)"""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..core.arrays import Vector
+from ..core.errors import CourseError, listing
+from ..design.design import Design
+from ..design.expressions import Variable
+from ..design.formula import Term
+from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import linear_or_glm
+from ..linear.ols import LinearFit
+from . import style
+from .groups import draw_strips
+from .spread import lowess
+from .style import Picture
+
+MOST_PANELS = 12
+
+
+def _panels(design: Design) -> list[list[Term]]:
+    """The terms of each panel. Those made from one column, such as x and x^2, share theirs."""
+    panels: dict[tuple[str, ...], list[Term]] = {}
+    for term in design.formula.terms:
+        if len(term.variables) > 1:
+            raise CourseError(
+                f"With {term.label} in the model, its parts have no single shape to draw. "
+                "Fit without the interaction, or use cl.plots.added_variable."
+            )
+        panels.setdefault(term.variables[0].inputs, []).append(term)
+    if not 1 <= len(panels) <= MOST_PANELS:
+        raise CourseError(
+            f"This plot shows 1 to {MOST_PANELS} predictors, and the model has {len(panels)}."
+        )
+    return list(panels.values())
+
+
+def _across(design: Design, variables: list[Variable]) -> tuple[Vector, str]:
+    """The horizontal axis: the term itself or, for a curve of several columns, its predictor."""
+    first = variables[0]
+    values = design.values[first]
+    if len(variables) == 1 and isinstance(values, np.ndarray) and values.ndim == 1:
+        return values, design.axis_label(first)
+    if first.looks_back or len(first.columns) > 1:
+        raise CourseError(
+            f"Make what is inside {first.label} a column of its own before plotting it."
+        )
+    return design.column(first.columns[0]), design.column_label(first.columns[0])
+
+
+def _draw(ax: Axes, design: Design, terms: list[Term], component: Vector, e: Vector) -> str:
+    """Draw one panel, and return the label of its horizontal axis."""
+    variables = [term.variables[0] for term in terms]
+    if len(terms) == 1 and variables[0] in design.factors:
+        factor = design.factors[variables[0]]
+        draw_strips(ax, component + e, pd.Categorical.from_codes(factor.codes, factor.levels))
+        ax.hlines(component, factor.codes - 0.3, factor.codes + 0.3, color=style.RED)
+        return variables[0].label
+    x, label = _across(design, variables)
+    order = np.argsort(x)
+    at = np.unique(np.quantile(x, np.linspace(0, 1, 60), method="nearest"))
+    style.dots(ax, x, component + e)
+    style.curve(ax, x[order], component[order], name="the model")
+    style.curve(ax, at, lowess(x, component + e, at), name="smooth", color=style.INK, ls="--")
+    return label
+
+
+def partial_residuals(fit: LinearFit | GeneralizedFit) -> Picture:
+    """For each predictor, its part of the fit plus the residuals, to see whether its shape is right.
+
+    A partial residual is b (x - mean of x) + e. If the smooth curve strays from the model's, the
+    predictor needs another shape. A GLM uses its working residuals, on the scale of the link.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.ols` or `cl.glm`, with up to 12 predictors and no interaction.
+
+    Returns
+    -------
+    Picture
+        A matplotlib figure with a panel for each predictor.
+
+    Examples
+    --------
+    >>> cl.plots.partial_residuals(cl.ols("loss ~ air + water", cl.load("stack_loss")))
+    Figure: Partial residuals of loss against air and water, ...
+    """
+    fit = linear_or_glm(fit, "plots.partial_residuals")
+    design = fit.design
+    panels = _panels(design)
+    names = listing(terms[0].label for terms in panels)
+    alt = f"Partial residuals of {design.response} against {names}, with the model's line and a smooth curve."
+    picture, axes = style.figure(alt, panels=len(panels), across=2 if len(panels) == 4 else 3)
+    for ax, terms in zip(axes, panels):
+        columns = [j for term in terms for j in design.places[term]]
+        component = fit.X[:, columns] @ fit.b[columns]
+        label = _draw(ax, design, terms, component - component.mean(), fit.e)
+        style.label(ax, x=label, y=f"partial residual of {design.response}")
+    with_curves = [ax for ax in axes if len(ax.lines) > 1]
+    if with_curves:
+        style.legend(with_curves[0])
+    return picture

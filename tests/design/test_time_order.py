@@ -1,0 +1,175 @@
+"""One notion of time: panels, descending years, gaps, date objects and a MultiIndex."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import course_lib as cl
+from tests.support import close, refused
+
+
+def panel():
+    y = [100, 104, 109, 112, 10, 13, 14, 18]
+    return pd.DataFrame({"firm": list("AAAABBBB"), "year": [2001, 2002, 2003, 2004] * 2, "y": y})
+
+
+def mean_change(data, formula="diff(y) ~ 1"):
+    return cl.ols(formula, data).coef.iloc[0]
+
+
+def wave(n=24):
+    return np.round(10 + np.random.default_rng(0).normal(size=n).cumsum(), 2)
+
+
+NEEDS_TIME = {
+    "lag": lambda data: cl.ols("y ~ lag(y)", data).coef,
+    "durbin_watson": lambda data: cl.durbin_watson(cl.ols("y ~ x", data)).p,
+    "acf": lambda data: cl.acf(cl.ols("y ~ x", data), 2)["acf"],
+    "pacf": lambda data: cl.pacf(cl.ols("y ~ x", data), 2)["pacf"],
+    "runs_test": lambda data: cl.runs_test(cl.ols("y ~ x", data)).p,
+    "ljung_box": lambda data: cl.ljung_box(cl.ols("y ~ x", data), 2).p,
+    "breusch_godfrey": lambda data: cl.breusch_godfrey(cl.ols("y ~ x", data), 2).p,
+    "newey-west": lambda data: cl.robust_se(cl.ols("y ~ x", data), kind="newey-west")["se"],
+    "cochrane_orcutt": lambda data: cl.cochrane_orcutt("y ~ x", data).coef,
+    "impute": lambda data: cl.impute(cl.ols("y ~ x", data), [data.index[5]])["y"],
+    "plots.series": lambda data: (
+        cl.plots.series(cl.ols("y ~ x", data)).axes[0].lines[0].get_ydata()
+    ),
+    "plots.acf": lambda data: cl.plots.acf(cl.ols("y ~ x", data)).axes[0].lines[1].get_ydata(),
+}
+SERIES = pd.DataFrame({"x": np.cos(np.arange(24.0)), "y": wave()})
+DAYS = pd.date_range("2024-01-01", periods=24)
+QUARTERS = {"year": np.repeat(range(2000, 2006), 4), "q": [1, 2, 3, 4] * 6}
+CLOCKS = {
+    "years in the index": lambda: SERIES.set_axis(pd.Index(range(1990, 2014), name="year")),
+    "a column of years": lambda: SERIES.assign(Year=range(1990, 2014)),
+    "years by another name": lambda: SERIES.assign(jahr=range(1990, 2014)),
+    "timestamps": lambda: SERIES.set_axis(DAYS),
+    "date objects": lambda: SERIES.set_axis(pd.Index(DAYS.date)),
+    "dates as text": lambda: SERIES.set_axis(DAYS.strftime("%Y-%m-%d")),
+    "a column of dates": lambda: SERIES.assign(when=DAYS),
+    "a column of dates as text": lambda: SERIES.assign(when=DAYS.strftime("%Y-%m-%d")),
+    "year and quarter in the index": lambda: SERIES.assign(**QUARTERS).set_index(["year", "q"]),
+    "year and quarter columns": lambda: SERIES.assign(**QUARTERS),
+    "periods": lambda: SERIES.assign(period=range(24)),
+}
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+@pytest.mark.parametrize("use", NEEDS_TIME)
+def test_every_way_of_telling_time_gives_one_answer(clock, use):
+    data = CLOCKS[clock]()
+    gap = [i for i in range(24) if i != 9]
+    close(NEEDS_TIME[use](data), NEEDS_TIME[use](SERIES))
+    close(NEEDS_TIME[use](data.iloc[gap]), NEEDS_TIME[use](SERIES.iloc[gap]))
+    with refused("must run forwards", "sort_"):
+        NEEDS_TIME[use](data.iloc[::-1])
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_shuffled_or_renumbered_rows_are_refused(clock):
+    shuffled = CLOCKS[clock]().sample(frac=1, random_state=1)
+    if shuffled.shape[1] > 2:
+        shuffled = shuffled.reset_index(drop=True)
+    with refused("must run forwards"):
+        mean_change(shuffled)
+
+
+def test_newest_first():
+    data = pd.DataFrame({"year": range(2006, 2000, -1), "y": [20, 17, 15, 14, 11, 10]})
+    for table in (data, data.set_index("year", drop=False), data.assign(t=range(6))):
+        with refused("year must run forwards"):
+            mean_change(table)
+    close(mean_change(data.sort_values("year")), 2)
+    close(mean_change(data.reset_index(drop=True).rename_axis("period")), -2)  # as the error offers
+
+
+def test_identifiers_in_the_index_do_not_outrank_the_dates():
+    data = SERIES.assign(when=DAYS).set_axis(pd.Index(np.arange(24) * 7 % 24, name="id"))
+    close(mean_change(data), mean_change(SERIES))
+
+
+def test_a_gap_in_any_kind_of_date():
+    t = pd.to_datetime([f"2024-01-{day:02}" for day in (1, 2, 3, 10, 11, 12)])
+    for index in (t, pd.Index(t.date), t.strftime("%Y-%m-%d")):
+        close(mean_change(pd.DataFrame({"y": [1, 2, 4, 10, 11, 13.0]}, index)), 1.5)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda data: data,
+        lambda data: data.set_index("year", drop=False),
+        lambda data: data.sort_values(["year", "firm"], ignore_index=True),
+        lambda data: data.assign(t=range(8)),
+        lambda data: data.assign(day=data.year - 2000).drop(columns="year"),
+        lambda data: data.assign(firm=[7] * 4 + [9] * 4),
+    ],
+)
+def test_a_panel_is_refused_until_its_units_are_named(layout):
+    data = layout(panel())
+    with refused("by=firm"):
+        mean_change(data)
+    for formula in ("diff(y, by=firm) ~ 1", 'diff(y, 1, by="firm") ~ 1'):
+        close(mean_change(data, formula), 20 / 6)
+
+
+def test_a_panel_in_the_index():
+    close(mean_change(panel().set_index(["firm", "year"], drop=False).sort_index()), 20 / 6)
+    with refused("unit first"):
+        mean_change(panel().set_index(["year", "firm"]))
+
+
+@given(st.integers(0, 10**6))
+def test_lags_in_a_ragged_panel_are_a_join_on_the_year_before(seed):
+    rng = np.random.default_rng(seed)
+    full = pd.MultiIndex.from_product([list("ABC"), range(2000, 2012)], names=["firm", "year"])
+    data = pd.DataFrame({"y": rng.normal(size=36)}, full).reset_index()
+    data = data.drop(rng.choice(36, 4, replace=False))
+    data = data.sort_values(["year", "firm"][:: rng.choice([1, -1])], ignore_index=True)
+    joined = data.merge(data.assign(year=data.year + 2), on=["firm", "year"])
+    close(cl.model_matrix("y ~ 0 + lag(y, 2, by=firm)", data).iloc[:, 0], joined.y_y)
+
+
+def test_tests_on_a_panel_pair_rows_within_units():
+    data = SERIES.assign(firm=np.repeat(["A", "B"], 12), year=[*range(2000, 2012)] * 2)
+    with refused("several series"):
+        cl.durbin_watson(cl.ols("y ~ x", data))
+    fit = cl.ols("y ~ x", data.set_index(["firm", "year"]))
+    steps = pd.Series(fit.residuals).groupby(level="firm").diff()
+    close(cl.durbin_watson(fit).statistic, (steps**2).sum() / fit.sse)
+    assert cl.cochrane_orcutt(fit).n == 22
+
+
+def test_months_that_start_again_are_no_fault():
+    months = (np.arange(24) + 6) % 12 + 1
+    for extra in ({"month": months}, {"year": 2000 + np.arange(24) // 12, "month": months}):
+        close(mean_change(SERIES.assign(**extra)), mean_change(SERIES))
+
+
+@pytest.mark.parametrize("formula", ["level ~ log(year)", "level ~ other"])
+@pytest.mark.parametrize("in_index", [True, False])
+def test_a_forecast_reads_the_new_rows_time(formula, in_index):
+    data = cl.load("huron").assign(other=np.cos(np.arange(98)))
+    coming = pd.DataFrame({"year": range(1973, 1983), "other": 0.5})
+    if in_index:
+        data = data.set_index("year", drop=False)
+        coming = coming.set_index("year", drop=formula.endswith("other"))
+    fit = cl.cochrane_orcutt(formula, data)
+    close(fit.forecast(coming.tail(1)), fit.forecast(coming).tail(1))
+    assert "ahead of row" in repr(fit.forecast(coming.tail(1))) and ": 10." in repr(
+        fit.forecast(coming.tail(1))
+    )
+    if "log" in formula:
+        close(fit.forecast(coming.tail(1)).iloc[0], [578.04, 575.53, 580.56], 1e-5)
+    with refused("periods after 1972"):
+        fit.forecast(data.tail(1))
+
+
+def test_a_forecast_by_date():
+    data = SERIES.set_axis(pd.date_range("2020-01-01", periods=24, freq="MS"))
+    fit = cl.cochrane_orcutt("y ~ x", data)
+    april = pd.DataFrame({"x": [0.5]}, pd.to_datetime(["2022-04-01"]))
+    close(fit.forecast(april), fit.forecast({"x": [0.5] * 4}).tail(1))

@@ -1,0 +1,32 @@
+import pytest
+
+import course_lib as cl
+from tests.reference_models import R, model
+from tests.support import check_explained, close
+
+
+def test_each_model_has_a_column():
+    fits = {name: model(name) for name in R["side_by_side"]}
+    table = cl.side_by_side(*fits.values())
+    assert list(table.columns) == ["(1)", "(2)"]
+    for column, (name, fit) in zip(table.columns, fits.items()):
+        expected = R["side_by_side"][name]
+        se_rows = [f"se({row})" for row in fit.names]
+        close(table.loc[fit.names, column], expected["coef"])
+        close(table.loc[se_rows, column], expected["se"])
+        close(table.loc[["n", "r2", "aic"], column], [expected["n"], expected["r2"], fit.aic])
+    check_explained(table)
+
+
+@pytest.mark.parametrize("names", [("anorexia", "anorexia_crossed"), ("births", "births_curved")])
+def test_standard_errors_come_under_coefficients_and_gaps_are_missing(names):
+    small, large = map(model, names)
+    table = cl.side_by_side(small, large)
+    rows = list(table.index)
+    for name in large.names:
+        place = rows.index(name)
+        assert rows[place + 1] == f"se({name})"
+        assert place < rows.index("n")
+        missing = table["(1)"].iloc[place : place + 2].isna()
+        assert missing.tolist() == [name not in small.names] * 2
+    check_explained(table)

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import course_lib as cl
+from tests.reference_models import ICE, R, model
+from tests.support import check_explained, close
+
+
+@pytest.mark.parametrize("name", R["lasso"])
+def test_the_lasso_matches_glmnet(name):
+    case = R["lasso"][name]
+    for penalty, expected in zip(case["penalties"], case["coef"]):
+        fit = cl.lasso(model(name), penalty=penalty)
+        assert fit.penalty == penalty
+        close(fit.coef, expected, 1e-6)  # so that a dropped slope must be exactly 0
+        check_explained(fit)
+
+
+def test_a_formula_gives_the_same_lasso_as_a_fit():
+    fit = cl.lasso("y ~ .", cl.load("cement"), penalty=1)
+    close(fit.coef, cl.lasso(model("cement"), penalty=1).coef)
+
+
+def test_the_path_matches_cv_glmnet_leaving_one_out():
+    """R's curve is known on a fine grid of penalties, and interpolated to ours."""
+    penalties = R["lasso_one_out"]["penalties"][::-1]
+    rmse = R["lasso_one_out"]["rmse"][::-1]
+    path = cl.lasso(model("ice"), penalty="cv", folds=30).path
+    expected = np.interp(path.index, penalties, rmse)
+    close(path["rmse"], expected, 3e-3)
+    close(path["rmse"].min(), min(rmse), 3e-3)
+
+
+def test_the_chosen_error_is_that_of_refitting_without_each_row():
+    data = cl.load("ice_cream")
+    fit = cl.lasso(ICE, data, penalty="cv", folds=len(data))
+    errors = []
+    for row in data.index:
+        without = cl.lasso(ICE, data.drop(row), penalty=fit.penalty)
+        predicted = without.predict(data.loc[[row]]).iloc[0]
+        errors.append(data.loc[row, "consumption"] - predicted)
+    close(fit.path["rmse"].min(), np.sqrt(np.mean(np.square(errors))), 1e-6)
+
+
+@pytest.mark.parametrize("name", ["diabetes", "ice_weighted"])
+def test_cross_validation_chooses_the_least_error(name):
+    fit = cl.lasso(model(name), penalty="cv")
+    assert fit.penalty == fit.path["rmse"].idxmin()
+    close(fit.coef, cl.lasso(model(name), penalty=fit.penalty).coef, 1e-6)
+    check_explained(fit)
