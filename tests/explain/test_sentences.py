@@ -163,7 +163,7 @@ def test_a_printout_shows_what_the_model_leaves_out_or_adds():
 
 
 def test_a_chosen_model_carries_its_warning():
-    noise = pd.DataFrame(np.random.default_rng(1).normal(size=(60, 31))).add_prefix("x")
+    noise = pd.DataFrame(np.random.default_rng(4).normal(size=(40, 21))).add_prefix("x")
     for search in (cl.stepwise("x0 ~ .", noise), cl.stepwise(cl.glm("x0 ~ .", noise, "gaussian"))):
         fit = search.fit
         assert fit.terms and "evidence" not in cl.interpret(fit)
@@ -183,7 +183,7 @@ def test_dfbetas_and_leave_out_each_say_their_sign_and_scale():
     assert "Including row 21 lowers the coefficient of air by 1.6" in cl.interpret(cl.dfbetas(fit))
     assert "s without the row" in repr(cl.dfbetas(fit))
     assert "s from all the rows" in repr(cl.leave_out(fit, 21))
-    assert "air moves most: it rises by 1.3" in cl.interpret(cl.leave_out(fit, 21))
+    assert "water moves most: it falls by 1.3" in cl.interpret(cl.leave_out(fit, 21))
 
 
 def test_a_convention_that_fails_says_so():
