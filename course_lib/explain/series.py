@@ -132,7 +132,9 @@ def _up_to_lag(test: Outcome, title: str, step: Step, notes: list[str]) -> TestR
 
 
 @explains("ljung_box")
-def ljung_box(test: Outcome, series: Series, total: float, lagged: bool) -> TestResult:
+def ljung_box(
+    test: Outcome, series: Series, total: float, lagged: bool, fitted_rho: bool
+) -> TestResult:
     n = len(series.e)
     step = Step(
         "The squared autocorrelations, added up",
@@ -147,6 +149,8 @@ def ljung_box(test: Outcome, series: Series, total: float, lagged: bool) -> Test
             "The model was fitted to the previous period, which makes this p-value too large. "
             "cl.breusch_godfrey allows for a lagged response."
         )
+    if fitted_rho:
+        notes.append("ρ was estimated from the same rows, which makes this p-value too large.")
     return _up_to_lag(test, "Ljung-Box test", step, notes)
 
 

@@ -13,6 +13,7 @@ from ..core.results import Outcome, TestResult, chi_square_test
 from ..core.tables import Table
 from ..linear.base import Fit
 from ..linear.least_squares import least_squares
+from .cochrane_orcutt import CochraneOrcutt
 from .quadratic_forms import durbin_watson_tails
 from .residuals import Series, fit_to_check, has_lagged_response, series_of
 
@@ -189,10 +190,12 @@ def ljung_box(fit: Fit, lags: int | None = None) -> TestResult:
     if not pairs.all():
         raise CourseError(f"No two rows are {pairs.argmin() + 1} periods apart. Use fewer lags.")
     total = float(np.sum(r**2 / pairs))
-    checked = fit_to_check(fit, "ljung_box")
-    lagged = checked is not fit or has_lagged_response(checked, series)
+    lagged = has_lagged_response(fit_to_check(fit, "ljung_box"), series)
+    fitted_rho = isinstance(fit, CochraneOrcutt) and fit.method != "ρ given"
     test = chi_square_test(n * (n + 2) * total, len(r))
-    return test.explained_as("ljung_box", series=series, total=total, lagged=lagged)
+    return test.explained_as(
+        "ljung_box", series=series, total=total, lagged=lagged, fitted_rho=fitted_rho
+    )
 
 
 def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:

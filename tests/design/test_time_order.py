@@ -120,6 +120,8 @@ def test_a_panel_in_the_index():
     close(mean_change(panel().set_index(["firm", "year"], drop=False).sort_index()), 20 / 6)
     with refused("unit first"):
         mean_change(panel().set_index(["year", "firm"]))
+    with refused("unit first"):
+        mean_change(panel().assign(code=[7] * 4 + [9] * 4).set_index(["year", "code"]).sort_index())
 
 
 @given(st.integers(0, 10**6))
@@ -173,3 +175,155 @@ def test_a_forecast_by_date():
     fit = cl.cochrane_orcutt("y ~ x", data)
     april = pd.DataFrame({"x": [0.5]}, pd.to_datetime(["2022-04-01"]))
     close(fit.forecast(april), fit.forecast({"x": [0.5] * 4}).tail(1))
+
+
+def rows(n, **columns):
+    return pd.DataFrame({"x": np.cos(np.arange(n)), "y": wave(n), **columns})
+
+
+def assert_one_unbroken_series(data):
+    y = data.y.to_numpy()
+    close(cl.model_matrix("y ~ 0 + lag(y)", data).iloc[:, 0], y[:-1])
+    e = y - y.mean()
+    fit = cl.ols("y ~ 1", data)
+    close(cl.acf(fit, 1)["acf"], [e[1:] @ e[:-1] / (e @ e)])
+    close(cl.durbin_watson(fit).statistic, np.sum(np.diff(e) ** 2) / (e @ e))
+
+
+MONTHS = pd.date_range("2020-01-01", periods=36, freq="MS")
+HOURS = pd.date_range("2024-01-01", periods=72, freq="h")
+WINTER = pd.date_range("2020-01-20", periods=50)
+NESTED = rows(36, year=MONTHS.year, quarter=MONTHS.quarter, month=MONTHS.month)
+TWO_YEARS = np.repeat([2020, 2021], 12)
+TWICE = [*range(1, 13)] * 2
+SCATTERED = [3, 0, 6, 1, 7, 4, 2, 5]
+UNBROKEN = {
+    "year, quarter and month": NESTED,
+    "the same in the index": NESTED.set_index(["year", "quarter", "month"]),
+    "date, hour and weekday": rows(72, date=HOURS.date, hour=HOURS.hour, weekday=HOURS.day_of_week),
+    "year, month and day": rows(50, year=WINTER.year, month=WINTER.month, day=WINTER.day),
+    "date and hr": rows(72, date=HOURS.normalize(), hr=HOURS.hour),
+    "year and period": rows(24, year=TWO_YEARS, period=TWICE),
+    "year and mnth": rows(24, year=TWO_YEARS, mnth=TWICE),
+    "year and semester": rows(12, year=np.repeat(range(2000, 2006), 2), semester=[1, 2] * 6),
+    "year and term": rows(12, year=np.repeat(range(2000, 2006), 2), term=["spring", "fall"] * 6),
+    "year and named months": rows(36, year=MONTHS.year, m=MONTHS.month_name()),
+    "an intervention": rows(24, month=TWICE, post=[0] * 12 + [1] * 12),
+    "a factorial": rows(12, cure_time=[10, 20, 30] * 4, temp=np.repeat([150, 160, 170, 180], 3)),
+    "months across a new year": rows(6, month=["Oct", "Nov", "Dec", "Jan", "Feb", "Mar"]),
+    "a heart rate": rows(8, hr=np.add(70, SCATTERED)),
+    "a duration": rows(8, time=np.add(10, SCATTERED)),
+    "years of birth": rows(8, birth_year=[1971, 1985, 1962, 1990, 1971, 1958, 1979, 1966]),
+    "prices that spell weeks": rows(6, price=[195050, 185025, 200010, 190050, 209025, 181050]),
+    "yyyymm": rows(36, date=MONTHS.year * 100 + MONTHS.month),
+    "yyyymm in the index": rows(36).set_axis(pd.Index(MONTHS.year * 100 + MONTHS.month, name="ym")),
+    "yyyymmdd": rows(50, date=WINTER.strftime("%Y%m%d").astype(int)),
+    "yyyyww": rows(8, week=[*range(202149, 202153), *range(202201, 202205)]),
+    "yyyy.q": rows(12, quarter=MONTHS.year[::3] + MONTHS.quarter[::3] / 10),
+    "month first": rows(36, date=MONTHS.strftime("%m/%d/%Y")),
+    "day first": rows(36, date=MONTHS.strftime("%d/%m/%Y")),
+    "half months": rows(24).set_axis(pd.date_range("2020-01-01", periods=24, freq="SMS")),
+    "half months' ends": rows(24).set_axis(pd.date_range("2020-01-01", periods=24, freq="SME")),
+}
+
+
+@pytest.mark.parametrize("layout", UNBROKEN)
+def test_an_ordinary_series_keeps_every_pair(layout):
+    assert_one_unbroken_series(UNBROKEN[layout])
+
+
+@pytest.mark.parametrize("name", ["birth_year", "price_per_year", "model_year", "temp", "time"])
+@pytest.mark.parametrize("order", [SCATTERED, range(7, -1, -1), [0, 1, 2, 3, 5, 6, 7, 8]])
+def test_a_measurement_does_not_outrank_the_clock(name, order):
+    data = rows(8, **{name: np.add(1900, order)}, t=range(8))
+    if name == "time":
+        data["time"] -= 1890
+    assert_one_unbroken_series(data)
+    assert_one_unbroken_series(data.assign(**{name: data[name].where(data.t != 2)}))
+
+
+def test_a_response_called_time():
+    data = pd.DataFrame({"t": range(8), "time": np.add(1, SCATTERED)})
+    close(cl.durbin_watson(cl.ols("time ~ 1", data)).statistic, 128 / 42)
+
+
+def test_a_rate_is_not_the_clock():
+    data = rows(8, sales_per_day=[5, 6, 7, 8, 10, 11, 12, 14])
+    with pytest.warns(cl.CourseWarning, match="treated as neighbours"):
+        assert_one_unbroken_series(data)
+
+
+@pytest.mark.parametrize("in_index", [False, True])
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("year", [str(year) for year in range(2006, 2000, -1)]),
+        ("year", [f"FY{year}" for year in range(2006, 2000, -1)]),
+        ("date", [f"1/{day}/2020" for day in range(12, 6, -1)]),
+        ("date", ["Feb 2021", "Jan 2021", "Dec 2020", "Nov 2020", "Oct 2020", "Sep 2020"]),
+        ("month", ["Jun", "May", "Apr", "Mar", "Feb", "Jan"]),
+        ("date", [202103, 202102, 202101, 202012, 202011, 202010]),
+    ],
+)
+def test_newest_first_is_refused_with_a_remedy_that_works(name, values, in_index):
+    data = pd.DataFrame({name: values, "y": [20, 17, 15, 14, 11, 10]})
+    if in_index:
+        data = data.set_index(name)
+    with refused("must run forwards") as error:
+        mean_change(data)
+    remedy = str(error.value).partition("Try data = ")[2].partition(". If")[0]
+    close(mean_change(eval(remedy, {"data": data})), 2)
+
+
+def test_shuffled_days_are_refused():
+    data = pd.DataFrame({"day": [3, 1, 2, 6, 4, 5], "y": [14, 10, 11, 20, 15, 17]})
+    for table in (data, data.set_index("day")):
+        with refused("day must run forwards"):
+            mean_change(table)
+    close(mean_change(data.set_index("day").sort_index()), 2)
+
+
+@pytest.mark.parametrize(("name", "times"), [("visit", [1, 2, 3, 4]), ("age", [8, 10, 12, 14])])
+def test_a_panel_of_people(name, times):
+    data = pd.DataFrame({"id": [1] * 4 + [2] * 4, name: times * 2, "y": panel().y})
+    with refused("by=id"):
+        mean_change(data)
+    close(mean_change(data, "diff(y, by=id) ~ 1"), 20 / 6)
+    close(mean_change(data.set_index(["id", name])), 20 / 6)
+    with refused("must run forwards"):
+        mean_change(data.set_index(["id", name]).iloc[::-1])
+
+
+def test_numbers_that_may_be_units_or_parts_of_a_year_are_warned_of():
+    data = rows(24, year=TWO_YEARS, p=TWICE)
+    with pytest.warns(cl.CourseWarning, match="taken as one series"):
+        assert_one_unbroken_series(data)
+    assert_one_unbroken_series(data.set_index(["year", "p"]))
+
+
+def test_uneven_dates_are_warned_of():
+    data = pd.DataFrame({"y": [1, 2, 4, 10, 11, 20]})
+    some = pd.to_datetime([f"2024-01-{day:02}" for day in (1, 2, 3, 10, 11, 20)])
+    with pytest.warns(cl.CourseWarning, match="not paired"):
+        close(mean_change(data.assign(date=some)), 4 / 3)
+    scattered = pd.to_datetime([f"2024-01-{day:02}" for day in (1, 3, 7, 12, 20, 29)])
+    with pytest.warns(cl.CourseWarning, match="treated as neighbours"):
+        close(mean_change(data.assign(date=scattered)), 19 / 5)
+
+
+@pytest.mark.parametrize("layout", ["year, quarter and month", "yyyymm", "yyyy.q", "day first"])
+def test_a_real_gap_is_found_and_warned_of(layout):
+    data = UNBROKEN[layout]
+    steps = data.y.diff().drop([4, 5])
+    with pytest.warns(cl.CourseWarning, match="not paired"):
+        close(mean_change(data.drop(4).reset_index(drop=True)), steps.mean())
+
+
+@pytest.mark.parametrize(
+    "layout", ["year, quarter and month", "yyyymm", "yyyy.q", "day first", "half months"]
+)
+def test_a_forecast_reads_every_kind_of_date(layout):
+    data = UNBROKEN[layout]
+    fit = cl.cochrane_orcutt("y ~ x", data.iloc[:-3], rho=0.5)
+    line = fit.predict(data.tail(1)).iloc[0]
+    close(fit.forecast(data.tail(1))["fit"], [line + 0.5**3 * fit.residuals.iloc[-1]])

@@ -21,3 +21,15 @@ def test_tests_of_serial_correlation_match_r(function, name, lags):
     test = getattr(cl, function)(model(name), lags)
     same_test(test, R["series"][name][function][str(lags)])
     check_explained(test)
+
+
+def test_ljung_box_speaks_of_a_lagged_response_only_if_there_is_one():
+    lake = cl.load("huron")
+
+    def words(fit):
+        return " ".join(repr(cl.ljung_box(fit)).split())
+
+    estimated = words(cl.cochrane_orcutt("level ~ year", lake))
+    assert "ρ was estimated" in estimated and "lagged response" not in estimated
+    assert "too large" not in words(cl.cochrane_orcutt("level ~ year", lake, rho=0.8))
+    assert "lagged response" in words(cl.ols("level ~ lag(level)", lake))
