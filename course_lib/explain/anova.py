@@ -13,6 +13,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..inference.anova import adjusted_for
 from ..inference.nested import DevianceDrop, Drop
 from ..linear.ols import LinearFit
+from ..linear.submodels import has_level_intercepts, hidden_intercept_terms
 from .extra_sums import adds_to, extra_step
 from .latex import SSE, tex
 from .nested import deviance_steps, f_steps, ss_step
@@ -33,6 +34,12 @@ def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> lis
     if not fit.spans_intercept:
         notes.append(
             "The model spans no intercept, so terms are tested against zero, and not a constant."
+        )
+    shares = [term.label for term in hidden_intercept_terms(design)]
+    if shares and isinstance(type, int) and not has_level_intercepts(design):
+        notes.append(
+            f"The constant comes from {listing(shares)}, and a model that lacks any of it has no "
+            "intercept. So each is tested against zero, and not against a common mean."
         )
     covered = table.index[:-1][table["df"].iloc[:-1] == 0]
     if len(covered):

@@ -107,7 +107,7 @@ def partial_r2(table: Table, design: Design, drops: dict[Term, Drop]) -> Words:
             )
         )
         rest = f"left over by {listing(_labels(given)) or 'the mean'}"
-        if not given and not spans_intercept(design):
+        if not given and not spans_intercept(submodel(design, [])):
             rest = "about zero"
         sentences.append(
             f"{term.label} explains {percent(r2)} of the variation in {design.response} {rest}."

@@ -14,9 +14,9 @@ from ..core.words import Origin
 from ..design.design import Design
 from ..linear.base import Fit
 from ..linear.least_squares import Solution
-from ..linear.submodels import spans_intercept, submodel
+from ..linear.submodels import null_model, spans_intercept
 from .scoring import Climb
-from .separation import culprits
+from .separation import culprits, undetermined
 
 
 class LikelihoodFit(Fit):
@@ -28,6 +28,7 @@ class LikelihoodFit(Fit):
     kind: str  # two fits can be compared only if this is the same
     estimates_dispersion = False
     _unbounded: Vector | bool = False  # for each parameter: has it no finite estimate?
+    _drifting: Vector | bool = False  # and did the search carry it towards infinity?
 
     @property
     def dispersion(self) -> float:
@@ -42,7 +43,7 @@ class LikelihoodFit(Fit):
         """The same model with no predictors."""
         if not self.design.formula.terms:
             return self
-        return self.reduced_to(submodel(self.design, []))
+        return self.reduced_to(null_model(self.design))
 
     def reduced_to(self, design: Design) -> Self:
         """A sub-model whose deviance is on the same scale as this one's."""
@@ -81,9 +82,12 @@ class LikelihoodFit(Fit):
         """Search. If that ends oddly, ask the data whether a finite estimate exists at all."""
         state = search(patient=False)
         if np.any(state.drifting) or not state.converged:
-            self.separated = culprits(conditions(), owners)
-            if self.separated is not None:
-                self._unbounded = state.drifting
+            A = conditions()
+            self.separated = culprits(A, owners)
+            if self.separated is not None and state.solution is not None:
+                se = np.sqrt(np.diag(state.solution.inverse))
+                self._drifting = state.drifting
+                self._unbounded = undetermined(A, se, state.drifting)
             elif state.converged:
                 state = search(patient=True)
         if state.solution is None:
@@ -141,7 +145,8 @@ class LikelihoodFit(Fit):
     def wald_table(self, se: Vector, level: float) -> Table:
         table = super().wald_table(se, level)
         if self.separated is not None:
-            infinite = np.isnan(se)
+            infinite = np.atleast_1d(self._drifting)[-len(se) :]  # any cutpoints come first
+            infinite = infinite & np.isnan(se)
             table.loc[infinite, "estimate"] = np.copysign(np.inf, self.b[infinite])
         return table
 

@@ -10,7 +10,7 @@ from ..design.formula import Term
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, any_fit
 from ..linear.ols import LinearFit
-from ..linear.submodels import effect_coded, submodel, without_columns
+from ..linear.submodels import effect_coded, submodel
 from .candidates import LinearCandidates
 from .nested import DevianceDrop, Drop
 
@@ -35,7 +35,7 @@ def _inside_interaction(design: Design, term: Term) -> bool:
 def _type_three(design: Design, term: Term) -> Design:
     """The model without a term that its interactions contain: its effect, averaged over them, is 0."""
     others = adjusted_for(design.formula.terms, term, type=3)
-    return without_columns(effect_coded(design), others)
+    return effect_coded(design).with_columns_of(others)
 
 
 def _table(fit: LinearFit, drops: list[tuple[str, Drop]], total: Drop | None = None) -> Table:

@@ -10,7 +10,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, information
 from ..linear.least_squares import least_squares, triangle
 from ..linear.ols import LinearFit, normal_loglik
-from ..linear.submodels import spans_intercept, submodel
+from ..linear.submodels import has_level_intercepts, submodel
 from .nested import DevianceDrop, Drop, drop_from
 
 Chosen = frozenset[int]  # a model, as the positions of its terms in the full formula
@@ -68,7 +68,7 @@ class LinearCandidates(Candidates):
     def __init__(self, design: Design) -> None:
         super().__init__(design, like=None)
         self._R = triangle(design.X, design.y, design.extras.get("weights"))
-        self._hides_intercept = not design.formula.intercept and spans_intercept(design)
+        self._hides_intercept = has_level_intercepts(design)
         self._places = list(design.places.values())
         self._sums: dict[Chosen, tuple[float, int]] = {}
 

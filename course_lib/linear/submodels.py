@@ -1,10 +1,11 @@
 """The one way to build a smaller model: a null model, a reduced one, or a candidate in a search.
 
-A sub-model is the model that its formula names, coded afresh, on the same rows. If the full model
-spans an intercept then so does every sub-model, so y ~ 0 + g gives the same tests as y ~ g.
+A sub-model is the model that its formula names, coded afresh, on the same rows. If a factor's levels
+stand in for the intercept then every sub-model keeps one, so y ~ 0 + g gives the same tests as y ~ g.
+Numbers that add up to a constant, such as the shares of a mixture, are terms like any others.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -26,19 +27,31 @@ def with_intercept(design: Design) -> Design:
     return replace(design, formula=formula).with_terms(formula.terms)
 
 
+def has_level_intercepts(design: Design) -> bool:
+    """Whether a factor's levels take the place of the intercept, as in y ~ 0 + g."""
+    if design.formula.intercept:
+        return False
+    factors = set(design.factors)
+    return any(set(term.variables) <= factors for term in design.formula.terms)
+
+
 def submodel(design: Design, terms: Iterable[Term]) -> Design:
     """The model with only these terms."""
     smaller = design.with_terms(terms)
-    if not spans_intercept(smaller) and spans_intercept(design):
+    if has_level_intercepts(design) and not spans_intercept(smaller):
         return with_intercept(smaller)
     return smaller
 
 
+def null_model(design: Design) -> Design:
+    """The model with no predictors: a constant, if the full model spans one."""
+    empty = design.with_terms([])
+    return with_intercept(empty) if spans_intercept(design) else empty
+
+
 def with_shared_intercept(design: Design) -> Design:
     """The same model as y ~ g, if it was written y ~ 0 + g. Any other is left as it is."""
-    factors = set(design.factors)
-    by_level = any(set(term.variables) <= factors for term in design.formula.terms)
-    return with_intercept(design) if by_level and not design.formula.intercept else design
+    return with_intercept(design) if has_level_intercepts(design) else design
 
 
 def hidden_intercept_terms(design: Design) -> list[Term]:
@@ -58,23 +71,9 @@ def effect_coded(design: Design) -> Design:
         value = values[variable]
         if isinstance(value, Factor):
             values[variable] = replace(value, effect=True)
-        elif design.is_logical(variable):
+        elif design.formula.intercept and design.is_logical(variable):
             trial = replace(design, values=values | {variable: 2 * value - 1})
             # Without its lower terms, recoding an interaction would make it another model.
             if not outside_span(design.X, trial.with_terms(design.formula.terms).X).any():
                 values = trial.values
     return replace(design, values=values).with_terms(design.formula.terms)
-
-
-def without_columns(design: Design, terms: Sequence[Term]) -> Design:
-    """Only these terms' present columns. A type III test needs this, as no formula names it."""
-    smaller = design.with_columns_of(terms)
-    if spans_intercept(smaller) or not spans_intercept(design):
-        return smaller
-    return replace(
-        smaller,
-        formula=replace(smaller.formula, intercept=True),
-        X=np.column_stack([np.ones(design.n), smaller.X]),
-        names=["Intercept", *smaller.names],
-        places={term: [j + 1 for j in places] for term, places in smaller.places.items()},
-    )
