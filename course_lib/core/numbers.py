@@ -48,6 +48,14 @@ def number(x: float, digits: int = 4) -> str:
     return text
 
 
+def padded(x: float, digits: int = 4) -> str:
+    """Like `number`, but with its trailing zeros, to match the numbers beside it."""
+    if not _ordinary(x):
+        return number(x, digits)
+    rounded = float(f"{steady(x):.{digits}g}")  # 9.9999 becomes 10.00, with one decimal fewer
+    return fixed(x, _decimals(rounded, digits))
+
+
 def column(values: Iterable[float], digits: int = 4) -> list[str]:
     """A column of numbers that share their decimals, so that they line up. Missing is blank."""
     values = [float(x) for x in values]

@@ -44,6 +44,13 @@ def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
     return numbers.column(floats, digits)
 
 
+def _cell_alone(x: object, digits: int) -> str:
+    """A number that is rounded by itself. One that is exactly whole, such as a count, stays so."""
+    if not isinstance(x, float) or np.isnan(x) or x.is_integer():
+        return _cell(x, digits)
+    return numbers.padded(x, digits)
+
+
 def _when_read(make: Callable[[], Iterable[T]]) -> Iterator[T]:
     yield from make()
 
@@ -130,12 +137,12 @@ class Shown:
     def _grid(self, words: Words) -> tuple[list[str], list[list[str]], list[int]]:
         """The header, the rows as text, and which columns hold words."""
         table = pd.DataFrame(self)
-        too_long = len(table) > MOST_ROWS
+        too_long = len(table) > MOST_ROWS and not words.mixed
         part = table.iloc[np.r_[:5, -5:0]] if too_long else table
         if words.mixed:
-            part = table.astype(object)
-            too_long = False
-        columns = [_cells(name, values, words.digits) for name, values in part.items()]
+            columns = [[_cell_alone(x, words.digits) for x in values] for _, values in part.items()]
+        else:
+            columns = [_cells(name, values, words.digits) for name, values in part.items()]
         rows = [[_cell(label, 6), *cells] for label, *cells in zip(part.index, *columns)]
         if too_long:
             rows.insert(5, [f"… {len(table) - 10:,} more", *["" for _ in columns]])

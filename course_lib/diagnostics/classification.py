@@ -125,8 +125,12 @@ class Classification(Report):
 
     @property
     def c_pro(self) -> float:
-        """The accuracy of guessing at random in the model's proportions, plus a quarter."""
-        return float(1.25 * self._shares.sum(axis=1) @ self._shares.sum(axis=0))
+        """The accuracy of guessing at random in the model's proportions.
+
+        The fitted rows flatter a model, so for them it is raised by a quarter.
+        """
+        chance = float(self._shares.sum(axis=1) @ self._shares.sum(axis=0))
+        return chance if self.on_new_rows else 1.25 * chance
 
     @property
     def sensitivity(self) -> float:

@@ -9,8 +9,8 @@ from ..core.numbers import fixed, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains, words_for
 from ..diagnostics.classification import Classification, Concordance
-from .glm import event_note
 from .latex import frac, tex
+from .sentences import event_note
 
 
 @words_for.register
@@ -58,17 +58,18 @@ def _work(result: Classification) -> Iterator[Step]:
         answer=tex(result.c_max),
     )
     chance = " + ".join(rf"{a} \times {b}" for a, b in zip(observed, predicted))
+    margin = "" if result.on_new_rows else r"1.25 \times "
     yield Step(
-        "Guessing at random, with a margin",
+        "Guessing at random, with a margin" if margin else "Guessing at random",
         symbol=r"C_{\text{pro}}",
-        formula=r"1.25 \times \frac{\sum \text{row total} \times \text{column total}}{n^2}",
-        numbers=r"1.25 \times " + frac(chance, f"{n}^2"),
+        formula=margin + r"\frac{\sum \text{row total} \times \text{column total}}{n^2}",
+        numbers=margin + frac(chance, f"{n}^2"),
         answer=tex(result.c_pro),
     )
 
 
 def _convention(result: Classification) -> str:
-    if result.c_pro < 1:
+    if result.c_pro < 1 or result.on_new_rows:
         return ""
     return (
         "One outcome is so common that chance plus a quarter (C_pro) is over 100%. "
@@ -80,7 +81,9 @@ def _meaning(result: Classification) -> Iterator[str]:
     cases = "these other cases" if result.on_new_rows else "the cases that it was fitted to"
     yield f"The model classifies {percent(result.accuracy)} of {cases} rightly."
     bars = {"always guessing the commonest": result.c_max}
-    if result.c_pro < 1:
+    if result.on_new_rows:
+        bars["guessing at random"] = result.c_pro
+    elif result.c_pro < 1:
         bars["chance plus a quarter"] = result.c_pro
     for name, bar in bars.items():
         verb = "beats" if result.accuracy > bar + 1e-12 else "does not beat"
@@ -97,7 +100,7 @@ def _meaning(result: Classification) -> Iterator[str]:
 def _classification(result: Classification) -> Words:
     title = "Classification of other rows" if result.on_new_rows else "Classification"
     facts = {"correct": result.accuracy, "C_max": result.c_max}
-    if result.c_pro < 1:
+    if not _convention(result):
         facts["C_pro"] = result.c_pro
     notes = [_convention(result)]
     if result.threshold is not None:

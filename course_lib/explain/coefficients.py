@@ -11,10 +11,11 @@ from ..core.errors import count
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains
+from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.transformations import LOG_BASES, inner_column
 from .latex import as_tex, frac, interval, operand, sqrt, tex
-from .sentences import contrasts, direction, either_way, row_of, uncertainty
+from .sentences import contrasts, direction, either_way, event_note, row_of, uncertainty
 from .testing import CAUTION, p_step
 
 
@@ -148,11 +149,14 @@ def profile(table: Table, fit: Fit, level: float, cut: float) -> Words:
         "likelihood-ratio statistic, and p is that test's."
     )
     remark = "These limits follow the likelihood, so they need not lie evenly round the estimate."
-    return Words("With profile intervals", [note], work(), _meanings(fit, table, level, remark))
+    notes = [note]
+    if isinstance(fit, GeneralizedFit) and fit.levels:
+        notes.append(event_note(fit.event))
+    return Words("With profile intervals", notes, work(), _meanings(fit, table, level, remark))
 
 
 @explains("bootstrap")
-def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int) -> Words:
+def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int, by_case: bool) -> Words:
     tail = (1 - level) / 2
     ends = f"{percent(tail)} and {percent(1 - tail)}"
 
@@ -174,6 +178,14 @@ def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int) -> W
     notes = [f"lower and upper are the {ends} points of the refitted coefficients."]
     if fitted < runs:
         notes.append(f"{runs - fitted} more resamples could not be fitted, and are left out.")
-    remark = "These intervals assume that the rows are independent, but not that their variance is constant."
+    if by_case:
+        notes.append("Single trials were drawn, as if each had a row of its own.")
+    elif "trials" in fit.design.extras:
+        notes.append("Groups were drawn whole, since this model lets their trials be related.")
+    units = "trials" if by_case else "rows"
+    remark = (
+        f"These intervals assume that the {units} are independent, but not that their variance is "
+        "constant."
+    )
     meaning = _meanings(fit, table, level, remark, *notes[1:])
     return Words(f"Bootstrap of {fit.formula}, from {fitted:,} resamples", notes, work(), meaning)

@@ -20,6 +20,7 @@ from .coefficients import coefficient_meanings
 from .latex import equation_step, first_terms, frac, operand, prediction_step, tex
 from .likelihood import effects, likelihood_words
 from .ols import prediction_notes
+from .sentences import event_note
 
 _INVERSES = {
     "identity": "ETA",
@@ -44,6 +45,11 @@ def quantity(fit: GeneralizedFit) -> str:
     return f"mean of {fit.design.response}"
 
 
+def models_a_rate(fit: GeneralizedFit) -> bool:
+    """Whether exp(x'b) is a mean per unit of exposure."""
+    return fit.link.name == "log" and "offset" in fit.design.extras and not fit.family.is_binomial
+
+
 def _less_offset(fit: GeneralizedFit, symbol: str) -> str:
     return rf"{symbol} - \text{{offset}}" if "offset" in fit.design.extras else symbol
 
@@ -53,7 +59,7 @@ def _slopes(fit: GeneralizedFit, table: Table, level: float) -> Iterator[str]:
     link = fit.link.name
     if link == "logit":
         subject = f"the odds of {fit.event} are"
-    elif link == "log" and "offset" in fit.design.extras and not fit.family.is_binomial:
+    elif models_a_rate(fit):
         subject = f"the rate of {fit.design.response} is"
     elif link in ("identity", "log"):
         subject = f"the {quantity(fit)} is"
@@ -62,10 +68,6 @@ def _slopes(fit: GeneralizedFit, table: Table, level: float) -> Iterator[str]:
     yield from effects(fit.design, table, level, subject, ratio=link in ("logit", "log"))
     if link == "inverse" and fit.design.formula.terms:
         yield "With the inverse link the signs are reversed: a higher inverse is a lower mean."
-
-
-def event_note(event: str) -> str:
-    return f"The event is {event}."
 
 
 def _about(fit: GeneralizedFit) -> Iterator[str]:

@@ -161,7 +161,7 @@ def leave_out(table: Table, rows: pd.Index, distance: float) -> Words:
         f"{'falls' if move < 0 else 'rises'} by {number(abs(move), 2)} standard errors."
     )
     notes = [
-        "change_in_se is b without minus b with, in standard errors that use s from all the rows.",
+        "change_in_se is how far each coefficient moves when the rows go, in the full fit's standard errors.",
         f"Cook's distance of the group is {number(cooks)}.",
     ]
     return Words(f"Leaving out {rows_named(rows)}", notes, [step], [sentence, *notes])

@@ -15,7 +15,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..inference.nested import DevianceDrop
 from .coefficients import coefficient_meanings
 from .latex import frac, tex
-from .sentences import contrasts, direction, either_way, row_of, times, uncertainty
+from .sentences import contrasts, direction, either_way, ratio_limits, row_of, times, uncertainty
 from .testing import CAUTION, summary, verdict
 
 
@@ -35,7 +35,7 @@ def effects(
                 factor, lower, upper = np.exp([b, lower, upper])
             closing = contrast.closing.replace(" than for", " as for", 1)
             change = f"{times(factor)} times as high{closing}"
-            limits = f"{times(lower)} to {times(upper)} times"
+            limits = f"{ratio_limits(factor, lower, upper)} times"
         doubt = uncertainty(limits, p, level)
         if np.isfinite(b):
             yield f"{contrast.opening}, {subject} {change}{doubt}."

@@ -23,11 +23,20 @@ def marginal_effects(
     fit: LinearFit | GeneralizedFit,
     level: float,
     compared: dict[str, tuple[str, object, object]],
+    in_offset: list[str],
 ) -> Words:
     design = fit.design
     is_probability = isinstance(fit, GeneralizedFit) and fit.family.is_binomial
     what = quantity(fit) if isinstance(fit, GeneralizedFit) else f"mean of {design.response}"
     unit = "%" if is_probability else design.unit(design.formula.response)
+
+    offset_notes = []
+    if in_offset:
+        offset_notes.append(
+            f"The offset, {design.given['offset']}, moves with {listing(in_offset)}."
+        )
+    elif "offset" in design.extras:
+        offset_notes.append("Each case's offset, and so its exposure, is held fixed.")
 
     def work() -> Iterator[Step]:
         for row in table.itertuples():
@@ -66,12 +75,15 @@ def marginal_effects(
             "Each is an average over these cases, with the other predictors as they are. One "
             "case's may differ."
         )
+        yield from offset_notes
 
     note = (
-        f"Each is per unit of a number, or against the reference level. The limits are "
-        f"{percent(level)} ones."
+        f"Each is per unit of a number, or against the reference level. lower and upper are "
+        f"{percent(level)} confidence limits."
     )
-    return Words(f"Average marginal effects on the {what}", [note], work(), meaning())
+    return Words(
+        f"Average marginal effects on the {what}", [note, *offset_notes], work(), meaning()
+    )
 
 
 def _comparable(fits: tuple[Fit, ...]) -> str:

@@ -15,10 +15,10 @@ from ..inference.grid import Grid
 from ..inference.means import MeanModel
 from ..inference.nested import Drop
 from ..linear.ols import LinearFit
-from .glm import inverse_link, quantity
+from .glm import inverse_link, models_a_rate, quantity
 from .latex import frac, tex, tex_sum
 from .nested import f_steps
-from .sentences import difference, times, uncertainty
+from .sentences import difference, ratio_limits, times, uncertainty
 from .testing import verdict
 
 ADJUSTMENTS = {
@@ -30,19 +30,27 @@ ADJUSTMENTS = {
 }
 
 
+def _adjusted(fit: MeanModel, plural: bool = False) -> str:
+    """What a level's adjusted mean is: a mean, a probability or, with the offset at 0, a rate."""
+    if isinstance(fit, GeneralizedFit) and fit.family.is_binomial:
+        return f"probabilities of {fit.event}" if plural else quantity(fit)
+    noun = "rate" if isinstance(fit, GeneralizedFit) and models_a_rate(fit) else "mean"
+    return f"{noun}{'s' if plural else ''} of {fit.design.response}"
+
+
 def _scale(fit: MeanModel) -> str:
     """What differences between levels are differences in."""
     if isinstance(fit, LinearFit) or fit.link.name == "identity":
         return fit.design.response
     if fit.link.name == "logit":
         return f"the log odds of {fit.event}"
-    return f"the {fit.link.name} of the {quantity(fit)}"
+    return f"the {fit.link.name} of the {_adjusted(fit)}"
 
 
-def _ratio_of(fit: MeanModel) -> str:
+def _ratio_of(fit: MeanModel, plural: bool = False) -> str:
     """What exp(difference) is a ratio of, if anything."""
     if isinstance(fit, GeneralizedFit) and fit.link.name in ("log", "logit"):
-        return f"odds of {fit.event}" if fit.link.name == "logit" else quantity(fit)
+        return f"odds of {fit.event}" if fit.link.name == "logit" else _adjusted(fit, plural)
     return ""
 
 
@@ -111,13 +119,12 @@ def _for_each_level(
 
 @explains("adjusted_means")
 def adjusted_means(table: Table, fit: MeanModel, cases: Grid, level: float) -> Words:
-    what = quantity(fit) if isinstance(fit, GeneralizedFit) else f"mean of {fit.design.response}"
     notes = _grid_notes(cases)
     if "offset" in fit.design.extras:
         notes.append(
             "The offset is held at 0. With the log link, these are rates per unit of exposure."
         )
-    return _for_each_level(table, f"The adjusted {what}", fit, cases.X, level, notes)
+    return _for_each_level(table, f"The adjusted {_adjusted(fit)}", fit, cases.X, level, notes)
 
 
 @explains("slopes")
@@ -135,7 +142,7 @@ def pairwise(
         notes.append("Holm's method adjusts only the p-values. The intervals are Bonferroni's.")
     if _ratio_of(fit):
         notes.append(
-            f"np.exp of a difference, or of its limits, is a ratio of the {_ratio_of(fit)}."
+            f"np.exp of a difference, or of its limits, is a ratio of the {_ratio_of(fit, plural=True)}."
         )
 
     def work() -> Iterator[Step]:
@@ -201,8 +208,11 @@ def contrast(table: Table, fit: MeanModel, cases: Grid, c: Vector, level: float)
     doubt = uncertainty(f"{number(row['lower'])} to {number(row['upper'])}", row["p"], level)
     meaning = [f"In {_scale(fit)}, {written} is {number(row['estimate'])}{doubt}."]
     if _ratio_of(fit):
-        ratio, lower, upper = map(times, np.exp(row[["estimate", "lower", "upper"]]))
-        meaning.append(f"As a ratio of the {_ratio_of(fit)}, that is {ratio} ({lower} to {upper}).")
+        ratio, lower, upper = np.exp(row[["estimate", "lower", "upper"]])
+        meaning.append(
+            f"As a ratio of the {_ratio_of(fit, plural=True)}, that is {times(ratio)} "
+            f"({ratio_limits(ratio, lower, upper)})."
+        )
     meaning.append("This holds for a comparison that was planned before looking at the means.")
     return Words(
         f"A contrast in {_scale(fit)}, with its {percent(level)} interval",
@@ -219,16 +229,23 @@ def trend(
     factor: str,
     drops: dict[str, Drop],
     scores: dict[str, float],
+    ignores_spacing: bool,
     slope: float,
 ) -> Words:
-    order = ", ".join(f"{name} = {number(score)}" for name, score in scores.items())
-    note = f"With {order}, the slope is {number(slope)}."
+    values = listing(map(number, scores.values()), len(scores))
+    levels = listing(scores, len(scores))
+    notes = [f"With scores of {values} for {levels}, the slope is {number(slope)}."]
+    if ignores_spacing:
+        notes.append(
+            "These scores take the levels as evenly spaced. To use their own numbers, give "
+            f"scores=[{', '.join(scores)}]."
+        )
     return Words(
         title=f"Trend across {factor}",
-        body=[note],
+        body=notes,
         work=[step for name, drop in drops.items() for step in f_steps(drop, name)],
         meaning=[
-            note,
+            *notes,
             verdict(drops["trend"].test.p, f"{response} has a trend across {factor}"),
             verdict(drops["departure"].test.p, "the means depart from a straight line"),
         ],

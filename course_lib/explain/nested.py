@@ -95,15 +95,17 @@ def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
     return f"{small} is enough", f"{large} fits better than {small}"
 
 
+def _curve_notes(fit: Fit) -> list[str]:
+    return ["For a curve, this test is approximate."] if isinstance(fit, NonlinearFit) else []
+
+
 @explains("compare")
 def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -> TestResult:
     null, finding = _null_and_finding(reduced, full)
     models = [reduced.formula, full.formula]
     if isinstance(drop, Drop):
         return worded(
-            notes=["For a curve, this test is approximate."]
-            if isinstance(full, NonlinearFit)
-            else [],
+            notes=_curve_notes(full),
             test=test,
             title="General linear test",
             null=null,
@@ -144,6 +146,7 @@ def lack_of_fit(test: Outcome, drop: Drop, fit: Fit) -> TestResult:
         finding=f"the means depart from {fit.formula}",
         steps=[first, *f_steps(drop)],
         table=table,
+        notes=_curve_notes(fit),
     )
 
 

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Vector
+from ..core.errors import listing
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..core.words import Step, Words, explains, words_for
+from ..design.coding import layout
+from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
 from ..generalized.multinomial import MultinomialFit
@@ -30,6 +33,29 @@ def _odds_of(fit: LikelihoodFit) -> str:
     return f"These are for the odds of {event}."
 
 
+def _interaction_notes(design: Design) -> list[str]:
+    """What the rows of interactions are. A factor with a column for every level only picks a group."""
+    within = []
+    between = []
+    for term, blocks in layout(design.formula, design.values).items():
+        if len(term.variables) == 1:
+            continue
+        compared = [list(block.values()).count(False) for block in blocks]
+        if max(compared, default=0) > 1:
+            between.append(term.label)
+        else:
+            within.append(term.label)
+    notes = []
+    if within:
+        notes.append(f"Each row of {listing(within)} is an odds ratio within one group.")
+    if between:
+        row = f"A row of {listing(between)}" if within else "An interaction's row"
+        notes.append(
+            f"{row} is a ratio of two odds ratios. cl.interpret says where the others hold."
+        )
+    return notes
+
+
 @explains("odds_ratios")
 def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Words:
     notes = [_odds_of(fit), *fit.design.coding_notes()]
@@ -38,10 +64,7 @@ def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: fl
             with np.errstate(over="ignore"):
                 ratio = np.exp(contrast.step * coefficients.loc[contrast.name, "estimate"])
             notes.append(f"{contrast.opening}, the odds are {times(ratio)} times as high.")
-    if any(len(term.variables) > 1 for term in fit.design.formula.terms):
-        notes.append(
-            "An interaction's row is a ratio of two odds ratios. cl.interpret says where the others hold."
-        )
+    notes += _interaction_notes(fit.design)
 
     def work() -> Iterator[Step]:
         for name, ratio in table["estimate"].items():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
-from ..core.errors import listing
+from ..core.errors import count, listing
 from ..core.numbers import fixed, number
 from ..core.tables import Column, Table
 from ..core.words import Step, Words, explains, words_for
@@ -19,13 +19,21 @@ from .sentences import Contrast, contrasts, direction
 NO_TESTS = "The estimates are biased on purpose, so the usual tests and intervals do not apply."
 
 
+def _model(fit: PointFit) -> str:
+    """The formula or, since a lasso's would name the terms that it dropped, how much it kept."""
+    if not isinstance(fit, LassoFit):
+        return str(fit.design.formula)
+    slopes = fit.b[1:]
+    return f"{fit.design.response}, keeping {np.count_nonzero(slopes)} of {count(len(slopes), 'slope')}"
+
+
 @words_for.register
 def _fit(fit: PointFit) -> Words:
     design = fit.design
 
     def meaning() -> Iterator[str]:
         unit = design.unit(design.formula.response)
-        for contrast in contrasts(design):
+        for contrast in contrasts(design, name_held=not isinstance(fit, LassoFit)):
             if isinstance(contrast, Contrast):
                 if fit.coef[contrast.name] == 0:
                     continue  # the notes name these
@@ -36,7 +44,7 @@ def _fit(fit: PointFit) -> Words:
         yield from fit.notes
 
     return Words(
-        title=f"{fit.title}: {design.formula}",
+        title=f"{fit.title}: {_model(fit)}",
         body=[fit.coefficients, *fit.notes, *design.notes],
         work=[*fit.steps, equation_step(hat(design.response), design.names, fit.b)],
         meaning=meaning(),
@@ -177,6 +185,12 @@ def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Wor
         )
     notes.append(NO_TESTS)
     return Words(f"Lasso, penalty {number(fit.penalty)}", notes, steps)
+
+
+@explains("lasso coefficients")
+def lasso_coefficients(table: Table | Column) -> Words:
+    """Each is rounded alone, so that a dropped slope shows as 0 and not as 0.00."""
+    return Words(mixed=True)
 
 
 @explains("ridge_trace")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import listing
-from ..core.numbers import number, p_phrase, percent
+from ..core.numbers import number, p_phrase, padded, percent
 from ..core.tables import Table
 from ..design.design import Design
 from ..design.expressions import Variable, column_variable
@@ -45,6 +45,16 @@ def ratio_digits(ratio: float) -> int:
 
 def times(ratio: float) -> str:
     return number(ratio, ratio_digits(ratio))
+
+
+def ratio_limits(ratio: float, lower: float, upper: float) -> str:
+    """Both limits to the same digits: the ratio's own, or more if a limit would look like 1."""
+    digits = max(ratio_digits(ratio), ratio_digits(lower) - 1, ratio_digits(upper) - 1)
+    return f"{padded(lower, digits)} to {padded(upper, digits)}"
+
+
+def event_note(event: str) -> str:
+    return f"The event is {event}."
 
 
 def uncertainty(limits: str, p: float, level: float) -> str:
@@ -126,7 +136,7 @@ def _baseline(design: Design, variable: Variable) -> str:
     return f"{variable.label} is {factor.levels[factor.left_out]}"
 
 
-def _held(design: Design, term: Term) -> str:
+def _held(design: Design, term: Term, by_name: bool) -> str:
     """What stays fixed in the comparison. In an interaction, the partner stays at its baseline."""
     partners = dict.fromkeys(
         variable
@@ -138,7 +148,8 @@ def _held(design: Design, term: Term) -> str:
     rest = [v for v in design.formula.predictors if v not in term.variables and v not in partners]
     others = dict.fromkeys(column for variable in rest for column in variable.inputs)
     when = f", when {listing(_baseline(design, v) for v in partners)}" if partners else ""
-    return when + (f", with {listing(others, 6)} held fixed" if others else "")
+    held = listing(others, 6) if by_name else "the other predictors"
+    return when + (f", with {held} held fixed" if others else "")
 
 
 def tied_terms(design: Design) -> list[Term]:
@@ -156,7 +167,7 @@ def _curved(design: Design, term: Term) -> bool:
     return several or any(own & set(variable.inputs) for variable in others)
 
 
-def contrasts(design: Design) -> Iterator[Contrast | str]:
+def contrasts(design: Design, name_held: bool = True) -> Iterator[Contrast | str]:
     """A Contrast for each coefficient that makes a simple comparison, or else a plain sentence."""
     curved = tied_terms(design)
     for term, places in design.places.items():
@@ -172,14 +183,14 @@ def contrasts(design: Design) -> Iterator[Contrast | str]:
             )
         elif first not in design.factors:
             opening, step = _increase(design, first)
-            yield Contrast(names[0], opening, _held(design, term), step)
+            yield Contrast(names[0], opening, _held(design, term, name_held), step)
         elif len(names) == len(design.factors[first].levels):
             yield f"With no shared intercept, each level of {first.label} has an intercept of its own."
         else:
             factor = design.factors[first]
             base = "the average of the levels" if factor.effect else factor.levels[factor.left_out]
             for name, level in zip(names, factor.coding(False)[1]):
-                closing = f" than for {base}{_held(design, term)}"
+                closing = f" than for {base}{_held(design, term, name_held)}"
                 yield Contrast(name, f"For {first.label} = {level}", closing)
     if curved:
         yield (

@@ -1,6 +1,7 @@
 """Generalized linear models, fitted by iteratively reweighted least squares (chapter 12)."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -35,6 +36,7 @@ from .families import (
 from .likelihood import LikelihoodFit
 from .responses import binary_levels, event_is_plain, glm_response
 from .scoring import climb, head_start
+from .separation import open_sides
 from .theta import best_theta, theta_se
 
 MANY_ROWS = 50_000  # from here on, a fit starts from one to a sample of the rows
@@ -54,6 +56,7 @@ class GeneralizedFit(LikelihoodFit):
         family: Family,
         link: Link,
         levels: list[str] | None,
+        guesses: Sequence[Vector] = (),
     ) -> None:
         self.design = design
         self.family = family
@@ -76,6 +79,8 @@ class GeneralizedFit(LikelihoodFit):
         self._latest: tuple[Vector, Vector, Vector] | None = None
 
         start = self._start_from_sample() if design.n >= MANY_ROWS else self._start()
+        if guesses:
+            start = min([start, *guesses], key=self._deviance)
         sizes = np.maximum(self.X.max(axis=0, initial=0), -self.X.min(axis=0, initial=0))
         scale = 1.0 if family.fixed_dispersion else max(self._deviance(start) / self.n, 1e-12)
         enough = 1e-9 if design.n >= MANY_ROWS else 1e-14  # either leaves about seven digits in V
@@ -177,8 +182,25 @@ class GeneralizedFit(LikelihoodFit):
             places={},
             extras=design.extras | {"offset": self.offset + value * self.X[:, j]},
         )
-        held = GeneralizedFit(others, self.family, self.link, self.levels)
+        guesses = [np.delete(b, j) for b in self._guesses_holding(j, value)]
+        held = GeneralizedFit(others, self.family, self.link, self.levels, guesses)
         return (held.deviance - self.deviance) / self.dispersion
+
+    def _guesses_holding(self, j: int, value: float) -> list[Vector]:
+        """Under separation the usual start can be hopeless, so also start from this fit's own path."""
+        if self.separated is None:
+            return []
+        V = self.solution.inverse
+        slope = V[j] / V[j, j]  # how the others make up for a change in coefficient j
+        guesses = [b + slope * (value - b[j]) for b, _ in self.path]
+        if value * self.b[j] > 0:
+            guesses.append(self.b * value / self.b[j])
+        return guesses
+
+    def _open_sides(self, j: int) -> list[int]:
+        if self.separated is None or not np.isnan(self.se_b[j]):
+            return []
+        return open_sides(self._conditions(), j)
 
     def _reach(self, j: int) -> float:
         if self.separated is not None and np.isnan(self.se_b[j]):

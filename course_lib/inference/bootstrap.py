@@ -9,6 +9,7 @@ from ..core import arguments
 from ..core.errors import CourseError, warn
 from ..core.tables import Table
 from ..design.design import Design
+from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit, any_fit
 
 
@@ -21,11 +22,33 @@ def resample(design: Design, rng: np.random.Generator) -> Design:
     return replace(design, extras=design.extras | {"counts": drawn}).take(np.flatnonzero(drawn))
 
 
+def _independent_units(fit: Fit) -> Design:
+    """The design to resample. A binomial's trials are cases: count its successes and its failures.
+
+    A model of extra spread says that a group's trials are related, so there the groups stay whole.
+    """
+    design = fit.design
+    is_binomial = isinstance(fit, GeneralizedFit) and fit.family.name == "binomial"
+    if not is_binomial or "trials" not in design.extras:
+        return design
+    successes = design.y
+    failures = design.extras["trials"] - successes
+    twice = design.take(np.repeat(np.arange(design.n), 2))
+    outcome = np.tile([0.0, 1.0], design.n)
+    counts = np.column_stack([failures, successes]).ravel().round() * twice.extras.get("counts", 1)
+    values = twice.values | {design.formula.response: outcome}
+    extras = twice.extras | {"trials": np.ones(twice.n), "counts": counts}
+    return replace(twice, values=values, extras=extras).take(np.flatnonzero(counts))
+
+
 def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) -> Table:
     """Percentile intervals for the coefficients, from refitting to rows drawn with replacement.
 
     The se is the standard deviation of the refitted coefficients, and a 95% interval runs from
     their 2.5th percentile to their 97.5th. The rows must be independent of one another.
+
+    With `counts` or `trials`, single cases are drawn. Only a quasibinomial or beta-binomial model,
+    whose trials are related, has its groups drawn whole.
 
     Parameters
     ----------
@@ -55,10 +78,11 @@ def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) ->
     if not getattr(fit.refit(fit.design), "converged", True) or not fit.names:
         raise CourseError("bootstrap needs a fit with coefficients, all of them finite.")
 
+    units = _independent_units(fit)
     draws = []
     for _ in range(runs):
         with suppress(CourseError):
-            again = fit.refit(resample(fit.design, rng))
+            again = fit.refit(resample(units, rng))
             if getattr(again, "converged", True) and again.names == fit.names:
                 draws.append(again.b)
     failed = runs - len(draws)
@@ -76,5 +100,5 @@ def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) ->
     lower, upper = np.quantile(B, [(1 - level) / 2, (1 + level) / 2], axis=0)
     columns = {"estimate": fit.b, "se": B.std(axis=0, ddof=1), "lower": lower, "upper": upper}
     return Table(columns, fit.names).explained_as(
-        "bootstrap", fit=fit, level=level, runs=runs, fitted=len(B)
+        "bootstrap", fit=fit, level=level, runs=runs, fitted=len(B), by_case=units is not fit.design
     )

@@ -6,13 +6,35 @@ import pandas as pd
 from ..core import arguments
 from ..core.arrays import Vector
 from ..core.distributions import t_multiplier, t_p
-from ..core.errors import CourseError
+from ..core.errors import CourseError, listing
+from ..core.numbers import number
 from ..core.tables import Table
 from ..design.design import Design
+from ..design.rows import named_variable
 from ..generalized.glm import GeneralizedFit
 from ..generalized.outcomes import linear_or_glm
 from ..linear.ols import LinearFit
 from .grid import levels_of, refuse_derived
+
+
+def _shared_with_offset(design: Design) -> list[str]:
+    """The predictors' columns from which the offset is computed, so that it moves with them."""
+    if "offset" not in design.given:
+        return []
+    offset = named_variable(design.given["offset"], design.source)
+    if offset.looks_back:
+        return []
+    return [column for column in design.formula.predictor_columns if column in offset.columns]
+
+
+def _offset(fit: GeneralizedFit, rows: pd.DataFrame) -> Vector | float:
+    """The offset of the fitted rows, once a predictor has been changed in them."""
+    shared = _shared_with_offset(fit.design)
+    if not shared:
+        return fit.offset
+    numeric = [name for name in shared if pd.api.types.is_numeric_dtype(fit.design.source[name])]
+    restored = {name: pd.to_numeric(rows[name]) for name in numeric}  # C(n) has text for levels
+    return fit.new_offset(rows.assign(**restored))
 
 
 def _average(
@@ -22,9 +44,19 @@ def _average(
     X = fit.design.matrix_for(rows)
     if isinstance(fit, LinearFit):
         return np.mean(np.column_stack([X @ fit.b, X]).T / scale, axis=1)
-    eta = X @ fit.b + fit.offset
+    eta = X @ fit.b + _offset(fit, rows)
     parts = np.column_stack([fit.link.inverse(eta), X * fit.link.slope(eta)[:, None]])
     return np.average(parts.T / scale, axis=1, weights=fit.cases)
+
+
+def _no_slope(design: Design, column: str) -> CourseError:
+    x = design.column(column)
+    curves = [v.label for v in design.formula.predictors if column in v.columns and not v.is_column]
+    return CourseError(
+        f"{column} runs from {number(x.min())} to {number(x.max())}, which reaches the edge of where "
+        f"{listing(curves) or 'the offset'} is defined. There is no slope at that edge, and so no "
+        f"average slope. Compare predictions at chosen values of {column} instead."
+    )
 
 
 def _derivative(fit: LinearFit | GeneralizedFit, data: pd.DataFrame, column: str) -> Vector:
@@ -43,8 +75,11 @@ def _derivative(fit: LinearFit | GeneralizedFit, data: pd.DataFrame, column: str
     if (x > 0).all():
         size = np.minimum(size, x)  # so that log(x) stays defined
     step = 1e-5 * size
-    above = _average(fit, data.assign(**{column: x + step}), scale=2 * step)
-    below = _average(fit, data.assign(**{column: x - step}), scale=2 * step)
+    try:
+        above = _average(fit, data.assign(**{column: x + step}), scale=2 * step)
+        below = _average(fit, data.assign(**{column: x - step}), scale=2 * step)
+    except CourseError:
+        raise _no_slope(fit.design, column) from None
     return above - below
 
 
@@ -60,6 +95,7 @@ def marginal_effects(fit: LinearFit | GeneralizedFit, level: float = 0.95) -> Ta
 
     For a number it is the mean of dμ/dx, through any squares and interactions. For a level it is
     the mean of μ(that level) - μ(the reference). The standard errors come from the delta method.
+    An offset such as "log(n)" moves with n, if n is a predictor too. Any other is held fixed.
 
     Parameters
     ----------
@@ -114,5 +150,9 @@ def marginal_effects(fit: LinearFit | GeneralizedFit, level: float = 0.95) -> Ta
         "p": p,
     }
     return Table(columns, list(effects)).explained_as(
-        "marginal_effects", fit=fit, level=level, compared=compared
+        "marginal_effects",
+        fit=fit,
+        level=level,
+        compared=compared,
+        in_offset=_shared_with_offset(design),
     )

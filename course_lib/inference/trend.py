@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from string import ascii_lowercase
 
 import numpy as np
@@ -20,6 +21,21 @@ from .means import by_level
 from .nested import Drop
 
 
+def _numbered_in_order(levels: list[str]) -> bool:
+    """Whether the labels hold rising numbers, as T1, T2, T3 and 18-29, 30-44, 45+ do."""
+    matches = [re.match(r"([^\d-]*)\d", level) for level in levels]
+    prefixes = {found and found[1] for found in matches}
+    if len(prefixes) > 1 or None in prefixes:
+        return False
+    numbers = [[float(text) for text in re.findall(r"\d+\.?\d*", level)] for level in levels]
+    for before, after in pairwise(numbers):
+        if before == after or any(a > b for a, b in zip(before, after)):
+            return False
+    is_counted = [found[0] for found in numbers] == list(range(1, len(levels) + 1))
+    units = {re.sub(r"[\W\d]", "", level) for level in levels[:-1]}  # the last may be "and over"
+    return is_counted or len(units) == 1
+
+
 def _in_order(column: pd.Series, levels: list[str]) -> bool:
     """Whether the levels' order means something, and is not an accident of the alphabet."""
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
@@ -28,12 +44,7 @@ def _in_order(column: pd.Series, levels: list[str]) -> bool:
         return True  # someone chose it
     if "".join(levels).lower() == ascii_lowercase[: len(levels)]:
         return True
-    numbered = [
-        re.fullmatch(r"([^\d-]*)(\d+\.?\d*)(\D*)", level) for level in levels
-    ]  # as in T1, T2
-    stems = {found and (found[1], found[3]) for found in numbered}
-    numbers = [float(found[2]) for found in numbered if found]
-    return len(stems) == 1 and len(numbers) == len(levels) and numbers == sorted(numbers)
+    return _numbered_in_order(levels)
 
 
 def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
@@ -44,17 +55,22 @@ def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
         return np.array([given[level] for level in levels if level in given])
     x = np.arange(1.0, len(levels) + 1) if scores is None else arguments.numbers("scores", scores)
     steps = np.diff(x)
-    if (
-        not _in_order(column, levels)
-        and len(levels) > 2
-        and ((steps > 0).all() or (steps < 0).all())
-    ):
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()  # so written with some order in mind
+    if is_sorted and steps.any() and len(levels) > 2 and not _in_order(column, levels):
         example = ", ".join(f'"{level}": ...' for level in levels)
         raise CourseError(
             f"{column.name} is text with no stated order, and the alphabet is no guide. "
             f"Give each level its score by name: scores={{{example}}}."
         )
     return x
+
+
+def _unevenly_spaced(column: pd.Series, levels: list[str]) -> bool:
+    """Whether the levels are numbers that 1, 2, 3, ... would misplace."""
+    if not pd.api.types.is_numeric_dtype(column):
+        return False
+    steps = np.diff(pd.to_numeric(levels, errors="coerce"))
+    return bool(np.ptp(steps) > 1e-9 * np.abs(steps).max())
 
 
 def trend(
@@ -73,7 +89,8 @@ def trend(
         A predictor with three or more levels, in no interaction.
     scores
         Where the levels lie on a scale, such as {"low": 1, "medium": 2, "high": 4}. If the levels
-        have an order of their own, a list will do, and the default is 1, 2, 3, ...
+        have an order of their own, a list will do, and the default is 1, 2, 3, ... even for levels
+        that are unevenly spaced numbers.
 
     Returns
     -------
@@ -90,7 +107,8 @@ def trend(
     variable = factor_named(design, factor)
     groups = design.factors[variable]
     k = len(groups.levels)
-    x = _scores(design.source[variable.columns[0]], list(groups.levels), scores)
+    column = design.source[variable.columns[0]]
+    x = _scores(column, list(groups.levels), scores)
     if len(x) != k or k < 3 or np.ptp(x) == 0:
         raise CourseError(
             f"A trend needs three or more levels, and a score for each of {listing(groups.levels)}."
@@ -115,5 +133,6 @@ def trend(
         factor=factor,
         drops=drops,
         scores=dict(zip(groups.levels, x)),
+        ignores_spacing=scores is None and _unevenly_spaced(column, list(groups.levels)),
         slope=line.coef[variable.label],
     )

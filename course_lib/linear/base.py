@@ -127,7 +127,6 @@ class Fit(Report):
     def intervals(self, level: float = 0.95, method: str = "wald") -> Table:
         """The table of coefficients, with confidence intervals at the level you choose.
 
-
         Parameters
         ----------
         level
@@ -153,12 +152,19 @@ class Fit(Report):
             return table.explained_as("coefficients", fit=self, level=level)
         cut = t_multiplier(level, self.df_profile)
         for j, name in enumerate(self.names):
-            profile = Profile(partial(self.rise_holding, j), self.b[j], self._reach(j))
+            sides = self._open_sides(j)
+            if len(sides) == 1:
+                table.loc[name, "estimate"] = sides[0] * math.inf
+            profile = Profile(partial(self.rise_holding, j), self.b[j], self._reach(j), sides)
             z = profile.signed_root(0)
             table.loc[name, "statistic"] = z
             table.loc[name, "p"] = t_p(z, self.df_profile)
             table.loc[name, ["lower", "upper"]] = profile.limits(cut)
         return table.explained_as("profile", fit=self, level=level, cut=cut)
+
+    def _open_sides(self, j: int) -> list[int]:
+        """The ways in which coefficient j can run off at no cost to the fit: -1 for down, 1 for up."""
+        return []
 
     def _reach(self, j: int) -> float:
         """A first guess at how far coefficient j can move."""
@@ -176,6 +182,10 @@ class Fit(Report):
         reach = t_multiplier(level, self.df_wald) * se
         values = np.column_stack([b, se, t, p, b - reach, b + reach])
         return Table(values, self.names, ["estimate", "se", "statistic", "p", "lower", "upper"])
+
+
+class EquationOnly(Report):
+    """A fitted equation that has no standard errors and no likelihood."""
 
 
 Model = str | Fit  # a formula, which needs data beside it, or a fit, which brings its own
@@ -201,6 +211,11 @@ def by_row(design: Design, values: Vector, name: str) -> Column:
 
 def any_fit(fit: object, caller: str) -> Fit:
     """The argument, if it is a fitted model."""
+    if isinstance(fit, EquationOnly):
+        raise CourseError(
+            f"{caller} does not apply to a lasso, ridge, principal-components, robust or bagged fit, "
+            "which gives only an equation. Use a fit from cl.ols."
+        )
     if not isinstance(fit, Fit):
         raise CourseError(
             f"{caller} takes a fitted model, not {kind_of(fit)}. "

@@ -296,8 +296,12 @@ def design_of(model: Model, data: Data | None, caller: str) -> Design:
     if isinstance(model, Fit) and data is not None:
         raise CourseError(f"A fit brings its own data. Give {caller} its other arguments by name.")
     design = linear_fit(model, caller).design if isinstance(model, Fit) else build(model, data)
-    if not design.formula.intercept or not design.formula.terms:
+    if not design.formula.terms:
         raise CourseError(f"{caller} needs a model with an intercept and at least one predictor.")
+    if not design.formula.intercept:
+        raise CourseError(
+            f"{caller} needs a model with an intercept. Remove the 0 + (or the - 1) from the formula."
+        )
     if np.ptp(design.y) == 0:
         raise CourseError(f"{design.response} is constant, so there is no variation to explain.")
     return design

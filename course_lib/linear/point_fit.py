@@ -6,15 +6,14 @@ import numpy as np
 
 from ..core.arguments import Data
 from ..core.arrays import Vector
-from ..core.results import Report
 from ..core.tables import Column, Table
 from ..core.words import Origin, Step
 from ..design.design import Design
-from .base import by_row
+from .base import EquationOnly, by_row
 
 
 @dataclass(eq=False, repr=False)
-class PointFit(Report):
+class PointFit(EquationOnly):
     """Has `coef`, `fitted`, `residuals`, `sse` and `predict`."""
 
     design: Design

@@ -1,7 +1,7 @@
 """Profile intervals: move one coefficient, refit the others, and see how the fit worsens."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from ..core.errors import CourseError
@@ -9,14 +9,21 @@ from ..core.errors import CourseError
 
 @dataclass(frozen=True)
 class Profile:
-    """`rise(value)` is the chi-square for holding the coefficient there. `reach` is about one se."""
+    """`rise(value)` is the chi-square for holding the coefficient there. `reach` is about one se.
+
+    On an open side (-1 or 1) the fit is known never to worsen, so no refit is tried there.
+    """
 
     rise: Callable[[float], float]
     estimate: float
     reach: float
+    open_sides: Collection[int] = ()
 
     def distance(self, value: float) -> float:
         """The root of the rise, which is like |z|. Where no fit exists it is infinite."""
+        side = 1 if value > self.estimate else -1
+        if side in self.open_sides:
+            return 0.0
         try:
             return math.sqrt(max(self.rise(value), 0))
         except CourseError:

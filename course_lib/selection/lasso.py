@@ -9,7 +9,7 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, warn
-from ..core.tables import Table
+from ..core.tables import Column, Table
 from ..core.words import Origin
 from ..design.design import Design
 from ..linear.base import Model
@@ -118,9 +118,22 @@ class LassoFit(PointFit):
     penalty: float
     path: Table | None
 
+    @property
+    def coef(self) -> Column:
+        return super().coef.explained_as("lasso coefficients")
+
+    @property
+    def coefficients(self) -> Table:
+        return super().coefficients.explained_as("lasso coefficients")
+
 
 def lasso(
-    model: Model, data: Data | None = None, *, penalty: float | str, folds: int = 10, seed: int = 0
+    model: Model,
+    data: Data | None = None,
+    *,
+    penalty: float | str,
+    folds: int | None = None,
+    seed: int = 0,
 ) -> LassoFit:
     """Least squares with a charge on the slopes' sizes, which drops some of them altogether.
 
@@ -134,7 +147,8 @@ def lasso(
     penalty
         λ, which is 0 or more. Or "cv", for the λ with the least cross-validated error.
     folds, seed
-        For "cv": how many parts to split the rows into, and the seed of that split.
+        For "cv": how many parts to split the rows into, and the seed of that split. The
+        default is 10 parts, or one for each row if there are fewer.
 
     Returns
     -------
@@ -148,6 +162,8 @@ def lasso(
     """
     design = design_of(model, data, "lasso")
     problem = _standardized(design)
+    if folds is None:
+        folds = min(10, design.n)
     path = None
     if isinstance(penalty, str):
         arguments.one_of("penalty", penalty, ["cv"])

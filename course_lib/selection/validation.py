@@ -18,7 +18,7 @@ from ..generalized.families import mean_at
 from ..generalized.glm import GeneralizedFit
 from ..generalized.responses import glm_response
 from ..inference.candidates import Candidates, LinearCandidates
-from ..linear.base import any_fit, by_row
+from ..linear.base import EquationOnly, any_fit, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, linear_fit
 from ..linear.submodels import submodel
@@ -55,6 +55,11 @@ class Validation(Report):
 
 
 def _final_fit(model: Procedure, caller: str) -> LinearFit | GeneralizedFit:
+    if isinstance(model, EquationOnly):
+        raise CourseError(
+            f"{caller} refits models from cl.ols, cl.glm and cl.stepwise, and no other kind. "
+            'To choose a penalty, use cl.lasso(..., penalty="cv") or cl.ridge_trace.'
+        )
     fit = any_fit(model.fit if isinstance(model, Selection) else model, caller)
     if not isinstance(fit, LinearFit | GeneralizedFit):
         raise CourseError(
@@ -193,7 +198,11 @@ def cross_validate(model: Procedure, folds: int = 10, seed: int = 0) -> Validati
     """
     fit = _final_fit(model, "cross_validate")
     order = np.random.default_rng(arguments.whole("seed", seed)).permutation(fit.n)
-    parts = np.array_split(order, arguments.whole("folds", folds, 2, fit.n))
+    if arguments.whole("folds", folds, 2) > fit.n:
+        raise CourseError(
+            f"{fit.n} rows are too few for {folds} folds. Give folds={fit.n} to leave out one at a time."
+        )
+    parts = np.array_split(order, folds)
     origin = Origin("cross_validate", {"searched": isinstance(model, Selection), "folds": folds})
     return _validate(model, fit, _cases(model), parts, origin)
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
-from tests.support import close
+from tests.support import check_explained, close
 
 
 @given(st.integers(0, 10**6))
@@ -28,3 +28,11 @@ def test_classification_benchmarks():
         [result.accuracy, result.c_max, result.c_pro],
         [20 / 23, 16 / 23, 1.25 * (16 * 19 + 7 * 4) / 23**2],
     )
+
+
+def test_other_rows_need_no_margin():
+    shuttle = cl.load("shuttle")
+    result = cl.classification(cl.glm("damaged ~ temperature", shuttle), new=shuttle)
+    close(result.c_pro, (16 * 19 + 7 * 4) / 23**2)
+    assert "quarter" not in cl.interpret(result)
+    check_explained(result)

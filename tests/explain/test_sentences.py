@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import course_lib as cl
+from course_lib.explain.sentences import ratio_limits
 from tests.support import check_explained, close, printed, refused
 
 
@@ -182,7 +183,7 @@ def test_dfbetas_and_leave_out_each_say_their_sign_and_scale():
     fit = cl.ols("loss ~ .", cl.load("stack_loss"))
     assert "Including row 21 lowers the coefficient of air by 1.6" in cl.interpret(cl.dfbetas(fit))
     assert "s without the row" in repr(cl.dfbetas(fit))
-    assert "s from all the rows" in repr(cl.leave_out(fit, 21))
+    assert "when the rows go, in the full fit's standard errors" in repr(cl.leave_out(fit, 21))
     assert "water moves most: it falls by 1.3" in cl.interpret(cl.leave_out(fit, 21))
 
 
@@ -196,3 +197,21 @@ def test_a_convention_that_fails_says_so():
 def test_a_clean_report_card():
     data = {"x": range(40), "y": [i + (-1) ** i for i in range(40)]}
     assert "No row exceeds" in repr(cl.assistant(data, "y", "x").report_card)
+
+
+def test_the_limits_of_a_ratio_have_equal_digits():
+    assert ratio_limits(0.9834, 0.9705, 0.99643) == "0.9705 to 0.9964"
+    assert ratio_limits(1.5, 1.0003, 2.2) == "1.0003 to 2.2000"
+
+
+def test_means_with_an_offset_are_called_rates():
+    data = {"g": list("aabb"), "y": [3, 5, 9, 14], "n": [1, 2, 2, 3]}
+    rates = cl.glm("y ~ g", data, "poisson", offset="log(n)")
+    assert "The adjusted rate of y" in repr(cl.adjusted_means(rates, "g"))
+    assert "ratio of the rates of y" in repr(cl.pairwise(rates, "g"))
+    assert "ratio of the means of y" in repr(cl.pairwise(cl.glm("y ~ g", data, "poisson"), "g"))
+
+
+def test_lack_of_fit_of_a_curve_is_approximate():
+    fit = cl.nonlinear("rate ~ a * conc / (b + conc)", cl.load("enzyme"), {"a": 200, "b": 0.1})
+    assert "approximate" in repr(cl.lack_of_fit(fit))

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import course_lib as cl
@@ -36,3 +37,22 @@ def test_a_lower_level_gives_limits_inside_the_usual_ones():
     close(narrow["se"], usual["se"])
     assert (narrow["lower"] > usual["lower"]).all()
     assert (narrow["upper"] < usual["upper"]).all()
+
+
+@pytest.mark.parametrize("k", [[1, 3, 4, 6, 7, 9], [3, 5, 7]])
+def test_trials_are_drawn_as_single_cases(k):
+    x = np.arange(1, len(k) + 1)
+    grouped = cl.glm("k ~ x", {"x": x, "k": k, "n": 10}, trials="n")
+    e = (np.arange(10) < np.array(k)[:, None]).ravel()
+    single = cl.glm("e ~ x", {"x": np.repeat(x, 10), "e": e})
+    table = cl.bootstrap(grouped)
+    close(table["se"], cl.bootstrap(single)["se"], 0.08)
+    assert "Single trials" in repr(table)
+
+
+def test_related_trials_stay_in_their_groups():
+    data = {"k": [1, 9, 2, 8, 0, 10, 3, 7], "n": 10}
+    fit = cl.glm("k ~ 1", data, "quasibinomial", trials="n")
+    table = cl.bootstrap(fit, runs=200)
+    assert table["se"].iloc[0] > 2 * cl.glm("k ~ 1", data, trials="n").se.iloc[0]
+    assert "drawn whole" in repr(table)

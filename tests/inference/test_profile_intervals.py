@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import course_lib as cl
 from tests.reference_models import R, model
 from tests.support import check_explained, close
 
@@ -38,3 +39,43 @@ def test_ordinal_limits_mirror_those_of_polr(name):
 def test_least_squares_profiles_give_the_usual_limits(name):
     fit = model(name)
     close(limits(fit, 0.9), fit.intervals(0.9)[["lower", "upper"]])
+
+
+def separated(formula, data, *family):
+    with pytest.warns(cl.CourseWarning, match="separation"):
+        return cl.glm(formula, data, *family)
+
+
+HALVES = [0, 0, 0, 1, 1, 1]
+INF = np.inf
+
+
+@pytest.mark.parametrize(
+    ("data", "family", "open_ends"),
+    [
+        ({"x": list("aaaabbbb"), "e": [0, 1, 0, 1, 1, 1, 1, 1]}, "binomial", [[0, 0], [0, INF]]),
+        ({"x": range(1, 7), "e": HALVES}, "binomial", [[-INF, 0], [0, INF]]),
+        ({"x": [-3, -2, -1, 1, 2, 3], "e": HALVES}, "binomial", [[-INF, INF], [0, INF]]),
+        ({"x": list("aaabbb"), "e": [0, 0, 0, 1, 3, 2]}, "poisson", [[-INF, 0], [0, INF]]),
+    ],
+)
+def test_separation_leaves_a_profile_interval_open(data, family, open_ends):
+    import statsmodels.api as sm
+
+    fit = separated("e ~ x", data, family)
+    table = fit.intervals(method="profile")
+    ends = limits(fit)
+    assert np.where(np.isinf(ends), ends, 0).tolist() == open_ends
+    assert table["estimate"].between(table["lower"], table["upper"]).all()
+    assert table["se"].isna().tolist() == np.isinf(ends).any(axis=1).tolist()
+
+    theirs = getattr(sm.families, family.title())()
+    for j, side in np.argwhere(np.isfinite(ends)):
+        offset = ends[j, side] * fit.X[:, j]
+        held = sm.GLM(fit.y, fit.X[:, 1 - j], theirs, offset=offset).fit(tol=1e-10)
+        close(held.deviance - fit.deviance, 3.841459, 1e-6)  # R: qchisq(0.95, 1)
+
+
+def test_a_profile_names_the_event():
+    fit = cl.glm("damaged ~ temperature", cl.load("shuttle"))
+    assert f"The event is {fit.event}." in repr(fit.intervals(method="profile"))

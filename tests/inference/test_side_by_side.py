@@ -30,3 +30,10 @@ def test_standard_errors_come_under_coefficients_and_gaps_are_missing(names):
         missing = table["(1)"].iloc[place : place + 2].isna()
         assert missing.tolist() == [name not in small.names] * 2
     check_explained(table)
+
+
+def test_trailing_zeros_are_kept():
+    table = cl.side_by_side(cl.ols("y ~ 1", {"y": [10, 11]}))
+    lines = [line.split() for line in repr(table).splitlines()]
+    assert ["Intercept", "10.50"] in lines
+    assert ["n", "2"] in lines

@@ -42,8 +42,10 @@ def test_odds_are_not_odds_ratios():
 def test_indicators_that_add_up_to_one(d):
     data = d.assign(a=1.0 * (d.g == "a"), other=1.0 * (d.g != "a"))
     fit = cl.ols("y ~ 0 + x + a + other", data)
-    close(cl.anova(fit, 1)["ss"][["x", "a"]], cl.anova(cl.ols("y ~ x + a", data), 1)["ss"][:2])
-    assert cl.anova(fit, 2)["df"].tolist() == [1, 0, 0, 9]
+    close(cl.anova(fit, 1).loc["x", "ss"], (data.x @ data.y) ** 2 / (data.x @ data.x))
+    close(cl.anova(fit, 2)["f"][:3], fit.coefficients["statistic"] ** 2)
+    t2 = fit.coefficients["statistic"] ** 2
+    close(cl.partial_r2(fit)["r2"], t2 / (t2 + fit.df_resid))
     assert "a and other act together" in cl.interpret(fit)
     check_explained(cl.anova(fit, 3))
 
@@ -107,3 +109,47 @@ def test_the_penguins_subset_has_rs_values():
     )
     row = table[table["terms"] == ("flipper_length:species",)].iloc[0]
     assert [row["size"], row["sse"], row["aic"]] == [3, printed("4.562133e7"), printed("4893.652")]
+
+
+def test_a_share_of_a_mixture_is_dropped_as_in_drop1():
+    data = pd.DataFrame(
+        {
+            "a": [1, 0, 0, 0.5, 0.5, 0, 0.2, 0.6],
+            "b": [0, 1, 0, 0.5, 0, 0.5, 0.3, 0.2],
+            "y": [10, 20, 31, 14, 22, 25, 23, 15],
+        }
+    ).eval("c = 1 - a - b")
+    fit = cl.ols("y ~ 0 + a + b + c", data)
+    test = cl.extra_ss(fit, "a")
+    assert [test.ss, test.statistic] == [printed("164.5"), printed("192.8")]  # R: drop1
+    close(test.p, cl.compare(cl.ols("y ~ 0 + b + c", data), fit).p)
+    table = cl.anova(fit, 3)
+    close(table["f"][:3], fit.coefficients["statistic"] ** 2)
+    assert "against zero" in repr(table)
+
+    counts = cl.glm("y ~ 0 + a + b + c", data, "poisson")
+    without = cl.glm("y ~ 0 + b + c", data, "poisson")
+    close(cl.anova(counts, 3).loc["a", "deviance"], without.deviance - counts.deviance)
+    close(counts.null_deviance, cl.glm("y ~ 1", data, "poisson").deviance)
+
+
+def test_a_column_of_ones_is_a_term(d):
+    fit = cl.ols("y ~ 0 + one + x", d.assign(one=1))
+    t = cl.ols("y ~ x", d).coefficients["statistic"]
+    close(cl.extra_ss(fit, "one").statistic, t["Intercept"] ** 2)
+
+
+def test_slopes_within_groups_are_plain_odds_ratios():
+    births = cl.load("births")
+    within = cl.odds_ratios(cl.glm("low ~ 0 + smoker + smoker:age", births))
+    alone = cl.odds_ratios(cl.glm("low ~ age", births[births.smoker == "yes"]))
+    close(within.loc["smoker[yes]:age", "estimate"], alone.loc["age", "estimate"])
+    assert "within one group" in repr(within)
+    assert "ratio of two" not in repr(within)
+    assert "ratio of two" in repr(cl.odds_ratios(cl.glm("low ~ smoker * age", births)))
+
+
+@pytest.mark.parametrize("use", [cl.stepwise, cl.vif, lambda fit: cl.lasso(fit, penalty=1)])
+def test_a_refusal_says_how_to_restore_the_intercept(use, d):
+    with refused("Remove the 0 +"):
+        use(cl.ols("y ~ 0 + g + x", d))

@@ -3,7 +3,7 @@ import pytest
 
 import course_lib as cl
 from tests.reference_models import ICE, R, model
-from tests.support import check_explained, close
+from tests.support import check_explained, close, refused
 
 
 @pytest.mark.parametrize("name", R["lasso"])
@@ -48,3 +48,27 @@ def test_cross_validation_chooses_the_least_error(name):
     assert fit.penalty == fit.path["rmse"].idxmin()
     close(fit.coef, cl.lasso(model(name), penalty=fit.penalty).coef, 1e-6)
     check_explained(fit)
+
+
+def test_few_rows_are_left_out_one_at_a_time():
+    data = {"x": [1, 2, 4], "y": [1, 3, 4]}
+    fit = cl.lasso("y ~ x", data, penalty="cv")
+    assert fit.path.equals(cl.lasso("y ~ x", data, penalty="cv", folds=3).path)
+    with refused("3 rows are too few", "folds=3"):
+        cl.cross_validate(cl.ols("y ~ x", data))
+
+
+@pytest.mark.parametrize("shrink", [cl.lasso, cl.ridge])
+def test_a_shrunken_fit_is_refused_for_what_it_is(shrink):
+    fit = shrink(model("cement"), penalty=1)
+    with refused("To choose a penalty"):
+        cl.cross_validate(fit)
+    with refused("only an equation"):
+        cl.anova(fit)
+
+
+def test_a_dropped_slope_is_shown_as_dropped():
+    fit = cl.lasso(model("cement"), penalty=1)
+    assert ["x3", "0"] in [line.split() for line in repr(fit).splitlines()]
+    assert "keeping 3 of 4 slopes" in repr(fit)
+    assert "with the other predictors held fixed" in cl.interpret(fit)
