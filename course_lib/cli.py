@@ -11,6 +11,7 @@ import click
 
 from .core.errors import CourseError, count
 from .data.locations import COURSE, INSTALLED
+from .server import FOR_STUDENTS
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
 STUDENT_FOLDERS = ("notebooks", "exercises", "docs", "datasets")
@@ -44,6 +45,7 @@ def lab_command(folder: Path, flags: list[str]) -> list[str]:
     """JupyterLab on chapter 0. It keeps its token, and only this computer can reach it."""
     ours = {
         "--ip": "127.0.0.1",
+        "--ServerApp.jpserver_extensions": "course_lib.server=True",
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{FIRST_CHAPTER}",
     }
@@ -92,7 +94,7 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
         click.echo(f"The course is in {folder}.")
     if no_launch:
         return
-    server = subprocess.Popen(lab_command(folder, flags))
+    server = subprocess.Popen(lab_command(folder, flags), env=os.environ | {FOR_STUDENTS: "1"})
     while True:
         try:
             sys.exit(server.wait())

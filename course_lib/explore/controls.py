@@ -1,6 +1,6 @@
 """The controls that explorers are made of. Each has a `value`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -8,42 +8,93 @@ import traitlets
 
 from ..core.markup import as_html
 
-_LABEL = {"description_width": "initial"}
+
+def _labelled(label: str) -> dict[str, Any]:
+    return {
+        "description": as_html(label),
+        "description_allow_html": True,
+        "style": {"description_width": "initial"},
+    }
 
 
-def row(children: Iterable[Any]) -> widgets.Box:
-    layout = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 1em"}
-    return widgets.Box(list(children), layout=layout)
+def row(children: Iterable[widgets.DOMWidget]) -> widgets.Box:
+    layout = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 .8em"}
+    return widgets.Box(list(children), layout=layout).add_class("course-controls")
 
 
-def slider(label: str, low: float, high: float, step: float, value: float) -> Any:
-    whole = all(isinstance(x, int) for x in (low, high, step, value))
-    digits = {} if whole else {"readout_format": f".{len(f'{step:f}'.rstrip('0').split('.')[1])}f"}
-    return (widgets.IntSlider if whole else widgets.FloatSlider)(
-        **{"value": value, "min": low, "max": high, "step": step, **digits},
-        **{"description": as_html(label), "description_allow_html": True, "style": _LABEL},
-        layout={"width": f"{250 + 7 * len(label)}px"},
-    )
+def slider(
+    label: str, low: float, high: float, step: float, value: float
+) -> widgets.IntSlider | widgets.FloatSlider:
+    """A slider, of whole numbers if all four are whole."""
+    options = _labelled(label) | {"value": value, "min": low, "max": high, "step": step}
+    options["layout"] = {"width": f"{200 + 7 * len(label)}px", "max_width": "100%"}
+    if all(isinstance(x, int) for x in (low, high, step, value)):
+        return widgets.IntSlider(**options)
+    decimals = len(f"{step:.12f}".rstrip("0").split(".")[1])
+    return widgets.FloatSlider(**options, readout_format=f".{decimals}f")
 
 
-def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
+def nearest_allowed(control: object, value: Any) -> object:
+    """For a slider, the nearest of its steps. Any other control takes the value as it is."""
+    if not isinstance(control, widgets.IntSlider | widgets.FloatSlider):
+        return value
+    steps = round((min(max(value, control.min), control.max) - control.min) / control.step)
+    nearest = control.min + steps * control.step
+    if isinstance(control, widgets.IntSlider):
+        return nearest
+    nearest = round(nearest / control.step, 6) * control.step  # so that 0 is exactly 0
+    return float(f"{nearest:.12g}")
+
+
+def choice(
+    label: str, options: Sequence[object] | Mapping[str, object], value: object = None
+) -> widgets.Dropdown:
     """A drop-down list. A dict maps what is shown to what is passed on."""
-    shown = (
-        list(options.items()) if isinstance(options, Mapping) else [(str(o), o) for o in options]
-    )
+    if not isinstance(options, Mapping):
+        options = {str(option): option for option in options}
+    if value is None:
+        value = next(iter(options.values()))
+    layout = {"width": "auto", "max_width": "100%"}
     return widgets.Dropdown(
-        **{"options": shown, "value": shown[0][1] if value is None else value},
-        **{"description": as_html(label), "description_allow_html": True, "style": _LABEL},
-        layout={"width": "auto"},
+        options=list(options.items()), value=value, layout=layout, **_labelled(label)
     )
 
 
-def switch(label: str, value: bool = False) -> Any:
-    return widgets.Checkbox(
-        **{"value": value, "description": as_html(label), "description_allow_html": True},
-        indent=False,
-        layout={"width": "auto"},
-    )
+def switch(label: str, value: bool = False) -> widgets.Checkbox:
+    return widgets.Checkbox(value=value, indent=False, layout={"width": "auto"}, **_labelled(label))
+
+
+def button(label: str, do: Callable[[], object]) -> widgets.Button:
+    made = widgets.Button(description=label, layout={"width": "auto"})
+    made.on_click(lambda _: do())
+    return made
+
+
+def reveal(label: str = "Reveal") -> widgets.ToggleButton:
+    """A button that stays down. Its value says whether the answer is to be shown."""
+    return widgets.ToggleButton(description=label, layout={"width": "auto"})
+
+
+class NewSample(widgets.Button):
+    """A button whose value counts its presses. Use that, with the seed, to seed a simulation."""
+
+    value = traitlets.Int(0)
+
+    def __init__(self, label: str = "New sample") -> None:
+        super().__init__(description=label, layout={"width": "auto"})
+        self.on_click(self._count)
+
+    def _count(self, _: object) -> None:
+        self.value += 1
+
+
+class Memory(traitlets.HasTraits):
+    """A setting with no widget of its own, such as the points that a student has clicked."""
+
+    value = traitlets.Any()
+
+    def __init__(self, value: object) -> None:
+        super().__init__(value=value)
 
 
 class Ticks(widgets.Box):
@@ -66,10 +117,10 @@ class Ticks(widgets.Box):
             box.observe(self._read, "value")
         self._read()
 
-    def _read(self, _: Any = None) -> None:
+    def _read(self, _: object = None) -> None:
         self.value = tuple(option for option, box in self.boxes.items() if box.value)
 
-    def _show(self, _: Any) -> None:
+    def _show(self, _: object) -> None:
         for option, box in self.boxes.items():
             box.unobserve(self._read, "value")
             box.value = option in self.value
@@ -87,9 +138,14 @@ class Order(widgets.Box):
         self.value = tuple(options)
         for place in self.places:
             place.observe(self._swap, "value")
+        self.observe(self._show, "value")
 
-    def _swap(self, change: Any) -> None:
-        for place in self.places:
-            if place is not change.owner and place.value == change.new:
-                place.value = change.old
-        self.value = tuple(place.value for place in self.places)
+    def _swap(self, change: traitlets.Bunch) -> None:
+        swapped = {change.old: change.new, change.new: change.old}
+        self.value = tuple(swapped.get(option, option) for option in self.value)
+
+    def _show(self, _: object) -> None:
+        for place, option in zip(self.places, self.value):
+            place.unobserve(self._swap, "value")
+            place.value = option
+            place.observe(self._swap, "value")

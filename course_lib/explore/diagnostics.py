@@ -1,25 +1,41 @@
 """Move a point, or leave points out (chapter 6)."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
+from ..core.arguments import Data
+from ..core.arrays import Vector
 from ..core.numbers import number
 from ..diagnostics.influence import influence as influence_table
-from ..explain.ols import headline, right_side
+from ..explain.ols import right_side
+from ..linear.base import Model
 from ..linear.ols import LinearFit, design_of
 from ..plots import style
-from ..plots.data import draw_line, one_predictor
-from .controls import Ticks, choice, slider
-from .shell import Explorer, Readout
+from ..plots.data import one_predictor, x_label, y_label
+from .controls import Memory, choice, slider
+from .panel import Changes, Panel
+from .shell import Explorer, Headline, Readout
+
+REACH = 8.0  # how many standard deviations a point can be moved
+LEAST_COOKS = 0.001  # the foot of the logarithmic scale
+MOST_LISTED = 200
 
 
-def influence(formula: Any, data: Any = None) -> Explorer:
+def _room(values: Vector) -> tuple[float, float]:
+    """Limits that hold the data, and the central row wherever it is moved."""
+    reach = (REACH + 0.6) * values.std()
+    margin = 0.05 * np.ptp(values)
+    low = min(values.mean() - reach, values.min() - margin)
+    high = max(values.mean() + reach, values.max() + margin)
+    return low, high
+
+
+def influence(formula: Model, data: Data | None = None) -> Explorer:
     """Move one point of a one-predictor model, or leave some out, and watch the line respond.
 
-    The rows on offer are the eight with the most leverage or influence, and the most central one.
+    Drag any point to move it, and click one to leave it out or bring it back. One point is out of
+    its place at a time.
 
     Parameters
     ----------
@@ -32,8 +48,8 @@ def influence(formula: Any, data: Any = None) -> Explorer:
     Returns
     -------
     Explorer
-        A widget with a list of rows, sliders that move the chosen row across and up in standard
-        deviations, and a box to leave out each of the eight.
+        A widget that shows the line, with each row's leverage and Cook's distance. Its sliders
+        move the chosen row across and up, in standard deviations.
 
     Examples
     --------
@@ -41,61 +57,109 @@ def influence(formula: Any, data: Any = None) -> Explorer:
     Explorer: A line for light, ...
     """
     design = design_of(formula, data, "explore.influence")
-    x, y, table = one_predictor(design), design.y, influence_table(LinearFit(design))
-    notable = (
-        table["leverage"] / table["leverage"].max() + table["cooks"] / table["cooks"].max()
-    ).to_numpy()
-    offered = sorted(np.argsort(-notable.round(10), kind="stable")[:8].tolist())
-    central = int(table["leverage"].round(10).argmin())
-    names = {
-        i: str(design.index[i]) if design.index.is_unique else f"#{i}" for i in [central, *offered]
-    }
-    predictor, response = design.formula.predictors[0], design.formula.response
+    x = one_predictor(design)
+    y = design.y
+    original = LinearFit(design)
+    names = [str(label) for label in design.index]
+    if not design.index.is_unique:
+        names = [f"#{i}" for i in range(design.n)]
+    central = int(original.h.round(10).argmin())
+    x_room = _room(x)
+    y_room = _room(y)
+    x_title = x_label(design)
+    y_title = y_label(design)
 
-    def view(axes: list[Axes], row: int, across: float, up: float, out: tuple[str, ...]) -> Readout:
-        xs, ys = x.copy(), y.copy()
+    def view(
+        axes: list[Panel], row: int, across: float, up: float, out: tuple[str, ...]
+    ) -> Readout:
+        xs = x.copy()
+        ys = y.copy()
         xs[row] += across * x.std()
         ys[row] += up * y.std()
-        kept = np.delete(np.arange(design.n), [i for i in offered if names[i] in out])
-        moved = replace(design, values={predictor: xs, response: ys}).with_terms(
-            design.formula.terms
-        )
-        fit = LinearFit(moved.take(kept))
-        now = influence_table(fit)
+        is_out = np.isin(names, out)
+        kept = np.flatnonzero(~is_out)
+        values = design.values | {design.formula.predictors[0]: xs, design.formula.response: ys}
+        fit = LinearFit(replace(design, values=values).with_terms(design.formula.terms).take(kept))
+        measures = influence_table(fit)
+        cooks = measures["cooks"].to_numpy()
+
+        def drag(i: int, to_x: float, to_y: float) -> Changes:
+            return {"row": i, "across": (to_x - x[i]) / x.std(), "up": (to_y - y[i]) / y.std()}
+
+        def click(i: int) -> Changes:
+            chosen = set(out) ^ {names[i]}
+            too_few = design.n - len(chosen) < 4
+            return {} if too_few else {"out": tuple(name for name in names if name in chosen)}
+
+        scatter, leverage, distance = axes
+        style.dots(scatter, xs, ys)
+        scatter.hover(design.index, drag, click)
         style.dots(
-            axes[0], np.delete(xs, kept), np.delete(ys, kept), marker="x", mew=1.5, color=style.GREY
+            scatter, xs[is_out], ys[is_out], marker="x", mew=1.8, ms=8, color=style.INK, alpha=1
         )
-        draw_line(axes[0], x, y, "original", color=style.GREY, ls="--", lw=1.2)
-        draw_line(axes[0], xs[kept], ys[kept], "now")
-        style.legend(axes[0])
-        style.label(axes[0], design.axis_label(predictor), design.axis_label(response))
-        mine = kept == row
-        for ax, values, title in zip(
-            axes, [ys[kept], now["leverage"], now["cooks"]], ["", "leverage", "Cook's distance"]
-        ):
-            style.dots(ax, xs[kept], values)
+        ends = np.array(x_room)
+        style.curve(
+            scatter,
+            ends,
+            original.b[0] + original.b[1] * ends,
+            "original",
+            color=style.GREY,
+            ls="--",
+            lw=1.2,
+        )
+        style.curve(scatter, ends, fit.b[0] + fit.b[1] * ends, "now")
+        style.legend(scatter)
+        style.label(scatter, x_title, y_title, "Drag a point, or click to leave it out")
+        scatter.set_ylim(y_room)
+
+        on_scale = np.clip(cooks, LEAST_COOKS, 100)
+        for panel, heights, title in [
+            (leverage, fit.h, "leverage"),
+            (distance, on_scale, "Cook's distance"),
+        ]:
+            style.dots(panel, xs[kept], heights)
+            panel.hover(fit.design.index, click=lambda i: click(kept[i]))
+            style.label(panel, x_title, title)
+        leverage.set_ylim(0, 1.03)
+        style.guide(distance, 1)
+        distance.set_yscale("log")
+        distance.set_ylim(0.7 * LEAST_COOKS, 150)
+
+        moved = kept == row
+        for panel, heights in zip(axes, [ys[kept], fit.h, on_scale]):
             style.dots(
-                ax,
-                xs[kept][mine],
-                np.asarray(values)[mine],
+                panel,
+                xs[kept][moved],
+                heights[moved],
                 color=style.ORANGE,
                 marker="D",
-                ms=8,
+                ms=7,
                 alpha=1,
             )
-            if title:
-                style.label(ax, design.axis_label(predictor), title)
+            panel.set_xlim(x_room)
+
+        about_row = f"Row {names[row]} is left out."
+        if moved.any():
+            about_row = (
+                f"Row {names[row]}: leverage {number(fit.h[moved][0], 3)}, standardized residual "
+                f"{number(measures['standardized'].to_numpy()[moved][0], 3)}, Cook's "
+                f"distance {number(cooks[moved][0], 3)}."
+            )
         return [
-            f"fitted {design.response} = {right_side(fit.names, fit.b)}",
-            f"{headline(fit)} · largest Cook's distance {number(now['cooks'].max(), 3)}",
-            now[mine] if mine.any() else "The chosen row is left out.",
+            Headline(f"fitted {design.response} = {right_side(fit.names, fit.b)}"),
+            f"The original slope is {number(original.b[1])}. R² is now {number(fit.r2, 3)}.",
+            about_row,
+            f"Left out: {', '.join(out)}." if out else "",
         ]
 
+    rows = Memory(central)
+    if design.n <= MOST_LISTED:
+        rows = choice("move row", {name: i for i, name in enumerate(names)}, central)
     controls = {
-        "row": choice("move row", {name: i for i, name in names.items()}),
-        "across": slider("across (sd)", -8.0, 8.0, 0.25, 0.0),
-        "up": slider("up (sd)", -8.0, 8.0, 0.25, 0.0),
-        "out": Ticks("Leave out:", [names[i] for i in offered]),
+        "row": rows,
+        "across": slider("across (sd)", -REACH, REACH, 0.05, 0.0),
+        "up": slider("up (sd)", -REACH, REACH, 0.05, 0.0),
+        "out": Memory(()),
     }
     about = f"A line for {design.response}, with each point's leverage and Cook's distance."
-    return Explorer(about, controls, view, 3, 3.0)
+    return Explorer(about, controls, view, panels=3, widths=[300, 190, 190], height=3)

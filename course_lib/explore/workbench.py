@@ -94,7 +94,7 @@ class Workbench(Explorer):
         )
         parts = list(controls.values())
         top = [row([self.source, self.upload]), self._reading_row, self._about, row(parts[:6])]
-        self.widget.children = [*top, *parts[6:], self.image, self.readout]
+        self.widget.children = [*top, *parts[6:], self.stage]
         self.upload.observe(self._uploaded, "value")
         for control in (self.source, *self.reading.values()):
             control.observe(self._reload, "value")

@@ -195,16 +195,3 @@ def shorten(name: object, limit: int = 36) -> str:
         return text
     half = limit // 2
     return text[:half] + "…" + text[-(half - 1) :]
-
-
-def wipe(ax: Axes) -> None:
-    """Empty a panel for redrawing. Unlike `ax.clear()` this keeps its ticks, which are slow."""
-    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images]:
-        artist.remove()
-    old_legend = ax.get_legend()
-    if old_legend is not None:
-        old_legend.remove()
-    ax.containers.clear()
-    ax.set(xscale="linear", yscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
-    ax.relim()
-    label(ax)

@@ -55,7 +55,7 @@ def test_a_layer_imports_only_from_those_below_it(layer):
     if place < LAYERS.index("plots"):
         barred.append("matplotlib")
     if layer != "explore":
-        barred.append("ipywidgets")
+        barred += ["ipywidgets", "anywidget"]
     if layer in STATISTICS:
         barred += ["course_lib.core.markup", "course_lib.core.grids"]
     found = [(p.name, name) for p in PATHS if p.parent.name == layer for name in imported(p)]
