@@ -1,6 +1,10 @@
 """The course as a student meets it."""
 
+import re
+from pathlib import Path
+
 import nbformat
+import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -36,11 +40,127 @@ def test_ticking_a_box_shows_the_lectures_equation(session):
         *session, "notebooks/01_multiple_regression.ipynb", "explore.variables"
     )
     expect(notebook).to_contain_text("31 numbers checked")
-    explorer = notebook.locator(".widget-vbox", has_text="In the model:")
-    picture = explorer.locator("img").get_attribute("src")
-    explorer.get_by_label("x2").check()
+    explorer = notebook.locator(".course-explorer", has_text="In the model:")
+    before = marks(explorer)
+    explorer.get_by_label("x2", exact=True).check()
     expect(explorer).to_contain_text("fitted y = 52.58 + 1.468 x1 + 0.6623 x2")
-    expect(explorer.locator("img")).not_to_have_attribute("src", picture)
+    assert marks(explorer) != before
+
+
+def marks(explorer):
+    return explorer.locator(".course-marks").evaluate_all("all => all.map(g => g.innerHTML)")
+
+
+def open_cell(session, name, code):
+    """Run a new notebook of one cell, and return its explorer."""
+    cells = [nbformat.v4.new_code_cell(f"import course_lib as cl\n{code}")]
+    content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
+    nbformat.write(content, Path(session[1]["root_dir"], name))
+    explorer = lab.run_notebook(*session, name, "import").locator(".course-explorer")
+    expect(explorer.locator(".course-stage")).to_be_visible()
+    return explorer
+
+
+def expect_slope(explorer, x, y):
+    """The headline gives numpy's slope for these points."""
+    slope = np.polyfit(x, y, 1)[0]
+    sign = "+" if slope > 0 else "−"
+    expect(explorer).to_contain_text(f"{sign} {abs(slope):.4g} temperature")
+
+
+STARS = 'cl.explore.influence("light ~ temperature", cl.load("stars"))'
+
+
+def test_dragging_a_point_gives_the_right_slope(session):
+    page = session[0]
+    explorer = open_cell(session, "drag.ipynb", STARS)
+    stars = cl.load("stars")
+    x = stars["temperature"].to_numpy(copy=True)
+    y = stars["light"].to_numpy(copy=True)
+    boxes = [explorer.locator(".course-marks use").nth(i).bounding_box() for i in (33, 1)]
+    centres = np.array([[b["x"] + b["width"] / 2, b["y"] + b["height"] / 2] for b in boxes])
+    pixels_per_unit = (centres[1] - centres[0]) / [x[1] - x[33], y[1] - y[33]]
+
+    page.mouse.move(*centres[0])
+    expect(explorer.get_by_role("status").first).to_contain_text(f"row {stars.index[33]} (")
+    move = np.array([6 * x.std(), 2 * y.std()])
+    page.mouse.down()
+    page.mouse.move(*(centres[0] + move * pixels_per_unit), steps=5)
+    page.mouse.up()
+    page.wait_for_timeout(500)
+
+    # The point lands on the sliders' steps, within a pixel or two of the pointer.
+    readouts = explorer.locator(".widget-slider .widget-readout")
+    expect(readouts.first).to_have_text(re.compile(r"5\.9\d|6\.[01]\d"))
+    across, up = map(float, readouts.all_inner_texts())
+    assert up == pytest.approx(2, abs=0.2)
+    x[33] += across * x.std()
+    y[33] += up * y.std()
+    expect_slope(explorer, x, y)
+
+    explorer.get_by_role("button", name="Reset").click()
+    expect_slope(explorer, stars["temperature"], stars["light"])
+
+
+def test_the_keyboard_leaves_a_point_out_and_everything_has_a_name(session):
+    explorer = open_cell(session, "keys.ipynb", STARS)
+    panel = explorer.get_by_role("application", name="light (log10 suns) against temperature")
+    panel.press("ArrowDown")  # to the highest point
+    panel.press("Enter")
+    stars = cl.load("stars")
+    rest = stars.drop(stars["light"].idxmax())
+    expect_slope(explorer, rest["temperature"], rest["light"])
+    expect(explorer.get_by_role("slider", name="across (sd)")).to_be_visible()
+
+
+def test_panels_stack_in_a_narrow_window_and_follow_the_theme(session):
+    page = session[0]
+    explorer = open_cell(session, "narrow.ipynb", STARS)
+    size = page.viewport_size
+    page.set_viewport_size({"width": 683, "height": 768})
+    page.wait_for_timeout(500)
+    boxes = [panel.bounding_box() for panel in explorer.locator(".course-panel").all()]
+    page.set_viewport_size(size)
+    assert boxes[1]["y"] > boxes[0]["y"] and min(box["width"] for box in boxes) > 170
+
+    label = explorer.locator("svg text", has_text="leverage")
+    change = "theme => window.jupyterapp.commands.execute('apputils:change-theme', {theme})"
+    page.evaluate(change, "JupyterLab Dark")
+    expect(label).to_have_css("fill", "rgb(255, 255, 255)")
+    page.evaluate(change, "JupyterLab Light")
+    expect(label).not_to_have_css("fill", "rgb(255, 255, 255)")
+
+
+def test_run_save_restart_shut_down_and_reopen(session):
+    page = session[0]
+    explorer = open_cell(session, "kept.ipynb", STARS)
+    page.evaluate("window.jupyterapp.shell.currentWidget.context.save()")
+    page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    expect(explorer.get_by_text("The kernel has stopped")).to_be_visible()
+    expect(explorer.get_by_role("button", name="Reset")).to_be_hidden()
+
+    page.evaluate(
+        """async () => {
+            const app = window.jupyterapp;
+            const open = app.shell.currentWidget;
+            await open.sessionContext.shutdown();
+            open.dispose();
+            await app.commands.execute("docmanager:open", {path: "kept.ipynb"});
+        }"""
+    )
+    notebook = page.locator(".jp-NotebookPanel:visible")
+    expect(notebook.locator(".jp-RenderedImage img")).to_be_visible()
+    expect(notebook).not_to_contain_text("model not found")
+    saved = nbformat.read(Path(session[1]["root_dir"], "kept.ipynb"), 4).cells[0].outputs[0]
+    assert "Run > Run All Cells" in saved.data["text/plain"]
+    again = lab.run_notebook(*session, "kept.ipynb", "import")
+    expect(again.get_by_role("button", name="Reset")).to_be_visible()
+
+
+def test_students_see_no_nbgrader_menu(session):
+    open_cell(session, "menus.ipynb", STARS)
+    expect(session[0].get_by_role("menuitem", name="Kernel")).to_be_visible()
+    expect(session[0].get_by_role("menuitem", name="Nbgrader")).to_have_count(0)
 
 
 def operate(explorer):
@@ -61,14 +181,16 @@ def operate(explorer):
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
     notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.")
-    explorer = notebook.locator(".widget-vbox").first
-    picture = explorer.locator("img").get_attribute("src")
-    assert picture.startswith("blob:")
+    explorer = notebook.locator(".course-explorer").first
+    stage = explorer.locator(".course-stage")
+    expect(stage).to_have_attribute("data-serial", re.compile(r"\d"))
+    before = stage.inner_html()
+    serial = stage.get_attribute("data-serial")
     operate(explorer)
-    expect(explorer.locator("img")).not_to_have_attribute("src", picture)
-    assert notebook.locator(
-        "[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg"
-    ).count() == warnings_in(path)
+    expect(stage).not_to_have_attribute("data-serial", serial)
+    assert stage.inner_html() != before
+    warnings = notebook.locator("[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg")
+    assert warnings.count() == warnings_in(path)
     expect(notebook.locator("mjx-container").first).to_be_attached()
     assert lab.untypeset(notebook) == []
 
@@ -95,7 +217,7 @@ def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
     )
     cars.to_csv(tmp_path / "my data.csv", sep=";", decimal=",", index=False, encoding="utf-8-sig")
     notebook = lab.run_notebook(*session, "notebooks/00_start_here.ipynb", "explore.workbench")
-    bench = notebook.locator(".widget-vbox", has_text="Upload a file")
+    bench = notebook.locator(".course-explorer", has_text="Upload a file")
     with session[0].expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a file").click()
     chooser.value.set_files(tmp_path / "my data.csv")
