@@ -1,17 +1,21 @@
 """Widgets. Each function returns an explorer that a notebook displays."""
 
 from ..core.slips import make_forgiving, no_such
+from .codings import coding
 from .collinearity import collinearity, ridge
 from .diagnostics import influence
-from .factors import cells, coding
-from .generalized import cutpoints, irls, likelihood, threshold
+from .latent import cutpoints
+from .logistic_curve import likelihood
 from .models import variables
 from .planning import planner
+from .reweighting import irls
 from .selection import stepwise, subsets
 from .series import autocorrelation, series
 from .shapes import groups, transformations
 from .spread import variance
 from .sums import confounding, ordering, shift
+from .thresholds import threshold
+from .two_way import cells
 from .workbench import workbench
 
 _PUBLIC = make_forgiving(globals())
