@@ -8,6 +8,13 @@ from importlib.util import module_from_spec
 # Each old module, and where its contents are now.
 MOVED = {
     "core.explain": ["core.words", "explain.asking"],
+    "explore.factors": ["explore.codings", "explore.two_way"],
+    "explore.generalized": [
+        "explore.latent",
+        "explore.logistic_curve",
+        "explore.reweighting",
+        "explore.thresholds",
+    ],
     "generalized.category_tests": ["diagnostics.category_tests"],
     "generalized.classification": ["diagnostics.classification"],
     "generalized.diagnostics": ["diagnostics.goodness_of_fit"],
@@ -40,9 +47,14 @@ MOVED = {
 }
 
 
-def keep_old_paths() -> None:
-    """Make each old module importable again, with the public names of its new homes."""
+def keep_old_paths(explorers: bool = False) -> None:
+    """Make each old module importable again, with the public names of its new homes.
+
+    The explorers need matplotlib, so their paths wait until `cl.explore` is first used.
+    """
     for old, homes in MOVED.items():
+        if old.startswith("explore.") != explorers:
+            continue
         path = f"course_lib.{old}"
         module = sys.modules.setdefault(path, module_from_spec(ModuleSpec(path, None)))
         folder, _, name = path.rpartition(".")

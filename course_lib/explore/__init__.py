@@ -1,5 +1,6 @@
 """Widgets. Each function returns an explorer that a notebook displays."""
 
+from .. import moved
 from ..core.slips import make_forgiving, no_such
 from .codings import coding
 from .collinearity import collinearity, ridge
@@ -19,6 +20,7 @@ from .two_way import cells
 from .workbench import workbench
 
 _PUBLIC = make_forgiving(globals())
+moved.keep_old_paths(explorers=True)
 
 
 def __getattr__(name: str) -> None:

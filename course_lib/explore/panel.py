@@ -225,6 +225,11 @@ class Panel(Axes):
         for name in "xy" if axis == "both" else axis:
             self._ask(f"{name}locator", tuple(options.items()))
 
+    def is_numeric(self, name: str) -> bool:
+        """Whether a place on this axis is a number to show, and not a category or a position."""
+        ticks, names, _ = self._asked.get(f"{name}ticks", ([0], None, None))
+        return self.axison and len(ticks) > 0 and names is None
+
     def finish(self) -> None:
         """After the view has drawn: thin the points, and settle the scales, ticks and limits."""
         if not self._has_backdrop:

@@ -171,8 +171,10 @@ class Panel {
       const [cx, cy] = this.place(spot);
       this.ring.setAttribute("cx", cx);
       this.ring.setAttribute("cy", cy);
-      const values = [spot.x, spot.y].filter((value) => value !== null);
-      text = `${spot.name} (${values.map((value) => Number(value.toPrecision(5))).join(", ")})`;
+      const values = ["x", "y"]
+        .filter((axis) => spot[axis] !== null && this.scene[axis].numeric)
+        .map((axis) => Number(spot[axis].toPrecision(5)));
+      text = values.length ? `${spot.name} (${values.join(", ")})` : spot.name;
       const window = this.svg.viewBox.baseVal;
       const across = (cx - window.x) / window.width;
       const top = `calc(${(cy - window.y) * (this.svg.clientWidth / window.width)}px - 0.9em)`;

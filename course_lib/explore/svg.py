@@ -167,6 +167,16 @@ def _target(target: Target) -> dict[str, object]:
     }
 
 
+def _axis(panel: Panel, name: str) -> dict[str, object]:
+    axis = panel.xaxis if name == "x" else panel.yaxis
+    return {
+        "label": _plain(axis.label.get_text()),
+        "limits": axis.get_view_interval().tolist(),
+        "log": axis.get_scale() == "log",
+        "numeric": panel.is_numeric(name),
+    }
+
+
 def scene(panel: Panel) -> dict[str, object]:
     """All that the browser needs to show one setting, apart from the frame."""
     key = []
@@ -181,15 +191,7 @@ def scene(panel: Panel) -> dict[str, object]:
         "keyTitle": _plain(panel.key_title or ""),
         "key": key,
         "box": [left, panel.figure.bbox.height - bottom - height, width, height],
-        "x": {
-            "label": _plain(panel.get_xlabel()),
-            "limits": panel.get_xlim(),
-            "log": panel.get_xscale() == "log",
-        },
-        "y": {
-            "label": _plain(panel.get_ylabel()),
-            "limits": panel.get_ylim(),
-            "log": panel.get_yscale() == "log",
-        },
+        "x": _axis(panel, "x"),
+        "y": _axis(panel, "y"),
         "targets": [_target(target) for target in panel.targets],
     }

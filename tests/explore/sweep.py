@@ -43,7 +43,8 @@ def sweep(explorer):
             widget.value = value
             states.add((str(scene(explorer)), *explorer.stage.frames))
             readouts.append(explorer.readout.value)
-        assert len(states) > 1 or isinstance(control, Memory), f"{name} changes nothing"
+        has_choices = len(moves(control)) > 1 or isinstance(control, Order)
+        assert len(states) > 1 or not has_choices, f"{name} changes nothing"
         if not isinstance(control, Order):
             control.value = before
     assert not any("nan" in text.replace("determinant", "") for text in readouts)
