@@ -8,8 +8,11 @@ from .diagnostics import influence
 from .latent import cutpoints
 from .logistic_curve import likelihood
 from .models import variables
+from .one_distribution import distribution
+from .own_line import line
 from .planning import planner
 from .reweighting import irls
+from .repeated_samples import sampling
 from .selection import stepwise, subsets
 from .series import autocorrelation, series
 from .shapes import groups, transformations
@@ -17,6 +20,7 @@ from .spread import variance
 from .sums import confounding, ordering, shift
 from .thresholds import threshold
 from .two_way import cells
+from .third_variable import adjusting
 from .workbench import workbench
 
 _PUBLIC = make_forgiving(globals())

@@ -126,6 +126,9 @@ def calls(data, names=USUAL):
         "plots.intervals": lambda: [cl.pairwise(ols(), g, "none")],
         "plots.curves": lambda: [{y: ols(line)}, {}],
         "explore.coding": lambda: [formula("y ~ g"), data],
+        "explore.line explore.sampling": lambda: [line, data],
+        "explore.distribution": lambda: [y, data],
+        "explore.adjusting": lambda: [x, y, z, data],
     }
     return {name: make for group, make in groups.items() for name in group.split()}
 
