@@ -15,6 +15,7 @@ MOVED = {
         "explore.reweighting",
         "explore.thresholds",
     ],
+    "explore.sums": ["explore.confounding", "explore.ordering", "explore.shift"],
     "generalized.category_tests": ["diagnostics.category_tests"],
     "generalized.classification": ["diagnostics.classification"],
     "generalized.diagnostics": ["diagnostics.goodness_of_fit"],

@@ -129,6 +129,7 @@ def calls(data, names=USUAL):
         "explore.line explore.sampling": lambda: [line, data],
         "explore.distribution": lambda: [y, data],
         "explore.adjusting": lambda: [x, y, z, data],
+        "explore.holding_fixed explore.projection": lambda: [plane, data],
     }
     return {name: make for group, make in groups.items() for name in group.split()}
 
