@@ -159,7 +159,8 @@ def _file(path: Any) -> Path:
             return file
         if file.is_dir():
             raise CourseError(f"{str(path)!r} is a folder. Name a file inside it.")
-        nearby = sorted(other.name for other in file.parent.glob("*.*") if other.suffix != ".ipynb")
+        visible = file.parent.glob("[!.]*.*")
+        nearby = sorted(other.name for other in visible if other.suffix != ".ipynb")
     except (OSError, RuntimeError):
         raise CourseError(f"{str(path)[:80]!r} is not the name of a file.") from None
     raise CourseError(

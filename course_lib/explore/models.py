@@ -1,32 +1,32 @@
 """Tick terms in and out of a model (chapter 1)."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from itertools import combinations
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from ..core.errors import CourseError, listing
-from ..core.numbers import fixed, number
-from ..core.tables import Table
+from ..core.arguments import Data, Names, PerRow
+from ..core.errors import CourseError
+from ..core.numbers import number
 from ..design.design import Design, build
-from ..explain.ols import headline, right_side
-from ..generalized.categories import CategoricalFit
-from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import outcomes
-from ..inference.anova import anova
-from ..linear.base import Fit, is_slope
+from ..linear.base import Fit, Model
 from ..linear.ols import LinearFit
 from ..linear.submodels import submodel
-from ..plots import linear, style
-from .controls import Ticks
-from .shell import Explorer, Readout
+from .controls import Memory, Ticks, choice
+from .model_checks import AnyFit, Room, draw_observed, draw_residuals
+from .model_lines import Sweep, draw_model, plottable, sweep_of
+from .model_readout import Coefficients, equation, reaches, summary, what_changed
+from .panel import Panel
+from .shell import Explorer, Headline, Problem, Readout
 
 MOST_BOXES = 40
+FEW_TERMS = 4  # so few that every model can be tried in advance
+Terms = tuple[str, ...]
 
 
-def term_boxes(design: Design, start: Any) -> Ticks:
+def term_boxes(design: Design, start: Names | None) -> Ticks:
     """A checkbox for each term. Unless told otherwise, only the first is ticked."""
     labels = [term.label for term in design.formula.terms]
     if not 1 <= len(labels) <= MOST_BOXES:
@@ -41,104 +41,85 @@ def ticked_design(design: Design, ticked: tuple[str, ...]) -> Design:
     return submodel(design, [term for term in design.formula.terms if term.label in ticked])
 
 
-def what_changed(old: Any, new: Any) -> str:
-    """Which terms came and went, and what that did to the fit."""
-    added = listing(term for term in new.terms if term not in old.terms)
-    removed = listing(term for term in old.terms if term not in new.terms)
-    moves = [f"Added {added}."] * bool(added) + [f"Removed {removed}."] * bool(removed)
-    if not isinstance(new, LinearFit):
-        return " ".join(
-            [
-                *moves,
-                f"The deviance went from {fixed(old.deviance, 2)} to {fixed(new.deviance, 2)}.",
-            ]
-        )
-    if old.spans_intercept and new.spans_intercept:
-        moves.append(f"R² went from {fixed(old.r2, 4)} to {fixed(new.r2, 4)}.")
-    return " ".join([*moves, f"s went from {number(old.sigma)} to {number(new.sigma)}."])
-
-
-def coefficient_table(fit: Any, old: Any) -> Table:
-    """The coefficients, beside their values before the last change."""
-    table = fit.coefficients[["estimate", "se", "statistic", "p"]]
-    if old is not None:
-        table.insert(1, "was", old.coef.reindex(table.index))
-    return table.described("Coefficients")
-
-
-def draw_slopes(ax: Axes, candidates: list[str], fit: Any, old: Any) -> None:
-    """Every candidate keeps its row, so that the eye can follow it."""
-    names = [name for name in dict.fromkeys([*candidates, *fit.names]) if is_slope(name)]
-    style.guide(ax, x=0)
-    if old is not None:
-        linear.draw_intervals(ax, old.coefficients.reindex(names), 0.2, color="#aaaaaa", marker="s")
-    linear.draw_intervals(ax, fit.coefficients.reindex(names))
-    style.name_rows(ax, [style.shorten(name, 19) for name in names])
-    style.label(
-        ax, "estimate and 95% interval", "", "Slopes" + " (grey: before)" * (old is not None)
-    )
-
-
 def label_margin(names: list[str]) -> float:
     """Enough room on the left for the longest name."""
     return float(np.clip(0.025 + 0.0078 * max(map(len, names)), 0.07, 0.175))
 
 
-def draw_checks(axes: list[Axes], fit: Any) -> None:
-    """Observed against fitted, and residuals against fitted, in the form that suits the model."""
-    if isinstance(fit, LinearFit):
-        linear.draw_observed(axes[0], fit)
-        linear.draw_residuals(axes[1], fit)
-        return
-    if isinstance(fit, GeneralizedFit) and fit.levels is None:
-        style.dots(axes[0], fit.mu, fit.y)
-        ends = [fit.y.min(), fit.y.max()]
-    else:  # single outcomes are 0 or 1, so pool cases of similar probability
-        observed, P, names = outcomes(fit, "the explorer")
-        cases, ends = observed.sum(axis=1), [0, 1]
-        for k in range(len(names) == 2, len(names)):
-            place = np.unique((P[:, k] * 10).round(9) // 1, return_inverse=True)[1]
-            n, wins, expected = (
-                np.bincount(place, x) for x in (cases, observed[:, k], cases * P[:, k])
-            )
-            style.dots(axes[0], expected / n, wins / n, **style.group_style(k * (len(names) > 2)))
-    style.curve(axes[0], ends, ends, color=style.GREY, lw=0.9, ls="--")
-    style.label(axes[0], "fitted", "observed", "Observed against fitted")
-    if isinstance(fit, GeneralizedFit):
-        style.guide(axes[1], 0)
-        style.dots(axes[1], fit.mu, fit.e_deviance)
-        style.label(axes[1], "fitted", "deviance residual", "Residuals against fitted")
-    else:
-        axes[1].hist(
-            P[observed > 0], 10, range=(0, 1), weights=observed[observed > 0], color=style.BLUE
+def _model(
+    formula: Model, data: Data | None, weights: PerRow | None
+) -> tuple[Design, Callable[[Design], AnyFit]]:
+    """The design with every term, and how to fit a part of it."""
+    if not isinstance(formula, Fit):
+        design = build(formula, data, weights=weights)
+        return design, LinearFit(design.with_terms([])).refit
+    if not isinstance(formula, AnyFit):
+        raise CourseError(
+            "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
         )
-        style.label(axes[1], "probability given to the outcome", "cases", "Further right is better")
+    if data is not None or weights is not None:
+        raise CourseError(
+            "A fit brings its own data and weights. Leave them out, or give explore.variables a "
+            "formula in place of the fit."
+        )
+    return formula.design, formula.refit
 
 
-def _readout(fit: Any, old: Any) -> Readout:
-    change, notes = (
-        what_changed(old, fit) if old else "",
-        [*fit.design.coding_notes(), *fit.design.notes],
-    )
-    tests: Any
+def _trial_terms(labels: Terms) -> Iterator[Terms]:
+    """Every choice of a few terms. Of more: none, each alone, and all."""
+    sizes = range(len(labels) + 1) if len(labels) <= FEW_TERMS else (0, 1, len(labels))
+    for size in sizes:
+        yield from combinations(labels, size)
+
+
+def _scales(labels: Terms, fitted: Callable[[Terms], AnyFit]) -> tuple[Room, dict[str, float]]:
+    """Room on the axes, and on each slope's own scale, for the models that may be ticked."""
+    room = None
+    scales: dict[str, float] = {}
+    for terms in _trial_terms(labels):
+        try:
+            fit = fitted(terms)
+        except CourseError:
+            continue
+        own = Room.around(fit)
+        room = own if room is None else room.joined(own)
+        for name, reach in reaches(fit).items():
+            scales[name] = max(reach, scales.get(name, 0))
+    return room or Room(), scales
+
+
+def _sums_of_squares(fit: LinearFit) -> str:
+    error = f"SSE = {number(fit.sse, 6)} on {fit.df_resid:,} df."
+    if not fit.spans_intercept:
+        return error
+    return f"SSR = {number(fit.ssr, 6)} on {fit.df_model} df, and {error}"
+
+
+def _readout(fit: AnyFit, old: AnyFit | None, scales: dict[str, float]) -> Readout:
+    parts: list[object] = [Headline(equation(fit)), Headline(summary(fit))]
+    notes = []
+    if old is not None:
+        notes.append(what_changed(old, fit))
     if isinstance(fit, LinearFit):
-        top = [
-            f"fitted {fit.design.response} = {right_side(fit.names, fit.b)}",
-            headline(fit),
-        ]
-        tests = anova(fit, "overall" if fit.spans_intercept else "uncorrected")
-    else:
-        top, tests = [fit.headline(), fit.trouble], anova(fit) if fit.terms else ""
-        if isinstance(fit, GeneralizedFit):
-            left = f"{fit.link.name} of {'P' if fit.family.high == 1 else 'mean'}({fit.event})"
-            top.insert(0, f"{left} = {right_side(fit.names, fit.b)}")
-    return [*top, change, coefficient_table(fit, old), tests, " ".join(notes)]
+        notes.append(_sums_of_squares(fit))
+    elif fit.trouble:
+        parts.append(Problem(fit.trouble))
+    notes += [*fit.design.coding_notes(), *fit.design.notes]
+    if fit.names:
+        parts.append(Coefficients(fit, old, scales))
+    return [*parts, " ".join(notes)]
 
 
-def variables(formula: Any, data: Any = None, start: Any = None, weights: Any = None) -> Explorer:
+def variables(
+    formula: Model,
+    data: Data | None = None,
+    start: Names | None = None,
+    weights: PerRow | None = None,
+) -> Explorer:
     """Tick terms in and out, and watch the equation, the tables and the plots follow.
 
-    Every model uses the same rows.
+    Every model uses the same rows. The lines hold any predictor that they do not show at its mean,
+    or at its commonest level.
 
     Parameters
     ----------
@@ -146,49 +127,66 @@ def variables(formula: Any, data: Any = None, start: Any = None, weights: Any = 
         A formula with 1 to 40 terms, to be fitted by least squares. A model from `cl.ols`,
         `cl.glm`, `cl.multinomial` or `cl.ordinal` will do instead.
     data
-        A table that holds the formula's columns. It is not used if you give a fit.
+        A table that holds the formula's columns. Leave it out if you give a fit.
     start
         The name of the term to tick at first, or a list of them. The default is the first term.
     weights
-        A weight for each row: a column's name, an expression, or the numbers. It is not used if you
+        A weight for each row: a column's name, an expression, or the numbers. Leave it out if you
         give a fit, which keeps its own.
 
     Returns
     -------
     Explorer
-        A widget with a box for each term. It shows the slopes before and after the last change, and
-        two checks of the fit.
+        A widget with a box for each term. It shows the response against one predictor with the
+        model's line for each group, two checks of the fit, and the coefficients before and after
+        the last change.
 
     Examples
     --------
     >>> cl.explore.variables("y ~ x1 + x2 + x3 + x4", cl.load("cement"))
     Explorer: Tick the predictors of y ...
     """
-    if isinstance(formula, LinearFit | GeneralizedFit | CategoricalFit):
-        design, refit, names = formula.design, formula.refit, formula.names
-    elif isinstance(formula, Fit):
-        raise CourseError(
-            "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
-        )
-    else:
-        design = build(formula, data, weights=weights)
-        refit, names = LinearFit(design.with_terms([])).refit, design.names
+    design, refit = _model(formula, data, weights)
+    boxes = term_boxes(design, start)
+    predictors = {variable.label: variable for variable in plottable(design)}
 
-    @lru_cache(maxsize=4)
-    def fitted(terms: tuple[str, ...]) -> Any:
+    @lru_cache(maxsize=2**FEW_TERMS if design.n <= 10_000 else 2)
+    def fitted(terms: Terms) -> AnyFit:
         return refit(ticked_design(design, terms))
 
-    def view(axes: list[Axes], terms: tuple[str, ...], before: Any = None) -> Readout:
-        fit, old = fitted(terms), None
-        if before:
+    @cache
+    def sweep(name: str) -> Sweep:
+        return sweep_of(design, predictors[name])
+
+    room, scales = _scales(tuple(boxes.boxes), fitted)
+
+    def view(
+        axes: list[Panel], terms: Terms, against: str, before: dict[str, Terms] | None = None
+    ) -> Readout:
+        old = None
+        if before and before["terms"] != terms:
             with suppress(CourseError):
                 old = fitted(before["terms"])
-        draw_slopes(axes[0], names, fit, old)
-        draw_checks(axes[1:], fit)
-        return _readout(fit, old)
+        fit = fitted(tuple(terms))
+        if against:
+            draw_model(axes[0], fit, sweep(against), room)
+        draw_observed(axes[1], fit, room)
+        draw_residuals(axes[2], fit, room)
+        return _readout(fit, old, scales)
 
+    against = Memory(next(iter(predictors), ""))
+    if len(predictors) > 1:
+        against = choice("plot against", list(predictors))
     about = (
         f"Tick the predictors of {design.response} to see the slopes, the fit and the residuals."
     )
-    controls, height = {"terms": term_boxes(design, start)}, min(7, max(3, 1 + 0.19 * len(names)))
-    return Explorer(about, controls, view, 3, height, label_margin(names or [""]), remember=True)
+    return Explorer(
+        about,
+        {"terms": boxes, "against": against},
+        view,
+        panels=3,
+        height=2.3,
+        remember=True,
+        widths=[310, 180, 190],
+        margins={0: {"left": 58}, 2: {"left": 58}},
+    )

@@ -4,7 +4,7 @@ import json
 import keyword
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from ..generalized.glm import glm
 from ..generalized.multinomial import multinomial
 from ..generalized.ordinal import ordinal
 from ..linear.ols import ols
+from .model_checks import AnyFit
 
 
 class Family(NamedTuple):
@@ -47,6 +48,16 @@ def _r_name(name: str) -> str:
     return name if simple and not reserved else "`" + name.replace("\\", "\\\\") + "`"
 
 
+def _levels(fit: AnyFit) -> dict[str, list[str]]:
+    """Each categorical column's levels, in the order that this fit used."""
+    design = fit.design
+    levels = {name.columns[0]: list(factor.levels) for name, factor in design.factors.items()}
+    outcomes = getattr(fit, "categories", None) or getattr(fit, "levels", None)
+    if outcomes:
+        levels[design.formula.response.columns[0]] = outcomes
+    return levels
+
+
 @dataclass(frozen=True)
 class Recipe:
     """Everything that was chosen. `loading` is the line of Python that sets `data`."""
@@ -54,14 +65,16 @@ class Recipe:
     loading: str
     response: str
     kind: str
-    scale: str  # "", "log" or "sqrt", applied to the response
-    predictors: tuple[str, ...]
-    logged: tuple[str, ...]
-    squared: tuple[str, ...]
-    grouped: tuple[str, ...]
-    interactions: tuple[tuple[str, str], ...]
-    counts: str
-    order: tuple[str, ...]
+    scale: str = ""  # or "log" or "sqrt", applied to the response
+    predictors: tuple[str, ...] = ()
+    logged: tuple[str, ...] = ()
+    squared: tuple[str, ...] = ()
+    grouped: tuple[str, ...] = ()
+    interactions: tuple[tuple[str, str], ...] = ()
+    counts: str = ""
+    order: tuple[str, ...] = ()
+    trials: str = ""  # the column that a number of successes is out of
+    exposure: str = ""  # the column that a count is in proportion to
 
     def formula(
         self,
@@ -70,126 +83,160 @@ class Recipe:
         square: str = "{}^2",
         group: str = "C({})",
     ) -> str:
+        """The formula. The arguments say how a program spells its parts."""
+
         def term(column: str) -> str:
             if column in self.grouped:
                 return group.format(name(column))
             return f"{np}log({name(column)})" if column in self.logged else name(column)
 
-        terms = [
-            *map(term, self.predictors),
-            *(square.format(term(c)) for c in self.squared if c not in self.grouped),
-        ]
+        terms = [term(column) for column in self.predictors]
+        terms += [square.format(term(c)) for c in self.squared if c not in self.grouped]
         terms += [f"{term(a)}:{term(b)}" for a, b in self.interactions]
         left = f"{np}{self.scale}({name(self.response)})" if self.scale else name(self.response)
         return f"{left} ~ {' + '.join(terms) or '1'}"
 
-    def _call(self) -> tuple[Callable[..., Any], dict[str, Any]]:
-        options: dict[str, Any] = {"counts": self.counts} if self.counts else {}
+    def _call(self) -> tuple[Callable[..., AnyFit], dict[str, object]]:
+        """The function that fits the model, and its options."""
+        if self.kind == "linear":
+            return ols, {}
+        function: Callable[..., AnyFit] = ordinal if self.kind == "ordinal" else multinomial
+        options: dict[str, object] = {}
         if self.kind in FAMILIES:
-            chosen = FAMILIES[self.kind]
-            return glm, {"family": chosen.family, "link": chosen.link} | options
-        if self.kind == "ordinal":
-            return ordinal, options | ({"order": list(self.order)} if self.order else {})
-        return (multinomial, options) if self.kind == "multinomial" else (ols, {})
+            function = glm
+            options["family"] = FAMILIES[self.kind].family
+            options["link"] = FAMILIES[self.kind].link
+        if self.counts:
+            options["counts"] = self.counts
+        if self.order:
+            options["order"] = list(self.order)
+        if self.trials:
+            options["trials"] = self.trials
+        if self.exposure:
+            options["offset"] = f"log({quote(self.exposure)})"
+        return function, options
 
-    def fit(self, data: pd.DataFrame) -> Any:
+    def fit(self, data: pd.DataFrame) -> AnyFit:
+        """Fit the model. A row with no exposure says nothing about a rate, so it is left out."""
+        if self.exposure:
+            data = data[data[self.exposure] != 0]
         function, options = self._call()
         return function(self.formula(), data, **options)
 
     def _columns(self) -> list[str]:
-        return [self.response, *self.predictors, *[self.counts] * bool(self.counts)]
+        used = [self.response, *self.predictors, self.counts, self.trials, self.exposure]
+        return list(dict.fromkeys(filter(None, used)))
 
-    def _levels(self, fit: Any) -> dict[str, list[str]]:
-        """Each categorical column's levels, in the order that this fit used."""
-        levels = {
-            variable.columns[0]: list(factor.levels)
-            for variable, factor in fit.design.factors.items()
-        }
-        outcomes = getattr(fit, "categories", None) or getattr(fit, "levels", None)
-        return levels | ({self.response: outcomes} if outcomes else {})
+    def _python_loading(self) -> list[str]:
+        lines = ["import course_lib as cl", "", self.loading]
+        if self.exposure:
+            lines.append(f"data = data[data[{self.exposure!r}] != 0]")
+        return lines
 
-    def course_lib(self, fit: Any) -> str:
+    def course_lib(self, fit: AnyFit) -> str:
         function, options = self._call()
         more = "".join(f", {key}={value!r}" for key, value in options.items())
         call = f"fit = cl.{function.__name__}({self.formula()!r}, data{more})"
-        return "\n".join(["import course_lib as cl", "", self.loading, call, "fit"])
+        return "\n".join([*self._python_loading(), call, "fit"])
 
-    def statsmodels(self, fit: Any) -> str:
-        lines = ["import numpy as np", "import pandas as pd", "import statsmodels.api as sm"]
-        lines += ["from statsmodels.miscmodels.ordinal_model import OrderedModel"] * (
-            self.kind == "ordinal"
-        )
-        lines += [
-            "import course_lib as cl",
-            "",
-            self.loading,
-            f"rows = data[{self._columns()!r}].dropna()",
-        ]
-        lines += [
-            f"rows = rows.iloc[np.repeat(range(len(rows)), rows[{self.counts!r}].astype(int))]"
-        ] * bool(self.counts)
-        lines.append("rows = rows.reset_index(drop=True)")
-        levels = self._levels(fit)
+    def _pandas_types(self, fit: AnyFit) -> list[str]:
+        """Lines that give each column the type that statsmodels needs."""
+        levels = _levels(fit)
+        lines = []
         for name in (self.response, *self.predictors):
-            column, numeric = (
-                f"rows[{name!r}]",
-                pd.api.types.is_numeric_dtype(fit.design.source[name]),
-            )
+            column = f"rows[{name!r}]"
+            dtype = fit.design.source[name].dtype
             if name not in levels:
-                lines += [f"{column} = {column}.astype(float)"] * (
-                    fit.design.source[name].dtype not in (int, float)
-                )
+                if dtype not in (int, float):
+                    lines.append(f"{column} = {column}.astype(float)")
                 continue
-            listed = "" if numeric else f".astype(str), {levels[name]!r}"
-            end = (
-                ""
-                if name != self.response
-                else ".as_ordered()"
-                if self.kind == "ordinal"
-                else ".codes"
-            )
-            lines.append(f"{column} = pd.Categorical({column}{listed}){end}")
-        formula = repr(self.formula(_python_name, "np.", "I({}**2)", "{}"))
-        call = {
-            "linear": f"sm.OLS.from_formula({formula}, rows).fit()",
-            "multinomial": f"sm.MNLogit.from_formula({formula}, rows).fit()",
-            "ordinal": f"OrderedModel.from_formula({formula}, rows, distr='logit').fit(method='newton')",
-        }.get(
-            self.kind
-        ) or f"sm.GLM.from_formula({formula}, rows, family={FAMILIES[self.kind].statsmodels}).fit()"
-        signs = ["# The slopes here have the opposite sign to the course's."] * (
-            self.kind == "ordinal"
-        )
-        return "\n".join([*lines, *signs, f"fit = {call}", "print(fit.summary())"])
+            converted = f"pd.Categorical({column}.astype(str), {levels[name]!r})"
+            if pd.api.types.is_numeric_dtype(dtype):
+                converted = f"pd.Categorical({column})"
+            if name == self.response:
+                converted += ".as_ordered()" if self.kind == "ordinal" else ".codes"
+            lines.append(f"{column} = {converted}")
+        return lines
 
-    def r(self, fit: Any) -> str:
+    def _statsmodels_call(self) -> str:
+        formula = repr(self.formula(_python_name, "np.", "I({}**2)", "{}"))
+        if self.kind == "linear":
+            return f"sm.OLS.from_formula({formula}, rows).fit()"
+        if self.kind == "multinomial":
+            return f"sm.MNLogit.from_formula({formula}, rows).fit()"
+        if self.kind == "ordinal":
+            return f"OrderedModel.from_formula({formula}, rows, distr='logit').fit(method='newton')"
+        options = f"family={FAMILIES[self.kind].statsmodels}"
+        if self.trials:
+            options += f", var_weights=rows[{self.trials!r}]"
+        if self.exposure:
+            options += f", exposure=rows[{self.exposure!r}]"
+        return f"sm.GLM.from_formula({formula}, rows, {options}).fit()"
+
+    def statsmodels(self, fit: AnyFit) -> str:
+        lines = ["import numpy as np", "import pandas as pd", "import statsmodels.api as sm"]
+        if self.kind == "ordinal":
+            lines.append("from statsmodels.miscmodels.ordinal_model import OrderedModel")
+        lines += self._python_loading()
+        lines.append(f"rows = data[{self._columns()!r}].dropna()")
+        if self.counts:
+            times = f"rows[{self.counts!r}].astype(int)"
+            lines.append(f"rows = rows.iloc[np.repeat(range(len(rows)), {times})]")
+        lines.append("rows = rows.reset_index(drop=True)")
+        lines += self._pandas_types(fit)
+        if self.trials:
+            response = f"rows[{self.response!r}]"
+            lines.append(f"{response} = {response} / rows[{self.trials!r}]")
+        if self.kind == "ordinal":
+            lines.append("# The slopes here have the opposite sign to the course's.")
+        return "\n".join([*lines, f"fit = {self._statsmodels_call()}", "print(fit.summary())"])
+
+    def _r_types(self, fit: AnyFit) -> list[str]:
+        """Lines that turn each column from text into numbers or a factor."""
+        levels = _levels(fit)
+        lines = []
+        for name in self._columns():
+            column = f"data${_r_name(name)}"
+            if name not in levels:
+                lines.append(f"{column} <- as.numeric({column})")
+            elif pd.api.types.is_bool_dtype(fit.design.source[name]):
+                lines.append(f"{column} <- factor({column})")
+            else:
+                listed = ", ".join(map(_r_text, levels[name]))
+                lines.append(f"{column} <- factor({column}, c({listed}))")
+        return lines
+
+    def _r_call(self) -> str:
+        formula = self.formula(_r_name, "", "I({}^2)", "{}")
+        if self.kind == "linear":
+            return f"lm({formula}, data)"
+        if self.kind == "multinomial":
+            return f"nnet::multinom({formula}, data, reltol = 1e-12, maxit = 1000)"
+        if self.kind == "ordinal":
+            return f"MASS::polr({formula}, data, Hess = TRUE)  # its slopes have the opposite sign"
+        options = ""
+        if self.trials:
+            options += f", weights = {_r_name(self.trials)}"
+        if self.exposure:
+            options += f", offset = log({_r_name(self.exposure)})"
+        return f"glm({formula}, {FAMILIES[self.kind].r}, data{options})"
+
+    def r(self, fit: AnyFit) -> str:
         lines = [
             "# data.csv is the clean copy that the workbench offers for download.",
             'data <- read.csv("data.csv", check.names = FALSE, na.strings = "",',
             '                 colClasses = "character", encoding = "UTF-8")',
             f"data <- na.omit(data[c({', '.join(map(_r_text, self._columns()))})])",
+            *self._r_types(fit),
         ]
-        levels = self._levels(fit)
-        for name in self._columns():
-            column = f"data${_r_name(name)}"
-            if name in levels and not pd.api.types.is_bool_dtype(fit.design.source[name]):
-                lines.append(
-                    f"{column} <- factor({column}, c({', '.join(map(_r_text, levels[name]))}))"
-                )
-            else:
-                lines.append(
-                    f"{column} <- {'factor' if name in levels else 'as.numeric'}({column})"
-                )
-        lines += [f"data <- data[rep(seq_len(nrow(data)), data${_r_name(self.counts)}), ]"] * bool(
-            self.counts
-        )
-        formula = self.formula(_r_name, "", "I({}^2)", "{}")
-        call = {
-            "linear": f"lm({formula}, data)",
-            "multinomial": f"nnet::multinom({formula}, data, reltol = 1e-12, maxit = 1000)",
-            "ordinal": f"MASS::polr({formula}, data, Hess = TRUE)  # its slopes have the opposite sign",
-        }.get(self.kind) or f"glm({formula}, {FAMILIES[self.kind].r}, data)"
-        return "\n".join([*lines, f"fit <- {call}", "summary(fit)"])
+        if self.counts:
+            lines.append(f"data <- data[rep(seq_len(nrow(data)), data${_r_name(self.counts)}), ]")
+        if self.trials:
+            response = f"data${_r_name(self.response)}"
+            lines.append(f"{response} <- {response} / data${_r_name(self.trials)}")
+        if self.exposure:
+            lines.append(f"data <- data[data${_r_name(self.exposure)} != 0, ]")
+        return "\n".join([*lines, f"fit <- {self._r_call()}", "summary(fit)"])
 
 
 def clean_csv(data: pd.DataFrame) -> str:

@@ -1,30 +1,30 @@
 """One widget for any table: choose the data and the model, and take away the code (chapter 0)."""
 
-import base64
 import html
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import combinations
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
-from matplotlib.axes import Axes
 
 from ..core import arguments
-from ..core.errors import CourseError, CourseWarning
-from ..data.catalogue import catalogue, load
-from ..data.conversion import Choices
-from ..data.reading import read_bytes
+from ..core.errors import CourseError, count
+from ..data.catalogue import catalogue
 from ..explain.asking import interpret
-from .controls import Ticks, choice, row
-from .models import draw_checks, draw_slopes
-from .recipes import KINDS, Recipe, clean_csv
-from .shell import Explorer, Problem, Readout, readout_html
+from . import advice, bench_controls, sources
+from .bench_controls import MODEL_ROW, SHAPES, fold, show
+from .controls import button, choice, row
+from .model_checks import AnyFit, Room, draw_residuals
+from .model_lines import draw_model, plottable, sweep_of
+from .model_readout import Coefficients, summary
+from .panel import Panel
+from .recipes import Recipe
+from .shell import Explorer, Headline, Problem, Readout, readout_html
 
-MOST_COLUMNS = 60
-YOURS, UPLOADED = "(your table)", "(uploaded file)"
+YOURS = "(your table)"
+UPLOADED = "(uploaded file)"
 
 
 class Code(str):
@@ -37,211 +37,242 @@ class Code(str):
         return f'<button onclick="{copy}">Copy the code</button><pre style="{look}">{text}</pre>'
 
 
-@contextmanager
-def doubts() -> Iterator[list[Any]]:
-    """Collect warnings, since inside a widget nobody would see them."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        warnings.simplefilter("always", CourseWarning)
-        yield caught
-
-
-def _text(label: str, hint: str) -> widgets.Text:
-    look = {"style": {"description_width": "initial"}, "layout": {"width": "17em"}}
-    return widgets.Text(description=label, placeholder=hint, continuous_update=False, **look)
-
-
 class Workbench(Explorer):
-    """`data` is the table in use, `fit` the model on screen, and `code` the code shown."""
+    """`data` is the table in use, `fit` the model on screen, and `code` the code shown.
+
+    Reset keeps the table, and goes back to the model that it opened on.
+    """
 
     def __init__(self, data: pd.DataFrame | None) -> None:
-        self._given, self._busy, self._pairs = data, True, dict[str, tuple[str, str]]()
-        self.fit: Any = None
+        self._given = data
+        self.fit: AnyFit | None = None
         self.code = ""
-        self.source = choice(
-            "data",
-            [YOURS] * (data is not None) + list(catalogue()),
-            None if data is not None else "penguins",
-        )
+        if data is None:
+            self.source = choice("data", list(catalogue()), "penguins")
+        else:
+            self.source = choice("data", [YOURS, *catalogue()])
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "12em"})
-        self.reading = {
-            "sheet": _text("sheet", "the first"),
-            "decimal": choice("decimal mark", {"detect": "", "point": ".", "comma": ","}),
-            "dayfirst": choice("dates", {"detect": "", "day first": "day", "month first": "month"}),
-            "header": _text("names on line", "detect; 0 for none"),
-            "missing": _text("means unknown", "such as ? or -99"),
-        }
-        self._reading_row, self._about = row(self.reading.values()), widgets.HTML()
-        controls = {
-            "response": choice("response", [""]),
-            "scale": choice("scale", {"as it is": "", "log": "log", "square root": "sqrt"}),
-            "kind": choice("model", KINDS),
-            "counts": choice("cases per row", {"1": ""}),
-            "order": _text("order", "lowest, ..., highest"),
-            "language": choice(
-                "code in", {"course_lib": "course_lib", "statsmodels": "statsmodels", "R": "r"}
-            ),
-            "predictors": Ticks("Predictors:", []),
-            "logged": Ticks("Take the log of:", []),
-            "squared": Ticks("Add the square of:", []),
-            "grouped": Ticks("Treat as groups:", []),
-            "interactions": Ticks("Interactions:", []),
-        }
-        self.controls = controls
-        self._load()
+        self.reading = bench_controls.reading_controls()
+        self.save = button("Save the file here", self._save)
+        self.suggestion = button("", lambda: self.change(kind=self._suggested().kind))
+        self.suggestion.button_style = "info"
+        self._story = widgets.HTML()
+        self._preview = widgets.HTML()
+        self._load(sources.Source())
         super().__init__(
-            "A workbench for choosing data and a model.", controls, self._show, 3, 3.0, 0.17
+            "A workbench for choosing data and a model.",
+            bench_controls.model_controls(),
+            self._show,
+            panels=2,
+            height=2.3,
+            widths=[380, 300],
+            margins={0: {"left": 62}, 1: {"left": 62}},
         )
-        parts = list(controls.values())
-        top = [row([self.source, self.upload]), self._reading_row, self._about, row(parts[:6])]
-        self.widget.children = [*top, *parts[6:], self.stage]
+        self._arrange()
+        self._open()
         self.upload.observe(self._uploaded, "value")
         for control in (self.source, *self.reading.values()):
-            control.observe(self._reload, "value")
+            control.observe(self._open, "value")
 
-    def _uploaded(self, _: Any) -> None:
-        if self.upload.value:
-            self._busy = True
+    def _arrange(self) -> None:
+        """Put the controls in rows, and fold away those that are seldom needed."""
+        controls = self.controls
+        reading = row(self.reading.values())
+        shapes = row(controls[name] for name in SHAPES)
+        shapes.layout.grid_gap = "0 2.5em"
+        self.folds = {
+            "table": fold("Table", self._preview, is_open=True),
+            "reading": fold("Reading options", reading),
+            "shapes": fold("Logs, squares and interactions", shapes),
+        }
+        self.control_row.children = [
+            self.folds["shapes"],
+            controls["against"],
+            controls["zoom"],
+            controls["language"],
+        ]
+        about_table = [self.folds["table"], self.folds["reading"], self.save]
+        self.widget.children = [
+            row([self.source, self.upload, *about_table, self.buttons["Reset"]]),
+            reading,
+            self._story,
+            self._preview,
+            row([*[controls[name] for name in MODEL_ROW], self.suggestion]),
+            controls["predictors"],
+            self.control_row,
+            shapes,
+            self.stage,
+        ]
+
+    @contextmanager
+    def _without_redrawing(self) -> Iterator[None]:
+        """Set controls as `change` does, with no redraw for each."""
+        self._busy = True
+        try:
+            yield
+        finally:
+            self._busy = False
+
+    # The table
+
+    def _file(self) -> tuple[str, bytes]:
+        file = self.upload.value[0]
+        return file["name"], bytes(file["content"])
+
+    def _uploaded(self, _: object) -> None:
+        if not self.upload.value:
+            return
+        with self._without_redrawing():
             self.source.options = list(dict.fromkeys([(UPLOADED, UPLOADED), *self.source.options]))
             self.source.value = UPLOADED
             for control in self.reading.values():
                 control.value = ""
-            self._busy = False
-            self._reload()
+        self._open()
 
-    def _reload(self, _: Any = None) -> None:
-        if not self._busy:
-            self._load()
-            self.update()
+    def _save(self) -> None:
+        self._tell(sources.save_upload(*self._file()))
 
-    def _read_upload(self) -> tuple[pd.DataFrame, str, list[str]]:
-        file, given = (
-            self.upload.value[0],
-            {name: c.value.strip() for name, c in self.reading.items()},
-        )
-        options: dict[str, Any] = {name: value for name, value in given.items() if value}
-        if "dayfirst" in options:
-            options["dayfirst"] = options["dayfirst"] == "day"
-        if "header" in options:
-            if not given["header"].isdecimal():
-                raise CourseError(
-                    "The line of the names must be a whole number, or 0 if there is none."
-                )
-            options["header"] = int(given["header"]) or False
-        choices = Choices(
-            options.get("decimal"),
-            options.get("dayfirst"),
-            (given["missing"],) * ("missing" in options),
-        )
-        data, notes = read_bytes(
-            bytes(file["content"]),
-            file["name"],
-            choices,
-            options.get("sheet"),
-            None,
-            options.get("header"),
-        )
-        more = "".join(f", {name}={value!r}" for name, value in options.items())
-        return (
-            data,
-            f"data = cl.read_table({file['name']!r}{more})  # put the file beside this notebook",
-            notes,
-        )
+    def _tell(self, news: str = "") -> None:
+        notes = readout_html([*self._table.notes, news])
+        self._story.value = f'<div style="line-height:1.4">{notes}</div>'
 
-    def _load(self) -> None:
-        """Fetch the chosen table, and start again from a simple model of it."""
-        name, notes = self.source.value, list[Any]()
-        self._busy, self._trouble, self.data = True, "", pd.DataFrame()
+    def _fetch(self) -> sources.Source:
         try:
-            with doubts() as caught:
-                if name == UPLOADED:
-                    self.data, self._loading, notes = self._read_upload()
-                elif name == YOURS:
-                    self.data, self._loading = (
-                        arguments.frame(self._given),
-                        "# data is the table you gave the workbench",
-                    )
-                else:
-                    self.data, self._loading = load(name), f"data = cl.load({name!r})"
-                    notes = [f"{catalogue()[name]['story']} ({catalogue()[name]['kind']} data)"]
-            notes += [Problem(doubt.message) for doubt in caught]
-            if not 1 <= self.data.shape[1] <= MOST_COLUMNS or not self.data.columns.is_unique:
-                raise CourseError(
-                    f"The workbench takes 1 to {MOST_COLUMNS} differently named columns. Pass it fewer."
-                )
+            if self.source.value == UPLOADED:
+                typed = {name: control.value for name, control in self.reading.items()}
+                return sources.uploaded(*self._file(), typed)
+            if self.source.value == YOURS:
+                return sources.given(arguments.frame(self._given))
+            return sources.bundled(self.source.value)
         except CourseError as error:
-            self._trouble, self.data = str(error), pd.DataFrame()
-        self._reading_row.layout.display = "flex" if name == UPLOADED else "none"
-        self._about.value = readout_html(notes) + self._download()
-        columns, numeric = list(self.data), list(self.data.select_dtypes("number"))
-        self.controls["response"].options = [(column, column) for column in columns]
-        self.controls["response"].value = (numeric or columns or [None])[-1]
-        self.controls["counts"].options = [("1", ""), *((column, column) for column in numeric)]
-        for key, value in {"kind": "linear", "scale": "", "counts": "", "order": ""}.items():
-            self.controls[key].value = value
-        for key in ("logged", "squared", "grouped", "interactions"):
-            self.controls[key].offer([])
-        self.controls["predictors"].offer(columns, numeric[-2:-1])
-        self._busy = False
+            return sources.Source(trouble=str(error))
 
-    def _download(self) -> str:
-        if not 0 < self.data.size <= 200_000:
-            return "For R, save a clean copy with .data.to_csv('data.csv', index=False)." * bool(
-                self.data.size
-            )
-        packed = base64.b64encode(clean_csv(self.data).encode()).decode()
-        link = f'download="data.csv" href="data:text/csv;base64,{packed}" style="text-decoration:underline"'
-        return f"<a {link}>Download a clean copy</a>"
+    def _load(self, table: sources.Source) -> None:
+        self._table = table
+        self.data = table.data
+        self._numeric = list(table.data.select_dtypes("number"))
+        self._rooms: dict[Recipe, Room] = {}
+        self._suggestions: dict[str, advice.Suggestion] = {}
+        self._preview.value = sources.preview(table.data)
+        self._tell()
 
-    def _offer(self, key: str, options: list[str]) -> None:
-        control = self.controls[key]
-        if list(control.boxes) != options:
-            control.offer(options, control.value)
-        control.layout.display = "flex" if options else "none"
+    def _open(self, _: object = None) -> None:
+        """Fetch the chosen table, and start from its own model."""
+        if self._busy:
+            return
+        self._load(self._fetch())
+        is_upload = self.source.value == UPLOADED
+        show(self.save, is_upload)
+        show(self.folds["reading"], is_upload)
+        needs_options = self._table.trouble or any(c.value for c in self.reading.values())
+        self.folds["reading"].value = is_upload and bool(needs_options)
+        self.folds["shapes"].value = any(name in self._table.model for name in SHAPES)
+        with self._without_redrawing():
+            bench_controls.offer_columns(self.controls, self.data)
+        self._start = bench_controls.plain_settings() | dict(self._table.model)
+        language = self.controls["language"].value
+        for panel in self._panels:
+            panel.forget_limits()
+        self.change(**self._start | {"language": language})
 
-    def update(self, _: Any = None) -> None:
+    # The model
+
+    def _suggested(self) -> advice.Suggestion:
+        """The kind of model for the present response. A bundled set knows best about its own."""
+        response = self.controls["response"].value
+        if response not in self._suggestions:
+            suggestion = advice.suggest(self.data[response])
+            kind = str(self._table.model.get("kind", "linear"))
+            if response == self._table.model["response"] and kind != suggestion.kind:
+                suggestion = advice.Suggestion(kind, "is modelled so in the course")
+            self._suggestions[response] = suggestion
+        return self._suggestions[response]
+
+    def _offer_suggestion(self) -> None:
+        response = self.controls["response"].value
+        differs = bool(response) and self._suggested().kind != self.controls["kind"].value
+        show(self.suggestion, differs)
+        if differs:
+            kind, reason = self._suggested()
+            self.suggestion.description = f"Suggested: {kind}"
+            self.suggestion.tooltip = f"{response} {reason}. Click to use this model."
+
+    def update(self, _: object = None) -> None:
         """Offer only the choices that now make sense, then redraw."""
         if self._busy:
             return
-        self._busy, kind = True, self.controls["kind"].value
-        shown = {"scale": kind == "linear", "counts": kind != "linear", "order": kind == "ordinal"}
-        for key, visible in shown.items():
-            self.controls[key].layout.display = "flex" if visible else "none"
-            self.controls[key].value = self.controls[key].value if visible else ""
-        taken = (self.controls["response"].value, self.controls["counts"].value)
-        self._offer("predictors", [column for column in self.data if column not in taken])
-        ticked = self.controls["predictors"].value
-        for key in ("logged", "squared", "grouped"):
-            self._offer(key, list(self.data[list(ticked)].select_dtypes("number")))
-        self._pairs = {f"{a} × {b}": (a, b) for a, b in combinations(ticked[:7], 2)}
-        self._offer("interactions", list(self._pairs))
-        self._busy = False
+        with self._without_redrawing():
+            bench_controls.offer_what_fits(self.controls, list(self.data), self._numeric)
+        self._offer_suggestion()
         super().update()
 
-    def _show(
-        self, axes: list[Axes], language: str, interactions: Any, order: str, **chosen: Any
-    ) -> Readout:
-        self.fit, self.code = None, ""
-        if self._trouble:
-            raise CourseError(self._trouble)
-        pairs, levels = (
-            tuple(map(self._pairs.__getitem__, interactions)),
-            filter(None, map(str.strip, order.split(","))),
+    def _room(self, recipe: Recipe, fit: AnyFit) -> Room:
+        """The axes are those of the model with no predictors, so they stay as boxes are ticked."""
+        bare = replace(recipe, predictors=(), logged=(), squared=(), grouped=(), interactions=())
+        if bare not in self._rooms:
+            try:
+                self._rooms[bare] = Room.around(bare.fit(self.data))
+            except CourseError:  # a row that only this model uses is at fault
+                return Room.around(fit)
+        return self._rooms[bare]
+
+    def _recipe(self, interactions: tuple[str, ...], order: str, **chosen: Any) -> Recipe:
+        pairs = bench_controls.pairs_of(chosen["predictors"])
+        levels = [level.strip() for level in order.split(",")]
+        return Recipe(
+            self._table.loading,
+            interactions=tuple(pairs[label] for label in interactions if label in pairs),
+            order=tuple(filter(None, levels)),
+            **chosen,
         )
-        recipe = Recipe(self._loading, interactions=pairs, order=tuple(levels), **chosen)
-        with doubts() as caught:
-            self.fit = fit = recipe.fit(self.data)
+
+    def _notes(self, recipe: Recipe, fit: AnyFit) -> str:
+        notes = [*fit.design.coding_notes(), *fit.design.notes]
+        unexposed = len(self.data) - len(fit.design.source)
+        if unexposed:
+            notes.append(f"Left out: {count(unexposed, 'row')} where {recipe.exposure} is 0.")
+        return " ".join(notes)
+
+    def _show(
+        self, axes: list[Panel], language: str, against: str, zoom: bool, **chosen: Any
+    ) -> Readout:
+        self.fit = None
+        self.code = ""
+        if not chosen["response"]:
+            raise CourseError(self._table.trouble or "Choose a response.")
+        recipe = self._recipe(**chosen)
+        advice.check(recipe, self.data)
+        with sources.doubts() as caught:
+            try:
+                fit = recipe.fit(self.data)
+            except CourseError as error:
+                raise advice.in_terms_of_controls(error) from None
+        with sources.doubts():
+            room = self._room(recipe, fit)
+        self.fit = fit
         self.code = getattr(recipe, language)(fit)
-        draw_slopes(axes[0], fit.names, fit, None)
-        draw_checks(axes[1:], fit)
-        return [*(Problem(doubt.message) for doubt in caught), fit, interpret(fit), Code(self.code)]
+
+        predictors = plottable(fit.design)
+        asked = [variable for variable in predictors if variable.columns == (against,)]
+        if predictors:
+            draw_model(axes[0], fit, sweep_of(fit.design, (asked or predictors)[0]), room)
+        draw_residuals(axes[1], fit, room, zoom)
+        return [
+            *[Problem(doubt.message) for doubt in caught],
+            Headline(summary(fit)),
+            Coefficients(fit, old=None, scales={}) if fit.names else "",
+            self._notes(recipe, fit),
+            interpret(fit),
+            Code(self.code),
+        ]
 
 
 def workbench(data: pd.DataFrame | None = None) -> Workbench:
     """Pick a bundled data set or upload a file, build a model by ticking boxes, and copy its code.
 
     The model can be linear, logistic, poisson, gamma, multinomial or ordinal. The code can be for
-    course_lib, statsmodels or R.
+    course_lib, statsmodels or R. A bundled set opens on a model that the course fits to it. Any
+    other table opens on its last numeric column, with the kind of model that suits that column.
 
     Parameters
     ----------

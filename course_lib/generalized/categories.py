@@ -160,6 +160,11 @@ class CategoricalFit(LikelihoodFit):
         best = climb(start[free], deviance, step, sizes=np.zeros(len(free)))
         return best.deviance - self.deviance
 
+    def probabilities_at(self, X: Matrix) -> Matrix:
+        """Each category's probability for these rows of the design matrix."""
+        P, _ = self.rule.apply(self._layout(X) @ self.parameters)
+        return P
+
     def predict(self, new: Data | None = None) -> Table:
         """Each category's probability for new rows, such as {"x": 5}, or else for those fitted."""
         table, X = self.design.to_predict(new)
