@@ -8,11 +8,13 @@ from .confounding import confounding
 from .diagnostics import influence
 from .holding_fixed import holding_fixed
 from .latent import cutpoints
+from .lineup import lineup
 from .logistic_curve import likelihood
 from .models import variables
 from .one_distribution import distribution
 from .ordering import ordering
 from .own_line import line
+from .plane import plane
 from .planning import planner
 from .projection import projection
 from .repeated_samples import sampling

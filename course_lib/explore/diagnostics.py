@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arguments import Data
 from ..core.arrays import Vector
+from ..core.errors import CourseError
 from ..core.numbers import number
 from ..diagnostics.influence import influence as influence_table
 from ..explain.ols import right_side
@@ -22,12 +23,12 @@ LEAST_COOKS = 0.001  # the foot of the logarithmic scale
 MOST_LISTED = 200
 
 
-def _room(values: Vector) -> tuple[float, float]:
+def _room(values: Vector, central: int) -> tuple[float, float]:
     """Limits that hold the data, and the central row wherever it is moved."""
     reach = (REACH + 0.6) * values.std()
     margin = 0.05 * np.ptp(values)
-    low = min(values.mean() - reach, values.min() - margin)
-    high = max(values.mean() + reach, values.max() + margin)
+    low = min(values[central] - reach, values.min() - margin)
+    high = max(values[central] + reach, values.max() + margin)
     return low, high
 
 
@@ -64,8 +65,8 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
     if not design.index.is_unique:
         names = [f"#{i}" for i in range(design.n)]
     central = int(original.h.round(10).argmin())
-    x_room = _room(x)
-    y_room = _room(y)
+    x_room = _room(x, central)
+    y_room = _room(y, central)
     x_title = x_label(design)
     y_title = y_label(design)
 
@@ -79,8 +80,15 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
         is_out = np.isin(names, out)
         kept = np.flatnonzero(~is_out)
         values = design.values | {design.formula.predictors[0]: xs, design.formula.response: ys}
-        fit = LinearFit(replace(design, values=values).with_terms(design.formula.terms).take(kept))
-        measures = influence_table(fit)
+        try:
+            moved_design = replace(design, values=values).with_terms(design.formula.terms)
+            fit = LinearFit(moved_design.take(kept))
+            measures = influence_table(fit)
+        except CourseError:
+            raise CourseError(
+                "These points all lie on one line, so their influence cannot be measured. "
+                "Move the sliders, or press Reset."
+            ) from None
         cooks = measures["cooks"].to_numpy()
 
         def drag(i: int, to_x: float, to_y: float) -> Changes:
@@ -117,9 +125,12 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
             (leverage, fit.h, "leverage"),
             (distance, on_scale, "Cook's distance"),
         ]:
-            style.dots(panel, xs[kept], heights)
-            panel.hover(fit.design.index, click=lambda i: click(kept[i]))
-            style.label(panel, x_title, title)
+            # A row that is left out keeps its place, so that the pointer does not jump to another.
+            with_gaps = np.full(design.n, np.nan)
+            with_gaps[kept] = heights
+            style.dots(panel, xs, with_gaps)
+            panel.hover(design.index, click=click)
+            style.label(panel, x_title, title, "Click to leave out")
         leverage.set_ylim(0, 1.03)
         style.guide(distance, 1)
         distance.set_yscale("log")

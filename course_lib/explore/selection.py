@@ -1,25 +1,26 @@
 """Explorers for model selection (chapter 5)."""
 
 from functools import cache
-from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
-
+from ..core.arguments import Data, Names
 from ..core.errors import CourseError
-from ..core.numbers import p_value
-from ..core.tables import Table
+from ..core.numbers import fixed, number
 from ..explain.searches import BEST
+from ..inference.candidates import LinearCandidates
+from ..linear.base import Model
 from ..linear.ols import LinearFit, design_of
 from ..plots import style
-from ..selection import stepwise as searching
 from ..selection.subsets import best_subsets, criteria
-from .controls import choice, slider
-from .models import label_margin, term_boxes, ticked_design
-from .shell import Explorer, Readout
+from . import rankings, searches
+from .controls import choice, reveal, slider
+from .models import term_boxes
+from .panel import Panel
+from .shell import Explorer, Headline, Readout
+
+MOST_TERMS = 20
 
 
-def stepwise(formula: Any, data: Any = None) -> Explorer:
+def stepwise(formula: Model, data: Data | None = None) -> Explorer:
     """Step through forward, backward and stepwise selection, and see each decision being made.
 
     Each candidate is judged by the p-value of its partial F test. The same α is the limit for
@@ -36,7 +37,8 @@ def stepwise(formula: Any, data: Any = None) -> Explorer:
     Returns
     -------
     Explorer
-        A widget with lists for the method and α, and a slider for the step.
+        A widget with lists for the method and α, and a slider for the step. The line for α can
+        be dragged.
 
     Examples
     --------
@@ -44,50 +46,64 @@ def stepwise(formula: Any, data: Any = None) -> Explorer:
     Explorer: Each candidate's partial F ...
     """
     design = design_of(formula, data, "explore.stepwise")
-    labels = [term.label for term in design.formula.terms]
+    models = LinearCandidates(design)
+    labels = [style.shorten(term.label, 19) for term in models.terms]
+    highest_sigma = searches.highest_sigma(models)
 
     @cache
-    def search(direction: str, alpha: float) -> searching.Selection:
-        return searching.stepwise(formula, data, direction, enter=alpha)
+    def search(direction: str, alpha: float) -> searches.Selection:
+        return searches.search(models, direction, alpha)
 
-    def view(axes: list[Axes], direction: str, alpha: float, step: int) -> Readout:
+    def view(axes: list[Panel], direction: str, alpha: float, step: int) -> Readout:
         found = search(direction, alpha)
-        step, steps = min(step, len(found.path)), found.steps
-        for move in found.options[step]:
-            size = np.sqrt(min(move.statistic, 1e6))
-            axes[0].barh(move.term, size, color=style.ORANGE if move.adds else style.BLUE)
-            axes[0].text(size, move.term, f" p {p_value(move.p)}", va="center", size=8)
-        axes[0].margins(x=0.3)
-        style.name_rows(axes[0], [style.shorten(name, 19) for name in labels])
-        style.label(
-            axes[0], "square root of the partial F", "", "Blue: could leave. Orange: could enter."
-        )
-        style.curve(axes[1], steps.index, steps["sigma"], color=style.PALE, marker="o")
-        style.curve(axes[1], steps.index[: step + 1], steps["sigma"].iloc[: step + 1], marker="o")
-        axes[1].set_xticks(steps.index)
-        style.label(axes[1], "step", "residual standard deviation")
-        coming = (
-            f"Next: {steps['action'].iloc[step + 1]}."
-            if step < len(found.path)
-            else "The search stops here."
-        )
-        return [f"Now: {found.fits[step].formula}. {coming}", steps.iloc[: step + 1, :-1]]
+        step = min(step, len(found.path))
+        taken = found.path[:step]
+        visited = [found.rules.start, *(move.after for move in taken)]
+        actions = ["start", *map(found.action, taken)]
+        sigmas = [searches.sigma(models, model) for model in visited]
 
-    controls = {
-        "direction": choice(
-            "method", {"stepwise": "both", "forward": "forward", "backward": "backward"}
-        ),
-        "alpha": choice("α", [0.01, 0.05, 0.1, 0.15, 0.25], 0.1),
-        "step": slider("step", 0, len(labels) + 2, 1, 0),
-    }
-    about = "Each candidate's partial F at one step of a search, and the path so far."
+        searches.draw_tests(axes[0], labels, found.options[step], alpha)
+        searches.draw_path(axes[1], actions, sigmas)
+        axes[1].set_xlim(-0.4, max(len(labels) + 2, len(found.path)) + 0.4)
+        axes[1].set_ylim(0, 1.1 * max(highest_sigma, *sigmas))
+
+        now = design.formula.with_terms(models.terms_of(visited[-1]))
+        coming = "The search stops here."
+        if step < len(found.path):
+            coming = f"Next: {found.action(found.path[step])}."
+        return [
+            Headline(f"Now: {now}. {coming}"),
+            f"So far: {', '.join(actions)}. s = {number(sigmas[-1])}.",
+        ]
+
+    methods = {"stepwise": "both", "forward": "forward", "backward": "backward"}
+    method = choice("method", methods)
+    limit = choice("α", searches.ALPHAS, 0.1)
+    steps = slider("step", 0, 1, 1, 0)
+
+    def fit_slider_to_path(_: object = None) -> None:
+        try:
+            length = len(search(method.value, limit.value).path)
+        except CourseError:
+            length = 0  # the view gives the reason
+        steps.max = max(length, 1)  # a slider needs two ends
+        steps.disabled = length == 0
+
+    fit_slider_to_path()
+    method.observe(fit_slider_to_path, "value")
+    limit.observe(fit_slider_to_path, "value")
     return Explorer(
-        about, controls, view, height=max(3, min(6, 0.26 * len(labels))), left=label_margin(labels)
+        "Each candidate's partial F test at one step of a search, and the path so far.",
+        {"direction": method, "alpha": limit, "step": steps},
+        view,
+        height=max(2.6, 0.6 + 0.17 * len(labels)),
+        widths=[440, 220],
+        margins={0: {"left": 16 + 5.5 * max(map(len, labels))}},
     )
 
 
-def subsets(formula: Any, data: Any = None, start: Any = None) -> Explorer:
-    """Tick terms, and see where your model stands among the subsets (up to 200 of each size).
+def subsets(formula: Model, data: Data | None = None, start: Names | None = None) -> Explorer:
+    """Tick terms, and see where your model stands among the subsets (up to 300 of each size).
 
     Parameters
     ----------
@@ -103,7 +119,7 @@ def subsets(formula: Any, data: Any = None, start: Any = None) -> Explorer:
     -------
     Explorer
         A widget with a box for each term, and a list of measures to judge by: adjusted R², Cp, AIC,
-        AICc and BIC.
+        AICc and BIC. Reveal marks the best model and its close rivals, and names every dot.
 
     Examples
     --------
@@ -111,38 +127,44 @@ def subsets(formula: Any, data: Any = None, start: Any = None) -> Explorer:
     Explorer: Your model for y among the subsets of each size. ...
     """
     design = design_of(formula, data, "explore.subsets")
-    if len(design.formula.terms) > 20:
-        raise CourseError("This explorer takes up to 20 terms. For more, use cl.best_subsets.")
-    full, table = LinearFit(design), best_subsets(formula, data, keep=200)
+    if len(design.formula.terms) > MOST_TERMS:
+        raise CourseError(
+            f"This explorer takes up to {MOST_TERMS} terms. For more, use cl.best_subsets."
+        )
+    full = LinearFit(design)
+    models = LinearCandidates(design)
+    field = rankings.Field(full, best_subsets(formula, data, keep=rankings.MOST_OF_A_SIZE))
 
-    def view(axes: list[Axes], terms: tuple[str, ...], measure: str) -> Readout:
-        fit = LinearFit(ticked_design(design, terms))
-        yours, sign = criteria(full, fit.sse, fit.df_model), -1 if measure == "r2_adj" else 1
-        best = table.loc[(sign * table[measure]).idxmin()]
-        for ax, name, title in [(axes[0], "r2", "R²"), (axes[1], measure, BEST[measure])]:
-            style.dots(ax, table["size"], table[name], color=style.GREY, alpha=0.4)
-            style.dots(
-                ax,
-                best["size"],
-                best[name],
-                f"best by {BEST[measure]}",
-                marker="*",
-                ms=15,
-                color=style.ORANGE,
-            )
-            style.dots(ax, fit.df_model, yours[name], "yours", ms=8, alpha=1)
-            ax.locator_params("x", integer=True)
-            style.label(ax, "number of slopes", title)
-        style.legend(axes[0], loc="lower right")
-        ahead = int(np.sum(sign * table[measure] < sign * yours[measure] - 1e-9))
-        rows = Table([yours, best[list(yours)].to_dict()], ["yours", "best"])
+    def view(axes: list[Panel], terms: tuple[str, ...], measure: str, answer: bool) -> Readout:
+        ticked = models.chosen(term for term in models.terms if term.label in terms)
+        sse, df = models.sse_and_df(ticked)
+        size = design.n - df - 1
+        yours = criteria(full, sse, size)
+
+        for panel, name in zip(axes, ["r2", measure]):
+            field.draw(panel, name, answer)
+            if answer:
+                field.draw_winners(panel, name, measure)
+            style.dots(panel, [size], [yours[name]], "yours", ms=8, alpha=1)
+        title = "Click a dot to tick its terms" if answer else "Each grey dot is a model"
+        style.label(axes[0], "number of slopes", "R²", title)
+        better = "Higher" if measure == "r2_adj" else "Lower"
+        style.label(axes[1], "number of slopes", BEST[measure], f"{better} is better")
+        style.legend(axes[1])
+
+        score = f"{BEST[measure]} = {rankings.score_text(measure, yours[measure])}"
+        standing = field.standing(measure, yours[measure])
         return [
-            f"{ahead} of the {len(table)} models shown beat yours. The best has {', '.join(best['terms'])}.",
-            rows,
+            Headline(f"Yours: {score}, R² = {fixed(yours['r2'], 3)}. {standing}"),
+            field.verdict(measure) if answer else "",
+            field.note,
         ]
 
     measures = {name: key for key, name in BEST.items()}
-    controls = {"terms": term_boxes(design, start), "measure": choice("judge by", measures, "aicc")}
-    return Explorer(
-        f"Your model for {design.response} among the subsets of each size.", controls, view
-    )
+    controls = {
+        "terms": term_boxes(design, start),
+        "measure": choice("judge by", measures, "aicc"),
+        "answer": reveal(),
+    }
+    about = f"Your model for {design.response} among the subsets of each size."
+    return Explorer(about, controls, view, height=2.6, widths=[280, 380])

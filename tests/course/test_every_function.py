@@ -125,6 +125,7 @@ def calls(data, names=USUAL):
         "plots.box_cox": lambda: [cl.box_cox(ols())],
         "plots.intervals": lambda: [cl.pairwise(ols(), g, "none")],
         "plots.curves": lambda: [{y: ols(line)}, {}],
+        "explore.plane explore.lineup": lambda: [plane, data],
         "explore.coding": lambda: [formula("y ~ g"), data],
         "explore.line explore.sampling": lambda: [line, data],
         "explore.distribution": lambda: [y, data],
