@@ -1,5 +1,6 @@
 """The controls that explorers are made of. Each has a `value`."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -32,6 +33,14 @@ def slider(
         return widgets.IntSlider(**options)
     decimals = len(f"{step:.12f}".rstrip("0").split(".")[1])
     return widgets.FloatSlider(**options, readout_format=f".{decimals}f")
+
+
+def value_of(control: Any) -> Any:
+    """A control's value, without the rounding error that a browser's slider adds."""
+    if isinstance(control, widgets.FloatSlider):
+        decimals = 9 - math.floor(math.log10(control.step))
+        return round(control.value, decimals) + 0.0  # adding 0 turns -0.0 into 0.0
+    return control.value
 
 
 def nearest_allowed(control: object, value: Any) -> object:

@@ -20,7 +20,7 @@ from ..core.errors import CourseError
 from ..core.markup import as_html
 from ..plots import style
 from . import svg
-from .controls import button, nearest_allowed, row
+from .controls import button, nearest_allowed, row, value_of
 from .panel import Changes, Panel
 from .still import CAPTION, still
 
@@ -179,7 +179,7 @@ class Explorer:
     @property
     def settings(self) -> dict[str, Any]:
         """Each control's value."""
-        return {name: control.value for name, control in self.controls.items()}
+        return {name: value_of(control) for name, control in self.controls.items()}
 
     def change(self, **settings: Any) -> None:
         """Set several controls, and redraw once. A slider takes the nearest value that it has."""

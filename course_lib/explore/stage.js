@@ -205,7 +205,9 @@ class Panel {
 
   press(event) {
     const at = this.pointer(event);
-    const spot = this.nearest(at);
+    let spot = this.nearest(at);
+    // A point that only has a name lets the press through to the surface under it.
+    if (!spot?.along && !spot?.click) spot = this.spots.find((spot) => spot.shape === "surface") ?? spot;
     this.choose(spot);
     if (event.button !== 0 || !spot || !(spot.along || spot.click)) return;
     this.held = { spot, start: at, last: at, place: this.place(spot), moved: false };
