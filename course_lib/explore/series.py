@@ -1,29 +1,29 @@
 """Explorers for time series (chapter 9)."""
 
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ..core import arguments
-from ..core.distributions import t_multiplier
-from ..core.numbers import number, p_phrase, percent
-from ..design.design import build
+from ..core.arguments import Data, Names
+from ..core.arrays import Matrix
+from ..core.errors import CourseError
+from ..core.numbers import fixed, percent
+from ..design.design import Design, build
 from ..explain.ols import headline
-from ..linear.ols import LinearFit, ols
-from ..plots import style, time_series
-from ..series.autocorrelation import acf, durbin_watson
-from ..series.residuals import has_lagged_response, series_of
-from .controls import slider
+from ..linear.ols import LinearFit
+from ..plots import style
+from ..plots.data import y_label
+from ..plots.time_series import draw_in_time
+from ..series.residuals import Series, has_lagged_response, series_of
+from . import in_time, trends
+from .controls import Memory, NewSample, slider
 from .models import term_boxes, ticked_design
-from .shell import Explorer, Readout
+from .panel import Panel
+from .shell import Explorer, Headline, Readout
 
-
-def _verdict(fit: LinearFit) -> str:
-    if has_lagged_response(fit, series_of(fit, "the explorer")):
-        return "With a lagged response the Durbin-Watson test is invalid. Read the ACF."
-    test = durbin_watson(fit)
-    return f"Durbin-Watson = {number(test.statistic, 3)}, {p_phrase(test.p)}"
+MOST_LAGS = 24
+LAGGED = "With a lagged response the Durbin-Watson test is invalid. Read the ACF."
 
 
 def autocorrelation(seed: int = 0) -> Explorer:
@@ -41,46 +41,73 @@ def autocorrelation(seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
-        A widget with sliders for ρ and the number of periods.
+        A widget with sliders for ρ and the number of periods, and a button for a new sample.
+        Click one of the intervals to see the series behind it.
 
     Examples
     --------
     >>> cl.explore.autocorrelation()
     Explorer: Simulated autocorrelated errors: ...
     """
-    shocks = np.random.default_rng(arguments.whole("seed", seed)).standard_normal((200, 2000))
+    seed = arguments.whole("seed", seed)
 
-    def view(axes: list[Axes], rho: float, n: int) -> Readout:
-        errors = shocks[:n].copy()
-        for i in range(1, n):  # each column is one series, with variance 1 throughout
-            errors[i] = rho * errors[i - 1] + np.sqrt(1 - rho**2) * errors[i]
-        t = np.arange(n) - (n - 1) / 2
-        slopes = t @ errors / (t @ t)
-        se = np.sqrt((n * errors.var(axis=0) - slopes**2 * (t @ t)) / (n - 2) / (t @ t))
-        reach = t_multiplier(0.95, n - 2) * se
-        fit = ols("y ~ t", {"t": t, "y": errors[:, 0]})
-        time_series.draw_residuals_in_time(axes[0], series_of(fit, "the explorer"))
-        time_series.draw_acf(axes[1], acf(fit, 12))
-        misses, order = np.abs(slopes) > reach, np.arange(40)
-        colours = np.where(misses[:40], style.RED, style.BLUE)
-        axes[2].vlines(
-            order, (slopes - reach)[:40] * n, (slopes + reach)[:40] * n, colors=list(colours)
-        )
-        style.guide(axes[2], 0, color=style.INK)
-        style.label(axes[2], "simulated series", "estimated total rise", "95% intervals (truth: 0)")
+    @lru_cache(maxsize=1)
+    def shocks(sample: int) -> Matrix:
+        random = np.random.default_rng([seed, sample])
+        return random.standard_normal((trends.MOST_PERIODS, trends.SERIES))
+
+    def view(axes: list[Panel], rho: float, n: int, sample: int, shown: int) -> Readout:
+        found = trends.simulate(shocks(sample), rho, n)
+        e = found.y[:, shown] - found.fitted(shown)
+        partners = [(np.arange(lag, n), np.arange(n - lag)) for lag in range(1, 13)]
+        basis = np.column_stack([np.ones(n) / np.sqrt(n), found.t / np.linalg.norm(found.t)])
+        trends.draw_series(axes[0], found, shown)
+        in_time.draw_acf(axes[1], in_time.correlations(e, partners), n)
+        trends.draw_intervals(axes[2], found, shown)
         return [
-            _verdict(fit),
-            f"Of 2,000 such series, {percent(1 - misses.mean())} have an interval that covers the truth.",
+            in_time.verdict(e, basis, partners, breaks=np.zeros(0, int)),
+            Headline(
+                f"Of {trends.SERIES:,} simulated series, {percent(1 - found.misses.mean(), 4)} have "
+                "a 95% interval that covers the true trend, which is 0."
+            ),
         ]
 
-    controls = {"rho": slider("ρ", -0.9, 0.95, 0.05, 0.7), "n": slider("periods", 20, 200, 10, 80)}
+    controls = {
+        "rho": slider("ρ", -0.9, 0.95, 0.05, 0.7),
+        "n": slider("periods", 20, trends.MOST_PERIODS, 10, 80),
+        "sample": NewSample(),
+        "shown": Memory(0),
+    }
     about = (
-        "Simulated autocorrelated errors: the residuals, their ACF, and intervals for the trend."
+        "Simulated autocorrelated errors: one series, its residuals' ACF, and intervals for the "
+        "trend."
     )
-    return Explorer(about, controls, view, 3, 3.0)
+    return Explorer(about, controls, view, panels=3, height=2.8, widths=[255, 180, 245])
 
 
-def series(formula: str, data: Any, start: Any = None) -> Explorer:
+def _observed(design: Design) -> Series:
+    """The response in time. Only one term is fitted: any that names a panel's units, or the first."""
+    terms = design.formula.terms
+    with_units = [term for term in terms if any(variable.units for variable in term.variables)]
+    term = with_units[0] if with_units else terms[0]
+    found = series_of(LinearFit(ticked_design(design, (term.label,))), "explore.series")
+    return Series(design.y, found.timeline)
+
+
+def _draw_rows(panel: Panel, found: Series, design: Design, colour: str, name: str | None) -> None:
+    """A line through time, whose points give their rows' names."""
+    draw_in_time(panel, found, found.e, color=colour, name=name)
+    style.dots(panel, found.timeline.times + 1, found.e, color=colour, ms=2, alpha=1)
+    panel.hover(design.index)
+
+
+def _verdict(fit: LinearFit, found: Series, partners: in_time.Partners) -> str:
+    if has_lagged_response(fit, found):
+        return LAGGED
+    return in_time.verdict(fit.e, fit.solution.whiten(fit.X), partners, found.breaks)
+
+
+def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
     """Tick a trend, seasons, lags or an intervention, and see what is left in the residuals.
 
     Every model uses the same rows.
@@ -106,15 +133,47 @@ def series(formula: str, data: Any, start: Any = None) -> Explorer:
     Explorer: The fit to level through time, ...
     """
     design = build(formula, data)
+    boxes = term_boxes(design, start)
+    observed = _observed(design)
+    lags = min(MOST_LAGS, design.n // 3 + 1)
+    partners = [observed.pairs(lag) for lag in range(1, lags + 1)]
+    y_title = y_label(design)
+    # The axes start with room for the residuals of the mean alone, and a little more.
+    reach = 1.1 * np.abs(design.y - design.y.mean()).max()
+    y_room = design.y.mean() + np.array([-reach, reach])
+    first = observed.timeline.times[0] + 1
 
-    def view(axes: list[Axes], terms: tuple[str, ...]) -> Readout:
+    def view(axes: list[Panel], terms: tuple[str, ...]) -> Readout:
         fit = LinearFit(ticked_design(design, terms))
-        found = series_of(fit, "the explorer")
-        time_series.draw_fit_in_time(axes[0], fit, found)
-        time_series.draw_residuals_in_time(axes[1], found)
-        time_series.draw_acf(axes[2], acf(fit))
+        if fit.df_resid < 2 or not fit.mse > 0:
+            raise CourseError("This model leaves too little error to examine. Untick a term.")
+        found = Series(fit.e, observed.timeline)
+        through_time, residuals, acf = axes
+
+        through_time.backdrop(
+            lambda: _draw_rows(through_time, observed, design, style.GREY, "observed")
+        )
+        draw_in_time(through_time, found, fit.y_hat, color=style.RED, name="fitted")
+        through_time.update_datalim([(first, y_room[0]), (first, y_room[1])])
+        style.legend(through_time)
+        style.label(through_time, "period", y_title, "The fit through time")
+
+        residuals.backdrop(lambda: style.guide(residuals, y=0))
+        _draw_rows(residuals, found, design, style.BLUE, None)
+        residuals.update_datalim([(first, -reach), (first, reach)])
+        style.label(residuals, "period", "residual", "Residuals. Point at one for its period")
+
+        r = in_time.correlations(fit.e, partners)
+        in_time.draw_acf(acf, r, fit.n)
+
+        readout: list[object] = [headline(fit), _verdict(fit, found, partners)]
         single = [fit.names[places[0]] for places in fit.design.places.values() if len(places) == 1]
-        return [headline(fit), _verdict(fit), *[fit.coefficients.loc[single]] * bool(single)]
+        if single:
+            readout.append(fit.coefficients.loc[single])
+        return [*readout, Headline(f"The autocorrelation at lag 1 is {fixed(r[0], 2)}.")]
 
     about = f"The fit to {design.response} through time, its residuals, and their ACF."
-    return Explorer(about, {"terms": term_boxes(design, start)}, view, 3, 3.0)
+    margins = {i: {"left": 52} for i in range(3)}
+    return Explorer(
+        about, {"terms": boxes}, view, panels=3, height=2.2, widths=[245, 245, 190], margins=margins
+    )

@@ -1,26 +1,28 @@
 """Explorers for groups and transformations (chapter 7)."""
 
-from typing import Any
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
-from matplotlib.axes import Axes
 
+from ..core.arguments import Data
+from ..core.errors import CourseError
+from ..core.numbers import number
 from ..design.design import build
-from ..design.expressions import quote
-from ..explain.asking import interpret
 from ..explain.ols import headline
 from ..inference.groups import group_models
-from ..linear.ols import LinearFit
-from ..linear.transformations import back_transform
 from ..plots import linear, style
-from ..plots.data import groups_of, one_predictor
-from .controls import choice
-from .shell import Explorer, Readout
+from ..plots.data import groups_of, one_predictor, y_label
+from . import group_lines, scales
+from .controls import Memory, choice, slider
+from .panel import Changes, Panel
+from .scales import ScaledFit, limits_of
+from .shell import Explorer, Headline, Readout
 
-SCALES = {"as it is": "{}", "log": "log({})", "square root": "sqrt({})", "reciprocal": "I(1/{})"}
+MODELS = {"pooled": "pooled", "constant shift": "shift", "full": "full"}
 
 
-def groups(formula: str, data: Any, by: str) -> Explorer:
+def groups(formula: str, data: Data, by: str) -> Explorer:
     """Switch among one line, parallel lines and separate lines for the groups of `by`.
 
     For groups g, the pooled model is y ~ x, the constant-shift model is y ~ x + g, and the full
@@ -40,7 +42,7 @@ def groups(formula: str, data: Any, by: str) -> Explorer:
     -------
     Explorer
         A widget with a list of the three models. It shows the lines, the residuals, and the F tests
-        between the models.
+        between the models. Drag the upright line to read the gap between the groups anywhere.
 
     Examples
     --------
@@ -49,35 +51,69 @@ def groups(formula: str, data: Any, by: str) -> Explorer:
     """
     models = group_models(formula, data, by)
     design = models.pooled.design
-    x, membership = linear.swept_column(design, None), groups_of(design, by)
-    xs, grid = design.column(x), linear.along(design, x)
+    x = linear.swept_column(design, None)
+    xs = design.column(x)
+    membership = groups_of(design, by)
+    levels = membership.categories
+    stops, step = group_lines.round_values(xs)
+    new = linear.along(design, x, len(stops) + 2)
+    new[x] = np.r_[xs.min(), stops, xs.max()].clip(xs.min(), xs.max())
+    fitted = {}
+    for name in MODELS.values():
+        fitted[name] = group_lines.lines_of(getattr(models, name), new, x, by, levels)
+    tests = models.tests[["f", "p"]]
 
-    def view(axes: list[Axes], model: str) -> Readout:
-        fit = getattr(models, model)
-        style.guide(axes[1], 0)
-        for i, level in enumerate(membership.categories):
-            rows, look = membership.codes == i, style.group_style(i)
-            style.dots(axes[0], xs[rows], fit.y[rows], level, ms=4.5, **look)
-            colour = style.INK if model == "pooled" else look["color"]
-            style.curve(axes[0], grid[x], fit.predict(grid.assign(**{by: level})), color=colour)
-            style.dots(axes[1], xs[rows], fit.e[rows], ms=4.5, **look)
-        style.legend(axes[0], by)
-        style.label(axes[0], design.column_label(x), linear.response_label(fit))
-        style.label(axes[1], design.column_label(x), "residual")
-        return [headline(fit), fit.coefficients[["estimate", "se", "p"]], models.tests[["f", "p"]]]
+    heights = [lines.heights[np.isfinite(lines.heights)] for lines in fitted.values()]
+    x_room = limits_of(xs)
+    y_room = limits_of(design.y, *heights)
+    e_room = limits_of(*[lines.fit.e for lines in fitted.values()])
+    x_title = design.column_label(x)
+    y_title = y_label(design)
+    others = ", with the other predictors at typical values" if len(new.columns) > 1 else ""
 
-    options = {"pooled": "pooled", "constant shift": "shift", "full": "full"}
+    def view(axes: list[Panel], model: str, at: float) -> Readout:
+        lines = fitted[model]
+        scatter, residuals = axes
+        scatter.backdrop(
+            lambda: group_lines.draw_groups(scatter, xs, design.y, membership, design.index)
+        )
+        group_lines.draw_lines(scatter, lines, at, pooled=model == "pooled")
+        scatter.handle(f"gap at {x}", lambda to_x, _: {"at": to_x}, x=at)
+        scatter.set_xlim(x_room)
+        scatter.set_ylim(y_room)
+        style.legend(scatter, by)
+        style.label(scatter, x_title, y_title, "Drag the upright line to read the gap")
+
+        residuals.backdrop(lambda: style.guide(residuals, 0))
+        group_lines.draw_groups(residuals, xs, lines.fit.e, membership, design.index)
+        residuals.set_xlim(x_room)
+        residuals.set_ylim(e_room)
+        style.label(residuals, x_title, "residual", "What the model leaves")
+        gaps = group_lines.gaps(lines, at, levels)
+        return [
+            headline(lines.fit),
+            lines.coefficients,
+            tests,
+            Headline(f"The gap at {x} = {number(at, 10)}{others}: {gaps}"),
+        ]
+
+    middle = stops[len(stops) // 2]
+    controls = {
+        "model": choice("model", MODELS),
+        "at": slider("gap at", float(stops[0]), float(stops[-1]), step, float(middle)),
+    }
     about = f"Lines for {design.response} in each group of {by}, and their residuals."
-    return Explorer(about, {"model": choice("model", options)}, view)
+    return Explorer(about, controls, view, height=2.4, widths=[330, 330])
 
 
-def transformations(formula: str, data: Any) -> Explorer:
+def transformations(formula: str, data: Data) -> Explorer:
     """Choose a scale for each side of "y ~ x", and see the fit on that scale and the original one.
 
     Parameters
     ----------
     formula
-        A formula with one numeric predictor, such as "y ~ x". Write it without transformations.
+        A formula with one numeric predictor, such as "y ~ x". If it has transformations, as in
+        "log(y) ~ x", the explorer starts from them.
     data
         A table that holds the formula's columns.
 
@@ -85,6 +121,7 @@ def transformations(formula: str, data: Any) -> Explorer:
     -------
     Explorer
         A widget with a list of scales for each side: as it is, log, square root and reciprocal.
+        Click a point to follow it from one scale to the next, and to read its prediction interval.
 
     Examples
     --------
@@ -93,32 +130,85 @@ def transformations(formula: str, data: Any) -> Explorer:
     """
     design = build(formula, data)
     one_predictor(design)
-    y, x = (v.columns[0] for v in (design.formula.response, *design.formula.predictors))
-    grid = linear.along(design, x, 300)
+    lefts, first_left = scales.scales_for(design.formula.response)
+    rights, first_right = scales.scales_for(design.formula.predictors[0])
+    y = design.formula.response.columns[0]
+    x = design.formula.predictors[0].columns[0]
+    xs = design.column(x)
+    ys = design.column(y)
+    grid = linear.along(design, x, 150)
+    x_title = design.column_label(x)
+    y_title = design.column_label(y)
 
-    def view(axes: list[Axes], left: str, right: str) -> Readout:
-        fit = LinearFit(build(f"{left.format(quote(y))} ~ {right.format(quote(x))}", design.source))
-        scaled, predictor = one_predictor(fit.design), fit.design.formula.predictors[0]
-        style.dots(axes[0], scaled, fit.y)
-        style.curve(axes[0], np.sort(scaled), fit.y_hat[np.argsort(scaled)])
-        style.label(
-            axes[0],
-            fit.design.axis_label(predictor),
-            linear.response_label(fit),
-            "The chosen scales",
-        )
-        linear.draw_residuals(axes[1], fit)
-        ys = design.column(y)
-        back = back_transform(fit, grid).clip(upper=ys.max() + 9 * np.ptp(ys))
-        linear.draw_band(axes[2], grid[x], back, None, style.SKY, 0.25)
-        style.dots(axes[2], design.column(x), ys)
-        style.curve(axes[2], grid[x], back["fit"])
-        axes[2].set_ylim(ys.min() - 0.15 * np.ptp(ys), ys.max() + 0.15 * np.ptp(ys))
-        style.label(axes[2], design.column_label(x), design.column_label(y), "Back, with 95% band")
-        return [fit.formula, headline(fit), interpret(fit).splitlines()[0]]
+    @cache
+    def fit_on(left: str, right: str) -> ScaledFit:
+        return scales.scaled_fit(design, left, right, grid)
 
-    controls = {"left": choice(y, SCALES), "right": choice(x, SCALES)}
+    fit_on(first_left, first_right)  # the formula as it was given must work
+    possible: dict[str, list[ScaledFit]] = {left: [] for left in lefts.values()}
+    for left, fits in possible.items():
+        for right in rights.values():
+            with suppress(CourseError):
+                fits.append(fit_on(left, right))
+    every = [scaled for fits in possible.values() for scaled in fits]
+    room = scales.room_for_bands(ys, every)
+    fitted_room = limits_of(*[scaled.fitted for scaled in every])
+    residual_room = limits_of(*[scaled.residuals for scaled in every])
+
+    followed = Memory(None)
+
+    def click(i: int) -> Changes:
+        return {"row": None if i == followed.value else i}
+
+    def draw_original(panel: Panel) -> None:
+        style.guide(panel, 0)
+        style.dots(panel, xs, ys)
+        panel.hover(design.index, click=click)
+
+    def view(axes: list[Panel], left: str, right: str, row: int | None) -> Readout:
+        try:
+            scaled = fit_on(left, right)
+        except CourseError as error:
+            raise CourseError(f"{error} Here, choose another scale from the lists.") from None
+        fit = scaled.fit
+        alike = [other.fit for other in possible.get(left) or [scaled]]
+
+        chosen, residuals, back = axes
+        ends = [scaled.x.argmin(), scaled.x.argmax()]
+        style.dots(chosen, scaled.x, fit.y)
+        chosen.hover(design.index, click=click)
+        style.curve(chosen, scaled.x[ends], fit.y_hat[ends])
+        chosen.set_xlim(limits_of(scaled.x))
+        chosen.set_ylim(limits_of(fit.y, *[other.y_hat for other in alike]))
+        style.label(chosen, scaled.x_title, scaled.y_title, "Click a point to follow it")
+
+        residuals.backdrop(lambda: style.guide(residuals, 0))
+        style.dots(residuals, scaled.fitted, scaled.residuals)
+        residuals.hover(design.index, click=click)
+        residuals.set_xlim(fitted_room)
+        residuals.set_ylim(residual_room)
+        style.label(residuals, "fitted value (z score)", "residual / s", "Residuals against fitted")
+
+        back.backdrop(lambda: draw_original(back))
+        scales.draw_back(back, grid[x].to_numpy(), scaled, room)
+        back.set_xlim(limits_of(xs))
+        style.label(back, x_title, y_title, "Back, with a 95% prediction band")
+
+        readout = [Headline(fit.formula), headline(fit), scaled.meaning]
+        if row is not None:
+            clouds = [(scaled.x, fit.y), (scaled.fitted, scaled.residuals), (xs, ys)]
+            for panel, (across, up) in zip(axes, clouds):
+                style.dots(panel, across[row], up[row], color=style.ORANGE, marker="D", ms=7)
+            readout.append(scales.about_row(scaled, row))
+        return [*readout, scales.band_warning(scaled, room)]
+
+    controls = {
+        "left": choice(y, lefts, first_left),
+        "right": choice(x, rights, first_right),
+        "row": followed,
+    }
     about = (
         f"{y} against {x} on the scales you choose, the residuals, and the fit transformed back."
     )
-    return Explorer(about, controls, view, 3, 3.0)
+    margins = {i: {"left": 56} for i in range(3)}
+    return Explorer(about, controls, view, panels=3, height=2.6, margins=margins)
