@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Vector
-from ..core.numbers import fixed, number
+from ..core.numbers import number
 from ..core.tables import Table
 from ..design.design import build
 from ..inference.sums_of_squares import sums_of_squares
@@ -14,7 +14,7 @@ from ..linear.ols import LinearFit
 from ..plots import style
 from .controls import reveal, slider
 from .panel import Panel
-from .shell import Explorer, Headline, Readout
+from .shell import Explorer, Readout
 from .stacks import draw_stack, name_colours
 
 PARTS = {"intercept": style.ORANGE, "regression": style.BLUE, "error": style.PALE}
@@ -149,13 +149,14 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
         _draw_sizes(axes[1], original, now, room)
         _draw_shares(axes[2], original, now)
         measures = _measures(fit, now)
-        headline = f"R² = {fixed(fit.r2, 3)} and uncorrected R² = {fixed(measures[2], 3)}."
+        notes = []
         if answer:
-            headline += f" They agree if you add {number(-times * fit.mean)}: the mean is then 0."
+            notes = [
+                f"The two R² agree if you add {number(-times * fit.mean)}: the mean is then 0."
+            ]
         return [
             _compared(_six_sums(original), _six_sums(now), names),
-            _compared(_measures(fit, original), measures, MEASURES),
-            Headline(headline),
+            _compared(_measures(fit, original), measures, MEASURES).described("", notes),
         ]
 
     controls = {

@@ -29,7 +29,7 @@ THIRDS = {"low": (style.SKY, "v"), "middle": (style.GREY, "o"), "high": (style.O
 
 
 def _checked_names(*names: str) -> Names:
-    for argument, name in zip(Names._fields, names):
+    for argument, name in zip(["treatment", "outcome", "third"], names):
         if not isinstance(name, str) or not name.strip():
             raise CourseError(
                 f"{argument} must be a name in quotes, not {arguments.kind_of(name)}."

@@ -14,7 +14,7 @@ from tests.support import ROOT
 
 STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
 LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
-PLAIN = ["core", "design", *STATISTICS, "explain", "plots"]
+PLAIN = ["core", "design", *STATISTICS, "explain", "plots", "explore"]
 PATHS = sorted((ROOT / "course_lib").glob("[!_]*/*.py"))
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS}
 

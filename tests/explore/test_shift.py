@@ -30,7 +30,7 @@ def test_the_tables_are_those_of_a_refit(explorer):
     changed = ozone.assign(personal=1.5 * ozone["personal"] - 7)
     fit = smf.ols("personal ~ outdoor + home + time_out", changed).fit()
     uss = fit.uncentered_tss
-    sums, measures, _ = explorer.render(add=-7.0, times=1.5)[1]
+    sums, measures = explorer.render(add=-7.0, times=1.5)[1]
     expected = [uss - fit.centered_tss, uss - fit.ssr, fit.ess, fit.ssr, uss, fit.centered_tss]
     close(sums["now"], expected)
     f_all = fit.f_test("Intercept = 0, outdoor = 0, home = 0, time_out = 0").fvalue
