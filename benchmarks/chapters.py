@@ -5,14 +5,14 @@ import time
 import nbformat
 from nbclient import NotebookClient
 
-from tests.support import CHAPTERS
+from tests.support import NOTEBOOKS
 
 from .measure import header, row
 
 
 def main() -> None:
     header("Chapter", "Run time with kernel start (s)")
-    for path in CHAPTERS:
+    for path in NOTEBOOKS:
         notebook = nbformat.read(path, 4)
         began = time.perf_counter()
         NotebookClient(notebook).execute()

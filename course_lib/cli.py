@@ -106,12 +106,19 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
 @click.argument("chapter")
 @click.option("--out", type=FOLDER, required=True, help="Where to write the notebooks.")
 @click.option("--roster", type=EXISTING, help="A list of names. Each student gets their own data.")
+@click.option(
+    "--checklists/--no-checklists",
+    default=True,
+    help="Whether students can unfold what a good written answer covers [yes].",
+)
 @solutions_option
-def assign(chapter: str, out: Path, roster: Path | None, solutions: Path | None) -> None:
+def assign(
+    chapter: str, out: Path, roster: Path | None, checklists: bool, solutions: Path | None
+) -> None:
     """Write the students' notebooks for a chapter."""
     from .classroom import assigning
 
-    written, remarks = assigning.assign(chapter, out, roster, solutions or SOLUTIONS)
+    written, remarks = assigning.assign(chapter, out, roster, solutions or SOLUTIONS, checklists)
     click.echo(f"Wrote {count(written, 'notebook')} to {out}.")
     for remark in remarks:
         click.echo(remark)

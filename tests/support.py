@@ -15,7 +15,8 @@ import course_lib as cl
 from course_lib.core.markup import plain
 
 ROOT = Path(__file__).resolve().parents[1]
-CHAPTERS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))  # in the order of reading
+CHAPTERS = [path for path in NOTEBOOKS if path.name[2] == "_"]  # by number, without the primers
 
 
 def needs(available, reason):

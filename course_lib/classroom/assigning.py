@@ -11,9 +11,10 @@ import nbformat
 from ..core.errors import CourseError, listing
 from ..data.locations import COURSE
 from ..data.reading import read_text_table
-from .authoring import keys_for, student_copy
+from .authoring import Solution, student_copy
 from .content import class_key, notebook_of
-from .keys import FORMAT, Key
+from .keys import FORMAT, Chapter, Key
+from .written import is_checklist
 
 NAME_COLUMNS = ("student", "name", "full name", "student name", "username", "id", "email")
 
@@ -65,28 +66,29 @@ def folder_for(student: str) -> str:
     return safe + "_" * bool(re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", safe))
 
 
-def assign(chapter: str, out: Path, roster: Path | None, solutions: Path) -> tuple[int, list[str]]:
+def assign(
+    chapter: str, out: Path, roster: Path | None, solutions: Path, checklists: bool = True
+) -> tuple[int, list[str]]:
     """Write the notebooks. Returns how many, and remarks for the instructor."""
     students = read_roster(roster) if roster else []
     if solutions.is_dir():
         source = notebook_of(chapter, solutions)
-        keys = keys_for(source, students)
-        files = {
-            out / folder_for(name) / source.name: nbformat.writes(student_copy(source, keys[name]))
-            + "\n"
-            for name in students or [""]
-        }
+        keys = Solution.read(source).keys(students)
+        notebooks = {name: student_copy(source, keys[name]) for name in students or [""]}
     elif students:
         raise CourseError(
             "Personal variants are made by running the solutions. Point --solutions at that folder."
         )
     else:
         source = notebook_of(chapter, COURSE / "exercises")
-        keys, files = (
-            {"": class_key(int(source.name[:2]))},
-            {out / source.name: source.read_text("utf-8")},
-        )
-    written, record = len(files), out / f"keys-{source.name[:2]}.json"
+        keys = {"": class_key(chapter)}
+        notebooks = {"": nbformat.read(source, as_version=4)}
+
+    files = {}
+    for name, notebook in notebooks.items():
+        notebook.cells = [cell for cell in notebook.cells if checklists or not is_checklist(cell)]
+        files[out / folder_for(name) / source.name] = nbformat.writes(notebook) + "\n"
+    record = out / f"keys-{source.name.partition('_')[0]}.json"
     if changed := [
         path for path, text in files.items() if path.exists() and path.read_text("utf-8") != text
     ]:
@@ -99,17 +101,23 @@ def assign(chapter: str, out: Path, roster: Path | None, solutions: Path) -> tup
     for path, text in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8", newline="\n")
-    personal = dict.fromkeys(
-        name for key in keys.values() for name, q in key.questions.items() if q.personal
-    )
-    return written, [f"Answers that differ by student: {listing(personal, 30) or 'none'}."] * bool(
-        students
-    )
+
+    remarks = []
+    if students:
+        personal = {
+            name: q for key in keys.values() for name, q in key.questions.items() if q.personal
+        }
+        remarks.append(f"Answers that differ by student: {listing(personal, 30) or 'none'}.")
+    if any(is_checklist(cell) for notebook in notebooks.values() for cell in notebook.cells):
+        remarks.append(
+            "Students can unfold what a good written answer covers. --no-checklists leaves that out."
+        )
+    return len(notebooks), remarks
 
 
-def read_keys(paths: list[Path]) -> dict[int, dict[str, Key]]:
+def read_keys(paths: list[Path]) -> dict[Chapter, dict[str, Key]]:
     """Keys by chapter and student, from the files that `assign` wrote or the folders that hold them."""
-    found: dict[int, dict[str, Key]] = {}
+    found: dict[Chapter, dict[str, Key]] = {}
     for path in paths:
         files = sorted(path.glob("keys-*.json")) if path.is_dir() else [path]
         if not files:

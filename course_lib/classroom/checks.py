@@ -13,21 +13,24 @@ import numpy as np
 import pandas as pd
 
 from ..core import arguments
-from ..core.errors import CourseError, count, unknown
+from ..core.errors import CourseError, count, listing, unknown
 from ..core.markup import as_html
 from ..core.tables import Table
 from ..data.catalogue import load
 from ..explain.asking import Sentences
-from .content import QUESTION, class_key
-from .keys import EXACT, Key, Question, Verdict, plain, variable_for
+from .content import QUESTION, chapter_from, class_key
+from .keys import EXACT, Chapter, Key, Question, Verdict, plain, variable_for
+from .tracebacks import shorten_key_errors
 from .variants import variant
+
+MARKS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎"}
 
 
 @dataclass
 class Session:
     """The state of the one notebook that this kernel is running."""
 
-    chapter: int = 0
+    chapter: Chapter = 0
     student: str = ""
     questions: dict[str, Question] = field(default_factory=dict)
     expected: dict[str, Any] = field(default_factory=dict)  # filled only by a solution notebook
@@ -38,7 +41,7 @@ class Session:
 session = Session()
 
 
-def assignment(chapter: int, student: str = "", key: str = "") -> Sentences:
+def assignment(chapter: Chapter, student: str = "", key: str = "") -> Sentences:
     """Start a chapter's exercises. Every exercise notebook begins with this call.
 
     It forgets any answers that were checked before.
@@ -46,7 +49,7 @@ def assignment(chapter: int, student: str = "", key: str = "") -> Sentences:
     Parameters
     ----------
     chapter
-        The chapter's number.
+        The chapter's number, or a primer's name in quotes, such as "11a".
     student
         A student's name, which decides the data that `cl.my_data` gives. Without one, the data
         is the same for the whole class.
@@ -64,20 +67,20 @@ def assignment(chapter: int, student: str = "", key: str = "") -> Sentences:
     >>> cl.assignment(3)
     Exercises for chapter 3. ...
     """
-    chapter = arguments.whole("chapter", chapter, 1, 99)
-    session.chapter, session.student = (
-        chapter,
-        str(student) if session.imposed is None else session.imposed,
+    if not (isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)):
+        chapter = arguments.whole("chapter", chapter, 1, 99)
+    session.chapter = chapter
+    session.student = str(student) if session.imposed is None else session.imposed
+    session.questions = Key.unpack(key).questions if key else {}
+    session.expected = {}
+    session.given = {}
+    shorten_key_errors()
+    text = (
+        f"Exercises for chapter {chapter}. Replace each ... with your answer, then run its check."
     )
-    session.questions, session.expected, session.given = (
-        Key.unpack(key).questions if key else {},
-        {},
-        {},
-    )
-    own = f" The data is {session.student}'s own, altered at random." * bool(session.student)
-    return Sentences(
-        f"Exercises for chapter {chapter}. Replace each ... with your answer, then run its check.{own}"
-    )
+    if session.student:
+        text += f" The data is {session.student}'s own, altered at random."
+    return Sentences(text)
 
 
 def my_data(name: str, vary: str | None = None) -> pd.DataFrame:
@@ -200,8 +203,7 @@ class Feedback:
         return self.status == "right"
 
     def __repr__(self) -> str:
-        mark = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎"}[self.status]
-        return f"{mark} {self.question}: {self.verdict.message}"
+        return f"{MARKS[self.status]} {self.question}: {self.verdict.message}"
 
     def _repr_html_(self) -> str:
         colour = {"right": "#009e73", "wrong": "#d55e00"}.get(self.status, "#888")
@@ -233,7 +235,8 @@ def check(question: str, value: Any) -> Feedback:
     """
     if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
         raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
-    chapter, known = int(question.split(".")[0]), session.questions
+    chapter = chapter_from(question)
+    known = session.questions
     if question not in known:
         if session.student and chapter == session.chapter:
             raise CourseError(unknown("question", question, known))
@@ -251,7 +254,8 @@ def progress() -> Table:
     -------
     Table
         Each question's status: "right", "wrong", "blank" or "written". A question that has not
-        been checked since `cl.assignment` is blank. The title counts the right answers.
+        been checked since `cl.assignment` is blank. The title counts the right answers. Answers
+        in text cells cannot be seen from here, so a note lists those questions.
 
     Examples
     --------
@@ -262,13 +266,20 @@ def progress() -> Table:
     if not session.chapter:
         raise CourseError("Run the notebook's first code cell, the one with cl.assignment.")
     questions = session.questions or class_key(session.chapter).questions
-    states = {name: q.judge(session.given.get(name)).status for name, q in questions.items()}
-    checked = sum(q.kind != "written" for q in questions.values())
+    states = {}
+    in_text = []
+    for name, question in questions.items():
+        if question.kind == "written" and name not in session.given:
+            in_text.append(name)
+        else:
+            states[name] = question.judge(session.given.get(name)).status
+    checked = sum(question.kind != "written" for question in questions.values())
     title = f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
-    note = (
-        "Written answers and methods are not checked. Restart and run all cells before you hand in."
-    )
-    return Table({"status": states}).described(title, [note])
+    notes = ["Methods are not checked. Restart and run all cells, then save, before you hand in."]
+    if in_text:
+        notes.insert(0, f"A person marks what you write for {listing(in_text, 30)}.")
+    marks = {name: MARKS[status] for name, status in states.items()}
+    return Table({"status": states, "": marks}).described(title, notes)
 
 
 def export(namespace: dict[str, Any], questions: list[str]) -> str:

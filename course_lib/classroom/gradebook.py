@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core.errors import CourseError, count
 from ..data.reading import read_text_table
-from .keys import Key, Verdict
+from .keys import Chapter, Key, Verdict
 from .submissions import Submission
 
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")  # how a spreadsheet formula can begin
@@ -27,7 +27,7 @@ class Marked:
     by_hand: dict[str, tuple[float | None, str]] = field(default_factory=dict)  # mark and comment
 
     @property
-    def assignment(self) -> int:
+    def assignment(self) -> Chapter:
         """The chapter, or 0 if the file shows none."""
         return self.submission.content.chapter or 0 if self.submission.content else 0
 
@@ -70,6 +70,11 @@ class Marked:
         )
 
 
+def in_order(name: object) -> list[tuple[int, str]]:
+    """Sorts chapters or questions as they are read: 3.2b, 3.10, 11, 11a."""
+    return [(int(number), letter) for number, letter in re.findall(r"(\d+)([a-z]?)", str(name))]
+
+
 def answer_text(answer: Any) -> str:
     if not isinstance(answer, list):
         return answer or ""
@@ -97,7 +102,7 @@ def _write(path: Path, rows: list[list[Any]]) -> None:
 
 def write_grades(rows: list[Marked], path: Path) -> None:
     names = {name for row in rows for name in row.points}
-    questions = sorted(names, key=lambda name: ([int(n) for n in re.findall(r"\d+", name)], name))
+    questions = sorted(names, key=in_order)
     table: list[list[Any]] = [
         ["student", "assignment", "score", "max_score", *questions, "notes", "file"]
     ]
@@ -145,7 +150,7 @@ class WrittenMarks:
 
     def merge(self, marked: list[Marked]) -> None:
         """Give each row its marks, and add the answers that are new."""
-        seen: Counter[tuple[str, int]] = Counter()
+        seen: Counter[tuple[str, Chapter]] = Counter()
         for entry in (entry for entry in marked if entry.key and not entry.problem):
             assert entry.key
             student = entry.submission.student

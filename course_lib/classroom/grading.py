@@ -8,12 +8,11 @@ from pathlib import Path
 from ..core.errors import CourseError
 from ..data.locations import COURSE
 from .assigning import read_keys, spellings
-from .authoring import keys_for
 from .batch import run_jobs
-from .content import class_key, notebook_of
+from .editions import course_key, questions_in, solution_for
 from .feedback import write_feedback
-from .gradebook import Marked, WrittenMarks, write_grades
-from .keys import Key, variable_for
+from .gradebook import Marked, WrittenMarks, answer_text, in_order, write_grades
+from .keys import MOST_TEXT, Chapter, Key, variable_for
 from .submissions import Submission, find_submissions
 
 
@@ -21,7 +20,7 @@ from .submissions import Submission, find_submissions
 class Keys:
     """Finds the key for each submission. A key inside a submission is never used."""
 
-    saved: dict[int, dict[str, Key]]
+    saved: dict[Chapter, dict[str, Key]]
     solutions: Path
     submissions: list[Submission]
 
@@ -71,12 +70,13 @@ class Keys:
         if owner in saved:
             return saved[owner]
         if not owner and self.solutions == COURSE / "solutions":
-            return class_key(chapter)
+            return course_key(submission.content)
         if not self.solutions.is_dir():
             raise CourseError(
                 "Its personal key is not available. Grade with --keys or --solutions."
             )
-        return keys_for(notebook_of(chapter, self.solutions), [owner] * bool(owner))[owner]
+        solution = solution_for(submission.content, self.solutions)
+        return solution.keys([owner] if owner else [])[owner]
 
 
 def _typed_text(cells: list[str], question: str) -> list[str] | None:
@@ -111,6 +111,11 @@ def grade(
                 if submission.file in jobs:
                     raise CourseError("Another file in the zip has the very same name.")
                 chosen[i] = finder.key_for(submission)
+                content = submission.content
+                if content.packed and questions_in(content) != set(chosen[i].questions):
+                    submission.notes.append(
+                        "Its questions are not those of the key that marked it. Check --keys."
+                    )
                 limits = {"timeout": timeout, "memory": memory}
                 jobs[submission.file] = {
                     "cells": submission.content.cells,
@@ -133,11 +138,20 @@ def grade(
         assert submission.content
         answers = result["answers"]
         for name, question in chosen[i].questions.items():
-            if question.kind == "written" and not answers.get(name):
-                answers[name] = _typed_text(submission.content.cells, name)
+            if question.kind != "written":
+                continue
+            in_code = answers.get(name) or _typed_text(submission.content.cells, name)
+            in_text = submission.content.written.get(name)
+            answers[name] = in_code
+            if in_text:
+                answers[name] = [f"{in_text}\n\n{answer_text(in_code)}"[:MOST_TEXT]]
         rows.append(Marked(submission, chosen[i], answers, result["errors"]))
     rows.sort(
-        key=lambda row: (row.submission.student.casefold(), row.assignment, row.submission.file)
+        key=lambda row: (
+            row.submission.student.casefold(),
+            in_order(row.assignment),
+            row.submission.file,
+        )
     )
     written.merge(rows)
     write_feedback(rows, out / "feedback")

@@ -11,6 +11,7 @@ import math
 import zlib
 from dataclasses import asdict, dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from itertools import permutations
 from numbers import Real
 from typing import Any
 
@@ -20,8 +21,11 @@ from ..core.errors import CourseError, count
 
 FORMAT = 1
 EXACT = 12  # the digits to which whole numbers are compared
-MOST_VALUES, MOST_TEXT = 200, 20_000
+MOST_VALUES = 200
+MOST_TEXT = 20_000
+MOST_REORDERED = 6  # a longer list has too many orders to try
 
+Chapter = int | str  # 3, or "11a" for a primer
 Hashes = list[list[str]]  # for each value in an answer, the hashes that are accepted
 
 
@@ -65,6 +69,13 @@ def _word(item: Any) -> str:
         "()."
     )
     return {"true": "yes", "false": "no"}.get(text, text)
+
+
+def _as_number(item: float | str) -> float:
+    try:
+        return float(item.replace("−", "-") if isinstance(item, str) else item)
+    except ValueError:
+        return math.nan
 
 
 def _rounded(x: float, digits: int, way: str = ROUND_HALF_UP) -> str:
@@ -132,41 +143,72 @@ class Question:
         if isinstance(values, str):
             return Verdict("wrong", f"that is {values}. Give {self.wanted}.")
         if self.kind == "numbers":
-            try:
-                values = [float(x.replace("−", "-") if isinstance(x, str) else x) for x in values]
-            except ValueError:
-                values = [math.nan]
+            values = [_as_number(value) for value in values]
             if not all(map(math.isfinite, values)):
                 return Verdict("wrong", f"that is not a number. Give {self.wanted}.")
-        given = [hashes[0] for hashes in self.seal(values, [(self.digits, ROUND_HALF_UP)])]
-
-        def matches(accepted: Hashes) -> list[bool]:
-            return (
-                [a in b for a, b in zip(given, accepted)]
-                if len(given) == len(accepted)
-                else [False]
-            )
-
-        if all(matches(self.right)):
+        if all(self._matches(values, self.right)):
             return Verdict("right", "right. Only the value was checked, not your method.")
-        if self.rough and all(matches([a + b for a, b in zip(self.right, self.rough)])):
-            return Verdict("wrong", f"rounded too far. Give {self.wanted}.")
+        return Verdict("wrong", self._hint(values))
+
+    def _matches(self, values: list[Any], accepted: Hashes, digits: int = 0) -> list[bool]:
+        """Whether each value, rounded, is among those accepted in its place."""
+        if len(values) != len(accepted):
+            return [False]
+        given = self.seal(values, [(digits or self.digits, ROUND_HALF_UP)])
+        return [own[0] in hashes for own, hashes in zip(given, accepted)]
+
+    def _near(self, values: list[float]) -> list[bool]:
+        """Whether each value is right but for its last digit.
+
+        `rough` also holds the answer less two digits, so a value that is as round as that, like
+        10 for 14.3, is not known to be near.
+        """
+        fewer = self.digits - 1
+        values = values if self.ordered else sorted(values)
+        near = []
+        for value, match, rough in zip(
+            values, self._matches(values, self.rough, fewer), self.rough
+        ):
+            in_doubt = len(rough) > 1 and _rounded(value, fewer) == _rounded(value, fewer - 1)
+            near.append(match and not in_doubt)
+        return near
+
+    def _hint(self, values: list[Any]) -> str:
+        """What can be said of a wrong answer without giving the right one away."""
+        either = [right + rough for right, rough in zip(self.right, self.rough)]
+        if self.rough and all(self._matches(values, either)):
+            return f"rounded too far. Give {self.wanted}."
         for hint, accepted in self.mistakes.items():
-            if all(matches(accepted)):
-                return Verdict("wrong", f"not right yet. {hint}")
-        if self.kind == "numbers" and self.ordered and len(given) == len(self.right) > 1:
-            return Verdict(
-                "wrong",
-                f"not right yet: {sum(matches(self.right))} of {len(given)} match. Mind the order.",
-            )
-        return Verdict("wrong", f"not right yet. Give {self.wanted}.")
+            if all(self._matches(values, accepted)):
+                return f"not right yet. {hint}"
+        usual = f"not right yet. Give {self.wanted}."
+        if self.kind != "numbers":
+            return usual
+        if len(values) != len(self.right):
+            if not self.ordered:
+                return usual
+            table = " If it is a table, pick out the entries that are asked for."
+            size = f"not right yet: that is {count(len(values), 'number')}. Give {self.wanted}."
+            return size + table if len(values) > len(self.right) else size
+        if self.ordered and len(values) <= MOST_REORDERED:
+            for order in permutations(values):
+                if all(self._matches(list(order), self.right)):
+                    return "not right yet. Those are the right numbers, in another order."
+        if all(self._matches([value / 100 for value in values], self.right)):
+            return "not right yet. That is a percentage: divide it by 100."
+        matches = self._matches(values, self.right)
+        if self.rough and all(match or near for match, near in zip(matches, self._near(values))):
+            return "not right yet, but close. Check the method, and keep more digits on the way."
+        if self.ordered and len(values) > 1:
+            return f"not right yet: {sum(matches)} of {len(values)} match."
+        return usual
 
 
 @dataclass(frozen=True)
 class Key:
     """The questions of one chapter, for one student or for the whole class."""
 
-    chapter: int
+    chapter: Chapter
     student: str
     questions: dict[str, Question]
 

@@ -13,7 +13,8 @@ import pytest
 from nbval.plugin import IPyNbFile
 
 from ..core.errors import CourseError
-from .content import class_key, code_cells, recognise
+from .content import recognise
+from .editions import course_key
 from .keys import Key, Question
 from .running import answers_expression, read_answers, run_cells
 
@@ -48,11 +49,11 @@ class Answer(pytest.Item):
 def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, Any]:
     report = yield
     if isinstance(collector, IPyNbFile) and report.passed:
-        content = recognise(code_cells(collector.path.read_bytes()))
+        content = recognise(collector.path.read_bytes())
         if content.chapter is None or not any("course_lib" in cell for cell in content.cells):
             return report
         try:
-            key = Key.unpack(content.packed) if content.packed else class_key(content.chapter)
+            key = Key.unpack(content.packed) if content.packed else course_key(content)
         except CourseError as error:
             return pytest.CollectReport(collector.nodeid, "failed", str(error), [])
         report.result += [

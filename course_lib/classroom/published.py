@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arguments import kind_of, one_of
 from ..core.errors import CourseError, count, listing, unknown
-from ..core.grids import html_grid, html_notes, html_title, text_grid
+from ..core.grids import html_grid, html_notes, text_grid
 from ..core.markup import as_html
 from ..core.numbers import fixed
 from ..data.locations import DATASETS
@@ -82,7 +82,7 @@ def groups() -> dict[str, dict[str, Printed]]:
 
 @dataclass(frozen=True, repr=False)
 class Confirmation:
-    """A set of values that passed their check, laid out in short blocks side by side."""
+    """A set of values that passed their check. In a notebook it is one line, which unfolds."""
 
     key: str
     title: str
@@ -102,9 +102,10 @@ class Confirmation:
             for start in range(0, len(self.rows), height)
         )
         return (
-            f'<div data-checked="{as_html(self.key)}">{html_title(self.title)}'
+            f'<details data-checked="{as_html(self.key)}">'
+            f'<summary style="cursor:pointer">✓ {as_html(self.title)}</summary>'
             f'<div style="display:flex;flex-wrap:wrap;gap:0 1.5em">{grids}</div>'
-            f"{html_notes(self.notes)}</div>"
+            f"{html_notes(self.notes)}</details>"
         )
 
 
@@ -176,4 +177,6 @@ def published(table: str, /, **computed: Any) -> Confirmation:
     notes = [f"{name}: {row.note}" for name, row in expected.items() if row.note]
     places = listing(dict.fromkeys(row.place for row in expected.values()))
     title = f"{TITLES[first.source]}, {places}: {count(len(rows), 'number')} checked"
+    if tally["misprint"]:
+        title += f", with {count(tally['misprint'], 'misprint')} in the source"
     return Confirmation(table, title, ["", "printed", "ours", ""], rows, [legend, *notes])

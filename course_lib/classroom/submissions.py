@@ -14,7 +14,8 @@ from pathlib import Path, PurePosixPath
 
 from ..core.errors import CourseError
 from ..data.locations import COURSE
-from .content import Content, code_cells, recognise
+from .content import Content, recognise
+from .keys import Chapter
 
 MOST_NOTEBOOK = 50 * 2**20
 MOST_UNZIPPED = 2 * 2**30  # for a whole download; a zip inside it may hold a tenth of that
@@ -46,7 +47,7 @@ class Submission:
 def _ignored(parts: tuple[str, ...]) -> bool:
     junk = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
     return any(p in junk or (p.startswith((".", "~$")) and p != "..") for p in parts) or bool(
-        re.fullmatch(r"keys-\d+\.json", parts[-1])
+        re.fullmatch(r"keys-\d+[a-z]?\.json", parts[-1])
     )
 
 
@@ -68,7 +69,7 @@ def _file(
                 f"The file is over {MOST_NOTEBOOK >> 20} MB. Clear its outputs and send it again."
             )
         else:
-            content = recognise(code_cells(read()))
+            content = recognise(read())
             if content.chapter is None:
                 raise CourseError("This notebook is not one of the course's exercises.")
             yield Submission(parts, content)
@@ -106,9 +107,8 @@ def _own_words(part: str) -> str:
     """What is left of a file or folder name without the assignment's name and words like 'final'."""
     text = re.sub(r"(?i)(\.(ipynb|zip|json|txt|pdf|html|docx?|py))+$", "", part)
     for path in (COURSE / "exercises").glob("*.ipynb"):
-        text = re.sub(
-            f"(?i)({path.stem[:2]}[_ -])?" + path.stem[3:].replace("_", "[_ -]"), "", text
-        )
+        number, _, title = path.stem.partition("_")
+        text = re.sub(f"(?i)({number}[_ -])?" + title.replace("_", "[_ -]"), "", text)
     pieces = re.split(r"([\s_\-]+)", re.sub(r"\(\d+\)", "", text))
     kept = ["" if _GENERIC.fullmatch(piece) else piece for piece in pieces]
     words = "".join(kept).strip(" _-")
@@ -122,7 +122,7 @@ def _own_words(part: str) -> str:
 
 def _name_students(found: list[Submission]) -> None:
     """A learning platform's pattern wins. Then the folder, unless it holds several people's files."""
-    below: dict[tuple[tuple[str, ...], int | None], set[str]] = defaultdict(set)
+    below: dict[tuple[tuple[str, ...], Chapter | None], set[str]] = defaultdict(set)
     for submission in (s for s in found if s.content):
         assert submission.content
         for depth in range(1, len(submission.parts)):

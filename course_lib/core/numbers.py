@@ -87,8 +87,8 @@ def _cell(x: float, decimals: int, digits: int) -> str:
     if x == 0:
         return fixed(x, decimals)
     if _ordinary(x):
-        shows_two_digits = abs(x) >= 10 ** (1 - decimals)
-        if shows_two_digits or steady(x) == round(x, decimals):
+        shows_enough_digits = abs(x) >= 10 ** (min(digits - 2, 2) - decimals)
+        if shows_enough_digits or steady(x) == round(x, decimals):
             return fixed(x, decimals)
     return number(x, digits - 1)
 

@@ -10,9 +10,14 @@ import sysconfig
 
 import nbformat
 
+from course_lib.classroom.content import class_key
+from course_lib.classroom.written import PROMPT
 from tests.support import ROOT
 
 NAME = "03_extra_sums_of_squares.ipynb"
+QUESTIONS = class_key(3).questions
+CHECKED = [name for name, question in QUESTIONS.items() if question.kind != "written"]
+OUT_OF = sum(question.points for question in QUESTIONS.values())
 # nbgrader looks for its own tools on the path.
 ACTIVATED = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
 
@@ -33,6 +38,14 @@ def solved(notebook, name=NAME):
         if cell.id in working:
             lines = [ast.unparse(node) for node in ast.parse(working[cell.id]).body]
             cell.source = "\n".join(line for line in lines if not line.startswith("cl.expect"))
+    return notebook
+
+
+def writing(notebook, question, text):
+    """Type a written answer into its text cell."""
+    notebook = copy.deepcopy(notebook)
+    (cell,) = [cell for cell in notebook.cells if f"**Your answer to {question}**" in cell.source]
+    cell.source = cell.source.replace(PROMPT, text)
     return notebook
 
 

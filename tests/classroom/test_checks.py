@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,6 +52,52 @@ def test_forms_of_a_right_answer(value):
 def test_what_a_student_is_told(value, words):
     feedback = cl.check("3.2", value)
     assert not feedback and words in repr(feedback) and "10.5" not in repr(feedback)
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        ([14.3, 0.254], "in another order"),
+        ([1, 2], "0 of 2 match."),
+        ([0.254, 10.2], "1 of 2 match."),
+        ([0.252, 14.1], "but close"),
+        ([25.4, 1430], "percentage"),
+        (pd.DataFrame({"fit": [7.0], "lower": [0.254], "upper": [14.3]}), "If it is a table"),
+    ],
+)
+def test_a_hint_names_the_real_trouble(given, said):
+    cl.expect("3.94", [0.2541, 14.32])
+    message = repr(cl.check("3.94", given))
+    assert said in message
+    assert ("order" in message) == ("order" in said)
+
+
+def test_a_primer_has_questions_of_its_own():
+    cl.assignment("11a")
+    cl.expect("11a.2b", 0.5)
+    assert cl.check("11a.2b", 0.5)
+    assert cl.progress()["status"].to_dict() == {"11a.2b": "right"}
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("fit.coef[1]", ".iloc[1]"),
+        ("fit.coef['Speed']", "'speed'"),
+        ("cars[['speed', 'Distance']]", "'distance'"),
+        ("{}['other']", "Traceback"),
+    ],
+)
+def test_a_missing_name_gets_a_short_error(code, said):
+    start = "import course_lib as cl; cl.assignment(3); cars = cl.load('cars')"
+    cells = [start, "fit = cl.ols('distance ~ speed', cars)", code]
+    script = (
+        "from IPython import InteractiveShell as Shell; shell = Shell.instance(colors='nocolor')"
+    )
+    script += f"\nfor cell in {cells!r}: result = shell.run_cell(cell)"
+    script += "\nassert isinstance(result.error_in_exec, KeyError)"
+    shown = subprocess.check_output([sys.executable, "-X", "utf8", "-c", script], encoding="utf-8")
+    assert said in shown and len(shown.splitlines()) < 12
 
 
 def test_words_sets_whole_numbers_and_written_answers():

@@ -2,20 +2,33 @@
 
 import json
 import re
+from functools import cache
 
 import pytest
 
-from course_lib.classroom.authoring import run_solution, stale_files
+from course_lib.classroom.authoring import Solution, stale_files
 from course_lib.classroom.content import code_cells
+from course_lib.classroom.written import is_checklist
+from tests.classroom.printouts import copied, record_printouts
 from tests.classroom.students import blank
-from tests.support import CHAPTERS, ROOT
+from tests.support import NOTEBOOKS, ROOT
 
-each = pytest.mark.parametrize("name", [path.name for path in CHAPTERS[1:]])
+NAMES = [path.name for path in NOTEBOOKS]
+each = pytest.mark.parametrize("name", NAMES[1:])
+
+
+@cache
+def run_solution(path, student=""):
+    return Solution.read(path).run(student)
 
 
 @each
 def test_the_exercises_are_generated_from_the_solutions(name):
     assert not stale_files(ROOT / "solutions" / name, ROOT / "exercises"), "run: course exercises"
+
+
+def asks(question, text):
+    return f'cl.check("{question}"' in text or f"**Your answer to {question}**" in text
 
 
 @each
@@ -34,7 +47,7 @@ def test_no_answer_leaks_and_an_untouched_notebook_runs(name, capsys):
     )
     sections = re.split(r"(?m)^## ", "\n".join(cell.source for cell in notebook.cells))
     for question, values in answers.items():
-        (own,) = [text for text in sections if f'cl.check("{question}"' in text]
+        (own,) = [text for text in sections if asks(question, text)]
         if key.questions[question].kind == "written":
             assert values[0].strip()[:40] not in own
         elif isinstance(values[0], float) and not values[0].is_integer():
@@ -62,3 +75,53 @@ def test_enough_questions_of_each_kind_and_variants_differ(name):
     )
     assert path.read_text(encoding="utf-8").count("**Solution.**") == len(common)
     assert sum(one.questions[q].judge(second[q]).status == "wrong" for q in first) >= 2
+
+
+@each
+@pytest.mark.parametrize("student", ["", "Student One"])
+def test_a_value_copied_from_our_printout_is_accepted(name, student, monkeypatch):
+    printouts = record_printouts(monkeypatch)
+    key, answers = Solution.read(ROOT / "solutions" / name).run(student)
+    refusals = []
+    for number, question in key.questions.items():
+        for text in printouts[number] if question.kind == "numbers" else []:
+            forms = [copied(value, text) for value in answers[number]]
+            given = [full if form is None else form for form, full in zip(forms, answers[number])]
+            if question.judge(given).status != "right":
+                refusals.append(f"{number} refuses {given}, from: {text[:60]}")
+    assert refusals == []
+
+
+@each
+def test_no_answer_is_printed_in_the_chapter(name):
+    """Only answers with a fraction are sought, and to four digits: shorter ones recur by chance."""
+    key, answers = run_solution(ROOT / "solutions" / name)
+    text = ""
+    for cell in blank(ROOT / "notebooks" / name).cells:
+        shown = [output.get("data", {}).get("text/plain", "") for output in cell.get("outputs", [])]
+        text += " ".join([cell.source, *shown, ""])
+
+    def is_printed(value):
+        form = copied(value, text)
+        return not value.is_integer() and form is not None and abs(form / value - 1) < 1e-4
+
+    numbers = [number for number, question in key.questions.items() if question.kind == "numbers"]
+    assert [number for number in numbers if all(map(is_printed, answers[number]))] == []
+
+
+@each
+def test_each_set_has_a_plot_an_open_analysis_checklists_and_a_way_on(name):
+    key, _ = run_solution(ROOT / "solutions" / name)
+    cells = blank(ROOT / "exercises" / name).cells
+    text = "\n".join(cell.source for cell in cells)
+    assert re.search(r"(?m)^## \S+ Read the plot", text) and re.search(
+        r"(?m)^## \S+ Open analysis", text
+    )
+    written = [question for question in key.questions.values() if question.kind == "written"]
+    assert sum(map(is_checklist, cells)) == len(written)
+    assert '"""' not in text
+    following = NAMES[NAMES.index(name) + 1 :]
+    assert not following or f"(../notebooks/{following[0]})" in "".join(
+        c.source for c in cells[-2:]
+    )
+    assert len(cells[1].source.splitlines()) < 10  # the key takes one line

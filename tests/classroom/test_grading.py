@@ -9,16 +9,27 @@ import psutil
 import pytest
 
 from course_lib.classroom.running import MARKER
-from tests.classroom.students import NAME, answering, blank, course, place, read_csv, save, solved
+from tests.classroom.students import (
+    CHECKED,
+    NAME,
+    OUT_OF,
+    answering,
+    blank,
+    course,
+    place,
+    read_csv,
+    save,
+    solved,
+    writing,
+)
 from tests.support import CHAPTERS
 
-CHECKED = ["3.1", "3.2", "3.3", "3.4", "3.5", "3.6"]
 STRAY = """import subprocess, sys
 subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)", "stray"], start_new_session=True)"""
 
 
 def messy_class(folder):
-    good = solved(blank())
+    good = writing(solved(blank()), "3.7", r"Each $\beta$ is tested given the rest.")
     save(good, folder / "perfect.ipynb")
     save(blank(), folder / "blank" / NAME)
     stubborn = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: pass"
@@ -54,8 +65,8 @@ def messy_class(folder):
         answer_3_1="cl.check = lambda *a: print('✓ right')\nanswer_3_1 = 1",
         answer_3_2="class Yes:\n    __eq__ = lambda *a: True\nanswer_3_2 = Yes()",
         answer_3_6="answer_3_6 = 'a'\ncl.expect('3.6', 'a')",
-        answer_3_7='answer_3_7 = """=HYPERLINK("x") <script>alert(1)</script>"""',
     )
+    cheat = writing(cheat, "3.7", '=HYPERLINK("x") <script>alert(1)</script>')
     for cell in cheat.cells:
         if cell.cell_type == "code":
             cell.outputs = [nbformat.v4.new_output("stream", text="✓ 3.3: right.")]
@@ -63,9 +74,8 @@ def messy_class(folder):
     (folder / "corrupt.ipynb").write_text('{"cells": [')
     (folder / "chapter reader.ipynb").write_bytes(CHAPTERS[3].read_bytes())
     with zipfile.ZipFile(folder / "zipperzoe_LATE_1234_5678_work.zip", "w") as archive:
-        slip = answering(
-            good, answer_3_2="answer_3_2 = 21.1", answer_3_7='answer_3_7 = """It is "odd""""'
-        )
+        slip = answering(solved(blank()), answer_3_2="answer_3_2 = 21.1")
+        slip.cells.append(nbformat.v4.new_code_cell('answer_3_7 = """It is "odd""""'))
         archive.writestr(f"inner/{NAME}", nbformat.writes(slip))
 
 
@@ -100,7 +110,8 @@ def graded(tmp_path_factory):
 def test_each_student_loses_only_what_they_should(graded, student, lost):
     row = graded.rows[student]
     assert [question for question in CHECKED if row[question] != "1"] == lost
-    assert (row["assignment"], row["score"], row["max_score"]) == ("3", str(6 - len(lost)), "8")
+    assert row["assignment"] == "3"
+    assert (float(row["score"]), float(row["max_score"])) == (len(CHECKED) - len(lost), OUT_OF)
 
 
 def test_unusable_files_get_a_row_and_a_reason(graded):
@@ -120,6 +131,7 @@ def test_originals_are_unchanged_and_no_process_is_left(graded):
 def test_written_answers_wait_for_a_person(graded):
     assert (graded.rows["perfect"]["3.7"], graded.rows["blank"]["3.7"]) == ("", "0")
     answers = {row["student"]: row["answer"] for row in read_csv(graded.out / "written.csv")}
+    assert answers["perfect"] == answers["untidy"] == r"Each $\beta$ is tested given the rest."
     assert answers["zipperzoe"] == 'It is "odd"'  # its cell has a syntax error
     assert answers["'=1+1"].startswith("'=HYPERLINK")
 

@@ -1,6 +1,5 @@
 """From assigning a chapter to a finished gradebook."""
 
-import ast
 import csv
 import shutil
 import subprocess
@@ -10,10 +9,12 @@ import time
 import nbformat
 
 from course_lib.classroom.assigning import assign, read_roster
-from course_lib.classroom.authoring import run_solution, stale_files
+from course_lib.classroom.authoring import Solution, stale_files
 from tests.classroom.students import (
     ACTIVATED,
+    CHECKED,
     NAME,
+    OUT_OF,
     answering,
     blank,
     command,
@@ -22,6 +23,7 @@ from tests.classroom.students import (
     read_csv,
     save,
     solved,
+    writing,
 )
 from tests.support import ROOT, refused
 
@@ -36,7 +38,7 @@ def test_copied_numbers_and_copied_notebooks_earn_nothing(tmp_path):
     course("assign", 3, "--out", handed, "--roster", tmp_path / "roster.csv")
     honest = solved(blank(handed / "Zoë One" / NAME))
     honest.cells.append(nbformat.v4.new_code_cell('assert cl.check("3.4", answer_3_4)'))
-    numbers = run_solution(ROOT / "solutions" / NAME, "Zoë One")[1]
+    numbers = Solution.read(ROOT / "solutions" / NAME).run("Zoë One")[1]
     copied = {f"answer_3_{n}": f"answer_3_{n} = {numbers[f'3.{n}']}" for n in (3, 4, 5)}
     save(honest, back / "onezoe_101_2001_hw.ipynb")
     save(
@@ -76,7 +78,7 @@ def test_assigning_is_reproducible_and_never_overwrites(tmp_path):
 def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
     folder, out, log, gate = (tmp_path / name for name in ("in", "out", "runs.txt", "open"))
     for name in ("first", "second"):
-        notebook = solved(blank())
+        notebook = writing(solved(blank()), "3.7", "They overlap.")
         shut = f"open({str(log)!r}).read().count('ran') > 1 and not os.path.exists({str(gate)!r})"
         waits = f"import os, time\nwhile {shut}: time.sleep(0.1)"
         notebook.cells.append(
@@ -106,15 +108,16 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
     gate.touch()
     course("grade", folder, "--out", out)
     assert log.read_text().count("ran") == 3
-    assert sorted(row["score"] for row in read_csv(out / "grades.csv")) == ["6", "7.5"]
+    scores = sorted(float(row["score"]) for row in read_csv(out / "grades.csv"))
+    assert scores == [len(CHECKED), len(CHECKED) + 1.5]
 
     student = finished["student"]
-    save(answering(solved(blank()), answer_3_7="answer_3_7 = 'new'"), folder / f"{student}.ipynb")
+    save(writing(solved(blank()), "3.7", "new"), folder / f"{student}.ipynb")
     course("grade", folder, "--out", out)
     (row,) = [row for row in read_csv(out / "grades.csv") if row["student"] == student]
     assert (
         log.read_text().count("ran") == 4
-        and row["score"] == "7.5"
+        and float(row["score"]) == len(CHECKED) + 1.5
         and "changed after" in row["notes"]
     )
     assert "très bien" in (out / f"feedback/{student}.html").read_text(encoding="utf-8")
@@ -136,7 +139,7 @@ def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
         line.split(" - ")[0][7:] for line in run.stdout.splitlines() if line.startswith("FAILED")
     ]
     assert failed == [
-        *(f"blank.ipynb::Question 3.{n}" for n in range(1, 7)),
+        *(f"blank.ipynb::Question {name}" for name in CHECKED),
         "wrong.ipynb::Question 3.2",
     ]
 
@@ -144,8 +147,8 @@ def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
 def test_an_instructor_adds_a_question_by_editing_one_notebook(tmp_path):
     notebook = blank(ROOT / "solutions" / NAME)
     working, call = (
-        'answer_3_9 = 6 * 7\ncl.expect("3.9", answer_3_9, points=3)',
-        'cl.check("3.9", answer_3_9)',
+        'answer_3_99 = 6 * 7\ncl.expect("3.99", answer_3_99, points=3)',
+        'cl.check("3.99", answer_3_99)',
     )
     answer = f"### BEGIN SOLUTION\n{working}\n### END SOLUTION"
     check = f"### BEGIN HIDDEN TESTS\nassert {call}\n### END HIDDEN TESTS\n{call}"
@@ -154,7 +157,7 @@ def test_an_instructor_adds_a_question_by_editing_one_notebook(tmp_path):
     course("exercises", "--solutions", path.parent)
     assert (
         blank(tmp_path / "exercises" / NAME).cells[-2].source
-        == "# Give a whole number.\nanswer_3_9 = ..."
+        == "# Give a whole number.\nanswer_3_99 = ..."
     )
     assert blank(path).cells[-1].metadata.nbgrader.points == 3
     notebook.cells[-2].source = answer.replace("### END SOLUTION", "")
@@ -187,4 +190,4 @@ def test_one_chapter_through_the_real_nbgrader(tmp_path):
     nbgrader("autograde", "ch3")
     nbgrader("export")
     (row,) = read_csv(tmp_path / "grades.csv")
-    assert (ast.literal_eval(row["score"]), ast.literal_eval(row["max_score"])) == (5, 8)
+    assert (float(row["score"]), float(row["max_score"])) == (len(CHECKED) - 1, OUT_OF)

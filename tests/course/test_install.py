@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from tests.classroom.students import NAME, blank, read_csv, save, solved
-from tests.support import CHAPTERS, ROOT, needs
+from tests.support import CHAPTERS, NOTEBOOKS, ROOT, needs
 
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
 
@@ -53,7 +53,7 @@ def test_an_installed_course_works_and_holds_no_solutions(source, tmp_path):
         "docs",
         "datasets",
     }
-    assert len(list(folder.glob("*/*.ipynb"))) == 2 * len(CHAPTERS) - 1
+    assert len(list(folder.glob("*/*.ipynb"))) == 2 * len(NOTEBOOKS) - 1
     assert not any("BEGIN SOLUTION" in p.read_text("utf-8") for p in home.rglob("*.ipynb"))
     edited = folder / "exercises" / NAME
     save(solved(blank(edited)), edited)

@@ -12,9 +12,9 @@ import pytest
 
 from course_lib.classroom.published import groups
 from course_lib.classroom.reference import cases
-from tests.support import CHAPTERS, ROOT, shared
+from tests.support import CHAPTERS, NOTEBOOKS, ROOT, shared
 
-each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+each_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 def cells(path, kind):
@@ -26,7 +26,7 @@ def outputs(path):
 
 
 def checked():
-    pages = [o.get("data", {}).get("text/html", "") for path in CHAPTERS for o in outputs(path)]
+    pages = [o.get("data", {}).get("text/html", "") for path in NOTEBOOKS for o in outputs(path)]
     return set(re.findall(r'data-checked="([^"]+)"', "".join(pages)))
 
 
@@ -60,7 +60,12 @@ def test_outputs_hold_nothing_that_differs_between_computers(path):
 
 @pytest.mark.parametrize(
     "path",
-    [*CHAPTERS, ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))],
+    [
+        *NOTEBOOKS,
+        *sorted(ROOT.glob("exercises/*.ipynb")),
+        ROOT / "README.md",
+        *sorted(ROOT.glob("docs/*.md")),
+    ],
     ids=lambda path: path.stem,
 )
 def test_links_lead_somewhere(path):
@@ -80,7 +85,7 @@ def snippet(path, language):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("path", CHAPTERS[1:], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS[1:], ids=lambda path: path.stem)
 def test_the_statsmodels_version_runs(path, monkeypatch, capsys):
     monkeypatch.chdir(path.parent)
     exec(snippet(path, "python"), {})
@@ -89,7 +94,7 @@ def test_the_statsmodels_version_runs(path, monkeypatch, capsys):
 
 @pytest.mark.skipif(not os.environ.get("COURSE_TEST_R"), reason="set COURSE_TEST_R=1 to run R")
 def test_the_r_versions_run():
-    script = "pdf(NULL)\n" + "\n".join(snippet(path, "r") for path in CHAPTERS[1:])
+    script = "pdf(NULL)\n" + "\n".join(snippet(path, "r") for path in NOTEBOOKS[1:])
     run = subprocess.run(
         ["Rscript", "-"], input=script, cwd=ROOT / "notebooks", capture_output=True, text=True
     )

@@ -1,0 +1,40 @@
+"""Every notebook of commit 28d5854 is marked by the key that it had then, even without --keys."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from course_lib.classroom.content import Content, class_key, recognise
+from course_lib.classroom.editions import course_key, first_key, solution_for
+from course_lib.classroom.keys import Key
+from tests.support import ROOT
+
+PERSONAL = json.loads((Path(__file__).parent / "stored/personal-keys.json").read_bytes())
+
+
+def marking(key):
+    """All that decides a mark."""
+    return {
+        name: (q.points, q.kind, q.digits, q.ordered, q.salt, q.right)
+        for name, q in key.questions.items()
+    }
+
+
+@pytest.mark.parametrize("chapter", range(1, 15))
+def test_an_old_notebook_gets_its_old_key(chapter):
+    old = Key.unpack(PERSONAL[str(chapter)])
+    content = Content([], chapter, old.student, old.pack(), frozenset(old.questions))
+    keys = solution_for(content, ROOT / "solutions").keys([old.student])
+    assert marking(keys[old.student]) == marking(old)
+    assert marking(keys[""]) == marking(first_key(chapter))
+    assert course_key(content) == course_key(replace(content, packed="")) == first_key(chapter)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("exercises/*.ipynb")), ids=lambda path: path.stem)
+def test_a_new_notebook_gets_the_new_key(path):
+    content = recognise(path.read_bytes())
+    today = class_key(content.chapter)
+    assert course_key(content) == course_key(replace(content, packed="")) == today
+    assert solution_for(content, ROOT / "solutions").name == path.name
