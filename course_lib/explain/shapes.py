@@ -89,7 +89,7 @@ def back_transform(
 
     note = "fit is the median."
     if smear is not None and len(smear) and np.ptp(smear) == 0 and not scale.shift:
-        note += f" The mean is {number(smear[0], 3)} times that."
+        note += f" The mean is {number(smear[0])} times that."
     before = words_for(scaled)
     doubts = list(map(str, before.body))
     impossible = scale.size(scaled["fit"].to_numpy()) < 0
