@@ -112,7 +112,10 @@ def draw_delta(ax: Axes, fit: GeneralizedFit, delta: Vector) -> None:
     """One measure against the fitted probability, with the rows above and below the fit told apart."""
     p = fit.mu
     above = fit.y > p
-    sides = {"more than fitted": above, "fewer than fitted": ~above}
+    if fit.levels is None:
+        sides = {"more events than fitted": above, "fewer events than fitted": ~above}
+    else:
+        sides = {"events": fit.y == 1, "non-events": fit.y == 0}
     for i, (name, rows) in enumerate(sides.items()):
         style.dots(ax, p[rows], delta[rows], name=name, ms=4.5, **style.group_style(i))
     name_points(ax, p, delta, labels=fit.design.index, size=delta)
@@ -147,7 +150,7 @@ def deltas(fit: GeneralizedFit) -> Picture:
 
     draw_delta(left, fit, table["delta_chi2"].to_numpy())
     style.guide(left, y=6)
-    style.legend(left, title="successes", loc="upper right")
+    style.legend(left, loc="upper center")
     style.label(left, x="fitted probability", y="Δχ²", title="Δχ²: poorly fitted")
 
     draw_delta(right, fit, table["delta_beta"].to_numpy())

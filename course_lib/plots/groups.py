@@ -66,21 +66,36 @@ def boxes(data: pd.DataFrame, y: str | list[str], by: str) -> Picture:
 
 
 def draw_interaction(ax: Axes, design: Design, x: str, by: str) -> None:
-    """The mean response at each level of x, joined by a line for each level of `by`."""
+    """The mean response at each level of x, joined by a line for each level of `by`.
+
+    Each mean has its cell's rows beside it, and a bar of one standard error either way.
+    """
     across = groups_of(design, x)
     lines = groups_of(design, by)
     cells = pd.Series(design.y).groupby([lines, across], observed=False)
     means = cells.mean().unstack()  # a row for each line
+    errors = cells.sem().unstack()
+    step = 0.4 / len(means)  # the lines are set a little apart, so that their bars do not overlap
     for i, (level, row) in enumerate(means.iterrows()):
+        shift = step * (i - (len(means) - 1) / 2)
+        places = np.arange(len(row)) + shift
         look = style.group_style(i) | style.line_style(i)
-        style.curve(ax, range(len(row)), row.to_numpy(), name=level, **look)
+        style.curve(ax, places, row.to_numpy(), name=level, zorder=3, **look)
+        error = errors.iloc[i]
+        ax.vlines(places, row - error, row + error, color=style.group_colour(i), lw=1.8)
+        own = (lines.codes == i) & (across.codes >= 0)
+        beside = across.codes[own] + shift + step / 4
+        style.dots(ax, beside, design.y[own], ms=3.5, alpha=0.4, **style.group_style(i))
     style.name_columns(ax, list(across.categories))
     style.legend(ax, title=by)
-    style.label(ax, x=x, y=f"mean {y_label(design)}")
+    style.label(ax, x=x, y=y_label(design), title="Cell means ± 1 standard error, and the data")
 
 
 def interaction(data: pd.DataFrame, x: str, y: str, by: str) -> Picture:
     """The mean of y in each cell, with a line for each level of `by`. Parallel means no interaction.
+
+    The rows are drawn faintly. A bar reaches one standard error, s / √n from that cell alone, to
+    either side of each mean. A cell of one row has no bar.
 
     Parameters
     ----------
@@ -121,7 +136,7 @@ def intervals(table: pd.DataFrame, label: str = "estimate", line: float | None =
         The label of the horizontal axis.
     line
         Where to draw a vertical line, or None for no line. An interval that lies wholly to one
-        side of it is red, with a diamond.
+        side of it is dark orange, with a diamond.
 
     Returns
     -------
