@@ -201,7 +201,7 @@ class Question:
             return "not right yet, but close. Check the method, and keep more digits on the way."
         if self.ordered and len(values) > 1:
             return f"not right yet: {sum(matches)} of {len(values)} match."
-        return usual
+        return "not right yet. Go over the question and your steps again."
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,7 @@ def _swatch(artist: Any) -> dict[str, str]:
     """A sign and a colour that stand for something drawn."""
     if isinstance(artist, Line2D):
         colour: Any = artist.get_color()
-        dashes = {"--": "╍╍", ":": "┅┅", "-.": "━╺"}.get(str(artist.get_linestyle()), "━━")
+        dashes = {"--": "– –", ":": "· · ·", "-.": "– ·"}.get(str(artist.get_linestyle()), "━━")
         sign = GLYPHS.get(str(artist.get_marker()), dashes)
     else:
         first = artist[0] if isinstance(artist, tuple) else artist  # a set of bars is a tuple

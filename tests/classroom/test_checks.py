@@ -40,14 +40,15 @@ def test_forms_of_a_right_answer(value):
         (..., "not attempted yet. Give a number, to at least 3 significant digits"),
         (11, "rounded too far"),
         (11.05, "degrees of freedom"),
-        (10.7, "not right"),
+        (10.7, "not right yet, but close"),
+        (35.2, "your steps"),
         (np.nan, "missing"),
         ("ten", "not a number"),
         ([10.55, 1], "Give a number"),
         (cl.ols("y ~ x1", cl.load("cement")), "LinearFit"),
         (np.zeros(10**6), "1,000,000 values"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_a_student_is_told(value, words):
     feedback = cl.check("3.2", value)
