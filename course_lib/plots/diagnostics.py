@@ -60,14 +60,18 @@ def _far_apart(place: Vector, other: Vector) -> bool:
     return across > 0.08 or up > 0.05
 
 
-def draw_normal(ax: Axes, values: Vector) -> None:
-    """The sorted values against what a standard normal sample of that size would give."""
-    ordered = np.sort(values[np.isfinite(values)])
+def draw_normal(ax: Axes, r: Vector, labels: pd.Index) -> None:
+    """Sorted residuals against what a standard normal sample would give, with the worst few named."""
+    known = np.flatnonzero(np.isfinite(r))
+    order = known[np.argsort(r[known].round(10), kind="stable")]
+    ordered = r[order]
     n = len(ordered)
     ranks = np.arange(1, n + 1)
     expected = special.ndtri((ranks - 3 / 8) / (n + 1 / 4))  # ndtri gives normal quantiles
     style.diagonal(ax, expected)
     style.dots(ax, expected, ordered)
+    if n:
+        name_points(ax, expected, ordered, labels=labels[order], size=np.abs(ordered) - 2)
     style.label(ax, x="expected if normal", y="standardized residual", title="Normal plot")
 
 
@@ -93,7 +97,7 @@ def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
     Returns
     -------
     Picture
-        A matplotlib figure with four panels. The first two name up to three rows with |r| > 2.
+        A matplotlib figure with four panels. Each names up to three rows with |r| > 2.
 
     Examples
     --------
@@ -126,10 +130,12 @@ def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
     title = "Order: any drift or cycle?"
     style.label(by_order, x="position in the data", y="standardized residual", title=title)
 
-    style.dots(scale, fitted, np.sqrt(np.abs(r)))
+    root = np.sqrt(np.abs(r))
+    style.dots(scale, fitted, root)
+    name_points(scale, fitted, root, labels=fit.design.index, size=np.abs(r) - 2)
     style.label(scale, x=fitted_label, y="√|standardized residual|", title="Scale: any funnel?")
 
-    draw_normal(normal, r)
+    draw_normal(normal, r, labels=fit.design.index)
     return picture
 
 
@@ -152,8 +158,9 @@ def influence(fit: Fit, rule: str = "sela") -> Picture:
     Returns
     -------
     Picture
-        A matplotlib figure with two panels. The left names up to six rows beyond a cut-off, and
-        the right up to three with the largest Cook's distances.
+        A matplotlib figure with two panels. The left names up to six rows: those beyond a cut-off,
+        then the one with the most leverage if that is over twice the mean. The right names up to
+        three with the largest Cook's distances.
 
     Examples
     --------
@@ -173,6 +180,9 @@ def influence(fit: Fit, rule: str = "sela") -> Picture:
     style.guide(left, y=-r_limit)
     style.dots(left, h, r)
     excess = np.fmax(np.abs(r) / r_limit, h / h_limit) - 1  # positive beyond either cut-off
+    furthest = np.argmax(h.round(10))
+    if h[furthest] > 2 * h.mean():  # it stands out, even if it is inside this rule's cut-off
+        excess[furthest] = max(excess[furthest], 1e-9)
     name_points(left, h, r, labels=table.index, size=excess, most=6)
     title = "Dashed lines are the cut-offs"
     style.label(left, x="leverage", y="standardized residual", title=title)

@@ -1,5 +1,7 @@
 """Component-plus-residual plots: is each term's shape right? (chapter 7)"""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -18,6 +20,11 @@ from .spread import lowess
 from .style import Picture
 
 MOST_PANELS = 12
+MOST_LEVELS_IN_A_SHARED_ROW = 12
+
+# In inches: what a panel's vertical axis takes from its width, and the width of an upright name.
+AXIS_WIDTH = 0.9
+UPRIGHT_WIDTH = 0.16
 
 
 def _panels(design: Design) -> list[list[Term]]:
@@ -50,10 +57,61 @@ def _across(design: Design, variables: list[Variable]) -> tuple[Vector, str]:
     return design.column(first.columns[0]), design.column_label(first.columns[0])
 
 
+def _levels(design: Design, terms: list[Term]) -> int:
+    """How many levels a panel names. A numeric predictor has none."""
+    variable = terms[0].variables[0]
+    is_factor = len(terms) == 1 and variable in design.factors
+    return len(design.factors[variable].levels) if is_factor else 0
+
+
+def _figure(alt: str, levels: list[int]) -> tuple[Picture, list[Axes]]:
+    """A panel for each predictor. A factor with many levels gets a whole row, below the rest."""
+    wide = [i for i, count in enumerate(levels) if count > MOST_LEVELS_IN_A_SHARED_ROW]
+    narrow = [i for i in range(len(levels)) if i not in wide]
+    across = 2 if len(narrow) == 4 else min(max(len(narrow), 1), 3)
+    if not wide:
+        return style.figure(alt, panels=len(levels), across=across)
+
+    shared_rows = math.ceil(len(narrow) / across)
+    rows = shared_rows + len(wide)
+    width, row_height = style.ROW_SIZES[3]
+    picture, axes = style.figure(alt, panels=len(levels), size=(width, row_height * rows))
+    grid = picture.add_gridspec(rows, across)
+    for place, i in enumerate(narrow):
+        axes[i].set_subplotspec(grid[place])
+    for row, i in enumerate(wide, start=shared_rows):
+        axes[i].set_subplotspec(grid[row, :])
+    return picture, axes
+
+
+def _space_names(picture: Picture, axes: list[Axes]) -> None:
+    """Stand crowded names of levels upright, and make the figure taller to hold them.
+
+    If even upright names would touch, only every second one is kept, or every third, and so on.
+    """
+    extra_height: dict[int, float] = {}
+    for ax in axes:
+        place = ax.get_subplotspec()
+        assert place is not None
+        share = len(place.colspan) / place.get_gridspec().ncols
+        names = ax.get_xticklabels()
+        room = (share * picture.get_figwidth() - AXIS_WIDTH) / len(names)
+        for name in names:
+            name.set(rotation=0, ha="center")
+        longest = max(name.get_window_extent().width for name in names) / picture.dpi
+        if longest > 0.9 * room:
+            step = math.ceil(UPRIGHT_WIDTH / room)
+            texts = [name.get_text() for name in names]
+            ax.set_xticks(range(0, len(texts), step), texts[::step], rotation=90)
+            row = place.rowspan.start
+            extra_height[row] = max(extra_height.get(row, 0), longest)
+    picture.set_figheight(picture.get_figheight() + sum(extra_height.values()))
+
+
 def _draw(ax: Axes, design: Design, terms: list[Term], component: Vector, e: Vector) -> str:
     """Draw one panel, and return the label of its horizontal axis."""
     variables = [term.variables[0] for term in terms]
-    if len(terms) == 1 and variables[0] in design.factors:
+    if _levels(design, terms):
         factor = design.factors[variables[0]]
         draw_strips(ax, component + e, pd.Categorical.from_codes(factor.codes, factor.levels))
         ax.hlines(component, factor.codes - 0.3, factor.codes + 0.3, color=style.RED)
@@ -81,7 +139,8 @@ def partial_residuals(fit: LinearFit | GeneralizedFit) -> Picture:
     Returns
     -------
     Picture
-        A matplotlib figure with a panel for each predictor.
+        A matplotlib figure with a panel for each predictor. A factor with more than 12 levels has
+        a row to itself, with room for about 50 names. Beyond that, evenly spaced levels are named.
 
     Examples
     --------
@@ -93,12 +152,14 @@ def partial_residuals(fit: LinearFit | GeneralizedFit) -> Picture:
     panels = _panels(design)
     names = listing(terms[0].label for terms in panels)
     alt = f"Partial residuals of {design.response} against {names}, with the model's line and a smooth curve."
-    picture, axes = style.figure(alt, panels=len(panels), across=2 if len(panels) == 4 else 3)
+    levels = [_levels(design, terms) for terms in panels]
+    picture, axes = _figure(alt, levels)
     for ax, terms in zip(axes, panels):
         columns = [j for term in terms for j in design.places[term]]
         component = fit.X[:, columns] @ fit.b[columns]
         label = _draw(ax, design, terms, component - component.mean(), fit.e)
         style.label(ax, x=label, y=f"partial residual of {design.response}")
+    _space_names(picture, [ax for ax, count in zip(axes, levels) if count])
     with_curves = [ax for ax in axes if len(ax.lines) > 1]
     if with_curves:
         style.legend(with_curves[0])
