@@ -1,6 +1,8 @@
 """Pictures of a linear fit (chapters 1 to 3)."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -105,8 +107,42 @@ def draw_intervals(
     style.dots(ax, table["estimate"].to_numpy(), rows, color=color, alpha=1, **options)
 
 
+def _column_units(fits: Sequence[Fit]) -> dict[str, str]:
+    """The unit of each numeric predictor that has a known one."""
+    units = {}
+    for fit in fits:
+        for variable in fit.design.formula.predictors:
+            unit = fit.design.unit(variable)
+            if unit and variable not in fit.design.factors:
+                units[variable.label] = unit
+    return units
+
+
+def _scales(fits: Sequence[Fit], names: Sequence[str]) -> list[tuple[str, list[str]]]:
+    """The slopes in groups that may share an axis, each with that axis's label."""
+    units = _column_units(fits)
+    groups: dict[tuple[str, str], list[str]] = {}
+    for name in names:
+        term = re.sub(r"\[.*?\]", "", name)  # the same for every level of a factor
+        term = term.rpartition(": ")[2]  # and for every equation of a multinomial model
+        key = (units[term], "") if term in units else ("", term)
+        groups.setdefault(key, []).append(name)
+
+    first = fits[0].design
+    one_response = all(
+        isinstance(fit, LinearFit) and fit.design.response == first.response for fit in fits
+    )
+    measured = f"difference in {y_label(first)}" if one_response else "coefficient"
+    return [
+        (f"{measured} per {unit}" if unit else "coefficient", members)
+        for (unit, _), members in groups.items()
+    ]
+
+
 def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     """The slopes of one model or several, each with its confidence interval.
+
+    Slopes share an axis only if they are known to have the same unit, or are levels of one factor.
 
     Parameters
     ----------
@@ -119,7 +155,8 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     Returns
     -------
     Picture
-        A matplotlib figure with a row for each slope, and a colour for each model.
+        A matplotlib figure with a panel for each unit, a row for each slope, and a colour for each
+        model.
 
     Examples
     --------
@@ -136,19 +173,31 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
         raise CourseError("plots.coefficients needs at least one fit that has a predictor.")
 
     alt = f"Estimates and {percent(level)} confidence intervals for {listing(names)}."
-    width = 6 if len(fits) == 1 else 8.5
-    height = min(12, 1.1 + len(names) * (0.2 + 0.12 * len(fits)))
-    picture, (ax,) = style.figure(alt, size=(width, height))
-    style.guide(ax, x=0)
+    scales = _scales(fits, names)
+    across = min(3, math.ceil(len(scales) / 6))
+    tiers = [scales[i : i + across] for i in range(0, len(scales), across)]
+    rows = [max(len(members) for _, members in tier) for tier in tiers]
+    width = max(6 if len(fits) == 1 else 8.5, 3.8 * across)
+    height = min(30, 0.5 + 0.6 * len(tiers) + sum(rows) * (0.2 + 0.12 * len(fits)))
+    picture, axes = style.figure(alt, panels=len(scales), across=across, size=(width, height))
+    grid = axes[0].get_gridspec()
+    assert grid is not None
+    grid.set_height_ratios(rows)
+
     middle = (len(fits) - 1) / 2
-    for i, (fit, table) in enumerate(zip(fits, tables)):
-        shift = 0.7 * (i - middle) / len(fits)  # the models share each row, one below another
-        formula = style.shorten(fit.formula, limit=44)
-        draw_intervals(ax, table.reindex(names), shift=shift, name=formula, **style.group_style(i))
+    for ax, (label, members) in zip(axes, scales):
+        style.guide(ax, x=0)
+        for i, (fit, table) in enumerate(zip(fits, tables)):
+            shift = 0.7 * (i - middle) / len(fits)  # the models share each row, one below another
+            formula = style.shorten(fit.formula, limit=44)
+            shown = table.reindex(members)
+            draw_intervals(ax, shown, shift=shift, name=formula, **style.group_style(i))
+        style.name_rows(ax, members)
+        style.label(ax, x=label)
+    picture.suptitle(f"Estimates with {percent(level)} confidence intervals", fontsize=10.5)
     if len(fits) > 1:
-        style.legend_beside(ax)
-    style.name_rows(ax, names)
-    style.label(ax, x=f"coefficient, with its {percent(level)} confidence interval")
+        handles, formulas = axes[0].get_legend_handles_labels()
+        picture.legend(handles, formulas, loc="outside right center", fontsize=8.5, frameon=False)
     return picture
 
 
@@ -448,18 +497,20 @@ def added_variable(fit: LinearFit, names: str | list[str] | None = None) -> Pict
         raise CourseError("Added-variable plots show 1 to 12 slopes. Choose some with names=[...].")
 
     alt = f"Added-variable plots for {listing(chosen)}. Each line's slope is that coefficient."
+    units = _column_units([fit])
     across = 2 if len(chosen) == 4 else 3
     picture, axes = style.figure(alt, panels=len(chosen), across=across)
     for ax, name in zip(axes, chosen):
         x, y = extra_sums.added_variable(fit, name)
         slope = fit.coef[name]
+        column = f"{name} ({units[name]})" if name in units else name
         ends = np.array([x.min(), x.max()])
         style.dots(ax, x, y)
         style.curve(ax, ends, slope * ends)
         style.label(
             ax,
-            x=f"{name}, others removed",
-            y=f"{design.response}, others removed",
+            x=f"{column}, others removed",
+            y=f"{y_label(design)}, others removed",
             title=f"slope = {number(slope)}",
         )
     return picture

@@ -30,3 +30,44 @@ def test_figures_have_units_and_a_text_alternative():
         "bodyfat (%)",
     )
     assert bundle["image/png"].startswith(b"\x89PNG") and "thigh" in about["image/png"]["alt"]
+
+
+def rows_of(picture):
+    return [[tick.get_text() for tick in ax.get_yticklabels()] for ax in picture.axes]
+
+
+def test_slopes_share_an_axis_only_with_the_same_unit():
+    body = cl.load("body_fat")
+    fit = cl.ols("bodyfat ~ .", body)
+    picture = cl.plots.coefficients(cl.ols("bodyfat ~ triceps", body), fit)
+    assert rows_of(picture) == [["triceps"], ["thigh", "midarm"]]
+    assert [ax.get_xlabel() for ax in picture.axes] == [
+        "difference in bodyfat (%) per mm",
+        "difference in bodyfat (%) per cm",
+    ]
+    close(picture.axes[1].lines[-1].get_xdata(), fit.coef[["thigh", "midarm"]])
+    assert len(picture.legends[0].get_texts()) == 2
+
+
+def test_slopes_of_unknown_unit_stand_alone_and_a_factor_stays_together(d):
+    picture = cl.plots.coefficients(cl.ols("y ~ x + z + g", d))
+    assert [len(rows) for rows in rows_of(picture)] == [1, 1, 2]
+
+
+def test_many_slopes_each_appear_once():
+    fit = cl.ols("crime ~ .", cl.load("crime"))
+    assert sum(rows_of(cl.plots.coefficients(fit)), []) == list(fit.coef.index[1:])
+
+
+def test_added_variable_axes_have_units():
+    ax = cl.plots.added_variable(cl.ols("bodyfat ~ .", cl.load("body_fat")), "thigh").axes[0]
+    assert ax.get_xlabel() == "thigh (cm), others removed"
+    assert ax.get_ylabel() == "bodyfat (%), others removed"
+
+
+def test_a_multinomial_models_equations_share_each_predictors_axis():
+    fit = cl.multinomial("species ~ bill_depth + sex", cl.load("penguins").dropna())
+    assert rows_of(cl.plots.coefficients(fit)) == [
+        ["Chinstrap: bill_depth", "Gentoo: bill_depth"],
+        ["Chinstrap: sex[male]", "Gentoo: sex[male]"],
+    ]
