@@ -344,8 +344,8 @@ class Evaluator:
             knots = find_knots(x[self.rows], df)
             if min(len(np.unique(knots)), len(np.unique(x[self.rows]))) <= df:
                 raise CourseError(
-                    f"{ast.unparse(call.args[0])} has too few different values for a spline with "
-                    f"{df} df. Use fewer df, or C() to treat its values as groups."
+                    f"{ast.unparse(call.args[0])} has too few different values, or too many ties, for "
+                    f"a spline with {df} df. Use fewer df, or C() to treat its values as groups."
                 )
             self.learned.knots[key] = knots
         return natural_spline(x, self.learned.knots[key])

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import course_lib as cl
 from tests.course import lab
-from tests.support import CHAPTERS
+from tests.support import CHAPTERS, NOTEBOOKS
 
 
 @pytest.fixture(scope="module")
@@ -178,7 +178,7 @@ def operate(explorer):
         menu.select_option(index=int(menu.evaluate("e => e.selectedIndex") == 0))
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
     notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.")
     explorer = notebook.locator(".course-explorer").first

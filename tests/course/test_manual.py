@@ -27,6 +27,14 @@ def test_fits_have_what_the_reference_lists(kind):
     assert [name for name in re.findall(r"`(\w+)", line) if not hasattr(fit, name)] == []
 
 
+def test_each_term_of_the_glossary_points_to_a_section():
+    glossary = (ROOT / "docs/glossary.md").read_text(encoding="utf-8")
+    places = re.findall(r"\| \[(\S+)\]\(\.\./(\S+)\) \|", glossary)
+    texts = {file: (ROOT / file).read_text(encoding="utf-8") for _, file in set(places)}
+    assert len(places) > 100
+    assert [section for section, file in places if f"## {section} " not in texts[file]] == []
+
+
 def simulated():
     rng = np.random.default_rng(1)
     columns = {name: rng.normal(size=40) for name in "xzy"}
