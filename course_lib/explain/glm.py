@@ -81,9 +81,7 @@ def _about(fit: GeneralizedFit) -> Iterator[str]:
 
 def _theta_note(fit: NegativeBinomialFit) -> str:
     if np.isinf(fit.theta):
-        return (
-            "θ is infinite: the counts vary no more than a Poisson's, so this is the Poisson fit."
-        )
+        return "θ is infinite: no finite θ has a higher likelihood, so this is the Poisson fit."
     return f"The variance is μ + μ² / θ, with θ = {number(fit.theta)} (se {number(fit.theta_se)})."
 
 
