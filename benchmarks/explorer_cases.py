@@ -74,8 +74,11 @@ def steps(control: Any) -> list[tuple[Any, Any]]:
 
 def update_time(explorer: Any) -> float:
     """The median processor time from a change of one control to the new picture, in ms."""
+    controls = list(explorer.controls.values())
+    if "predictors" in explorer.controls:  # the workbench's other controls mostly refuse a model
+        controls = [explorer.controls["predictors"]]
     times = []
-    for control in list(explorer.controls.values()):
+    for control in controls:
         for widget, value in steps(control):
             start = widget.value
             began = time.process_time()

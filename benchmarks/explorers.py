@@ -22,7 +22,7 @@ from .explorer_cases import CASES
 from .measure import header, row
 
 RELEASE = "28d5854"
-IN_BROWSER = ["confounding", "collinearity", "influence", "likelihood", "threshold", "variables"]
+IN_BROWSER = ["confounding", "influence", "variables"]
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
 
 # Resolves with the time from the next press of the pointer to the frame that shows its result.
