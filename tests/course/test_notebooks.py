@@ -79,6 +79,13 @@ def test_links_lead_somewhere(path):
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("folder", ["notebooks", "solutions"])
+def test_a_dollar_sign_cannot_start_a_formula(folder):
+    """JupyterLab needs two backslashes before it. With one, the text up to the next is typeset."""
+    texts = [c.source for path in ROOT.glob(f"{folder}/*.ipynb") for c in cells(path, "markdown")]
+    assert [text[:60] for text in texts if re.search(r"(?<!\\)\\\$", text)] == []
+
+
 def snippet(path, language):
     last = [cell.source for cell in cells(path, "markdown") if "analysis elsewhere" in cell.source]
     return re.search(f"```{language}\n(.*?)```", last[0], re.S)[1]
