@@ -23,7 +23,7 @@ from .panel import Panel
 from .shell import Explorer, Headline, Readout
 
 MOST_LAGS = 24
-LAGGED = "With a lagged response the Durbin-Watson test is invalid. Read the ACF."
+LAGGED = "With a lagged response the Durbin-Watson test is invalid. Use cl.breusch_godfrey."
 
 
 def autocorrelation(seed: int = 0) -> Explorer:

@@ -67,6 +67,7 @@ def test_the_residuals_are_those_of_the_ticked_terms_on_the_shared_rows():
     close(heights(explorer, 2), sm.tsa.acf(theirs.resid, nlags=24)[1:])
     assert scene(explorer)["panels"][1]["targets"][0]["names"][0] == "row 1"
     assert "invalid" in explorer.render(terms=("lag(drivers)",))[1][1]
+    assert "cl.breusch_godfrey" in explorer.render(terms=("lag(drivers)",))[1][1]
 
 
 def test_gaps_are_treated_as_the_library_treats_them():
