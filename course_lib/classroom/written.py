@@ -5,7 +5,7 @@ from typing import Any
 
 import nbformat
 
-PROMPT = "*Double-click here and write your answer in place of this line. Then press Shift+Enter.*"
+PROMPT = "*Double-click here, click in the text, and type your answer over this. Then press Shift+Enter.*"
 COVERS = "**A good answer covers**"  # in a solution, the checklist follows these words
 _FOLD = "<details><summary>When you have written yours: what a good answer to {} covers</summary>"
 _HEADING = re.compile(r"(?im)^[#*_ \t]*your answer to (\d+[a-z]?\.\d+[a-z]?)\b[*_:. \t]*")
