@@ -171,7 +171,7 @@ def _axis(panel: Panel, name: str) -> dict[str, object]:
     axis = panel.xaxis if name == "x" else panel.yaxis
     return {
         "label": _plain(axis.label.get_text()),
-        "limits": axis.get_view_interval().tolist(),
+        "limits": list(axis.get_view_interval()),
         "log": axis.get_scale() == "log",
         "numeric": panel.is_numeric(name),
     }
