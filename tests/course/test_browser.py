@@ -58,6 +58,8 @@ def open_cell(session, name, code):
     nbformat.write(content, Path(session[1]["root_dir"], name))
     explorer = lab.run_notebook(*session, name, "import").locator(".course-explorer")
     expect(explorer.locator(".course-stage")).to_be_visible()
+    expect(explorer.get_by_role("slider", name="up (sd)")).to_be_visible()
+    session[0].wait_for_timeout(1000)  # the panels move as the controls above them appear
     return explorer
 
 
@@ -164,9 +166,12 @@ def test_students_see_no_nbgrader_menu(session):
 
 
 def operate(explorer):
-    """Use the first control that a student would: a slider, or else a checkbox or a list."""
+    """Use the first control that a student would: New sample, a slider, a checkbox or a list."""
     slider, box = explorer.locator(".noUi-handle:visible"), explorer.get_by_role("checkbox")
-    if slider.count():
+    new_sample = explorer.get_by_role("button", name="New sample")
+    if new_sample.count():
+        new_sample.click()
+    elif slider.count():
         at_top = slider.first.get_attribute("aria-valuenow") == slider.first.get_attribute(
             "aria-valuemax"
         )
@@ -184,6 +189,7 @@ def test_each_chapter_typesets_and_its_widget_responds(session, path):
     explorer = notebook.locator(".course-explorer").first
     stage = explorer.locator(".course-stage")
     expect(stage).to_have_attribute("data-serial", re.compile(r"\d"))
+    expect(explorer.get_by_role("button", name="Reset")).to_be_visible()
     before = stage.inner_html()
     serial = stage.get_attribute("data-serial")
     operate(explorer)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.classroom.students import NAME, blank, read_csv, save, solved
+from tests.classroom.students import CHECKED, NAME, blank, read_csv, save, solved
 from tests.support import CHAPTERS, NOTEBOOKS, ROOT, needs
 
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
@@ -64,4 +64,4 @@ def test_an_installed_course_works_and_holds_no_solutions(source, tmp_path):
     nbval = [python, "-m", "pytest", "--nbval", "--nbval-current-env"]
     run(*nbval, folder / "notebooks" / CHAPTERS[3].name, cwd=folder)
     run(course, "grade", edited, "--out", "marks", cwd=tmp_path)
-    assert [row["score"] for row in read_csv(tmp_path / "marks/grades.csv")] == ["6"]
+    assert [row["score"] for row in read_csv(tmp_path / "marks/grades.csv")] == [str(len(CHECKED))]
