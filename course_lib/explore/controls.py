@@ -1,6 +1,8 @@
 """The controls that explorers are made of. Each has a `value`."""
 
 import math
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +10,8 @@ import ipywidgets as widgets
 import traitlets
 
 from ..core.markup import as_html
+
+ECHO_SECONDS = 2
 
 
 def _labelled(label: str) -> dict[str, Any]:
@@ -23,6 +27,31 @@ def row(children: Iterable[widgets.DOMWidget]) -> widgets.Box:
     return widgets.Box(list(children), layout=layout).add_class("course-controls")
 
 
+class _Slider(widgets.FloatSlider):
+    """A slider that a drag on the picture can set many times a second.
+
+    The browser sends each new value back, with a rounding error. Coming late, that would undo the
+    newer part of the drag, so it is not taken for a move of the slider.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._lately: deque[tuple[float, float]] = deque(maxlen=100)  # when, and what, Python set
+        super().__init__(**options)
+        self.observe(self._note, "value")
+
+    def _note(self, change: traitlets.Bunch) -> None:
+        if "value" not in self._property_lock:
+            self._lately.append((time.monotonic(), change.new))
+
+    def set_state(self, state: dict[str, Any]) -> None:
+        given = state.get("value", self.value)
+        recent = [value for when, value in self._lately if time.monotonic() - when < ECHO_SECONDS]
+        is_echo = any(abs(given - value) < 1e-4 * self.step for value in recent)
+        if is_echo and abs(given - self.value) > 1e-4 * self.step:
+            state = state | {"value": self.value}
+        super().set_state(state)
+
+
 def slider(
     label: str, low: float, high: float, step: float, value: float
 ) -> widgets.IntSlider | widgets.FloatSlider:
@@ -32,7 +61,7 @@ def slider(
     if all(isinstance(x, int) for x in (low, high, step, value)):
         return widgets.IntSlider(**options)
     decimals = len(f"{step:.12f}".rstrip("0").split(".")[1])
-    return widgets.FloatSlider(**options, readout_format=f".{decimals}f")
+    return _Slider(**options, readout_format=f".{decimals}f")
 
 
 def value_of(control: Any) -> Any:

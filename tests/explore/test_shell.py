@@ -54,6 +54,16 @@ def test_a_drag_lands_on_a_sliders_step_and_reset_undoes_it():
     assert explorer.settings == {"scale": 1, "last": None}
 
 
+def test_a_late_echo_from_the_browser_does_not_undo_a_drag():
+    explorer, _ = cloud(10)
+    explorer.change(scale=1.25)
+    explorer.change(scale=1.5)
+    explorer.controls["scale"].set_state({"value": 1.2500000000000002})
+    assert explorer.settings["scale"] == 1.5
+    explorer.controls["scale"].set_state({"value": 0.5})
+    assert explorer.settings["scale"] == 0.5
+
+
 def test_limits_do_not_shrink_and_widen_only_to_keep_a_mark():
     explorer, _ = cloud(10)
     first = scene(explorer)["panels"][0]["y"]["limits"]
