@@ -168,9 +168,8 @@ def test_students_see_no_nbgrader_menu(session):
 def operate(explorer):
     """Use the first control that a student would: New sample, a slider, a checkbox or a list."""
     slider, box = explorer.locator(".noUi-handle:visible"), explorer.get_by_role("checkbox")
-    new_sample = explorer.get_by_role("button", name="New sample")
-    if new_sample.count():
-        new_sample.click()
+    if "click to guess" in explorer.inner_text():  # the line-up opens with its slider disabled
+        explorer.get_by_role("button", name="New sample", exact=True).click()
     elif slider.count():
         at_top = slider.first.get_attribute("aria-valuenow") == slider.first.get_attribute(
             "aria-valuemax"
