@@ -68,7 +68,7 @@ def browser_times(version: Path, times: int, cases: list[str]) -> dict[str, floa
                     nbformat.v4.new_notebook(cells=cells, metadata=KERNEL), home / "course" / name
                 )
                 explorer = lab.run_notebook(page, about, name, "make").locator(".widget-vbox").first
-                explorer.locator("img, .course-marks use").first.wait_for(timeout=90_000)
+                explorer.locator("img, .course-marks").first.wait_for(timeout=90_000)
                 track = explorer.locator(".noUi-base").first
                 waits = []
                 for click in range(12):

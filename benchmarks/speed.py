@@ -11,7 +11,6 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from io import StringIO
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -83,44 +82,6 @@ def subsets(n: int, p: int = 40) -> Pair:
     return Pair(lambda: cl.best_subsets(formula, data), leaps, size, peer_times_itself=True)
 
 
-def toggle(n: int) -> Pair:
-    """The peer draws the same three panels, and renders them as a notebook's inline backend does."""
-    import ipywidgets
-    import matplotlib.pyplot as plt
-    from IPython.core.pylabtools import print_figure
-
-    formula, data, size = simulated(n, 4)
-    explorer = cl.explore.variables(formula, data)
-
-    def redraw(x1: bool = False) -> None:
-        model = smf.ols("y ~ x0" + " + x1" * x1, data).fit()
-        figure, axes = plt.subplots(
-            1, 3, figsize=explorer.figure.get_size_inches(), dpi=explorer.figure.dpi
-        )
-        limits = model.conf_int().iloc[1:]
-        axes[0].hlines(limits.index, limits[0], limits[1])
-        axes[0].plot(model.params.iloc[1:], limits.index, "o")
-        axes[0].axvline(0)
-        axes[1].plot(model.fittedvalues, data["y"], "o")
-        axes[1].axline((0, 0), slope=1)
-        axes[2].plot(model.fittedvalues, model.resid, "o")
-        axes[2].axhline(0)
-        for ax, ours in zip(axes, explorer.figure.axes):
-            ax.set(xlabel=ours.get_xlabel(), ylabel=ours.get_ylabel(), title=ours.get_title("left"))
-        print_figure(figure, "png"), model.summary().as_html()
-        plt.close(figure)
-
-    def flipping(box: ipywidgets.Checkbox) -> Job:
-        values = cycle([True, False])
-        return lambda: setattr(box, "value", next(values))
-
-    return Pair(
-        flipping(explorer.controls["terms"].boxes["x1"]),
-        flipping(ipywidgets.interactive(redraw).children[0]),
-        size,
-    )
-
-
 def importing(_: int) -> Pair:
     def fresh(module: str) -> Job:
         return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
@@ -146,7 +107,6 @@ JOBS: list[tuple[str, str, float, int, Callable[[int], Pair]]] = [
     ("Logistic, 20 predictors", "statsmodels Logit", 0.4, 1_000_000, logistic),
     ("Influence and DFBETAS, 10 predictors", "statsmodels", 0.01, 2000, influence),
     ("Best subsets, 40 predictors", "R leaps", 0.5, 500, subsets),
-    ("Variable toggle", "interact, statsmodels", 0.5, 130, toggle),
     ("Import", "statsmodels.formula.api", 0.75, 0, importing),
     ("Reading a clean CSV", "pandas.read_csv", 2, 1_000_000, reading),
 ]

@@ -56,9 +56,11 @@ def unit_of(data: pd.DataFrame, column: str) -> str:
     if column not in data.attrs.get("units", {}) or column not in data:
         return ""
     unit, low, high = data.attrs["units"][column]
-    values = data[column]
-    unchanged = pd.api.types.is_numeric_dtype(values) and values.dropna().between(low, high).all()
-    return unit if unchanged else ""
+    series = data[column]
+    if not pd.api.types.is_numeric_dtype(series):
+        return ""
+    values = series.to_numpy(dtype=float, na_value=low)
+    return unit if ((low <= values) & (values <= high)).all() else ""
 
 
 def datasets(name: str | None = None) -> Table:

@@ -46,8 +46,7 @@ class _Slider(widgets.FloatSlider):
     def set_state(self, state: dict[str, Any]) -> None:
         given: Any = state.get("value", self.value)
         recent = [value for when, value in self._lately if time.monotonic() - when < ECHO_SECONDS]
-        is_echo = any(abs(given - value) < 1e-4 * self.step for value in recent)
-        if is_echo and abs(given - self.value) > 1e-4 * self.step:
+        if any(abs(given - value) < 1e-4 * self.step for value in [self.value, *recent]):
             state = state | {"value": self.value}
         super().set_state(state)
 

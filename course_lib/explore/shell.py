@@ -8,7 +8,8 @@ Everything that a student can change is a control, and a drag or a click only se
 import json
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +116,7 @@ class Explorer:
         self._remember = remember
         self._before: dict[str, Any] | None = None
         self._start = self.settings
-        self._busy = False
+        self.is_held = False
         self._parts: Readout = []
         self._frames: dict[object, str] = {}
         self._serial = 0
@@ -181,14 +182,23 @@ class Explorer:
         """Each control's value."""
         return {name: value_of(control) for name, control in self.controls.items()}
 
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Set controls without a redraw for each."""
+        self.is_held = True
+        try:
+            yield
+        finally:
+            self.is_held = False
+
+    def settle(self) -> None:
+        """A subclass may adjust some controls to suit the others, just before each redraw."""
+
     def change(self, **settings: Any) -> None:
         """Set several controls, and redraw once. A slider takes the nearest value that it has."""
-        self._busy = True
-        try:
+        with self.held():
             for name, value in settings.items():
                 self.controls[name].value = nearest_allowed(self.controls[name], value)
-        finally:
-            self._busy = False
         self.update()
 
     def reset(self) -> None:
@@ -251,8 +261,10 @@ class Explorer:
 
     def update(self, _: object = None) -> None:
         """Draw the present settings, and send what has changed to the browser."""
-        if self._busy:
+        if self.is_held:
             return
+        with self.held():
+            self.settle()
         settings = self.settings
         self._parts = self._draw(
             settings | {"before": self._before} if self._remember else settings

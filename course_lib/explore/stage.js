@@ -100,8 +100,8 @@ class Panel {
 
     this.spots = scene.targets.flatMap((target, t) =>
       target.names.map((name, i) => ({
-        ...{ name, target: t, position: target.positions[i], x: target.x[i], y: target.y[i] },
-        ...{ along: target.along, click: target.click, shape: target.shape },
+        name, target: t, position: target.positions[i], x: target.x[i], y: target.y[i],
+        along: target.along, click: target.click, shape: target.shape,
       })),
     ).filter((spot) => spot.shape !== "point" || (spot.x !== null && spot.y !== null));
     this.grips.replaceChildren();
@@ -267,6 +267,7 @@ function nameSliders(explorer) {
 }
 
 function render({ model, el }) {
+  el.classList.add("course-picture");
   const stage = add(el, "div", { class: "course-stage", role: "group", "aria-label": model.get("about") });
   add(stage, "div", { class: "course-stopped" }, STOPPED);
   const above = add(stage, "div", { class: "course-above", "aria-live": "polite" });

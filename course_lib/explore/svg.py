@@ -1,5 +1,6 @@
 """A panel as SVG. Ticks and text are slow, so the frame is drawn only when it changes."""
 
+import hashlib
 import io
 import math
 import re
@@ -45,7 +46,7 @@ _ONE_MARKER = re.compile(r'<use (xlink:href="[^"]*") x="[^"]*" y="[^"]*" ?(style
 
 
 class _Renderer(RendererSVG):
-    """matplotlib's own, but it writes a cloud of points in one go."""
+    """matplotlib's own, but a cloud of points is one element, which a browser draws much faster."""
 
     def __init__(self, width: float, height: float) -> None:
         self.file = io.StringIO()
@@ -68,11 +69,16 @@ class _Renderer(RendererSVG):
         self.file.seek(start)
         written = self.file.read()
         xy = trans.transform(path.vertices) * [1, -1] + [0, self.height]
-        points = xy[np.isfinite(xy).all(axis=1)].round(1).tolist()
+        tenths = np.clip(10 * xy[np.isfinite(xy).all(axis=1)], -1e8, 1e8).round().astype(int)
+        points = " ".join(map(str, tenths.ravel().tolist()))
 
         def repeated(one: re.Match[str]) -> str:
-            uses = "".join([f'<use {one[1]} x="{x}" y="{y}"/>' for x, y in points])
-            return f"<g {one[2] or ''}>{uses}</g>"
+            name = "k" + hashlib.sha256(one[0].encode()).hexdigest()[:12]
+            marker = f'<marker id="{name}" markerUnits="userSpaceOnUse" overflow="visible">'
+            marker += f'<use {one[1]} transform="scale(10)" {one[2] or ""}/></marker>'
+            # An unseen line, in tenths of a point, with the marker at each corner between its ends.
+            line = f'<polyline class="course-cloud" points="0 0 {points} 0 0" fill="none"'
+            return f'{marker}{line} transform="scale(0.1)" marker-mid="url(#{name})"/>'
 
         self.file.seek(start)
         self.file.truncate()

@@ -18,14 +18,7 @@ class Trail(Memory):
 class TrailExplorer(Explorer):
     """Extends each `Trail` just before it draws, so a trail holds only what was really shown."""
 
-    def update(self, _: object = None) -> None:
-        if self._busy:
-            return
-        self._busy = True
-        try:
-            for control in self.controls.values():
-                if isinstance(control, Trail):
-                    control.value = control.extend(self.settings)
-        finally:
-            self._busy = False
-        super().update()
+    def settle(self) -> None:
+        for control in self.controls.values():
+            if isinstance(control, Trail):
+                control.value = control.extend(self.settings)

@@ -1,8 +1,6 @@
 """One widget for any table: choose the data and the model, and take away the code (chapter 0)."""
 
 import html
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -104,15 +102,6 @@ class Workbench(Explorer):
             self.stage,
         ]
 
-    @contextmanager
-    def _without_redrawing(self) -> Iterator[None]:
-        """Set controls as `change` does, with no redraw for each."""
-        self._busy = True
-        try:
-            yield
-        finally:
-            self._busy = False
-
     # The table
 
     def _file(self) -> tuple[str, bytes]:
@@ -122,7 +111,7 @@ class Workbench(Explorer):
     def _uploaded(self, _: object) -> None:
         if not self.upload.value:
             return
-        with self._without_redrawing():
+        with self.held():
             self.source.options = list(dict.fromkeys([(UPLOADED, UPLOADED), *self.source.options]))
             self.source.value = UPLOADED
             for control in self.reading.values():
@@ -158,7 +147,7 @@ class Workbench(Explorer):
 
     def _open(self, _: object = None) -> None:
         """Fetch the chosen table, and start from its own model."""
-        if self._busy:
+        if self.is_held:
             return
         self._load(self._fetch())
         is_upload = self.source.value == UPLOADED
@@ -167,7 +156,7 @@ class Workbench(Explorer):
         needs_options = self._table.trouble or any(c.value for c in self.reading.values())
         self.folds["reading"].value = is_upload and bool(needs_options)
         self.folds["shapes"].value = any(name in self._table.model for name in SHAPES)
-        with self._without_redrawing():
+        with self.held():
             bench_controls.offer_columns(self.controls, self.data)
         self._start = bench_controls.plain_settings() | dict(self._table.model)
         language = self.controls["language"].value
@@ -197,14 +186,10 @@ class Workbench(Explorer):
             self.suggestion.description = f"Suggested: {kind}"
             self.suggestion.tooltip = f"{response} {reason}. Click to use this model."
 
-    def update(self, _: object = None) -> None:
-        """Offer only the choices that now make sense, then redraw."""
-        if self._busy:
-            return
-        with self._without_redrawing():
-            bench_controls.offer_what_fits(self.controls, list(self.data), self._numeric)
+    def settle(self) -> None:
+        """Offer only the choices that now make sense."""
+        bench_controls.offer_what_fits(self.controls, list(self.data), self._numeric)
         self._offer_suggestion()
-        super().update()
 
     def _room(self, recipe: Recipe, fit: AnyFit) -> Room:
         """The axes are those of the model with no predictors, so they stay as boxes are ticked."""
@@ -226,12 +211,12 @@ class Workbench(Explorer):
             **chosen,
         )
 
-    def _notes(self, recipe: Recipe, fit: AnyFit) -> str:
+    def _notes(self, recipe: Recipe, fit: AnyFit, said: str) -> str:
         notes = [*fit.design.coding_notes(), *fit.design.notes]
         unexposed = len(self.data) - len(fit.design.source)
         if unexposed:
             notes.append(f"Left out: {count(unexposed, 'row')} where {recipe.exposure} is 0.")
-        return " ".join(notes)
+        return " ".join(note for note in notes if note not in said)
 
     def _show(
         self, axes: list[Panel], language: str, against: str, zoom: bool, **chosen: Any
@@ -257,12 +242,13 @@ class Workbench(Explorer):
         if predictors:
             draw_model(axes[0], fit, sweep_of(fit.design, (asked or predictors)[0]), room)
         draw_residuals(axes[1], fit, room, zoom)
+        meaning = interpret(fit)
         return [
             *[Problem(doubt.message) for doubt in caught],
             Headline(summary(fit)),
             Coefficients(fit, old=None, scales={}) if fit.names else "",
-            self._notes(recipe, fit),
-            interpret(fit),
+            self._notes(recipe, fit, said=meaning),
+            meaning,
             Code(self.code),
         ]
 

@@ -115,6 +115,14 @@ def run_notebook(page, about, path, until):
     return page.locator(".jp-NotebookPanel:visible")
 
 
+def points(explorer):
+    """Where on the screen the points of the first cloud are."""
+    return explorer.locator(".course-marks .course-cloud").first.evaluate(
+        """cloud => [...cloud.points].slice(1, -1)
+            .map(point => point.matrixTransform(cloud.getScreenCTM())).map(({x, y}) => [x, y])"""
+    )
+
+
 def untypeset(notebook):
     """LaTeX that MathJax refused or never saw."""
     return notebook.evaluate(

@@ -79,8 +79,7 @@ def test_dragging_a_point_gives_the_right_slope(session):
     stars = cl.load("stars")
     x = stars["temperature"].to_numpy(copy=True)
     y = stars["light"].to_numpy(copy=True)
-    boxes = [explorer.locator(".course-marks use").nth(i).bounding_box() for i in (33, 1)]
-    centres = np.array([[b["x"] + b["width"] / 2, b["y"] + b["height"] / 2] for b in boxes])
+    centres = np.array(lab.points(explorer))[[33, 1]]
     pixels_per_unit = (centres[1] - centres[0]) / [x[1] - x[33], y[1] - y[33]]
 
     page.mouse.move(*centres[0])
@@ -190,10 +189,9 @@ def test_each_chapter_typesets_and_its_widget_responds(session, path):
     expect(stage).to_have_attribute("data-serial", re.compile(r"\d"))
     expect(explorer.get_by_role("button", name="Reset")).to_be_visible()
     before = stage.inner_html()
-    serial = stage.get_attribute("data-serial")
     operate(explorer)
-    expect(stage).not_to_have_attribute("data-serial", serial)
-    assert stage.inner_html() != before
+    changed = "([stage, before]) => stage.innerHTML != before"
+    session[0].wait_for_function(changed, arg=[stage.element_handle(), before], timeout=90_000)
     warnings = notebook.locator("[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg")
     assert warnings.count() == warnings_in(path)
     expect(notebook.locator("mjx-container").first).to_be_attached()

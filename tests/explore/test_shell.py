@@ -36,7 +36,8 @@ def test_a_large_cloud_is_thinned_and_its_rows_keep_their_names():
     explorer, y = cloud(5000)
     (panel,) = scene(explorer)["panels"]
     (target,) = panel["targets"]
-    assert panel["marks"].count("<use") == len(target["y"]) < 700
+    (corners,) = re.findall(r'points="0 0 ([^"]*) 0 0"', panel["marks"])
+    assert len(corners.split()) / 2 == len(target["y"]) < 700
     assert f"{len(target['y'])} of 5,000 points" in panel["note"]
     assert target["y"] == y[target["positions"]].tolist()
     assert target["names"] == [f"row {i}" for i in target["positions"]]
@@ -62,6 +63,13 @@ def test_a_late_echo_from_the_browser_does_not_undo_a_drag():
     assert explorer.settings["scale"] == 1.5
     explorer.controls["scale"].set_state({"value": 0.5})
     assert explorer.settings["scale"] == 0.5
+
+
+def test_a_rounding_error_from_the_browser_does_not_redraw():
+    explorer, _ = cloud(10)
+    before = explorer.stage.scene
+    explorer.controls["scale"].set_state({"value": 1.0000000000000002})
+    assert explorer.stage.scene == before  # which holds a count of the redraws
 
 
 def test_limits_do_not_shrink_and_widen_only_to_keep_a_mark():
