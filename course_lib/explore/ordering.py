@@ -8,10 +8,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from ..core.arguments import Names
 from ..core.errors import CourseError, listing
 from ..core.numbers import number
 from ..core.tables import Table
-from ..design.design import build
+from ..design.design import Design, build
 from ..design.formula import Term
 from ..inference.candidates import LinearCandidates
 from ..inference.nested import Drop
@@ -35,6 +36,19 @@ def _too_early(terms: Sequence[Term]) -> tuple[Term, Term] | None:
             if term.contains(later):
                 return term, later
     return None
+
+
+def _first_order(design: Design, start: Names | None) -> tuple[str, ...]:
+    """The terms named in `start`, and then the rest as they were written."""
+    first = design.terms("start", start)
+    rest = [term for term in design.formula.terms if term not in first]
+    terms = first + rest
+    if early := _too_early(terms):
+        whole, part = early
+        raise CourseError(
+            f"{whole.label} is built from {part.label}, so start must name {part.label} before it."
+        )
+    return tuple(term.label for term in terms)
 
 
 class _Orders:
@@ -101,7 +115,7 @@ def _draw_bar(panel: Panel, row: int, sums: Sequence[float], colours: Sequence[s
             panel.text(end - size / 2, row, text, ha="center", va="center", size=8.5, color=ink)
 
 
-def ordering(formula: str, data: pd.DataFrame) -> Explorer:
+def ordering(formula: str, data: pd.DataFrame, start: Names | None = None) -> Explorer:
     """Reorder the terms over a stacked bar of the total sum of squares.
 
     A term's sequential sum of squares is the fall in SSE when it joins the terms before it.
@@ -112,6 +126,9 @@ def ordering(formula: str, data: pd.DataFrame) -> Explorer:
         A formula with 2 to 8 terms. An interaction must enter after the terms it is made of.
     data
         A table that holds the formula's columns.
+    start
+        The order of the lower bar at first, and after Reset. Terms that it does not name follow in
+        the order of the formula.
 
     Returns
     -------
@@ -121,7 +138,7 @@ def ordering(formula: str, data: pd.DataFrame) -> Explorer:
 
     Examples
     --------
-    >>> cl.explore.ordering("bodyfat ~ .", cl.load("body_fat"))
+    >>> cl.explore.ordering("bodyfat ~ .", cl.load("body_fat"), start=["midarm", "thigh"])
     Explorer: Reorder the predictors of bodyfat ...
     """
     fit = LinearFit(build(formula, data))
@@ -173,6 +190,8 @@ def ordering(formula: str, data: pd.DataFrame) -> Explorer:
             Headline(best_places() if answer else ""),
         ]
 
-    controls = {"order": Order(fit.terms), "answer": reveal()}
+    entry = Order(fit.terms)
+    entry.value = _first_order(fit.design, start)
+    controls = {"order": entry, "answer": reveal()}
     about = f"Reorder the predictors of {response} and see the sum of squares each one gets."
     return Explorer(about, controls, view, panels=1, height=1.7, left=0.1, widths=[600])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from ..core import arguments
 from ..core.arrays import Vector
 from ..core.numbers import number
 from ..core.tables import Table
@@ -110,7 +111,7 @@ def _draw_shares(panel: Panel, original: Vector, now: Vector) -> None:
     style.label(panel, "", "% of Σy²", "Its share of the total")
 
 
-def shift(formula: str, data: pd.DataFrame) -> Explorer:
+def shift(formula: str, data: pd.DataFrame, start: float = 0) -> Explorer:
     """Add a constant to the response, or rescale it, and see which sums of squares move.
 
     The uncorrected total splits as Σy² = nȳ² + SSR + SSE. Adding a constant leaves SSR and SSE
@@ -122,6 +123,9 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
         A formula with an intercept, such as "y ~ x".
     data
         A table that holds the formula's columns.
+    start
+        The constant that is added at first, and after Reset. It must be within the slider's range,
+        and is rounded to the slider's nearest step.
 
     Returns
     -------
@@ -131,7 +135,7 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
 
     Examples
     --------
-    >>> cl.explore.shift("personal ~ home", cl.load("ozone"))
+    >>> cl.explore.shift("personal ~ home", cl.load("ozone"), start=20)
     Explorer: Shift or rescale personal ...
     """
     fit = LinearFit(build(formula, data))
@@ -139,6 +143,7 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
     original = _parts(fit, add=0, times=1)
     step = float(f"{max(abs(fit.mean), fit.y.std()) / 20:.0e}")
     reach = STEPS * step
+    start = arguments.real("start", start, -reach, reach)
     smallest = LEAST_TIMES**2 * min(part for part in original[1:] if part > 0)
     largest = _parts(fit, math.copysign(reach, fit.mean), MOST_TIMES).max()
     room = (smallest / 4, largest)
@@ -160,7 +165,7 @@ def shift(formula: str, data: pd.DataFrame) -> Explorer:
         ]
 
     controls = {
-        "add": slider("add", -reach, reach, step, 0.0),
+        "add": slider("add", -reach, reach, step, round(start / step) * step),
         "times": slider("multiply by", LEAST_TIMES, MOST_TIMES, 0.25, 1.0),
         "answer": reveal(),
     }

@@ -4,7 +4,7 @@ from statsmodels.stats.anova import anova_lm
 
 import course_lib as cl
 from tests.explore.sweep import moving_axes, scene, sweep
-from tests.support import close
+from tests.support import close, refused
 
 
 @pytest.fixture
@@ -56,3 +56,24 @@ def test_an_interaction_enters_after_its_parts(start):
     close(explorer.render(answer=True)[1][0], cl.anova(refit, 1))
     explorer.controls["order"].places[0].value = "species:bill_depth"
     assert "must enter later. Swap them under Order of entry" in explorer.readout.value
+
+
+@pytest.mark.parametrize("start", ["midarm", ["midarm", "triceps", "thigh"]])
+def test_it_opens_on_start_and_resets_to_it(start):
+    body = cl.load("body_fat")
+    explorer = cl.explore.ordering("bodyfat ~ .", body, start=start)
+    expected = anova_lm(smf.ols("bodyfat ~ midarm + triceps + thigh", body).fit())
+    close(explorer.render()[1][0], expected)
+    explorer.controls["order"].places[0].value = "thigh"
+    explorer.reset()
+    shown = [place.value for place in explorer.controls["order"].places]
+    assert shown == ["midarm", "triceps", "thigh"]
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [("wing", "wing"), (3, "start must be a name"), ("species:sex", "must name species before")],
+)
+def test_a_bad_start_is_refused(start, message):
+    with refused(message):
+        cl.explore.ordering("body_mass ~ species * sex", cl.load("penguins"), start=start)

@@ -62,3 +62,20 @@ def test_a_part_may_be_zero(formula):
 def test_it_needs_an_intercept():
     with refused("spans no intercept"):
         cl.explore.shift("y ~ 0 + x", small())
+
+
+def test_it_opens_on_start_and_resets_to_it():
+    ozone = cl.load("ozone")
+    explorer = cl.explore.shift("personal ~ .", ozone, start=20.2)
+    sums = explorer.render()[1][0]
+    close(sums.loc["Total (uncorrected)", "original"], (ozone["personal"] ** 2).sum())
+    close(sums.loc["Total (uncorrected)", "now"], ((ozone["personal"] + 20) ** 2).sum())
+    explorer.change(add=-5.0)
+    explorer.reset()
+    assert explorer.settings["add"] == 20
+
+
+@pytest.mark.parametrize("start", [61, float("nan"), "20"])
+def test_start_must_be_on_the_slider(start):
+    with refused("start must be a number from -60 to 60"):
+        cl.explore.shift("personal ~ .", cl.load("ozone"), start=start)
