@@ -245,10 +245,9 @@ def histogram(
     values: ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame,
     label: str = "value",
     mark: float | None = None,
+    bins: int | ArrayLike | None = None,
 ) -> Picture:
     """A histogram of some numbers, or one for each entry of a dict. `mark` adds a vertical line.
-
-    n numbers in all get about √n bins, but at least 6 and at most 45.
 
     Parameters
     ----------
@@ -259,6 +258,9 @@ def histogram(
         The label of the horizontal axis.
     mark
         A value at which to draw a vertical line.
+    bins
+        How many bins of equal width, from 1 to 1,000, or a rising list of their edges that spans
+        all the numbers. By default, n numbers get about √n bins, but from 6 to 45.
 
     Returns
     -------
@@ -283,8 +285,7 @@ def histogram(
     for sample in samples.values():
         everything.extend(sample)
     pooled = arguments.numbers("values", everything)  # refuses an empty dict
-    bins = int(np.clip(np.sqrt(len(pooled)), 6, 45))
-    edges = np.histogram_bin_edges(pooled, bins)
+    edges = _bin_edges(pooled, bins)
 
     picture, (ax,) = style.figure(alt, size=(6, 3))
     alpha = 0.6 if several else 0.85
@@ -298,6 +299,23 @@ def histogram(
         style.legend(ax)
     style.label(ax, x=label, y="count")
     return picture
+
+
+def _bin_edges(values: Vector, bins: int | ArrayLike | None) -> Vector:
+    """The edges of a histogram's bins, which leave none of the values out."""
+    if bins is None:
+        bins = int(np.clip(np.sqrt(len(values)), 6, 45))
+    if not pd.api.types.is_list_like(bins):
+        return np.histogram_bin_edges(values, arguments.whole("bins", bins, 1, 1000))
+    edges = arguments.numbers("bins", bins)
+    if len(edges) < 2 or np.any(np.diff(edges) <= 0):
+        raise CourseError("bins needs two or more edges, each larger than the one before.")
+    if values.min() < edges[0] or values.max() > edges[-1]:
+        raise CourseError(
+            f"bins runs from {edges[0]:g} to {edges[-1]:g}, and the numbers from "
+            f"{values.min():g} to {values.max():g}. Widen it, so that none is left out."
+        )
+    return edges
 
 
 def lines(

@@ -9,7 +9,6 @@ from scipy import special
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
-from ..core.markup import as_label
 from ..diagnostics.influence import influence as influence_table
 from ..diagnostics.influence import limits
 from ..generalized.glm import GeneralizedFit
@@ -18,46 +17,9 @@ from ..linear.ols import LinearFit
 from ..linear.point_fit import PointFit
 from . import style
 from .data import y_label
+from .labels import name_points
 from .linear import along, response_label, swept_column
 from .style import Picture
-
-
-def name_points(
-    ax: Axes, x: Vector, y: Vector, labels: pd.Index, size: Vector, most: int = 3
-) -> None:
-    """Write the labels of the few rows with the largest positive `size`, unless they would collide."""
-    width = _span(x)
-    height = _span(y)
-    middle = np.nanmin(x) + width / 2
-    rounded = np.nan_to_num(size).round(10)  # so that rounding error cannot break a tie
-    largest = np.argsort(-rounded, kind="stable")[:most]
-
-    taken: list[Vector] = []
-    for i in largest:
-        place = np.array([x[i] / width, y[i] / height])
-        if size[i] > 0 and all(_far_apart(place, other) for other in taken):
-            taken.append(place)
-            on_right = x[i] > middle  # each label goes on the side that faces the middle
-            ax.annotate(
-                as_label(labels[i]),
-                xy=(x[i], y[i]),
-                xytext=(-5 if on_right else 5, -2),
-                textcoords="offset points",
-                ha="right" if on_right else "left",
-                size=8,
-            )
-
-
-def _span(values: Vector) -> float:
-    """The range of the values, or 1 if they are all the same."""
-    span = np.nanmax(values) - np.nanmin(values)
-    return 1 if span == 0 else span
-
-
-def _far_apart(place: Vector, other: Vector) -> bool:
-    """Is there room for a label at both places? Their units are the data's width and height."""
-    across, up = np.abs(place - other)
-    return across > 0.08 or up > 0.05
 
 
 def draw_normal(ax: Axes, r: Vector, labels: pd.Index) -> None:

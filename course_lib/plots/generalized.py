@@ -13,7 +13,7 @@ from ..generalized.outcomes import binomial_fit, outcomes
 from ..inference import odds
 from . import style
 from .data import draw_line
-from .diagnostics import name_points
+from .labels import name_points
 from .linear import along, draw_band, swept_column
 from .style import Picture
 

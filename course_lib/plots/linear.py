@@ -17,12 +17,16 @@ from ..core.distributions import f_quantile
 from ..core.errors import CourseError, listing
 from ..core.numbers import number, p_phrase, percent
 from ..core.results import TestResult
+from ..design.columns import read_column
 from ..design.design import Design
+from ..diagnostics.influence import influence
+from ..generalized.glm import GeneralizedFit
+from ..generalized.outcomes import linear_or_glm
 from ..inference import extra_sums
 from ..linear.base import Fit, any_fit, is_slope
 from ..linear.ols import LinearFit, linear_fit, testable
 from . import style
-from .data import one_predictor, x_label, y_label
+from .data import groups_of, one_predictor, x_label, y_label
 from .style import Picture
 
 
@@ -34,34 +38,45 @@ def response_label(fit: Fit) -> str:
     return y_label(fit.design)
 
 
-def draw_observed(ax: Axes, fit: LinearFit) -> None:
+def draw_observed(ax: Axes, fit: LinearFit | GeneralizedFit) -> None:
     """Observed against fitted values. A perfect fit would lie on the diagonal."""
+    fitted = fit.mu if isinstance(fit, GeneralizedFit) else fit.y_hat
     style.diagonal(ax, [fit.y.min(), fit.y.max()])
-    style.dots(ax, fit.y_hat, fit.y)
+    style.dots(ax, fitted, fit.y)
     across = f"fitted {response_label(fit)}"
+    if isinstance(fit, GeneralizedFit) and fit.family.is_binomial:
+        across = "fitted probability"
     style.label(ax, x=across, y="observed", title="Observed against fitted")
 
 
-def draw_residuals(ax: Axes, fit: LinearFit) -> None:
-    """Residuals against fitted values."""
-    style.guide(ax, y=0)
-    style.dots(ax, fit.y_hat, fit.e_weighted)
-    kind = residual_label(fit)
-    style.label(ax, x=f"fitted {response_label(fit)}", y=kind, title="Residuals against fitted")
+def draw_against(ax: Axes, design: Design, name: str, e: Vector) -> None:
+    """Residuals against a column of the data, whether it holds numbers or categories."""
+    column = read_column(design.source, name)[design.rows]
+    if isinstance(column, pd.Categorical):
+        groups = groups_of(design, name)
+        known = groups.codes >= 0
+        style.dots(ax, groups.codes[known], e[known])
+        style.name_columns(ax, list(groups.categories))
+        if len("".join(groups.categories)) > 20:  # the panel is narrow
+            ax.tick_params("x", labelrotation=90)
+    else:
+        style.dots(ax, column, e)
 
 
-def residuals(fit: LinearFit, against: str | None = None) -> Picture:
+def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Picture:
     """Observed against fitted, residuals against fitted or a column, and their histogram.
 
-    A residual is e = y - ŷ. For a fit with weights w, the plots show √w × e.
+    A residual is e = y - ŷ. For a fit with weights w, the plots show √w × e. For `cl.glm` they
+    show the standardized deviance residuals of `cl.influence`.
 
     Parameters
     ----------
     fit
-        A model from `cl.ols`.
+        A model from `cl.ols` or `cl.glm`.
     against
-        The name of a numeric column for the middle panel, which need not be in the model. The
-        default is the fitted values.
+        The name of a column for the middle panel, which need not be in the model. It may hold
+        numbers, or up to 12 categories. The default is the fitted values, or for `cl.glm` the
+        linear predictor.
 
     Returns
     -------
@@ -72,9 +87,22 @@ def residuals(fit: LinearFit, against: str | None = None) -> Picture:
     --------
     >>> cl.plots.residuals(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Residual plots for y ~ x1 + x2: ...
+    >>> cl.plots.residuals(cl.glm("breaks ~ wool", cl.load("looms"), "poisson"), against="tension")
+    Figure: Residual plots for breaks ~ wool: ... residuals against tension, ...
     """
-    fit = linear_fit(fit, "plots.residuals")
-    e = fit.e_weighted
+    if not isinstance(fit, LinearFit):  # even a perfect least-squares fit has residuals to draw
+        fit = linear_or_glm(fit, "plots.residuals")
+    if isinstance(fit, GeneralizedFit):
+        e = influence(fit)["standardized"].to_numpy()
+        kind = "standardized residual"
+        fitted = fit.eta
+        across = "linear predictor"
+    else:
+        e = fit.e_weighted
+        kind = residual_label(fit)
+        fitted = fit.y_hat
+        across = f"fitted {response_label(fit)}"
+
     alt = (
         f"Residual plots for {fit.formula}: observed against fitted, "
         f"residuals against {against or 'fitted'}, and their histogram."
@@ -83,18 +111,19 @@ def residuals(fit: LinearFit, against: str | None = None) -> Picture:
 
     draw_observed(left, fit)
 
+    style.guide(middle, y=0)
     if against is None:
-        draw_residuals(middle, fit)
+        style.dots(middle, fitted, e)
     else:
-        style.guide(middle, y=0)
-        style.dots(middle, fit.design.column(against), e)
-        title = f"Residuals against {against}"
-        style.label(middle, x=fit.design.column_label(against), y=residual_label(fit), title=title)
+        draw_against(middle, fit.design, against, e)
+        across = fit.design.column_label(against)
+    style.label(middle, x=across, y=kind, title=f"Residuals against {against or 'fitted'}")
 
-    bins = int(np.clip(np.sqrt(fit.n), 5, 30))
-    right.hist(e, bins, color=style.BLUE, edgecolor="white")
+    bins = int(np.clip(np.sqrt(len(e)), 5, 30))
+    known = e[np.isfinite(e)]  # a row with a leverage of 1 has no standardized residual
+    right.hist(known, bins, color=style.BLUE, edgecolor="white")
     right.locator_params("y", integer=True)
-    style.label(right, x=residual_label(fit), y="count", title="Their distribution")
+    style.label(right, x=kind, y="count", title="Their distribution")
     return picture
 
 

@@ -1,4 +1,7 @@
+from itertools import combinations
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import course_lib as cl
@@ -34,3 +37,17 @@ def test_the_highest_leverage_is_named_inside_the_cut_off(fit):
 def test_an_ordinary_highest_leverage_is_not_named():
     even = {"x": [1, 2, 3, 4, 5, 6], "y": [1, 3, 2, 5, 4, 6]}
     assert named(cl.plots.influence(cl.ols("y ~ x", even)).axes[0]) == {}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_long_names_of_neighbouring_outliers_do_not_overlap(seed):
+    rng = np.random.default_rng(seed)
+    x = np.append(rng.uniform(0, 10, 60), rng.uniform(7, 10, 3))
+    y = x + np.append(rng.normal(size=60), rng.normal(9, 0.2, 3))
+    data = pd.DataFrame({"x": x, "y": y}, index=[f"house {1000 + i}" for i in range(63)])
+    picture = cl.plots.diagnostics(cl.ols("y ~ x", data))
+    picture.png(small=False)
+    for ax in picture.axes:
+        boxes = [text.get_window_extent() for text in ax.texts]
+        assert len(boxes) >= 2
+        assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
