@@ -102,6 +102,16 @@ class Panel(Axes):
         drawn = [*self.images, *self.collections, *self.patches, *self.lines, *self.texts]
         return [artist for artist in drawn if artist not in kept]
 
+    def plot(self, *data: Any, **look: Any) -> list[Line2D]:  # type: ignore[override]
+        """The usual call, with x, y and a colour, skips matplotlib's slow reading of arguments."""
+        is_usual = len(data) == 2 and "color" in look and max(map(np.ndim, data)) <= 1
+        if not is_usual:
+            return super().plot(*data, **look)
+        x, y = (np.atleast_1d(np.asarray(values, dtype=float)) for values in data)
+        line = Line2D(x, y, **look)
+        self.add_line(line)
+        return [line]
+
     # The pointer and the keyboard. Each callback returns new values for some controls.
 
     def hover(

@@ -14,6 +14,11 @@ function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(element);
 }
 
+// Writing the same text again would make the browser lay the page out again.
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 // Between a value on an axis and the share of the way along it.
 function share(axis, value) {
   const scale = axis.log ? Math.log : Number;
@@ -89,14 +94,8 @@ class Panel {
     if (!scene) return;
     if (frame !== this.frameText) this.frame.innerHTML = this.frameText = frame;
     if (scene.marks !== this.marksText) this.marks.innerHTML = this.marksText = scene.marks;
-    this.title.textContent = this.title.title = scene.title;
-    this.key.replaceChildren();
-    if (scene.keyTitle) add(this.key, "span", {}, `${scene.keyTitle}:`);
-    for (const entry of scene.key) {
-      const item = add(this.key, "span");
-      add(item, "span", { style: `color: ${entry.colour}`, "aria-hidden": true }, entry.sign);
-      item.append(` ${entry.name}`);
-    }
+    setText(this.title, (this.title.title = scene.title));
+    this.showKey(scene);
 
     this.spots = scene.targets.flatMap((target, t) =>
       target.names.map((name, i) => ({
@@ -114,6 +113,19 @@ class Panel {
     this.choose(this.spots.find((spot) => spot.target === target && spot.position === position));
   }
 
+  showKey({ keyTitle, key }) {
+    const text = JSON.stringify([keyTitle, key]);
+    if (text === this.keyText) return;
+    this.keyText = text;
+    this.key.replaceChildren();
+    if (keyTitle) add(this.key, "span", {}, `${keyTitle}:`);
+    for (const entry of key) {
+      const item = add(this.key, "span");
+      add(item, "span", { style: `color: ${entry.colour}`, "aria-hidden": true }, entry.sign);
+      item.append(` ${entry.name}`);
+    }
+  }
+
   // The text alternative, and what can be done here.
   describe() {
     const { title, x, y, note } = this.scene;
@@ -124,8 +136,8 @@ class Panel {
     if (drags) keys.push(this.spots.length > 1 ? "Shift and an arrow key moves." : "Arrow keys move.");
     if (clicks) keys.push("Enter clicks.");
     const axes = [y.label, x.label].filter(Boolean).join(" against ");
-    this.help.textContent = note;
-    this.keys.textContent = keys.join(" ");
+    setText(this.help, note);
+    setText(this.keys, keys.join(" "));
     this.svg.setAttribute("role", this.spots.length ? "application" : "img");
     this.svg.setAttribute("aria-label", [title, axes, note, ...keys].filter(Boolean).join(". ") || "Picture");
     this.svg.setAttribute("tabindex", this.spots.length ? 0 : -1);
@@ -181,7 +193,7 @@ class Panel {
       const side = across < 0.5 ? `left: ${100 * across}%` : `right: ${100 - 100 * across}%`;
       this.tip.style.cssText = `${side}; top: ${top}`;
     }
-    if (text !== this.tip.textContent) this.tip.textContent = text;
+    setText(this.tip, text);
   }
 
   report(spot, more = {}, adds = false) {

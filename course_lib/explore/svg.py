@@ -1,6 +1,5 @@
 """A panel as SVG. Ticks and text are slow, so the frame is drawn only when it changes."""
 
-import hashlib
 import io
 import math
 import re
@@ -15,7 +14,6 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import IdentityTransform
 
 from ..plots import style
 from .panel import Panel, Target
@@ -42,11 +40,11 @@ GLYPHS = {
     "<": "◀",
 }
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-_ONE_MARKER = re.compile(r'<use (xlink:href="[^"]*") x="[^"]*" y="[^"]*" ?(style="[^"]*")?\s*/>')
+LAYERS = 8  # a cloud is dealt into this many paths, since overlaps within one path do not darken
 
 
 class _Renderer(RendererSVG):
-    """matplotlib's own, but a cloud of points is one element, which a browser draws much faster."""
+    """matplotlib's own, but a cloud of points is a few paths, which a browser draws much faster."""
 
     def __init__(self, width: float, height: float) -> None:
         self.file = io.StringIO()
@@ -61,28 +59,49 @@ class _Renderer(RendererSVG):
         trans: Any,
         rgbFace: Any = None,
     ) -> None:
-        """Let matplotlib write one marker, then repeat that at every point."""
-        start = self.file.tell()
-        middle = Path([[self.width / 2, self.height / 2]])
-        super().draw_markers(gc, marker_path, marker_trans, middle, IdentityTransform(), rgbFace)
-        self.writer.flush()
-        self.file.seek(start)
-        written = self.file.read()
-        xy = trans.transform(path.vertices) * [1, -1] + [0, self.height]
-        tenths = np.clip(10 * xy[np.isfinite(xy).all(axis=1)], -1e8, 1e8).round().astype(int)
-        points = " ".join(map(str, tenths.ravel().tolist()))
+        """Write the marker's outline at every point. Faint points still darken where they overlap."""
+        xy = trans.transform(path.vertices)
+        xy = xy[np.isfinite(xy).all(axis=1)].clip(-1e6, 1e6)
+        if not len(xy):
+            return
+        tenths = (10 * xy * [1, -1] + [0, 10 * self.height]).round().astype(int).tolist()
+        look = self._get_style_dict(gc, rgbFace)  # type: ignore[attr-defined]
+        outline = marker_trans.transform(marker_path.vertices) * [10, -10]
+        if marker_path is Path.unit_circle() and "stroke" not in look:
+            # A line of no length with round ends is a dot, and the quickest to draw.
+            shape = "h0"
+            look = {
+                "stroke": look.get("fill", "#000000"),
+                "stroke-opacity": look.get("fill-opacity", look.get("opacity", "1")),
+                "stroke-width": f"{np.ptp(outline[:, 0]):.1f}",
+                "stroke-linecap": "round",
+            }
+        else:
+            shape = _relative(Path(outline, marker_path.codes))
+            look["stroke-width"] = f"{10 * gc.get_linewidth():.1f}"
+        css = "; ".join(f"{name}: {value}" for name, value in look.items())
+        self.writer.start("g", attrib={"class": "course-cloud"}, **self._get_clip_attrs(gc))  # type: ignore[attr-defined]
+        for first in range(min(LAYERS, len(tenths))):
+            d = "".join([f"M{x} {y}{shape}" for x, y in tenths[first::LAYERS]])
+            self.writer.element("path", d=d, transform="scale(.1)", style=css)
+        self.writer.end("g")
 
-        def repeated(one: re.Match[str]) -> str:
-            name = "k" + hashlib.sha256(one[0].encode()).hexdigest()[:12]
-            marker = f'<marker id="{name}" markerUnits="userSpaceOnUse" overflow="visible">'
-            marker += f'<use {one[1]} transform="scale(10)" {one[2] or ""}/></marker>'
-            # An unseen line, in tenths of a point, with the marker at each corner between its ends.
-            line = f'<polyline class="course-cloud" points="0 0 {points} 0 0" fill="none"'
-            return f'{marker}{line} transform="scale(0.1)" marker-mid="url(#{name})"/>'
 
-        self.file.seek(start)
-        self.file.truncate()
-        self.file.write(_ONE_MARKER.sub(repeated, written))
+def _relative(outline: Path) -> str:
+    """A marker as moves from its centre, so that it can be drawn anywhere."""
+    letters = {Path.MOVETO: "m", Path.LINETO: "l", Path.CURVE3: "q", Path.CURVE4: "c"}
+    text = ""
+    here = start = np.zeros(2)
+    for points, code in outline.iter_segments(simplify=False):
+        if code == Path.CLOSEPOLY:
+            text += "z"
+            here = start
+            continue
+        ends = points.reshape(-1, 2).round()
+        text += letters[code] + " ".join(f"{step:g}" for step in (ends - here).ravel())  # type: ignore[index]
+        here = ends[-1]
+        start = here if code == Path.MOVETO else start
+    return text
 
 
 def themed(text: str) -> str:

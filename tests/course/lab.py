@@ -118,8 +118,13 @@ def run_notebook(page, about, path, until):
 def points(explorer):
     """Where on the screen the points of the first cloud are."""
     return explorer.locator(".course-marks .course-cloud").first.evaluate(
-        """cloud => [...cloud.points].slice(1, -1)
-            .map(point => point.matrixTransform(cloud.getScreenCTM())).map(({x, y}) => [x, y])"""
+        r"""cloud => {
+            const layers = [...cloud.children].map(path => [...path.getAttribute("d")
+                .matchAll(/M(-?\d+) (-?\d+)/g)]
+                .map(([, x, y]) => new DOMPoint(x, y).matrixTransform(path.getScreenCTM())));
+            return layers[0].flatMap((_, i) => layers.map(layer => layer[i]))
+                .filter(Boolean).map(({x, y}) => [x, y]);
+        }"""
     )
 
 

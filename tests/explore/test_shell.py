@@ -36,8 +36,7 @@ def test_a_large_cloud_is_thinned_and_its_rows_keep_their_names():
     explorer, y = cloud(5000)
     (panel,) = scene(explorer)["panels"]
     (target,) = panel["targets"]
-    (corners,) = re.findall(r'points="0 0 ([^"]*) 0 0"', panel["marks"])
-    assert len(corners.split()) / 2 == len(target["y"]) < 700
+    assert len(re.findall(r"M\d+ \d+h0", panel["marks"])) == len(target["y"]) < 700
     assert f"{len(target['y'])} of 5,000 points" in panel["note"]
     assert target["y"] == y[target["positions"]].tolist()
     assert target["names"] == [f"row {i}" for i in target["positions"]]
