@@ -14,6 +14,7 @@ from . import explain, moved
 from .classroom.checks import assignment, check, expect, my_data, progress
 from .classroom.published import published
 from .classroom.reference import against_r
+from .classroom.variants import my_letters, my_number
 from .core.errors import CourseError, CourseWarning
 from .core.results import TestResult
 from .core.slips import make_forgiving, no_such

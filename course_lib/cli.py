@@ -1,21 +1,24 @@
 """The `course` command."""
 
+import io
 import os
 import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
-from .core.errors import CourseError, count
+from .core.errors import CourseError
 from .data.locations import COURSE, INSTALLED
 from .server import FOR_STUDENTS
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
 STUDENT_FOLDERS = ("notebooks", "exercises", "docs", "datasets")
 SOLUTIONS = COURSE / "solutions"
+DATES = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S"]
 
 
 def copy_course(folder: Path) -> int:
@@ -74,6 +77,9 @@ solutions_option = click.option(
 @click.group(cls=Commands)
 def main() -> None:
     """A regression course in JupyterLab."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console cannot show every name
 
 
 @main.command(context_settings={"ignore_unknown_options": True})
@@ -103,9 +109,13 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
 
 
 @main.command()
-@click.argument("chapter")
+@click.argument("chapter", required=False, default="")
 @click.option("--out", type=FOLDER, required=True, help="Where to write the notebooks.")
-@click.option("--roster", type=EXISTING, help="A list of names. Each student gets their own data.")
+@click.option("--roster", type=EXISTING, help="A class list. Each student gets their own numbers.")
+@click.option("--questions", default="", help="Only these, from any chapters: 3.1,5.2")
+@click.option("--name", default="", help="What the gradebook calls it, if not its chapter or --out.")
+@click.option("--exam", is_flag=True, help="Leave out the keys, hints and checklists.")
+@click.option("--gradescope", is_flag=True, help="Also write autograder.zip.")
 @click.option(
     "--checklists/--no-checklists",
     default=True,
@@ -113,16 +123,41 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
 )
 @solutions_option
 def assign(
-    chapter: str, out: Path, roster: Path | None, checklists: bool, solutions: Path | None
+    chapter: str,
+    out: Path,
+    roster: Path | None,
+    questions: str,
+    name: str,
+    exam: bool,
+    gradescope: bool,
+    checklists: bool,
+    solutions: Path | None,
 ) -> None:
-    """Write the students' notebooks for a chapter."""
+    """Write the students' notebooks. CHAPTER is a number, or a solution notebook of your own."""
     from .classroom import assigning
+    from .classroom.gradescope import write_autograder
 
-    written, remarks = assigning.assign(chapter, out, roster, solutions or SOLUTIONS, checklists)
-    click.echo(f"Wrote {count(written, 'notebook')} to {out}.")
+    chosen = questions.replace(",", " ").split()
+    recipe = assigning.recipe_for(chapter, solutions or SOLUTIONS, chosen, name, exam, out)
+    handout, remarks = assigning.assign(recipe, out, roster, checklists)
+    if gradescope:
+        write_autograder(handout, out / "autograder.zip")
+        remarks.append(f"Upload {out / 'autograder.zip'} to Gradescope, and to nobody else.")
     for remark in remarks:
         click.echo(remark)
-    click.echo(f"Keep that folder, and grade with --keys {out}")
+    click.echo(f"Keep {handout.file_name} to yourself, and grade with --keys {out}")
+
+
+@main.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="regression-course.zip")
+def pack(file: Path) -> None:
+    """Write the course as a zip for students, with start.py and no solutions."""
+    from .classroom import packing, storage
+
+    if file.suffix.lower() != ".zip":
+        raise CourseError(f"The name must end in .zip, and {file.name} does not.")
+    storage.write(file, packing.student_zip())
+    click.echo(f"Wrote {file}. Students unzip it, and run: python start.py")
 
 
 @main.command()
@@ -143,17 +178,16 @@ def assign(
     "--memory", type=click.IntRange(300), default=2048, help="Megabytes for one notebook [2048]."
 )
 @click.option("--keys", type=EXISTING, multiple=True, help="The --out folder of course assign.")
+@click.option("--roster", type=EXISTING, help="A class list, or your platform's gradebook export.")
+@click.option("--column", default="", help="The export's column for this assignment.")
+@click.option("--scale/--no-scale", default=None, help="Upload scores out of that column's maximum.")
+@click.option("--due", type=click.DateTime(DATES), metavar="'YYYY-MM-DD HH:MM'", help="Show later work as late.")
+@click.option("--count", "counted", type=click.Choice(["latest", "first", "best"]), help="Which of a student's files counts [latest].")
+@click.option("--renew-keys", is_flag=True, help="Make the keys again, from a corrected solution.")
+@click.option("--rerun", is_flag=True, help="Also run the notebooks that ran cleanly before.")
 @solutions_option
-def grade(
-    submissions: Path,
-    out: Path,
-    timeout: float,
-    jobs: int | None,
-    memory: int,
-    keys: tuple[Path, ...],
-    solutions: Path | None,
-) -> None:
-    """Run a folder or zip of submissions, and write grades.csv and feedback pages.
+def grade(submissions: Path, out: Path, jobs: int | None, keys: tuple[Path, ...], **options: Any) -> None:
+    """Run a folder or zip of submissions, and add their marks to the gradebook in --out.
 
     Submissions run with your own rights. This is not a sandbox: see docs/grading.md.
     """
@@ -161,24 +195,13 @@ def grade(
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl+C
     workers = jobs or min(8, os.cpu_count() or 1)
-    rows, unrun = grading.grade(
-        submissions, out, timeout, workers, memory, list(keys), solutions or SOLUTIONS
-    )
-    gradebook = out / "grades.csv"
-    click.echo(f"Wrote {count(len(rows), 'row')} to {gradebook}, and pages to {out / 'feedback'}.")
-    flagged = [row for row in rows if row.problem or row.submission.notes]
-    if flagged:
-        click.echo(f"See the notes column for {count(len(flagged), 'row')}.")
-    waiting = 0
-    for row in rows:
-        waiting += sum(points is None for points in row.points.values())
-    if waiting:
-        click.echo(
-            f"Mark {count(waiting, 'written answer')} in {out / 'written.csv'}, then grade again."
-        )
-    if unrun:
+    settings = grading.Settings(workers=workers, keys=list(keys), **options)
+    graded = grading.grade(submissions, out, settings)
+    for remark in graded.remarks:
+        click.echo(remark)
+    if graded.unrun:
         raise click.ClickException(
-            f"Interrupted with {unrun} to go. Run the same command to carry on."
+            f"Interrupted with {graded.unrun} to go. Run the same command to carry on."
         )
 
 

@@ -1,136 +1,201 @@
 """`course assign`: write the students' notebooks, and the keys to grade them by."""
 
-import json
-import re
-import unicodedata
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
 
-from ..core.errors import CourseError, listing
+from ..core.errors import CourseError, count, listing
 from ..data.locations import COURSE
-from ..data.reading import read_text_table
-from .authoring import Solution, student_copy
-from .content import class_key, notebook_of
-from .keys import FORMAT, Chapter, Key
-from .written import is_checklist
+from . import storage
+from .authoring import as_text, class_prompts, student_copy, without_key
+from .content import chapter_from, class_key, notebook_of
+from .editions import course_prompts
+from .files import is_named
+from .handouts import Handout, Recipe, fingerprint, read_handout
+from .people.names import safe_name
+from .people.persons import Person, same_people
+from .people.rosters import read_roster, students_of
+from .sections import edition_of
+from .solutions import Solution, Worked
+from .written import is_checklist, line_digests
 
-NAME_COLUMNS = ("student", "name", "full name", "student name", "username", "id", "email")
+Notebooks = dict[str, nbformat.NotebookNode]  # by student, or "" for the whole class
 
 
-def spellings(name: str) -> set[str]:
-    """Forms of a name that ignore accents, punctuation and which end the surname is at."""
-    bare = "".join(
-        c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c)
+def recipe_for(
+    chapter: str, solutions: Path, questions: list[str], name: str, exam: bool, out: Path
+) -> Recipe:
+    """What the command line asks for. Anything but a whole chapter gets a name, by default `out`'s."""
+    if not chapter and not questions:
+        raise CourseError("Name a chapter or a notebook of your own, or give --questions.")
+    path = Path(chapter)
+    is_own = path.is_file() and b"cl.expect" in path.read_bytes()
+    if path.suffix == ".ipynb" and not is_own and chapter_from(path.name) is None:
+        what = "calls cl.expect nowhere" if path.is_file() else "does not exist"
+        raise CourseError(f"{path} {what}. docs/questions.md shows how to write a notebook.")
+    if questions or exam:
+        name = name or out.resolve().name
+    elif is_own and chapter_from(path.name) is None:
+        name = name or path.stem
+    name = safe_name(name)
+    if name and str(chapter_from(name)) == name:
+        name = f"assignment {name}"  # a bare number is a chapter
+    return Recipe(path if is_own else solutions, chapter="" if is_own else chapter, questions=questions, name=name, exam=exam)
+
+
+def _named_in_notebooks(people: list[Person], earlier: dict[str, Person]) -> dict[str, Person]:
+    """Namesakes get their IDs too. A student who has a notebook already keeps its name."""
+    known = same_people(people, list(earlier.values()))
+    newcomers = [person for person, place in zip(people, known) if place is None]
+    names = Counter(safe_name(person.name).casefold() for person in [*newcomers, *earlier.values()])
+    found = {}
+    for person, place in zip(people, known):
+        if place is not None:
+            found[list(earlier)[place]] = person
+        elif names[safe_name(person.name).casefold()] > 1:
+            found[str(person)] = person
+        else:
+            found[person.name] = person
+    return found
+
+
+def folder_for(student: str, person: Person) -> str:
+    if student == person.name:
+        return safe_name(student)
+    return f"{safe_name(person.name)} ({safe_name(person.id)})"
+
+
+def handed_files(solution: Solution, common: Worked, visible: str) -> dict[str, bytes]:
+    """The data that it reads. A module goes out only if the students' cells name it."""
+    return {
+        name: content
+        for name, content in solution.files.items()
+        if name not in common.made and (not name.endswith(".py") or is_named(name, visible))
+    }
+
+
+def _from_solution(recipe: Recipe, students: dict[str, Person]) -> tuple[Handout, Notebooks, str]:
+    solution = recipe.solution()
+    try:
+        worked = solution.run_all(list(students))
+    except CourseError as error:
+        if recipe.questions and isinstance(error.__cause__, NameError):
+            raise CourseError(
+                f"{error}. A picked question comes with its own section only. Pick the one that "
+                "defines that name too."
+            ) from None
+        raise
+    prompts = class_prompts(solution, worked[""])
+    edition = edition_of(prompts)
+    notebooks = {name: student_copy(solution, own, edition, recipe.exam) for name, own in worked.items()}
+    cells = notebooks[""].cells
+    handout = Handout(
+        keys={name: own.key for name, own in worked.items()},
+        recipe=recipe,
+        students=students,
+        edition=edition,
+        prompts=prompts,
+        lines=line_digests(cells),
+        files=handed_files(solution, worked[""], "\n".join(cell.source for cell in cells)),
+        fingerprint=fingerprint(solution),
     )
-    words = re.findall(r"[^\W_]+", bare)
-    return {"".join(words[i:] + words[:i]) for i in range(len(words))}
-
-
-def read_roster(path: Path) -> list[str]:
-    """One name to a line, or a table with a name column, or with first and last names."""
-    rows = read_text_table(path)
-    header = [cell.strip().casefold() for cell in rows[0]] if rows else []
-    first, last = (
-        [j for j, cell in enumerate(header) if re.fullmatch(p, cell)]
-        for p in ("(first|given).?name", "(last.?|sur|family.?)name")
-    )
-    single = [header.index(name) for name in NAME_COLUMNS if name in header]
-    if columns := first[:1] + last[:1] if first and last else single[:1]:
-        names = [" ".join(row[j].strip() for j in columns) for row in rows[1:]]
-    elif len(header) <= 2:
-        names = [", ".join(cell.strip() for cell in row if cell.strip()) for row in rows]
-    else:
-        raise CourseError(
-            f"{path.name} needs a column called student or name. It has {listing(header)}."
-        )
-    names = [
-        " ".join(name.split())
-        for name in names
-        if spellings(name) and name.strip() != "Points Possible"
-    ]
-    if not names:
-        raise CourseError(f"{path.name} lists no students.")
-    folders = Counter(folder_for(name).casefold() for name in names)
-    if twice := [name for name in names if folders[folder_for(name).casefold()] > 1]:
-        raise CourseError(
-            f"The roster has {twice[0]!r} more than once. Add an initial or an ID to tell them apart."
-        )
-    return names
-
-
-def folder_for(student: str) -> str:
-    """The name, without what Windows or a path would object to."""
-    safe = re.sub(r"[^\w\-,' ]", "_", student).strip()[:80].strip()
-    return safe + "_" * bool(re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", safe))
-
-
-def assign(
-    chapter: str, out: Path, roster: Path | None, solutions: Path, checklists: bool = True
-) -> tuple[int, list[str]]:
-    """Write the notebooks. Returns how many, and remarks for the instructor."""
-    students = read_roster(roster) if roster else []
-    if solutions.is_dir():
-        source = notebook_of(chapter, solutions)
-        keys = Solution.read(source).keys(students)
-        notebooks = {name: student_copy(source, keys[name]) for name in students or [""]}
-    elif students:
-        raise CourseError(
-            "Personal variants are made by running the solutions. Point --solutions at that folder."
-        )
-    else:
-        source = notebook_of(chapter, COURSE / "exercises")
-        keys = {"": class_key(chapter)}
-        notebooks = {"": nbformat.read(source, as_version=4)}
-
-    files = {}
-    for name, notebook in notebooks.items():
-        notebook.cells = [cell for cell in notebook.cells if checklists or not is_checklist(cell)]
-        files[out / folder_for(name) / source.name] = nbformat.writes(notebook) + "\n"
-    record = out / f"keys-{source.name.partition('_')[0]}.json"
-    if changed := [
-        path for path, text in files.items() if path.exists() and path.read_text("utf-8") != text
-    ]:
-        raise CourseError(
-            f"{changed[0]} exists and differs, so nothing was written. Choose another --out."
-        )
-    earlier = read_keys([record]).get(keys[""].chapter, {}) if record.exists() else {}
-    packed = {name: key.pack() for name, key in (earlier | keys).items()}
-    files[record] = json.dumps({"format": FORMAT, "keys": packed}, indent=1) + "\n"
-    for path, text in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8", newline="\n")
-
-    remarks = []
     if students:
-        personal = {
-            name: q for key in keys.values() for name, q in key.questions.items() if q.personal
-        }
-        remarks.append(f"Answers that differ by student: {listing(personal, 30) or 'none'}.")
+        del notebooks[""]
+    return handout, notebooks, solution.name
+
+
+def _from_exercises(recipe: Recipe) -> tuple[Handout, Notebooks, str]:
+    """An installed course has no solutions, but it can hand out a chapter as it is."""
+    path = notebook_of(recipe.chapter, COURSE / "exercises")
+    key = class_key(recipe.chapter)
+    prompts = course_prompts(key.chapter)
+    handout = Handout({"": key}, recipe, edition=edition_of(prompts), prompts=prompts)
+    return handout, {"": nbformat.read(path, as_version=4)}, path.name
+
+
+def _joined(earlier: Handout, handout: Handout, record: Path) -> Handout:
+    """More students may join an assignment, but its questions and keys stay as they are."""
+    old = earlier.common.questions
+    new = handout.common.questions
+    if set(old) != set(new) or earlier.edition not in ("", handout.edition):
+        raise CourseError(
+            f"{record} is for other questions, so nothing was written. Choose another --out."
+        )
+    differing = [name for name in old if not old[name].marks_like(new[name])]
+    if differing:
+        raise CourseError(
+            f"The solution disagrees with {record} on {listing(differing)}, so nothing was written. "
+            "To correct the keys, add --renew-keys to course grade. To start afresh, choose "
+            "another --out."
+        )
+    keys = earlier.keys | handout.keys
+    return replace(handout, keys=keys, students=earlier.students | handout.students, renewed=earlier.renewed)
+
+
+def _earlier_students(recipe: Recipe, out: Path) -> dict[str, Person]:
+    name = recipe.name or str(chapter_from(Path(recipe.chapter or recipe.source).name))
+    handouts = [read_handout(path) for path in out.glob("keys-*.json")]
+    return next((handout.students for handout in handouts if handout.assignment == name), {})
+
+
+def _remarks(handout: Handout, notebooks: Notebooks) -> list[str]:
+    questions = handout.common.questions
+    remarks = []
+    if handout.recipe.name:
+        remarks.append(f"{handout.assignment} has questions {listing(questions, 40)}.")
+    if handout.files:
+        remarks.append(f"Hand out {listing(handout.files)} too. A copy is beside each notebook.")
+    if handout.students:
+        keys = handout.keys.values()
+        own = [name for name in questions if any(key.questions[name].personal for key in keys)]
+        automatic = sum(q.points for q in questions.values() if q.kind != "written")
+        points = sum(questions[name].points for name in own)
+        remarks.append(
+            f"Answers that differ by student: {listing(own, 30) or 'none'} "
+            f"({points:g} of {automatic:g} automatic points)."
+        )
     if any(is_checklist(cell) for notebook in notebooks.values() for cell in notebook.cells):
         remarks.append(
             "Students can unfold what a good written answer covers. --no-checklists leaves that out."
         )
-    return len(notebooks), remarks
+    return remarks
 
 
-def read_keys(paths: list[Path]) -> dict[Chapter, dict[str, Key]]:
-    """Keys by chapter and student, from the files that `assign` wrote or the folders that hold them."""
-    found: dict[Chapter, dict[str, Key]] = {}
-    for path in paths:
-        files = sorted(path.glob("keys-*.json")) if path.is_dir() else [path]
-        if not files:
-            raise CourseError(
-                f"{path} holds no keys-NN.json. Give the --out folder of course assign."
-            )
-        for file in files:
-            try:
-                packed = list(json.loads(file.read_bytes())["keys"].values())
-            except (ValueError, KeyError, TypeError, AttributeError):
-                raise CourseError(
-                    f"{file.name} is not a file of keys from course assign."
-                ) from None
-            for key in map(Key.unpack, packed):
-                found.setdefault(key.chapter, {})[key.student] = key
-    return found
+def _is_same(old: bytes, new: bytes) -> bool:
+    return without_key(old.decode(errors="replace")) == without_key(new.decode(errors="replace"))
+
+
+def assign(
+    recipe: Recipe, out: Path, roster: Path | None = None, checklists: bool = True
+) -> tuple[Handout, list[str]]:
+    """Write the notebooks and their keys. Returns the assignment, and remarks for the instructor."""
+    people = students_of(read_roster(roster)) if roster else []
+    students = _named_in_notebooks(people, _earlier_students(recipe, out))
+    if recipe.source.exists():
+        handout, notebooks, file_name = _from_solution(recipe, students)
+    elif students or recipe.name:
+        raise CourseError("This needs the worked solutions. Point --solutions at their folder.")
+    else:
+        handout, notebooks, file_name = _from_exercises(recipe)
+
+    files = {}
+    for student, notebook in notebooks.items():
+        notebook.cells = [cell for cell in notebook.cells if checklists or not is_checklist(cell)]
+        folder = out / folder_for(student, students[student]) if student else out
+        files[folder / file_name] = as_text(notebook).encode()
+        files |= {folder / name: content for name, content in handout.files.items()}
+    record = out / handout.file_name
+    if record.exists():
+        handout = _joined(read_handout(record), handout, record)
+    for path, content in files.items():
+        if path.exists() and not _is_same(path.read_bytes(), content):
+            raise CourseError(f"{path} exists and differs, so nothing was written. Choose another --out.")
+
+    storage.write(record, handout.as_bytes(out))
+    for path, content in files.items():
+        if not path.exists():
+            storage.write(path, content)
+    wrote = f"Wrote {count(len(notebooks), 'notebook')} to {out}."
+    return handout, [wrote, *_remarks(handout, notebooks)]

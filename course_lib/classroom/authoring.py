@@ -1,201 +1,169 @@
-"""From a solution notebook to the students' copy and its key."""
+"""From a solution notebook to the students' copy."""
 
-import contextlib
 import copy
-import io
 import json
 import re
-import warnings
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from nbformat import NotebookNode as Cell
 
 from ..core.errors import CourseError
-from . import checks, written
-from .content import QUESTION, code_cells, recognise
+from . import written
+from .content import recognise
 from .keys import Key, variable_for
+from .personal_text import personal_cells
+from .sections import HIDDEN, SOLUTION, WORKED, edition_of, named, prompts, region
+from .solutions import Solution, Worked
 
-SOLUTION = "SOLUTION"
-HIDDEN = "HIDDEN TESTS"
-WORKED = "MARK SCHEME"
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+_START = re.compile(r"""cl\.assignment\(\s*(chapter\s*=\s*)?["'\w]+\s*\)""")
+_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n)+(?=.*BEGIN {SOLUTION})")
 
 
-@dataclass(frozen=True)
-class Solution:
-    """The code cells of a solution, and a name for it in errors."""
-
-    name: str
-    cells: list[str]
-
-    @staticmethod
-    def read(path: Path) -> "Solution":
-        return Solution(path.name, code_cells(path.read_bytes()))
-
-    def run(self, student: str = "") -> tuple[Key, dict[str, Any]]:
-        """Run it on one student's data. Returns the key, and the answers in the clear."""
-        outer = checks.session
-        done = checks.session = checks.Session(imposed=student)
-        namespace: dict[str, Any] = {"display": lambda *_: None}
-        try:
-            with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                for number, cell in enumerate(self.cells, start=1):
-                    try:
-                        exec(cell, namespace)
-                    except Exception as error:
-                        whose = f" on the data of {student}" if student else ""
-                        raise CourseError(
-                            f"{self.name}, code cell {number}, fails{whose}: {error!r}"
-                        ) from None
-        finally:
-            checks.session = outer
-        for name, answer in done.expected.items():
-            in_variable = checks.plain(namespace.get(variable_for(name))) == answer
-            if not name.startswith(f"{done.chapter}.") or not in_variable:
-                raise CourseError(
-                    f"In {self.name}, question {name} must belong to the chapter in cl.assignment, "
-                    f"and its answer must be in {variable_for(name)}."
-                )
-        return Key(done.chapter, student, done.questions), done.expected
-
-    def keys(self, students: list[str]) -> dict[str, Key]:
-        """A key for the class (under "") and for each student, marking the answers that differ."""
-        common, answers = self.run()
-        keys = {"": common}
-        for student in students:
-            key, own = self.run(student)
-            questions = {
-                name: replace(q, personal=q.kind != "written" and own[name] != answers[name])
-                for name, q in key.questions.items()
-            }
-            keys[student] = replace(key, questions=questions)
-        return keys
+def _stub(question: str, key: Key) -> str:
+    return f"# Give {key.questions[question].wanted}.\n{variable_for(question)} = ...\n"
 
 
-def _region(name: str) -> re.Pattern[str]:
-    return re.compile(rf"^[^\n]*BEGIN {name}.*?END {name}[^\n]*\n?", re.S | re.M)
-
-
-def _named(pattern: str, source: str) -> list[str]:
-    return re.findall(rf"""cl\.{pattern}\(\s*["']({QUESTION})["']""", source)
-
-
-def _blank(region: str, key: Key) -> str:
+def _blank(code: str, key: Key) -> str:
     """What stands in for a solution's code. A written answer gets a text cell instead."""
-    names = _named("expect", region)
+    names = named("expect", code)
     if not names:
         return "# Your code here. Add as many cells as you like.\n"
-    blank = ""
-    for name in names:
-        if key.questions[name].kind != "written":
-            blank += f"# Give {key.questions[name].wanted}.\n{variable_for(name)} = ...\n"
-    return blank
+    return "".join(_stub(name, key) for name in names if key.questions[name].kind != "written")
 
 
-def _header(key: Key) -> str:
-    lines = [
-        "# The long line lets cl.check mark your answers. Leave it as it is.",
-        "cl.assignment(",
-    ]
-    lines.append(f"    {json.dumps(key.chapter)},")
-    if key.student:
-        lines.append(f"    student={key.student!r},")
-    return "\n".join([*lines, f'    key="{key.pack()}",', ")"])
-
-
-def _without_answers(source: str, key: Key) -> str:
-    source = _region(SOLUTION).sub(lambda found: _blank(found[0], key), source)
-    source = _region(HIDDEN).sub("", source)
-    source = _region(WORKED).sub("", source)
+def _without_answers(source: str, key: Key, exam: bool) -> str:
+    source = _STUBS.sub("", source)
+    source = region(SOLUTION).sub(lambda found: _blank(found[0], key), source)
+    source = region(HIDDEN).sub("", source)
+    source = region(WORKED).sub("", source)
     for name, question in key.questions.items():
-        if question.kind == "written":
-            source = re.sub(rf"""(?m)^cl\.check\(["']{re.escape(name)}["'].*$""", "", source)
+        if exam or question.kind == "written":
+            source = re.sub(rf"""(?m)^cl\.check\(["']{re.escape(name)}["'].*\)$""", "", source)
     return source.strip()
 
 
-def student_copy(path: Path, key: Key) -> nbformat.NotebookNode:
-    """The solution without its answers, hidden tests, worked explanations, outputs or metadata."""
-    cells: list[nbformat.NotebookNode] = []
+def _question_cells(solution: Solution, worked: Worked, exam: bool = False) -> list[Cell]:
+    """The cells without their answers, hidden tests, worked explanations, outputs or metadata."""
+    key = worked.key
+    cells: list[Cell] = []
     last_written = None
-    for cell in nbformat.read(path, as_version=4).cells:
-        source = _without_answers(cell.source, key)
+    for position, cell in enumerate(personal_cells(solution.cells, worked.swaps)):
+        source = _without_answers(cell.source, key, exam)
         if re.search(rf"(BEGIN|END) ({SOLUTION}|{HIDDEN}|{WORKED})|cl\.expect\(", source):
             raise CourseError(
-                f"In {path.name}, a BEGIN has no END, or cl.expect is outside a solution block, so "
-                f"an answer would leak. See the cell that starts: {cell.source[:60]!r}"
+                f"In {solution.name}, a BEGIN has no END, or cl.expect is outside a solution block, "
+                f"so an answer would leak. See the cell that starts: {cell.source[:60]!r}"
             )
-        source = re.sub(r"""cl\.assignment\(["'\w]+\)""", lambda _: _header(key), source)
-        cell_id = cell.get("id", f"cell{len(cells)}")
+        cell_id = cell.get("id", f"cell{position}")
         if source and cell.cell_type == "code":
             cells.append(nbformat.v4.new_code_cell(source, id=cell_id))
         elif source:
             cells.append(nbformat.v4.new_markdown_cell(source, id=cell_id))
+            if "attachments" in cell and WORKED not in cell.source:
+                cells[-1].attachments = cell.attachments
 
-        for name in _named("expect", cell.source):
+        for name in named("expect", cell.source):
             if key.questions[name].kind == "written":
                 cells.append(written.answer_cell(name))
                 last_written = name
         checklist = re.search(rf"(?s){re.escape(written.COVERS)}:?(.*?)<!-- END", cell.source)
-        if checklist and last_written:
+        if checklist and last_written and not exam:
             cells.append(written.checklist_cell(last_written, checklist[1].strip()))
             last_written = None
+    return cells
+
+
+def class_prompts(solution: Solution, common: Worked) -> dict[str, str]:
+    """A digest of each question as the class reads it."""
+    return prompts(_question_cells(solution, common))
+
+
+def _header(key: Key, name: str, edition: str, exam: bool) -> str:
+    arguments = [json.dumps(key.chapter)]
+    if key.student:
+        arguments.append(f"student={key.student!r}")
+    if name:
+        arguments.append(f"name={name!r}")
+    arguments.append("exam=True" if exam else f'key="{key.pack()}"')
+    purpose = "says whose exam this is" if exam else "lets cl.check mark your answers"
+    lines = [f"# Edition {edition}. This call {purpose}. Leave it as it is.", "cl.assignment("]
+    lines += [f"    {argument}," for argument in arguments]
+    return "\n".join([*lines, ")"])
+
+
+def student_copy(
+    solution: Solution, worked: Worked, edition: str, exam: bool = False
+) -> nbformat.NotebookNode:
+    """The notebook to hand to the student for whom the solution was worked."""
+    cells = _question_cells(solution, worked, exam)
+    starts = [cell for cell in cells if cell.cell_type == "code" and _START.search(cell.source)]
+    if len(starts) != 1:
+        raise CourseError(
+            f"{solution.name} must have one call like cl.assignment(20), with only a number in it, "
+            "outside the solution markers."
+        )
+    header = _header(worked.key, solution.assignment, edition, exam)
+    starts[0].source = _START.sub(lambda _: header, starts[0].source)
     metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
 
 
-def with_nbgrader_metadata(notebook: nbformat.NotebookNode, key: Key) -> nbformat.NotebookNode:
-    """Label each cell for nbgrader, going by its markers, so that nobody has to by hand."""
+def _nbgrader_role(source: str, key: Key) -> dict[str, Any]:
+    if f"BEGIN {SOLUTION}" in source:
+        asked = [key.questions[name] for name in named("expect", source)]
+        by_hand = [question.points for question in asked if question.kind == "written"]
+        graded = {"grade": True, "points": sum(by_hand)} if by_hand else {}
+        return {"solution": True, "locked": False} | graded
+    if f"BEGIN {HIDDEN}" in source:
+        names = dict.fromkeys(named("check", source))
+        return {"grade": True, "points": sum(key.questions[name].points for name in names)}
+    if f"BEGIN {WORKED}" in source:
+        return {"task": True, "points": 0}
+    return {}
+
+
+def for_nbgrader(notebook: nbformat.NotebookNode, key: Key) -> nbformat.NotebookNode:
+    """Label each cell by its markers. nbgrader empties a solution block, so a stub goes above it."""
+
+    def with_stubs(block: re.Match[str]) -> str:
+        return "".join(_stub(name, key) for name in named("expect", block[0])) + block[0]
+
     notebook = copy.deepcopy(notebook)
-    for cell in notebook.cells:
-        about = {
-            "grade": False,
-            "solution": False,
-            "locked": True,
-            "task": False,
-            "schema_version": 3,
-        }
-        role: dict[str, Any] = {"grade_id": f"cell-{cell.id}"}
-        if f"BEGIN {SOLUTION}" in cell.source:
-            asked = [key.questions[name] for name in _named("expect", cell.source)]
-            by_hand = [q.points for q in asked if q.kind == "written"]
-            role |= {"solution": True, "locked": False}
-            role |= {"grade": True, "points": sum(by_hand)} if by_hand else {}
-        elif f"BEGIN {HIDDEN}" in cell.source:
-            names = dict.fromkeys(_named("check", cell.source))
-            role |= {"grade": True, "points": sum(key.questions[name].points for name in names)}
-        elif f"BEGIN {WORKED}" in cell.source:
-            role |= {"task": True, "points": 0}
-        cell.metadata["nbgrader"] = about | role
+    for position, cell in enumerate(notebook.cells):
+        cell.source = region(SOLUTION).sub(with_stubs, _STUBS.sub("", cell.source))
+        about = {"grade": False, "solution": False, "locked": True, "task": False}
+        identity = {"schema_version": 3, "grade_id": f"cell-{cell.get('id', position)}"}
+        cell.metadata["nbgrader"] = about | identity | _nbgrader_role(cell.source, key)
     return notebook
 
 
-def _text(notebook: nbformat.NotebookNode) -> str:
+def as_text(notebook: nbformat.NotebookNode) -> str:
     return nbformat.writes(notebook) + "\n"
 
 
-def _without_key(text: str) -> str:
+def without_key(text: str) -> str:
     """Two computers may compress one key differently, so keys are compared unpacked."""
     return re.sub(r'key=\\"[A-Za-z0-9+/=]+', "", text)
 
 
 def stale_files(path: Path, exercises: Path) -> dict[Path, str]:
     """What must be written to bring a solution's metadata and its exercise notebook up to date."""
-    key, _ = Solution.read(path).run()
-    changes = {}
-    solution = nbformat.read(path, as_version=4)
-    labelled = with_nbgrader_metadata(solution, key)
-    if labelled != solution:
-        changes[path] = _text(labelled)
+    solution = Solution.read(path)
+    common = solution.run()
+    edition = edition_of(class_prompts(solution, common))
+    wanted = as_text(student_copy(solution, common, edition))
 
+    changes = {}
+    notebook = nbformat.read(path, as_version=4)
+    labelled = for_nbgrader(notebook, common.key)
+    if labelled != notebook:
+        changes[path] = as_text(labelled)
     target = exercises / path.name
-    wanted = _text(student_copy(path, key))
     old = target.read_text(encoding="utf-8") if target.exists() else ""
-    if (
-        _without_key(old) != _without_key(wanted)
-        or Key.unpack(recognise(old.encode()).packed) != key
-    ):
+    is_current = without_key(old) == without_key(wanted)
+    if not is_current or Key.unpack(recognise(old.encode()).packed) != common.key:
         changes[target] = wanted
     return changes

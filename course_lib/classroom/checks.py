@@ -3,45 +3,38 @@
 A solution notebook also calls `expect`, which is how each answer gets into the key.
 """
 
+import inspect
 import json
+import os
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..core import arguments
 from ..core.errors import CourseError, count, listing, unknown
 from ..core.markup import as_html
 from ..core.tables import Table
-from ..data.catalogue import load
 from ..explain.asking import Sentences
+from . import session
 from .content import QUESTION, chapter_from, class_key
 from .keys import EXACT, Chapter, Key, Question, Verdict, plain, variable_for
 from .tracebacks import shorten_key_errors
-from .variants import variant
+from .variants import my_data as my_data  # programs import it from here
 
-MARKS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎"}
-
-
-@dataclass
-class Session:
-    """The state of the one notebook that this kernel is running."""
-
-    chapter: Chapter = 0
-    student: str = ""
-    questions: dict[str, Question] = field(default_factory=dict)
-    expected: dict[str, Any] = field(default_factory=dict)  # filled only by a solution notebook
-    given: dict[str, Any] = field(default_factory=dict)
-    imposed: str | None = None  # set while a solution is run to make one student's key
+MARKS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎", "recorded": "✎"}
 
 
-session = Session()
+def _under_nbgrader() -> bool:
+    """There the checks share a kernel with the student's code, so only the course's key counts."""
+    return os.environ.get("NBGRADER_EXECUTION") == "autograde"
 
 
-def assignment(chapter: Chapter, student: str = "", key: str = "") -> Sentences:
+def assignment(
+    chapter: Chapter, student: str = "", key: str = "", name: str = "", exam: bool = False
+) -> Sentences:
     """Start a chapter's exercises. Every exercise notebook begins with this call.
 
     It forgets any answers that were checked before.
@@ -56,6 +49,10 @@ def assignment(chapter: Chapter, student: str = "", key: str = "") -> Sentences:
     key
         The sealed answers, as they are written into an exercise notebook. Without them,
         `cl.check` uses the course's own key, which fits only the class's data.
+    name
+        The name of an assignment that is not simply one chapter. `course assign` writes it.
+    exam
+        True if answers are only recorded, and not checked. `course assign --exam` writes it.
 
     Returns
     -------
@@ -69,49 +66,46 @@ def assignment(chapter: Chapter, student: str = "", key: str = "") -> Sentences:
     """
     if not (isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)):
         chapter = arguments.whole("chapter", chapter, 1, 99)
-    session.chapter = chapter
-    session.student = str(student) if session.imposed is None else session.imposed
-    session.questions = Key.unpack(key).questions if key else {}
-    session.expected = {}
-    session.given = {}
-    shorten_key_errors()
-    text = (
-        f"Exercises for chapter {chapter}. Replace each ... with your answer, then run its check."
+    if session.imposed is not None:
+        student, name = session.imposed
+    if _under_nbgrader():
+        key = ""
+    session.current = session.Session(
+        chapter=chapter,
+        student=str(student),
+        name=str(name),
+        exam=bool(exam),
+        handed_out=bool(key or exam),
+        questions=Key.unpack(key).questions if key else {},
     )
-    if session.student:
-        text += f" The data is {session.student}'s own, altered at random."
+    shorten_key_errors()
+    title = name or f"Exercises for chapter {chapter}"
+    then = "run the cell" if exam else "run its check"
+    text = f"{title}. Replace each ... with your answer, then {then}."
+    if student:
+        text += f" The data is {student}'s own, altered at random."
     return Sentences(text)
 
 
-def my_data(name: str, vary: str | None = None) -> pd.DataFrame:
-    """Like `cl.load`, but a personal notebook gets its own variant: `vary` disturbed, or fewer rows.
-
-    Parameters
-    ----------
-    name
-        A data set's name, such as "cars".
-    vary
-        A numeric column to stretch and add noise to. Without one, a random 85% of the rows
-        are kept.
-
-    Returns
-    -------
-    DataFrame
-        The same variant each time for the same student, chapter and data set. If
-        `cl.assignment` named no student, the data is unchanged.
-
-    Examples
-    --------
-    >>> _ = cl.assignment(3, student="A. Student")
-    >>> cl.my_data("cars", vary="distance").equals(cl.load("cars"))
-    False
-    """
-    data = load(name)
-    return (
-        variant(data, f"{session.chapter}|{session.student}|{name}", vary)
-        if session.student
-        else data
+def _sealed(question: str, value: Any, digits: int, points: float, written: bool) -> Question:
+    """A question that knows its right answer."""
+    values = plain(value)
+    unordered = isinstance(value, set | frozenset)
+    whole = np.asarray(list(value) if unordered else value).dtype.kind in "iu"
+    digits = EXACT if whole else arguments.whole("digits", digits, 1, 8)
+    kind = "words" if any(isinstance(item, str) for item in values) else "numbers"
+    empty = Question(
+        points=arguments.real("points", points, 0),
+        kind="written" if written else kind,
+        salt=f"{question}|{session.current.student}",
+        digits=digits,
+        ordered=not unordered,
     )
+    if written:
+        return empty
+    fewer = [(fewer, ROUND_HALF_UP) for fewer in (digits - 1, digits - 2) if fewer > 0]
+    rough = empty.seal(values, fewer) if kind == "numbers" and not whole else []
+    return replace(empty, right=empty.seal(values), rough=rough)
 
 
 def expect(
@@ -145,10 +139,12 @@ def expect(
     Returns
     -------
     None
-        The answer is recorded for `cl.check` and for the key.
+        The answer is recorded for `cl.check` and for the key. In a notebook that was handed out,
+        nothing changes.
 
     Examples
     --------
+    >>> _ = cl.assignment(99)
     >>> cl.expect("99.1", 2 / 3, mistakes={"That is upside down.": 3 / 2})
     >>> cl.check("99.1", 1.5)
     ✗ 99.1: not right yet. That is upside down.
@@ -157,35 +153,26 @@ def expect(
         raise CourseError(f'A question is named like "3.2" or "3.2a", not {question!r}.')
     if mistakes is not None and not isinstance(mistakes, dict):
         raise CourseError('mistakes must be a dict, like {"Check the sign.": -answer}.')
-    values, points = plain(value), arguments.real("points", points, 0)
+    values = plain(value)
     if not isinstance(values, list):
         raise CourseError(
             f"The answer to {question} must be numbers or text, and it is {values or 'blank'}."
         )
-    kind = (
-        "written" if written else "words" if any(isinstance(v, str) for v in values) else "numbers"
-    )
-    unordered = isinstance(value, set | frozenset)
-    whole = np.asarray(list(value) if unordered else value).dtype.kind in "iu"
-    digits = EXACT if whole else arguments.whole("digits", digits, 1, 8)
-    sealed = Question(points, kind, f"{question}|{session.student}", digits, not unordered)
-    if not written:
-        fewer = [(d, ROUND_HALF_UP) for d in (digits - 1, digits - 2) if d > 0]
-        wrong = {hint: plain(mistake) for hint, mistake in (mistakes or {}).items()}
-        if not all(isinstance(v, list) for v in wrong.values()):
+    if session.current.handed_out or _under_nbgrader():
+        return
+    sealed = _sealed(question, value, digits, points, written)
+    hints = {}
+    for hint, mistake in ({} if written else mistakes or {}).items():
+        wrong = plain(mistake)
+        if not isinstance(wrong, list):
             raise CourseError(f"Each mistake of {question} must be numbers or text.")
-        sealed = replace(
-            sealed,
-            right=sealed.seal(values),
-            rough=sealed.seal(values, fewer) if kind == "numbers" and not whole else [],
-            mistakes={hint: sealed.seal(v) for hint, v in wrong.items()},
-        )
-        same = [hint for hint, v in wrong.items() if sealed.judge(v).status == "right"]
-        if same and not session.student:
+        if sealed.judge(wrong).status == "right" and not session.current.student:
             raise CourseError(
-                f"In {question}, a mistake gives the right answer. Ask for more digits: {same[0]}"
+                f"In {question}, a mistake gives the right answer. Ask for more digits: {hint}"
             )
-    session.questions[question], session.expected[question] = sealed, values
+        hints[hint] = sealed.seal(wrong)
+    session.current.questions[question] = replace(sealed, mistakes=hints)
+    session.current.expected[question] = values
 
 
 @dataclass(frozen=True, repr=False)
@@ -225,8 +212,8 @@ def check(question: str, value: Any) -> Feedback:
     -------
     Feedback
         A message, with a hint if the answer is a known mistake. Its `status` is "right",
-        "wrong", "blank", or "written" for an answer that a person marks. It counts as True
-        only when the answer is right.
+        "wrong", "blank", "written" for an answer that a person marks, or "recorded" in an exam.
+        It counts as True only when the answer is right.
 
     Examples
     --------
@@ -235,27 +222,63 @@ def check(question: str, value: Any) -> Feedback:
     """
     if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
         raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
-    chapter = chapter_from(question)
-    known = session.questions
-    if question not in known:
-        if session.student and chapter == session.chapter:
-            raise CourseError(unknown("question", question, known))
-        known = class_key(chapter).questions
+    now = session.current
+    if now.exam:
+        now.given[question] = plain(value)
+        return Feedback(question, _in_exam(now.given[question]))
+    known = now.questions
+    is_own = now.name or (now.student and chapter_from(question) == now.chapter)
+    if question not in known and not is_own:
+        known = class_key(chapter_from(question)).questions
     if question not in known:
         raise CourseError(unknown("question", question, known))
-    session.given[question] = plain(value)
-    return Feedback(question, known[question].judge(session.given[question]))
+    now.given[question] = plain(value)
+    return Feedback(question, known[question].judge(now.given[question]))
+
+
+def _in_exam(answer: Any) -> Verdict:
+    if answer is None:
+        return Verdict("blank", "not attempted yet.")
+    if isinstance(answer, str):
+        return Verdict("wrong", f"that is {answer}. Give what the question asks for.")
+    return Verdict("recorded", "recorded. An exam is marked after you hand it in.")
+
+
+def _answer(namespace: dict[str, Any], question: str) -> Any:
+    """What is marked: the question's variable or, if that is blank, what was last checked."""
+    try:
+        return plain(namespace.get(variable_for(question))) or session.current.given.get(question)
+    except Exception:  # whatever the object is, it must not cost the other answers
+        return "something unreadable"
+
+
+def _notebook_variables() -> dict[str, Any]:
+    """Those of the nearest caller outside this package."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("course_lib."):
+        frame = frame.f_back
+    return frame.f_globals if frame else {}
+
+
+def _exam_progress(namespace: dict[str, Any]) -> tuple[dict[str, str], str]:
+    states = {}
+    for variable in list(namespace):
+        question = variable.removeprefix("answer_").replace("_", ".")
+        if variable.startswith("answer_") and re.fullmatch(QUESTION, question):
+            states[question] = _in_exam(_answer(namespace, question)).status
+    recorded = list(states.values()).count("recorded")
+    return states, f"{recorded} of {count(len(states), 'answer')} recorded"
 
 
 def progress() -> Table:
-    """The state of every question, as of the last time its check was run.
+    """The state of every answer as it now stands, which is what the grader marks.
 
     Returns
     -------
     Table
-        Each question's status: "right", "wrong", "blank" or "written". A question that has not
-        been checked since `cl.assignment` is blank. The title counts the right answers. Answers
-        in text cells cannot be seen from here, so a note lists those questions.
+        Each question's status: "right", "wrong", "blank" or "written", or in an exam "recorded".
+        The title counts the right answers. Answers in text cells cannot be seen from here, so a
+        note lists those questions.
 
     Examples
     --------
@@ -263,33 +286,34 @@ def progress() -> Table:
     >>> set(cl.progress()["status"])
     {'blank'}
     """
-    if not session.chapter:
+    now = session.current
+    if not now.chapter:
         raise CourseError("Run the notebook's first code cell, the one with cl.assignment.")
-    questions = session.questions or class_key(session.chapter).questions
-    states = {}
-    in_text = []
-    for name, question in questions.items():
-        if question.kind == "written" and name not in session.given:
-            in_text.append(name)
-        else:
-            states[name] = question.judge(session.given.get(name)).status
-    checked = sum(question.kind != "written" for question in questions.values())
-    title = f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
-    notes = ["Methods are not checked. Restart and run all cells, then save, before you hand in."]
-    if in_text:
-        notes.insert(0, f"A person marks what you write for {listing(in_text, 30)}.")
+    namespace = _notebook_variables()
+    notes = []
+    if now.exam:
+        states, title = _exam_progress(namespace)
+    else:
+        questions = now.questions or class_key(now.chapter).questions
+        states = {}
+        for name, question in questions.items():
+            answer = _answer(namespace, name)
+            if question.kind != "written" or answer is not None:
+                states[name] = question.judge(answer).status
+        checked = sum(question.kind != "written" for question in questions.values())
+        title = f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
+        in_text = [name for name in questions if name not in states]
+        if in_text:
+            notes.append(
+                f"A person marks what you write for {listing(in_text, 30)}. If you work alone, "
+                "use the checklist under each."
+            )
+    notes.append("Methods are not checked. Restart and run all cells, then save, before you hand in.")
     marks = {name: MARKS[status] for name, status in states.items()}
     return Table({"status": states, "": marks}).described(title, notes)
 
 
 def export(namespace: dict[str, Any], questions: list[str]) -> str:
-    """For the grader: each answer's variable or, if that is blank, what was last checked."""
-    answers = {}
-    for question in questions:
-        try:
-            answers[question] = plain(namespace.get(variable_for(question))) or session.given.get(
-                question
-            )
-        except Exception:  # whatever the object is, it must not cost the other answers
-            answers[question] = "something unreadable"
-    return json.dumps(answers)
+    """For the grader: each answer, and what was last checked."""
+    answers = {question: _answer(namespace, question) for question in questions}
+    return json.dumps({"answers": answers, "checked": session.current.given})

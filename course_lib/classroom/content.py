@@ -4,13 +4,16 @@ import ast
 import json
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import CourseError, listing
 from ..data.locations import COURSE
-from .keys import Chapter, Key
+from .keys import Chapter, Key, in_order
 from .written import written_answers
 
 CHAPTER = r"[0-9]{1,2}[a-z]?"  # a primer is named after the chapter that it follows, as in 11a
@@ -18,16 +21,42 @@ QUESTION = rf"{CHAPTER}\.[0-9]{{1,2}}[a-z]?"
 _MENTION = re.compile(rf"""(?:\banswer_|\bcheck\(\s*["'])({CHAPTER})[._]([0-9]{{1,2}}[a-z]?)""")
 
 
+_EDITION = re.compile(r"(?m)^\s*# Edition ([0-9a-f]{8})\b")
+_CALL = re.compile(r"(?m)^[^#\n]*?\b(assignment\s*\()")
+_FROM_A_SOLUTION = re.compile(r"(?m)^[^#\n]*\bcl\.expect\(|BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
+
+
+@dataclass(frozen=True)
+class Header:
+    """What a notebook says about itself. A student could have changed any of it."""
+
+    chapter: Chapter | None
+    student: str = ""  # whose data it uses, or "" for the class's
+    name: str = ""  # of an assignment that is not simply one chapter
+    edition: str = ""
+    exam: bool = False
+    questions: list[str] = field(default_factory=list)  # those of its key, or that it mentions
+    has_key: bool = False
+
+    @property
+    def assignment(self) -> str:
+        return self.name or str(self.chapter)
+
+
 @dataclass(frozen=True)
 class Content:
-    """A notebook's code cells, and what it says about itself."""
+    """A notebook's cells, without their outputs."""
 
-    cells: list[str]
-    chapter: Chapter | None
-    student: str  # whose data it uses, or "" for the class's
-    packed: str  # the key it carries, if any
-    questions: frozenset[str] = frozenset()  # those that it mentions
-    written: dict[str, str] = field(default_factory=dict)  # the answers in its text cells
+    header: Header
+    cells: list[str]  # the code
+    texts: list[dict[str, str]]  # each text cell's id and source
+    packed: str  # the key that it carries, if any
+
+    @property
+    def is_solution(self) -> bool:
+        """Whether it has what is taken out of a solution before that is handed out."""
+        sources = [*self.cells, *(cell["source"] for cell in self.texts)]
+        return any(_FROM_A_SOLUTION.search(source) for source in sources)
 
 
 def chapter_from(name: object) -> Chapter | None:
@@ -55,42 +84,53 @@ def code_cells(raw: bytes) -> list[str]:
     return [cell["source"] for cell in _cells(raw, "code")]
 
 
-def _header(cells: list[str]) -> dict[str, object]:
-    """The arguments of cl.assignment(...)."""
+def _arguments(cells: list[str]) -> dict[str, object]:
+    """Those of cl.assignment(...). Only the call is read, so the rest of its cell may be anything."""
     for cell in cells:
-        if "assignment(" not in cell:
-            continue
-        python = re.sub(r"(?m)^([ \t]*)[%!].*", r"\1pass", cell)
-        try:
-            for node in ast.walk(ast.parse(python)):
-                if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("assignment"):
-                    given = dict(zip(["chapter", "student", "key"], node.args))
-                    given |= {str(keyword.arg): keyword.value for keyword in node.keywords}
-                    return {name: ast.literal_eval(value) for name, value in given.items()}
-        except (SyntaxError, ValueError, RecursionError):
-            continue
+        for found in _CALL.finditer(cell):
+            rest = cell[found.start(1) :]
+            for bracket in islice(re.finditer(r"\)", rest), 10):
+                with suppress(SyntaxError, ValueError, TypeError, RecursionError):
+                    call = ast.parse(rest[: bracket.end()], mode="eval").body
+                    if isinstance(call, ast.Call):
+                        given = dict(zip(["chapter", "student", "key"], call.args))
+                        given |= {str(keyword.arg): keyword.value for keyword in call.keywords}
+                        return {name: ast.literal_eval(value) for name, value in given.items()}
     return {}
 
 
 def recognise(raw: bytes) -> Content:
     """What a notebook is. Its chapter is the one whose questions it mentions most."""
     cells = code_cells(raw)
-    header = _header(cells)
-    try:
-        written = written_answers(_cells(raw, "markdown"))
-    except CourseError:  # a damaged text cell must not cost the answers in code
-        written = {}
-    mentions = _MENTION.findall("\n".join(cells))
-    chapters = Counter(chapter for chapter, _ in mentions)
-    chapter = chapters.most_common(1)[0][0] if chapters else header.get("chapter", "")
-    return Content(
-        cells=cells,
-        chapter=chapter_from(chapter),
-        student=str(header.get("student", "")),
-        packed=str(header.get("key", "")),
-        questions=frozenset([*(".".join(mention) for mention in mentions), *written]),
-        written=written,
+    code = "\n".join(cells)
+    given = _arguments(cells)
+    texts = []
+    with suppress(CourseError):  # a damaged text cell must not cost the answers in code
+        for cell in _cells(raw, "markdown"):
+            texts.append({"id": str(cell.get("id")), "source": cell["source"]})
+
+    mentions = [".".join(mention) for mention in _MENTION.findall(code)]
+    mentions += written_answers(texts)
+    chapters = Counter(chapter_from(question) for question in mentions)
+    chapter = chapter_from(given.get("chapter", ""))
+    if chapters and not (given.get("name") and chapter):
+        chapter = chapters.most_common(1)[0][0]
+
+    packed = str(given.get("key", ""))
+    listed = []
+    with suppress(CourseError):
+        listed = list(Key.unpack(packed).questions)
+    edition = _EDITION.search(code)
+    header = Header(
+        chapter=chapter,
+        student=str(given.get("student", "")),
+        name=str(given.get("name", "")),
+        edition=edition[1] if edition else "",
+        exam=bool(given.get("exam")),
+        questions=listed or sorted(set(mentions), key=in_order),
+        has_key=bool(listed),
     )
+    return Content(header, cells, texts, packed)
 
 
 def notebook_of(chapter: object, folder: Path) -> Path:
@@ -104,6 +144,7 @@ def notebook_of(chapter: object, folder: Path) -> Path:
     return found[wanted]
 
 
+@cache
 def class_key(chapter: object) -> Key:
     """The key in the course's own copy of the exercises."""
     notebook = notebook_of(chapter, COURSE / "exercises")

@@ -8,7 +8,9 @@ import base64
 import hashlib
 import json
 import math
+import re
 import zlib
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from itertools import permutations
@@ -44,9 +46,9 @@ def plain(value: Any) -> Any:
     if all(item is ... for item in items):
         return None
     found: list[Any] = []
-    for item in (
-        item.item() if isinstance(item, np.ndarray) and item.size == 1 else item for item in items
-    ):
+    for item in items:
+        if isinstance(item, np.ndarray) and item.size == 1:
+            item = item.item()
         if isinstance(item, bool | np.bool_):
             found.append("yes" if item else "no")
         elif isinstance(item, str):
@@ -55,19 +57,16 @@ def plain(value: Any) -> Any:
             return "a number far too large"
         elif isinstance(item, Real | Decimal) and math.isfinite(item):
             found.append(float(item))
+        elif isinstance(item, Real):
+            return "a missing or infinite number"
         else:
-            return (
-                "a missing or infinite number"
-                if isinstance(item, Real)
-                else f"a {type(item).__name__}"
-            )
+            return f"a {type(item).__name__}"
     return found
 
 
 def _word(item: Any) -> str:
-    text = " ".join((f"{item:g}" if isinstance(item, float) else item).casefold().split()).strip(
-        "()."
-    )
+    text = f"{item:g}" if isinstance(item, float) else item
+    text = " ".join(text.casefold().split()).strip("().")
     return {"true": "yes", "false": "no"}.get(text, text)
 
 
@@ -127,12 +126,20 @@ class Question:
         if self.kind == "words":
             return "your choice as text in quotes" if size == 1 else "a list of names in quotes"
         noun = "whole number" if self.digits == EXACT else "number"
-        what = (
-            f"a {noun}"
-            if size == 1
-            else f"a list of {count(size, noun) if self.ordered else noun + 's'}"
-        )
-        return what + f", to at least {self.digits} significant digits" * (self.digits != EXACT)
+        if size == 1:
+            what = f"a {noun}"
+        elif self.ordered:
+            what = f"a list of {count(size, noun)}"
+        else:
+            what = f"a list of {noun}s"
+        if self.digits == EXACT:
+            return what
+        return f"{what}, to at least {self.digits} significant digits"
+
+    def marks_like(self, other: "Question") -> bool:
+        """Whether the two give the same points to every answer. Their hints may differ."""
+        ours = (self.points, self.kind, self.digits, self.ordered, self.right)
+        return ours == (other.points, other.kind, other.digits, other.ordered, other.right)
 
     def judge(self, values: Any) -> Verdict:
         """Mark an answer that has been through `plain`."""
@@ -173,14 +180,22 @@ class Question:
             near.append(match and not in_doubt)
         return near
 
+    def mistake(self, values: list[Any]) -> str:
+        """The hint for a known mistake that these values make, if there is one."""
+        for hint, accepted in self.mistakes.items():
+            if all(self._matches(values, accepted)):
+                return hint
+        return ""
+
     def _hint(self, values: list[Any]) -> str:
         """What can be said of a wrong answer without giving the right one away."""
         either = [right + rough for right, rough in zip(self.right, self.rough)]
-        if self.rough and all(self._matches(values, either)):
+        is_rough = bool(self.rough) and all(self._matches(values, either))
+        hint = self.mistake(values)
+        if is_rough:
             return f"rounded too far. Give {self.wanted}."
-        for hint, accepted in self.mistakes.items():
-            if all(self._matches(values, accepted)):
-                return f"not right yet. {hint}"
+        if hint:
+            return f"not right yet. {hint}"
         usual = f"not right yet. Give {self.wanted}."
         if self.kind != "numbers":
             return usual
@@ -206,11 +221,15 @@ class Question:
 
 @dataclass(frozen=True)
 class Key:
-    """The questions of one chapter, for one student or for the whole class."""
+    """The questions of one assignment, for one student or for the whole class."""
 
     chapter: Chapter
     student: str
     questions: dict[str, Question]
+
+    def only(self, questions: Collection[str]) -> "Key":
+        kept = {name: question for name, question in self.questions.items() if name in questions}
+        return Key(self.chapter, self.student, kept)
 
     def pack(self) -> str:
         text = json.dumps({"format": FORMAT} | asdict(self), separators=(",", ":"))
@@ -231,6 +250,16 @@ class Key:
                 "The answer key is damaged. Copy the first code cell from a fresh notebook."
             ) from None
         raise CourseError(f"This key has format {version}. Update the course to read it.")
+
+
+def in_order(name: object) -> list[tuple[int, str]]:
+    """Sorts chapters or questions as they are read: 3.2b, 3.10, 11, 11a."""
+    return [(int(number), letter) for number, letter in re.findall(r"(\d+)([a-z]?)", str(name))]
+
+
+def digest(*parts: object) -> str:
+    """A short name for some plain data, the same on every computer."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def variable_for(question: str) -> str:

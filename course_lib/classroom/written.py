@@ -1,9 +1,15 @@
 """Written answers, which students type in text cells, and the checklists folded under them."""
 
+import ast
 import re
+import warnings
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import Any
 
 import nbformat
+
+from .keys import digest, variable_for
 
 PROMPT = "*Double-click here, click in the text, and type your answer over this. Then press Shift+Enter.*"
 COVERS = "**A good answer covers**"  # in a solution, the checklist follows these words
@@ -11,6 +17,7 @@ _FOLD = "<details><summary>When you have written yours: what a good answer to {}
 _HEADING = re.compile(r"(?im)^[#*_ \t]*your answer to (\d+[a-z]?\.\d+[a-z]?)\b[*_:. \t]*")
 _CELL_ID = re.compile(r"answer-(\d+[a-z]?)-(\d+[a-z]?)")
 _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
+_EATEN = re.compile(r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]")  # LaTeX that Python would misread
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -50,3 +57,48 @@ def written_answers(text_cells: list[dict[str, Any]]) -> dict[str, str]:
             own_words = _CHECKLIST.sub("", text).replace(PROMPT, "").strip()
             parts.setdefault(question, []).append(own_words)
     return {question: "\n\n".join(filter(None, texts)) for question, texts in parts.items()}
+
+
+def _line_digest(line: str) -> str:
+    """Numbers and the letters of options are left out, since they differ by student."""
+    return digest(re.sub(r"^- \*\*[a-z]\.\*\*|[\d\W]+", "", line))[:6]
+
+
+def line_digests(cells: Iterable[nbformat.NotebookNode]) -> list[str]:
+    """Enough to know each line of a notebook's text again."""
+    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    return sorted({_line_digest(line) for text in texts for line in text.splitlines()})
+
+
+def own_words(text_cells: list[dict[str, Any]], handed_out: Collection[str]) -> dict[str, str]:
+    """The lines that a student added, under the number of their section, or under "" for none."""
+    lines: dict[str, list[str]] = {}
+    section = ""
+    for cell in text_cells:
+        heading = _NEXT_SECTION.match(cell["source"])
+        if heading:
+            section = heading[1].strip() if heading[1][0].isdigit() else ""
+        for line in _CHECKLIST.sub("", cell["source"]).replace(PROMPT, "").splitlines():
+            if line.strip() and _line_digest(line) not in handed_out:
+                lines.setdefault(section, []).append(line)
+    return {section: "\n".join(own) for section, own in lines.items()}
+
+
+def as_typed(cells: list[str], question: str, value: str) -> str:
+    r"""A written answer in a Python string. The source is used where the value would not do.
+
+    That is when its cell did not run, or when Python took the \b of \beta for a backspace.
+    """
+    start = rf"(?ms)^{variable_for(question)}\s*=\s*r?"
+    literal = re.compile(start + r"""("{3}|'{3}|["'])(.*?)(?<!\\)\1(?!["'])""")
+    found = [match for cell in cells for match in literal.finditer(cell)]
+    if not found:
+        return value
+    quote, typed = found[-1].groups()
+    if not value:
+        return typed.strip()
+    with warnings.catch_warnings(), suppress(SyntaxError, ValueError):
+        warnings.simplefilter("ignore")
+        if _EATEN.search(typed) and ast.literal_eval(quote + typed + quote).strip() == value:
+            return typed.strip()
+    return value

@@ -3,11 +3,16 @@
 import json
 import re
 from functools import cache
+from itertools import permutations
+from statistics import fmean
 
 import pytest
 
-from course_lib.classroom.authoring import Solution, stale_files
+from course_lib.classroom.authoring import stale_files, student_copy
 from course_lib.classroom.content import code_cells
+from course_lib.classroom.picking import picked
+from course_lib.classroom.sections import expected_in, sections
+from course_lib.classroom.solutions import Solution
 from course_lib.classroom.written import is_checklist
 from tests.classroom.printouts import copied, record_printouts
 from tests.classroom.students import blank
@@ -18,8 +23,12 @@ each = pytest.mark.parametrize("name", NAMES[1:])
 
 
 @cache
-def run_solution(path, student=""):
+def worked(path, student=""):
     return Solution.read(path).run(student)
+
+
+def run_solution(path, student=""):
+    return worked(path, student).key, worked(path, student).answers
 
 
 @each
@@ -58,12 +67,9 @@ def test_no_answer_leaks_and_an_untouched_notebook_runs(name, capsys):
 
 
 @each
-def test_enough_questions_of_each_kind_and_variants_differ(name):
+def test_enough_questions_of_each_kind(name):
     path = ROOT / "solutions" / name
     key, common = run_solution(path)
-    (one, first), (_, second) = (
-        run_solution(path, student) for student in ("Student One", "Student Two")
-    )
     kinds = [question.kind for question in key.questions.values()]
     assert len({re.sub("[a-z]", "", number) for number in common}) >= 6 and {
         "numbers",
@@ -74,14 +80,52 @@ def test_enough_questions_of_each_kind_and_variants_differ(name):
         question.mistakes for question in key.questions.values() if question.kind != "written"
     )
     assert path.read_text(encoding="utf-8").count("**Solution.**") == len(common)
-    assert sum(one.questions[q].judge(second[q]).status == "wrong" for q in first) >= 2
+
+
+STUDENTS = ["Student One", "Student Two", "Student Three", "Student Four"]
+
+
+def copying_fails(name):
+    """For each automatic question: its points, and in what share of pairs a copied answer is wrong."""
+    runs = [worked(ROOT / "solutions" / name, student) for student in STUDENTS]
+    found = []
+    for number, question in runs[0].key.questions.items():
+        if question.kind != "written":
+            verdicts = [a.key.questions[number].judge(b.answers[number]) for a, b in permutations(runs, 2)]
+            found.append((question.points, fmean(v.status == "wrong" for v in verdicts)))
+    return found
+
+
+@each
+def test_most_automatic_points_differ_by_student(name):
+    points, shares = zip(*copying_fails(name))
+    assert fmean([share > 0 for share in shares], points) >= 0.85
+    solution = Solution.read(ROOT / "solutions" / name)
+    copies = [student_copy(solution, worked(ROOT / "solutions" / name, s), "") for s in STUDENTS]
+    texts = {tuple(cell.source for cell in copy.cells if cell.cell_type == "markdown") for copy in copies}
+    assert len(texts) > 1
+
+
+def test_over_the_course_a_classmates_answers_lose_most_points():
+    points, shares = zip(*[pair for name in NAMES[1:] for pair in copying_fails(name)])
+    assert fmean(shares, points) >= 0.85
+
+
+@each
+def test_each_question_can_be_picked_alone(name):
+    solution = Solution.read(ROOT / "solutions" / name)
+    _, answers = run_solution(ROOT / "solutions" / name)
+    for section in filter(expected_in, sections(solution.cells)):
+        alone = picked(expected_in(section), solution, "quiz").run()
+        assert alone.answers == {number: answers[number] for number in expected_in(section)}
 
 
 @each
 @pytest.mark.parametrize("student", ["", "Student One"])
 def test_a_value_copied_from_our_printout_is_accepted(name, student, monkeypatch):
     printouts = record_printouts(monkeypatch)
-    key, answers = Solution.read(ROOT / "solutions" / name).run(student)
+    done = Solution.read(ROOT / "solutions" / name).run(student)
+    key, answers = done.key, done.answers
     refusals = []
     for number, question in key.questions.items():
         for text in printouts[number] if question.kind == "numbers" else []:

@@ -1,0 +1,157 @@
+"""Work out from the paths in a download who sent each file."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import PurePosixPath
+
+from ...data.locations import COURSE
+from .persons import identifier
+from .platforms import Sender, from_platform
+
+Parts = tuple[str, ...]
+
+_NO_NAME = re.compile(
+    r"(?i)\d{1,2}|v\d+|(hw|homework|(assignment|exercise|(re)?submission|solution|answer|notebook|"
+    r"note|download)s?|chapter|untitled|final|draft|copy|corrected|revised|fixed|updated|version|"
+    r"attempt|regression|quiz|exam|work)\d*|(ex|ch|week|lab)\d+"
+)
+_SELDOM_A_NAME = re.compile(r"(?i)my|of|v|new|old|late|first|second|last|ex|ch|week|lab")
+_GROUP = re.compile(r"(?i)(section|group|class|cohort|batch|tutorial|lab|week)(\b|[_\d]).*")
+_RECEIPT = re.compile(r"Name: (.*) \((\S+)\)")
+
+
+@dataclass(frozen=True)
+class File:
+    """What is known of a file when its sender is sought."""
+
+    parts: Parts
+    is_notebook: bool = False
+    claimed: str = ""  # the student that a personal notebook names
+    start: str = ""  # of a text file
+
+
+def _is_like_a_name(text: str) -> bool:
+    words = text.replace(",", " ").replace("_", " ").split()
+    is_capitalised = bool(words) and not words[0][0].islower() and not words[-1][0].islower()
+    return 2 <= len(words) <= 5 and is_capitalised and not any(map(_NO_NAME.fullmatch, words))
+
+
+def _stem(part: str) -> str:
+    return re.sub(r"(?i)(\.(ipynb|zip|json|txt|pdf|html|docx?|py))+$", "", part)
+
+
+@cache
+def _own_words(part: str) -> str:
+    """What is left of a file or folder name without the assignment's name and words like 'final'."""
+    text = _stem(part)
+    for path in (COURSE / "exercises").glob("*.ipynb"):
+        number, _, title = path.stem.partition("_")
+        text = re.sub(f"(?i)({number}[_ -])?" + title.replace("_", "[_ -]"), "", text)
+    text = re.sub(r"\(\d\)", "", text).strip(" _-")
+    if _is_like_a_name(text):
+        return text
+    pieces = re.split(r"([\s_\-]+)", text)
+    kept = [p for p in pieces if not (_NO_NAME.fullmatch(p) or _SELDOM_A_NAME.fullmatch(p))]
+    words = "".join(kept).strip(" _-")
+    # In "student_07" the number is part of the name.
+    return text if words and re.fullmatch(rf"{re.escape(words)}[_ -]\d+", text) else words
+
+
+def _shared_folders(files: Sequence[File]) -> set[Parts]:
+    """The folders that hold several people's work."""
+    inside: dict[Parts, set[str]] = defaultdict(set)
+    claims: dict[Parts, set[str]] = defaultdict(set)
+    for file in files:
+        for depth in range(1, len(file.parts) if file.is_notebook else 0):
+            part = file.parts[depth]
+            platform = from_platform(part)
+            inside[file.parts[:depth]].add(platform[0].label if platform else _own_words(part))
+            claims[file.parts[:depth]].add(file.claimed)
+    shared = set()
+    for folder, names in inside.items():
+        names = names - {""}
+        name = _stem(folder[-1])
+        holds_people = sum(map(_is_like_a_name, names)) > 1 or len(claims[folder] - {""}) > 1
+        is_one_persons = _is_like_a_name(name) and not holds_people and len(names) <= 3
+        if _GROUP.fullmatch(name) or (len(names) > 1 and not is_one_persons):
+            shared.add(folder)
+    return shared
+
+
+def _by_platform(parts: Parts, own: list[str]) -> tuple[Sender, Parts] | None:
+    """A name like stat_410_2026_hw3 fits Canvas's pattern by chance, so a student's folder wins."""
+    for depth, part in enumerate(parts):
+        found = from_platform(part)
+        if found is None:
+            continue
+        sender, rest = found
+        is_doubtful = sender.system == "Canvas" and not sender.late and 0 < sender.order < 10_000
+        if is_doubtful and (any(own[:depth]) or sender.order < 100):
+            continue
+        return sender, tuple(filter(None, [rest, *parts[depth + 1 :]]))
+    return None
+
+
+def _by_words(file: File, own: list[str]) -> tuple[Sender, Parts]:
+    depth = next((i for i, words in enumerate(own) if words), len(own) - 1)
+    guesses = [text for text in [*own, *map(_stem, file.parts)] if text]
+    stem = PurePosixPath(file.parts[-1]).stem
+    name = own[depth] or file.claimed or stem
+    is_nameless = not (own[depth] or file.claimed or _SELDOM_A_NAME.fullmatch(stem))
+    sender = Sender(name, guesses=list(dict.fromkeys([name, *guesses])), nameless=is_nameless)
+    return sender, file.parts[depth + 1 :] or file.parts[-1:]
+
+
+def _settle_usernames(files: Sequence[File], senders: list[Sender]) -> None:
+    """Blackboard's receipt names the user. Without one, the title is what the files all start with."""
+    ours = [(file, sender) for file, sender in zip(files, senders) if sender.system == "Blackboard"]
+    receipts = {}
+    for file, sender in ours:
+        receipt = _RECEIPT.match(file.start)
+        if receipt and identifier("login", receipt[2]) in sender.ids:
+            receipts[sender.guesses[0]] = receipt
+    starts = {sender.guesses[0] for _, sender in ours}
+    for _, sender in ours:
+        start = sender.guesses.pop()
+        if start in receipts:
+            sender.name, sender.id = receipts[start].groups()
+            sender.ids = [identifier("login", sender.id)]
+            continue
+        alike = [other for other in starts if other.split("_")[0] == start.split("_")[0]]
+        title = os.path.commonprefix(alike).rpartition("_")[0]
+        sender.id = start.removeprefix(f"{title}_")
+        sender.name = sender.id
+
+
+def _tell_sections_apart(files: Sequence[File], senders: list[Sender]) -> None:
+    """One name in two sections' folders is two people."""
+    groups = [next(filter(_GROUP.fullmatch, file.parts[:-1]), "") for file in files]
+    groups = [group if not re.match("(?i)week|lab", group) else "" for group in groups]
+    seen = defaultdict(set)
+    for sender, group in zip(senders, groups):
+        seen[sender.label].add(group)
+    for sender, group in zip(senders, groups):
+        if not sender.id and len(seen[sender.label] - {""}) > 1:
+            sender.name = f"{sender.name} ({group})"
+
+
+def senders_of(files: Sequence[File]) -> list[tuple[Sender, Parts]]:
+    """For each file, its sender, and its path as that student had it.
+
+    A platform's pattern wins. Then the folder, unless it holds several people's files. Then the
+    file's own name, and last the name in a personal notebook.
+    """
+    shared = _shared_folders(files)
+    found = []
+    for file in files:
+        parts = file.parts
+        own = ["" if parts[: i + 1] in shared else _own_words(part) for i, part in enumerate(parts)]
+        found.append(_by_platform(parts, own) or _by_words(file, own))
+    senders = [sender for sender, _ in found]
+    _settle_usernames(files, senders)
+    _tell_sections_apart(files, senders)
+    return found
