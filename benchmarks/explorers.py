@@ -92,8 +92,10 @@ def click_time(page: Page, explorer: Locator) -> float:
 
 
 def browser_times(version: Path, times: int, cases: list[str], session: Any) -> dict[str, float]:
-    page = session[0]
-    return {case: click_time(page, open_explorer(*session, version, times, case)) for case in cases}
+    page, about = session
+    return {
+        case: click_time(page, open_explorer(page, about, version, times, case)) for case in cases
+    }
 
 
 def main() -> None:

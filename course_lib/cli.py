@@ -113,7 +113,9 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
 @click.option("--out", type=FOLDER, required=True, help="Where to write the notebooks.")
 @click.option("--roster", type=EXISTING, help="A class list. Each student gets their own numbers.")
 @click.option("--questions", default="", help="Only these, from any chapters: 3.1,5.2")
-@click.option("--name", default="", help="What the gradebook calls it, if not its chapter or --out.")
+@click.option(
+    "--name", default="", help="What the gradebook calls it, if not its chapter or --out."
+)
 @click.option("--exam", is_flag=True, help="Leave out the keys, hints and checklists.")
 @click.option("--gradescope", is_flag=True, help="Also write autograder.zip.")
 @click.option(
@@ -149,7 +151,9 @@ def assign(
 
 
 @main.command()
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path), default="regression-course.zip")
+@click.argument(
+    "file", type=click.Path(dir_okay=False, path_type=Path), default="regression-course.zip"
+)
 def pack(file: Path) -> None:
     """Write the course as a zip for students, with start.py and no solutions."""
     from .classroom import packing, storage
@@ -180,13 +184,27 @@ def pack(file: Path) -> None:
 @click.option("--keys", type=EXISTING, multiple=True, help="The --out folder of course assign.")
 @click.option("--roster", type=EXISTING, help="A class list, or your platform's gradebook export.")
 @click.option("--column", default="", help="The export's column for this assignment.")
-@click.option("--scale/--no-scale", default=None, help="Upload scores out of that column's maximum.")
-@click.option("--due", type=click.DateTime(DATES), metavar="'YYYY-MM-DD HH:MM'", help="Show later work as late.")
-@click.option("--count", "counted", type=click.Choice(["latest", "first", "best"]), help="Which of a student's files counts [latest].")
+@click.option(
+    "--scale/--no-scale", default=None, help="Upload scores out of that column's maximum."
+)
+@click.option(
+    "--due",
+    type=click.DateTime(DATES),
+    metavar="'YYYY-MM-DD HH:MM'",
+    help="Show later work as late.",
+)
+@click.option(
+    "--count",
+    "counted",
+    type=click.Choice(["latest", "first", "best"]),
+    help="Which of a student's files counts [latest].",
+)
 @click.option("--renew-keys", is_flag=True, help="Make the keys again, from a corrected solution.")
 @click.option("--rerun", is_flag=True, help="Also run the notebooks that ran cleanly before.")
 @solutions_option
-def grade(submissions: Path, out: Path, jobs: int | None, keys: tuple[Path, ...], **options: Any) -> None:
+def grade(
+    submissions: Path, out: Path, jobs: int | None, keys: tuple[Path, ...], **options: Any
+) -> None:
     """Run a folder or zip of submissions, and add their marks to the gradebook in --out.
 
     Submissions run with your own rights. This is not a sandbox: see docs/grading.md.

@@ -42,7 +42,13 @@ def recipe_for(
     name = safe_name(name)
     if name and str(chapter_from(name)) == name:
         name = f"assignment {name}"  # a bare number is a chapter
-    return Recipe(path if is_own else solutions, chapter="" if is_own else chapter, questions=questions, name=name, exam=exam)
+    return Recipe(
+        path if is_own else solutions,
+        chapter="" if is_own else chapter,
+        questions=questions,
+        name=name,
+        exam=exam,
+    )
 
 
 def _named_in_notebooks(people: list[Person], earlier: dict[str, Person]) -> dict[str, Person]:
@@ -89,7 +95,9 @@ def _from_solution(recipe: Recipe, students: dict[str, Person]) -> tuple[Handout
         raise
     prompts = class_prompts(solution, worked[""])
     edition = edition_of(prompts)
-    notebooks = {name: student_copy(solution, own, edition, recipe.exam) for name, own in worked.items()}
+    notebooks = {
+        name: student_copy(solution, own, edition, recipe.exam) for name, own in worked.items()
+    }
     cells = notebooks[""].cells
     handout = Handout(
         keys={name: own.key for name, own in worked.items()},
@@ -131,7 +139,9 @@ def _joined(earlier: Handout, handout: Handout, record: Path) -> Handout:
             "another --out."
         )
     keys = earlier.keys | handout.keys
-    return replace(handout, keys=keys, students=earlier.students | handout.students, renewed=earlier.renewed)
+    return replace(
+        handout, keys=keys, students=earlier.students | handout.students, renewed=earlier.renewed
+    )
 
 
 def _earlier_students(recipe: Recipe, out: Path) -> dict[str, Person]:
@@ -191,7 +201,9 @@ def assign(
         handout = _joined(read_handout(record), handout, record)
     for path, content in files.items():
         if path.exists() and not _is_same(path.read_bytes(), content):
-            raise CourseError(f"{path} exists and differs, so nothing was written. Choose another --out.")
+            raise CourseError(
+                f"{path} exists and differs, so nothing was written. Choose another --out."
+            )
 
     storage.write(record, handout.as_bytes(out))
     for path, content in files.items():

@@ -13,41 +13,53 @@ from typing import Any
 
 from tqdm import tqdm
 
+from . import storage
+from .isolation import FONT_CACHE, font_cache
+from .keys import digest
 from .running import MARKER, kill_marked
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def _hashed(files: dict[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+def job_name(job: dict[str, Any]) -> str:
+    """The same for the same cells, questions and files."""
+    return digest(job | {"files": _hashed(job["files"])})
+
+
 def run_jobs(
-    jobs: dict[str, dict[str, Any]], folder: Path, workers: int
+    jobs: dict[str, dict[str, Any]], limits: dict[str, float], folder: Path, workers: int
 ) -> tuple[dict[str, Any], bool]:
-    """Results by job name, and whether Ctrl+C cut the run short. Those already in `folder` are reused."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """Results by job, and whether Ctrl+C cut the run short. Those already in `folder` are reused."""
+    (folder / "files").mkdir(parents=True, exist_ok=True)
     for leftover in folder.glob("*.job"):
         leftover.unlink()
     done = {}
     for name, job in jobs.items():
-        text = json.dumps(job)
-        done[name] = (
-            folder / f"{hashlib.sha256((ascii(name) + text).encode()).hexdigest()[:24]}.done"
-        )
+        done[name] = folder / f"{digest(name, job_name(job), limits)}.done"
         if not done[name].exists():
+            stored = _hashed(job["files"])  # so that the class's data is written once
+            for file, content in job["files"].items():
+                storage.write(folder / "files" / stored[file], content)
+            text = json.dumps(job | limits | {"files": stored})
             done[name].with_suffix(".job").write_text(text, encoding="utf-8")
-    waiting, interrupted = [path for path in done.values() if not path.exists()], False
+    waiting = [path for path in done.values() if not path.exists()]
+    interrupted = False
     if waiting:
         try:
             _pytest(folder, waiting, len(done), min(workers, len(waiting)))
         except KeyboardInterrupt:
             interrupted = True
-    return {
-        name: json.loads(path.read_bytes()) for name, path in done.items() if path.exists()
-    }, interrupted
+    results = {name: json.loads(path.read_bytes()) for name, path in done.items() if path.exists()}
+    return results, interrupted
 
 
 def _pytest(folder: Path, waiting: list[Path], total: int, workers: int) -> None:
-    (folder / "pytest.ini").write_text(
-        "[pytest]\n", encoding="utf-8"
-    )  # shuts out any other settings
+    settings_file = folder / "pytest.ini"  # it shuts out any other settings
+    settings_file.write_text("[pytest]\n", encoding="utf-8")
     command = [sys.executable, "-m", "pytest", "--course-jobs", "-q", "--noconftest"]
     command += ["-p", "course_lib.classroom.plugin", "-p", "xdist.plugin", "-p", "no:cacheprovider"]
     command += ["-n", str(workers), "--maxschedchunk=1", f"--max-worker-restart={total}"]
@@ -60,6 +72,7 @@ def _pytest(folder: Path, waiting: list[Path], total: int, workers: int) -> None
         )
         settings = {
             MARKER: marker,
+            FONT_CACHE: font_cache(),
             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
             "PYTEST_ADDOPTS": "",
             "MPLBACKEND": "Agg",

@@ -301,14 +301,18 @@ def progress() -> Table:
             if question.kind != "written" or answer is not None:
                 states[name] = question.judge(answer).status
         checked = sum(question.kind != "written" for question in questions.values())
-        title = f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
+        title = (
+            f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
+        )
         in_text = [name for name in questions if name not in states]
         if in_text:
             notes.append(
                 f"A person marks what you write for {listing(in_text, 30)}. If you work alone, "
                 "use the checklist under each."
             )
-    notes.append("Methods are not checked. Restart and run all cells, then save, before you hand in.")
+    notes.append(
+        "Methods are not checked. Restart and run all cells, then save, before you hand in."
+    )
     marks = {name: MARKS[status] for name, status in states.items()}
     return Table({"status": states, "": marks}).described(title, notes)
 

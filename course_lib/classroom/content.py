@@ -23,7 +23,9 @@ _MENTION = re.compile(rf"""(?:\banswer_|\bcheck\(\s*["'])({CHAPTER})[._]([0-9]{{
 
 _EDITION = re.compile(r"(?m)^\s*# Edition ([0-9a-f]{8})\b")
 _CALL = re.compile(r"(?m)^[^#\n]*?\b(assignment\s*\()")
-_FROM_A_SOLUTION = re.compile(r"(?m)^[^#\n]*\bcl\.expect\(|BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
+_FROM_A_SOLUTION = re.compile(
+    r"(?m)^[^#\n]*\bcl\.expect\(|BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)"
+)
 
 
 @dataclass(frozen=True)

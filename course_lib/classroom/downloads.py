@@ -78,7 +78,9 @@ def _read_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
     return archive.open(entry).read(entry.file_size)
 
 
-def _zip(parts: tuple[str, ...], source: Path | io.BytesIO, depth: int, limit: int) -> Iterator[Found]:
+def _zip(
+    parts: tuple[str, ...], source: Path | io.BytesIO, depth: int, limit: int
+) -> Iterator[Found]:
     with zipfile.ZipFile(source) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
         size = sum(entry.file_size for entry in entries)

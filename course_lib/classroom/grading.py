@@ -1,163 +1,237 @@
-"""`course grade`: run each submission afresh, and mark its answers outside its kernel."""
+"""`course grade`: run each submission afresh, mark it outside its kernel, and add it to the gradebook."""
 
 import re
 import shutil
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from ..core.errors import CourseError
-from ..data.locations import COURSE
-from .assigning import read_keys, spellings
-from .batch import run_jobs
-from .editions import course_key, questions_in, solution_for
-from .feedback import write_feedback
-from .gradebook import Marked, WrittenMarks, answer_text, in_order, write_grades
-from .keys import MOST_TEXT, Chapter, Key, variable_for
+from . import storage
+from .batch import job_name, run_jobs
+from .handouts import SOLUTIONS, Handout, file_label, read_handout, read_handouts
+from .keys import digest
+from .marks import receiving, renewing
+from .marks.book import Attempt, Book, open_book
+from .marks.entries import Entry
+from .marks.keying import Marking, handouts_for, markings
+from .marks.matching import Student, identify, read_matches
+from .marks.older import book_from
+from .marks.publishing import check_sheet, publish
+from .people.platforms import Sender
+from .people.rosters import Roster, read_roster, students_of
 from .submissions import Submission, find_submissions
 
-
-@dataclass
-class Keys:
-    """Finds the key for each submission. A key inside a submission is never used."""
-
-    saved: dict[Chapter, dict[str, Key]]
-    solutions: Path
-    submissions: list[Submission]
-
-    def _owner(self, submission: Submission, known: list[str], roster: bool) -> str:
-        """Whose data should this student have used? Their name decides, not what the file says."""
-        assert submission.content
-        claimed, ours = submission.content.student, spellings(submission.student)
-        matches = [name for name in known if ours & spellings(name)]
-        if claimed in matches or (not matches and not claimed):
-            return claimed
-        if len(matches) == 1 and (roster or claimed):
-            submission.notes.append(
-                f"It uses the data of {claimed or 'the class'}, and was marked against this student's own."
-            )
-            return matches[0]
-        if not claimed:
-            return ""
-        if any(
-            spellings(other.student) & spellings(claimed)
-            for other in self.submissions
-            if other.content
-        ):
-            submission.notes.append(
-                f"It uses the data of {claimed}, who also handed in. That data earns nothing here."
-            )
-            return submission.student
-        submission.notes.append(
-            f"The file's name does not match the {claimed} inside it. Check whose it is."
-        )
-        return claimed
-
-    def key_for(self, submission: Submission) -> Key:
-        assert submission.content and submission.content.chapter is not None
-        chapter = submission.content.chapter
-        saved = self.saved.get(chapter, {})
-        claims = [
-            s.content.student
-            for s in self.submissions
-            if s.content and s.content.chapter == chapter
-        ]
-        roster = [name for name in saved if name]
-        owner = self._owner(
-            submission, roster or list(dict.fromkeys(filter(None, claims))), bool(roster)
-        )
-        if not owner and (roster or any(claims)):
-            submission.notes.append("It uses the class's data, where others have their own.")
-        if owner in saved:
-            return saved[owner]
-        if not owner and self.solutions == COURSE / "solutions":
-            return course_key(submission.content)
-        if not self.solutions.is_dir():
-            raise CourseError(
-                "Its personal key is not available. Grade with --keys or --solutions."
-            )
-        solution = solution_for(submission.content, self.solutions)
-        return solution.keys([owner] if owner else [])[owner]
+NOT_RUN = "It could not be run. See .progress/pytest.log, and grade again."
 
 
-def _typed_text(cells: list[str], question: str) -> list[str] | None:
-    """A written answer read from the source, for when its cell would not run."""
-    found = re.findall(rf'{variable_for(question)}\s*=\s*r?"""(.*)"""', "\0".join(cells), re.S)
-    text = found[0].split("\0")[0].removesuffix('"""').strip() if found else ""
-    return [text] if text else None
+@dataclass(frozen=True)
+class Settings:
+    """The options of `course grade`."""
+
+    keys: list[Path] = field(default_factory=list)
+    roster: Path | None = None
+    solutions: Path | None = None
+    renew_keys: bool = False
+    rerun: bool = False
+    column: str = ""
+    scale: bool | None = None
+    due: datetime | None = None
+    counted: str | None = None
+    timeout: float = 60
+    memory: int = 2048
+    workers: int = 1
 
 
-def grade(
-    source: Path,
-    out: Path,
-    timeout: float,
-    workers: int,
-    memory: int,
-    keys: list[Path],
+@dataclass(frozen=True)
+class Graded:
+    entries: list[Entry]
+    remarks: list[str]
+    unrun: int  # how many submissions an interruption left
+
+
+def _kept_path(handout: Handout, out: Path) -> Path:
+    which = digest(handout.edition, sorted(handout.keys), sorted(handout.common.questions))[:8]
+    return out / "keys" / f"keys-{file_label(handout.assignment)}-{which}.json"
+
+
+def _handouts(
+    given: dict[Path, Handout], attempts: list[Attempt], out: Path, settings: Settings
+) -> tuple[list[Handout], list[Handout], list[str]]:
+    """All that the gradebook knows, those of this run, and remarks. It keeps a copy of each."""
+    known = {_kept_path(handout, out): handout for handout in given.values()}
+    for path in sorted(out.glob("keys/keys-*.json")):
+        kept = read_handout(path)
+        if path not in known or kept.renewed > known[path].renewed:
+            known[path] = kept
+    pool = list(known.values())
+    used = {id(h) for a in attempts if a.header for h in handouts_for(a.header, pool)}
+    current = [path for path, handout in known.items() if id(handout) in used]
+
+    remarks = []
+    for path in current:
+        if settings.renew_keys:
+            known[path], said = renewing.renewed(known[path], settings.solutions)
+            for original, handout in given.items():
+                if _kept_path(handout, out) == path:
+                    known[path].save(original)
+        else:
+            said = renewing.disagreement(known[path], settings.solutions)
+        remarks += said
+        storage.write(path, known[path].as_bytes(path.parent))
+    return list(known.values()), [known[path] for path in current], list(dict.fromkeys(remarks))
+
+
+def _find_keys(
+    book: Book,
+    whose: dict[str, Student],
+    tokens: set[str],
+    handouts: list[Handout],
     solutions: Path,
-) -> tuple[list[Marked], int]:
-    """Write the gradebook. Returns its rows, and how many submissions an interruption left unrun."""
+) -> dict[str, Marking]:
+    """Key this run's attempts, and the earlier ones that a new key or a new match could affect."""
+    attempts = [attempt for attempt in book.attempts if attempt.header and attempt.token in whose]
+    names = {a.header.assignment for a in attempts if a.header and a.token in tokens}
+    chosen = [
+        a
+        for a in attempts
+        if a.header and (a.header.assignment in names or handouts_for(a.header, handouts))
+    ]
+    found = markings([(attempt, whose[attempt.token]) for attempt in chosen], handouts, solutions)
+    usable = {}
+    for attempt in chosen:
+        name, marking = found[attempt.token]
+        if isinstance(marking, Marking):
+            attempt.use_key(marking.key)
+            attempt.flags = marking.flags
+            attempt.assignment = book.label_for(name, list(marking.key.questions))
+            attempt.problem = "" if attempt.token in tokens or attempt.job else attempt.problem
+            usable[attempt.token] = marking
+        elif not attempt.is_marked:  # one that has its marks keeps them
+            attempt.problem = marking
+    return usable
+
+
+def _place_strays(attempts: list[Attempt]) -> list[str]:
+    """A file that shows no assignment goes with those that it came with. Returns the run's, by size."""
+    sizes = Counter(attempt.assignment for attempt in attempts if attempt.key)
+    labels = [label for label, _ in sizes.most_common()] or [""]
+    for attempt in attempts:
+        attempt.assignment = attempt.assignment or labels[0]
+    return labels
+
+
+def _remember(book: Book, labels: list[str], roster: Roster | None, settings: Settings) -> None:
+    """Keep what the command line says of this run's assignments."""
+    for label in filter(None, labels):
+        about = book.assignments[label]
+        if roster or not about.enrolled:
+            about.enrolled = dict(book.class_list)
+        about.counted = settings.counted or about.counted
+        about.scale = about.scale if settings.scale is None else settings.scale
+        if label == labels[0]:
+            about.column = settings.column or about.column
+            about.due = str(settings.due or about.due)
+            if roster and roster.system == "Moodle":
+                about.worksheet = roster.rows
+
+
+def _late_in_worksheet(book: Book) -> None:
+    """Moodle's download has no times, but its worksheet's status says "2 days late"."""
+    for label, about in book.assignments.items():
+        header = [title.casefold() for title in about.worksheet[0]] if about.worksheet else []
+        if "status" in header:
+            late = [
+                row
+                for row in about.worksheet
+                if re.search(r"\blate\b", row[header.index("status")])
+            ]
+            numbers = {re.sub(r"^\D*", "", row[0]) for row in late}
+            for attempt in book.attempts:
+                if attempt.assignment == label and attempt.sender.system == "Moodle":
+                    attempt.sender.late = attempt.sender.id in numbers
+
+
+def _run(
+    attempts: list[Attempt],
+    submissions: dict[str, Submission],
+    usable: dict[str, Marking],
+    out: Path,
+    settings: Settings,
+) -> int:
+    """Run those that are new, or in which a cell failed. Returns how many an interruption left."""
+    jobs = {}
+    for attempt in attempts:
+        if attempt.token in usable:
+            job = receiving.job_for(submissions[attempt.token], usable[attempt.token])
+            if settings.rerun or attempt.errors or attempt.job != job_name(job):
+                jobs[attempt.token] = job
+    limits = {"timeout": settings.timeout, "memory": settings.memory}
+    results, interrupted = run_jobs(jobs, limits, out / ".progress", settings.workers)
+    for attempt in attempts:
+        token = attempt.token
+        if token in results:
+            receiving.record_run(attempt, results[token], job_name(jobs[token]))
+            receiving.record_text(attempt, submissions[token], usable[token])
+        elif token in jobs and not interrupted and not attempt.is_marked:
+            attempt.problem = NOT_RUN
+        receiving.keep_documents(attempt, submissions[token], out)
+    return len(jobs) - len(results) if interrupted else 0
+
+
+def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Graded:
+    book = open_book(out) or book_from(out / "grades.csv")
+    check_sheet(book, out)
+    given = read_handouts(settings.keys)
+    roster = read_roster(settings.roster) if settings.roster else None
+
+    book.runs += 1
+    received = receiving.receive(book, submissions)
+    attempts = [attempt for attempt in book.attempts if attempt.token in received]
+    handouts, current, remarks = _handouts(given, attempts, out, settings)
+    if roster:
+        book.export = roster.rows
+        book.class_list = book.enrol(students_of(roster))
+    elif not book.export and any(handout.students for handout in current):
+        book.class_list = {}
+        for handout in current:
+            book.class_list |= book.enrol(list(handout.students.values()))
+
+    decided = read_matches(out, book)
+    for attempt in attempts:  # for now, since a Moodle account belongs to one assignment
+        attempt.assignment = attempt.assignment or (
+            attempt.header.assignment if attempt.header else ""
+        )
+    whose, _ = identify(book, decided)
+    usable = _find_keys(book, whose, set(received), handouts, settings.solutions or SOLUTIONS)
+    labels = _place_strays(attempts)
+    _remember(book, labels, roster, settings)
+    _late_in_worksheet(book)
+
+    unrun = _run(attempts, received, usable, out, settings)
+    receiving.drop_regraded(book)
+    book.save(out)
+    if not unrun and not any(attempt.problem == NOT_RUN for attempt in attempts):
+        shutil.rmtree(out / ".progress", ignore_errors=True)
+    entries, remarks = publish(book, out, decided, labels, remarks)
+    return Graded(entries, remarks, unrun)
+
+
+def grade(source: Path, out: Path, settings: Settings, sender: Sender | None = None) -> Graded:
+    """Add a folder, a zip or one notebook to the gradebook in `out`."""
     if out.resolve() == source.resolve():
         raise CourseError("--out must not be the folder of submissions, which is never written to.")
-    submissions, written = (
-        find_submissions(source, out.resolve()),
-        WrittenMarks(out / "written.csv"),
-    )
+    submissions = find_submissions(source, out.resolve(), sender)
     if not submissions:
         raise CourseError(f"{source} holds no submissions.")
-    finder, chosen, jobs = Keys(read_keys(keys), solutions, submissions), dict[int, Key](), {}
-    for i, submission in enumerate(submissions):
-        try:
-            if submission.content:
-                if submission.file in jobs:
-                    raise CourseError("Another file in the zip has the very same name.")
-                chosen[i] = finder.key_for(submission)
-                content = submission.content
-                if content.packed and questions_in(content) != set(chosen[i].questions):
-                    submission.notes.append(
-                        "Its questions are not those of the key that marked it. Check --keys."
-                    )
-                limits = {"timeout": timeout, "memory": memory}
-                jobs[submission.file] = {
-                    "cells": submission.content.cells,
-                    "questions": list(chosen[i].questions),
-                } | limits
-        except CourseError as error:
-            submission.problem = str(error)
-    results, interrupted = run_jobs(jobs, out / ".progress", workers)
-
-    rows = []
-    for i, submission in enumerate(submissions):
-        result = None if submission.problem else results.get(submission.file)
-        if result is None:
-            if submission.problem or not interrupted:
-                failure = "It could not be run. See .progress/pytest.log, and grade again."
-                rows.append(
-                    Marked(submission, chosen.get(i), problem=submission.problem or failure)
-                )
-            continue
-        assert submission.content
-        answers = result["answers"]
-        for name, question in chosen[i].questions.items():
-            if question.kind != "written":
-                continue
-            in_code = answers.get(name) or _typed_text(submission.content.cells, name)
-            in_text = submission.content.written.get(name)
-            answers[name] = in_code
-            if in_text:
-                answers[name] = [f"{in_text}\n\n{answer_text(in_code)}"[:MOST_TEXT]]
-        rows.append(Marked(submission, chosen[i], answers, result["errors"]))
-    rows.sort(
-        key=lambda row: (
-            row.submission.student.casefold(),
-            in_order(row.assignment),
-            row.submission.file,
-        )
-    )
-    written.merge(rows)
-    write_feedback(rows, out / "feedback")
-    write_grades(rows, out / "grades.csv")
-    if len(results) == len(jobs):
-        shutil.rmtree(
-            out / ".progress", ignore_errors=True
-        )  # so that a regrade runs everything again
-    return rows, (len(jobs) - len(results)) * interrupted
+    out.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(out / ".lock", timeout=0):
+            return _grade(submissions, out, settings)
+    except Timeout:
+        raise CourseError(
+            f"Another course grade is writing to {out}. Wait for it to end."
+        ) from None

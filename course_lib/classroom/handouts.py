@@ -139,10 +139,12 @@ def read_handout(path: Path) -> Handout:
 
 def read_handouts(paths: list[Path]) -> dict[Path, Handout]:
     """From the files that `assign` wrote, or the folders that hold them."""
-    found = {}
+    found: dict[Path, Handout] = {}
     for path in paths:
         files = sorted(path.glob("keys-*.json")) if path.is_dir() else [path]
         if not files:
-            raise CourseError(f"{path} holds no keys-NN.json. Give the --out folder of course assign.")
+            raise CourseError(
+                f"{path} holds no keys-NN.json. Give the --out folder of course assign."
+            )
         found |= {file: read_handout(file) for file in files}
     return found

@@ -55,7 +55,9 @@ def _swap_options(texts: list[Cell], order: NewOrder) -> None:
             f"{listing(order.letters)}, each on one line that starts like '- **a.** '."
         )
     moved = {order.letters[letter]: text for letter, text in options.items()}
-    lists[-1].source = OPTION.sub(lambda line: f"- **{line[1]}.** {moved[line[1]]}", lists[-1].source)
+    lists[-1].source = OPTION.sub(
+        lambda line: f"- **{line[1]}.** {moved[line[1]]}", lists[-1].source
+    )
 
 
 def personal_cells(cells: list[Cell], swaps: dict[int, list[Swap]]) -> list[Cell]:

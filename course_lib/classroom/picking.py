@@ -54,9 +54,10 @@ def picked(questions: list[str], source: Solution | Path, name: str) -> Solution
         if not re.fullmatch(QUESTION, wanted):
             raise CourseError(f"A question is named like 3.2 or 3.2a, not {wanted!r}.")
         chapter = chapter_from(wanted) if isinstance(source, Path) else None
-        if chapter not in solutions:
-            is_folder = isinstance(source, Path)
-            solutions[chapter] = Solution.read(notebook_of(chapter, source)) if is_folder else source  # type: ignore[arg-type, assignment]
+        if isinstance(source, Solution):
+            solutions[chapter] = source
+        elif chapter not in solutions:
+            solutions[chapter] = Solution.read(notebook_of(chapter, source))
         cells = solutions[chapter].cells
         holding = [
             section
@@ -66,7 +67,9 @@ def picked(questions: list[str], source: Solution | Path, name: str) -> Solution
         if not holding:
             raise CourseError(unknown("question", wanted, expected_in(cells)))
         if holding[0] == sections(cells)[0]:
-            raise CourseError(f"To pick {wanted}, give it a heading of its own that starts with ##.")
+            raise CourseError(
+                f"To pick {wanted}, give it a heading of its own that starts with ##."
+            )
         chosen += [section for section in holding if section not in chosen]
 
     title = re.sub(r"([^\w\s])", r"\\\1", name)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
+from nbval.kernel import CURRENT_ENV_KERNEL_NAME
 from nbval.plugin import IPyNbFile
 
 from ..core.errors import CourseError
@@ -28,7 +29,8 @@ class Answer(pytest.Item):
 
     def __init__(self, *, number: str, question: Question, **options: Any) -> None:
         super().__init__(**options)
-        self.number, self.question = number, question
+        self.number = number
+        self.question = question
 
     def runtest(self) -> None:
         kernel = self.parent.kernel  # type: ignore[union-attr]
@@ -50,10 +52,16 @@ def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, A
     report = yield
     if isinstance(collector, IPyNbFile) and report.passed:
         content = recognise(collector.path.read_bytes())
-        if content.chapter is None or not any("course_lib" in cell for cell in content.cells):
+        if not any("course_lib" in cell for cell in content.cells):
+            return report
+        # The student's kernel, such as conda-base-py, need not exist here.
+        collector.nb.metadata["kernelspec"] = {"name": CURRENT_ENV_KERNEL_NAME}
+        if content.header.chapter is None:
             return report
         try:
-            key = Key.unpack(content.packed) if content.packed else course_key(content)
+            if content.header.exam:
+                raise CourseError("An exam carries no key. Mark it with course grade.")
+            key = Key.unpack(content.packed) if content.packed else course_key(content.header)
         except CourseError as error:
             return pytest.CollectReport(collector.nodeid, "failed", str(error), [])
         report.result += [
@@ -70,10 +78,11 @@ class Run(pytest.Item):
     """Run one submission, and leave its result beside the job."""
 
     def runtest(self) -> None:
-        result, draft = (
-            run_cells(**json.loads(self.path.read_bytes())),
-            self.path.with_suffix(".part"),
-        )
+        job = json.loads(self.path.read_bytes())
+        stored = self.path.parent / "files"
+        job["files"] = {name: (stored / code).read_bytes() for name, code in job["files"].items()}
+        result = run_cells(**job)
+        draft = self.path.with_suffix(".part")
         draft.write_text(json.dumps(result), encoding="utf-8")
         draft.replace(self.path.with_suffix(".done"))
 

@@ -8,24 +8,32 @@ import ast
 import contextlib
 import json
 import os
+import sys
 import tempfile
 import time
 import uuid
+from pathlib import Path
 from queue import Empty
 from typing import Any
+from unittest import mock
 
 import psutil
 from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
 
+from .files import put_files
+from .isolation import private_environment
+
 MARKER = "COURSE_GRADING"  # every process that a submission starts inherits this variable
 MOST_RESTARTS = 5
+MOST_TIMEOUTS = 10
 
 # Nobody reads the outputs, so none are made: a flood of them then costs nothing but time.
+# A cell's last value is still kept, for `_` and `Out`.
 SILENCE = """
 def _silence(shell):
     import os, sys
     sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")
-    shell.ast_node_interactivity = "none"
+    shell.displayhook.compute_format_data = lambda result: ({}, {})
     shell.display_pub.publish = shell.ask_exit = lambda *a, **k: None
 _silence(get_ipython())
 """
@@ -40,18 +48,19 @@ def answers_expression(questions: list[str]) -> dict[str, str]:
     return {"answers": f"{module}.export(globals(), {questions!r})"}
 
 
-def read_answers(reply: dict[str, Any]) -> dict[str, Any]:
-    """The answers in a kernel's reply. The kernel is the student's, so their shape is checked."""
+def _is_plain(value: object) -> bool:
+    is_list = isinstance(value, list) and all(isinstance(item, str | float) for item in value)
+    return is_list or isinstance(value, str)
+
+
+def read_answers(reply: dict[str, Any], part: str = "answers") -> dict[str, Any]:
+    """The answers in a kernel's reply, or what was "checked".
+
+    The kernel is the student's, so their shape is checked.
+    """
     try:
-        found = json.loads(
-            ast.literal_eval(reply["user_expressions"]["answers"]["data"]["text/plain"])
-        )
-        return {
-            name: value
-            for name, value in found.items()
-            if isinstance(value, str)
-            or (isinstance(value, list) and all(isinstance(v, str | float) for v in value))
-        }
+        text = ast.literal_eval(reply["user_expressions"]["answers"]["data"]["text/plain"])
+        return {name: value for name, value in json.loads(text)[part].items() if _is_plain(value)}
     except (KeyError, ValueError, SyntaxError, TypeError, AttributeError):
         return {}
 
@@ -73,16 +82,22 @@ def kill_marked(prefix: str) -> None:
 
 
 class Kernel:
-    """A fresh kernel in a fresh folder, with limits on time and memory."""
+    """A fresh kernel in an environment of its own, with limits on time and memory."""
 
-    def __init__(self, folder: str, timeout: float, memory: int) -> None:
-        self.timeout, self.memory = timeout, memory
-        outer = os.environ.get(MARKER, "")
-        os.environ[MARKER] = self.marker = f"{outer}/{uuid.uuid4().hex}"
-        try:
-            self.kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME, cwd=folder, startup_timeout=120)
-        finally:
-            os.environ[MARKER] = outer
+    def __init__(self, folder: Path, files: dict[str, bytes], timeout: float, memory: int) -> None:
+        self.timeout = timeout
+        self.memory = memory
+        self.marker = f"{os.environ.get(MARKER, '')}/{uuid.uuid4().hex}"
+        python, variables = private_environment(folder)
+        work = folder / "work"
+        work.mkdir()
+        put_files(files, work)
+        # nbval starts its kernel with this process's Python and variables, and has no option for them.
+        with (
+            mock.patch.object(sys, "executable", python),
+            mock.patch.dict(os.environ, variables | {MARKER: self.marker}, clear=True),
+        ):
+            self.kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME, cwd=str(work), startup_timeout=120)
         self.process = psutil.Process(self.kernel.km.provisioner.pid)
 
     def _family(self) -> list[psutil.Process]:
@@ -112,9 +127,7 @@ class Kernel:
 
     def run(self, code: str, seconds: float | None = None, **options: Any) -> dict[str, Any]:
         """Run code, and return the reply. It has an "ename" if the code failed."""
-        request = self.kernel.kc.execute(
-            code, store_history=False, allow_stdin=False, stop_on_error=False, **options
-        )
+        request = self.kernel.kc.execute(code, allow_stdin=False, stop_on_error=False, **options)
         if (reply := self._wait(request, seconds or self.timeout)) is not None:
             self._check_memory([self.process])
             return reply
@@ -132,46 +145,52 @@ class Kernel:
         kill_marked(self.marker)
 
 
+def _run_cell(kernel: Kernel, cell: str, skipped: str) -> str:
+    """Its error, if any. A cell that is skipped still takes its number in `Out`."""
+    reply = kernel.run("pass" if skipped else cell)
+    return f"{reply['ename']}: {reply['evalue']}"[:500] if "ename" in reply else skipped
+
+
 def run_cells(
-    cells: list[str], questions: list[str], timeout: float, memory: int
+    cells: list[str], questions: list[str], files: dict[str, bytes], timeout: float, memory: int
 ) -> dict[str, Any]:
     """The answers that the cells leave behind, and what went wrong in which cell."""
     fatal: dict[int, str] = {}
     overran: dict[int, str] = {}
-    answers: dict[str, Any] = {}
+    reply: dict[str, Any] = {}
     while True:
-        errors, number = fatal | overran, 0
+        errors = fatal | overran
+        number = 0
         with tempfile.TemporaryDirectory(
             prefix="submission-", ignore_cleanup_errors=True
         ) as folder:
-            kernel = Kernel(folder, timeout, memory)
+            kernel = Kernel(Path(folder), files, timeout, memory)
             try:
-                kernel.run(
-                    "import course_lib, formulaic; del course_lib, formulaic\n" + SILENCE, 120
-                )
+                start = "import course_lib, formulaic; del course_lib, formulaic\n" + SILENCE
+                kernel.run(start, 120, store_history=False)
                 for number, cell in enumerate(cells, start=1):
-                    if number in errors or len(overran) >= 10:
-                        errors.setdefault(
-                            number, "not run, as ten cells had already run out of time"
-                        )
-                        continue
-                    reply = kernel.run(cell)
-                    if "ename" in reply:
-                        errors[number] = f"{reply['ename']}: {reply['evalue']}"[:500]
-                    if reply.get("ename") == "Timeout":
-                        overran[number] = errors[number]
+                    skipped = errors.get(number, "")
+                    if len(overran) >= MOST_TIMEOUTS:
+                        skipped = skipped or "not run, as ten cells had already run out of time"
+                    error = _run_cell(kernel, cell, skipped)
+                    if error:
+                        errors[number] = error
+                    if error.startswith("Timeout: stopped after"):
+                        overran[number] = error
                 number = 0
-                answers = read_answers(
-                    kernel.run("", max(timeout, 20), user_expressions=answers_expression(questions))
-                )
+                wanted = answers_expression(questions)
+                reply = kernel.run("", max(timeout, 20), user_expressions=wanted)
             except KernelLost as lost:
-                fatal[number] = errors[number] = str(lost)
+                fatal[number] = str(lost)
+                errors[number] = str(lost)
+                if len(fatal) == MOST_RESTARTS:
+                    cells = cells[:number]  # keep what came before, and give up on the rest
                 if number and len(fatal) <= MOST_RESTARTS:
-                    if (
-                        len(fatal) == MOST_RESTARTS
-                    ):  # keep what came before, and give up on the rest
-                        cells = cells[:number]
                     continue
             finally:
                 kernel.close()
-        return {"answers": answers, "errors": sorted(errors.items())}
+        return {
+            "answers": read_answers(reply),
+            "checked": read_answers(reply, "checked"),
+            "errors": sorted(errors.items()),
+        }

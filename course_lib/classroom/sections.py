@@ -44,7 +44,7 @@ def prompts(cells: Sequence[Cell]) -> dict[str, str]:
 
     That is its section's numbers, options and given code. Other words may be corrected freely.
     """
-    found = {}
+    found: dict[str, str] = {}
     for section in sections(cells):
         facts = []
         questions = []

@@ -13,7 +13,19 @@ from .files import is_named, named_files
 from .people.platforms import Sender
 from .people.senders import File, Parts, senders_of
 
-DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".md", ".txt", ".html", ".png", ".jpg", ".jpeg")
+DOCUMENTS = (
+    ".pdf",
+    ".doc",
+    ".docx",
+    ".odt",
+    ".rtf",
+    ".md",
+    ".txt",
+    ".html",
+    ".png",
+    ".jpg",
+    ".jpeg",
+)
 
 
 @dataclass
@@ -96,7 +108,11 @@ def _gather(found: list[Submission]) -> list[Submission]:
     used: set[int] = set()
     for notebook in notebooks:
         own = by_sender[notebook.sender.label]
-        own = [other for other in own if other.sender.time <= notebook.sender.time or not other.sender.time]
+        own = [
+            other
+            for other in own
+            if other.sender.time <= notebook.sender.time or not other.sender.time
+        ]
         loose = [other for other in by_folder[notebook.found.parts[:-1]] if not other.sender.id]
         needed = _take_files(notebook, loose + sorted(own, key=lambda other: other.sender.time))
         used.update(map(id, needed))

@@ -17,7 +17,9 @@ _FOLD = "<details><summary>When you have written yours: what a good answer to {}
 _HEADING = re.compile(r"(?im)^[#*_ \t]*your answer to (\d+[a-z]?\.\d+[a-z]?)\b[*_:. \t]*")
 _CELL_ID = re.compile(r"answer-(\d+[a-z]?)-(\d+[a-z]?)")
 _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
-_EATEN = re.compile(r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]")  # LaTeX that Python would misread
+_EATEN = re.compile(
+    r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
+)  # LaTeX that Python would misread
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 

@@ -91,7 +91,9 @@ def copying_fails(name):
     found = []
     for number, question in runs[0].key.questions.items():
         if question.kind != "written":
-            verdicts = [a.key.questions[number].judge(b.answers[number]) for a, b in permutations(runs, 2)]
+            verdicts = [
+                a.key.questions[number].judge(b.answers[number]) for a, b in permutations(runs, 2)
+            ]
             found.append((question.points, fmean(v.status == "wrong" for v in verdicts)))
     return found
 
@@ -102,7 +104,9 @@ def test_most_automatic_points_differ_by_student(name):
     assert fmean([share > 0 for share in shares], points) >= 0.85
     solution = Solution.read(ROOT / "solutions" / name)
     copies = [student_copy(solution, worked(ROOT / "solutions" / name, s), "") for s in STUDENTS]
-    texts = {tuple(cell.source for cell in copy.cells if cell.cell_type == "markdown") for copy in copies}
+    texts = {
+        tuple(cell.source for cell in copy.cells if cell.cell_type == "markdown") for copy in copies
+    }
     assert len(texts) > 1
 
 

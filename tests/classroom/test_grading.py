@@ -1,13 +1,17 @@
 """One messy class, graded once through the real command."""
 
+import importlib.util
 import json
+import subprocess
 import zipfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
 import psutil
 import pytest
 
+from course_lib.classroom.isolation import private_environment
 from course_lib.classroom.running import MARKER
 from tests.classroom.students import (
     CHECKED,
@@ -26,6 +30,17 @@ from tests.support import CHAPTERS
 
 STRAY = """import subprocess, sys
 subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)", "stray"], start_new_session=True)"""
+
+
+def wheel(folder):
+    folder.mkdir()
+    about = {"METADATA": "Metadata-Version: 2.1\nName: litter\nVersion: 1\n", "RECORD": ""}
+    about["WHEEL"] = "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    with zipfile.ZipFile(folder / "litter-1-py3-none-any.whl", "w") as archive:
+        archive.writestr("litter.py", "F = 10.55")
+        for name, content in about.items():
+            archive.writestr(f"litter-1.dist-info/{name}", content)
+    return folder / "litter-1-py3-none-any.whl"
 
 
 def messy_class(folder):
@@ -71,6 +86,17 @@ def messy_class(folder):
         if cell.cell_type == "code":
             cell.outputs = [nbformat.v4.new_output("stream", text="✓ 3.3: right.")]
     save(cheat, folder / "=1+1.ipynb")
+    last = answering(good, answer_3_1="912.6 - 640.9")
+    last.cells.insert(place(last, "912.6 - 640.9") + 1, nbformat.v4.new_code_cell("answer_3_1 = _"))
+    own = "import helpers, statsmodels\nanswer_3_2 = helpers.F"
+    save(answering(last, answer_3_2=own), folder / "modular" / NAME)
+    (folder / "modular/helpers.py").write_text("F = 10.55")
+    install = (
+        f"install --no-index --disable-pip-version-check {wheel(folder / '.wheels').as_posix()!r}"
+    )
+    meddling = f"%pip {install}\nimport litter\n!pip {install} --force-reinstall\n"
+    meddling += "import pathlib\npathlib.Path.home().joinpath('course-litter').touch()\nanswer_3_2 = litter.F"
+    save(answering(good, answer_3_2=meddling), folder / "installs.ipynb")
     (folder / "corrupt.ipynb").write_text('{"cells": [')
     (folder / "chapter reader.ipynb").write_bytes(CHAPTERS[3].read_bytes())
     with zipfile.ZipFile(folder / "zipperzoe_LATE_1234_5678_work.zip", "w") as archive:
@@ -103,6 +129,8 @@ def graded(tmp_path_factory):
         ("stubborn", ["3.2"]),
         ("greedy", ["3.2", "3.6"]),
         ("untidy", []),
+        ("modular", []),
+        ("installs", []),
         ("'=1+1", CHECKED),
         ("zipperzoe", ["3.2"]),
     ],
@@ -128,9 +156,32 @@ def test_originals_are_unchanged_and_no_process_is_left(graded):
     ]
 
 
+def test_a_submission_leaves_the_graders_environment_as_it_was(graded):
+    importlib.invalidate_caches()
+    assert importlib.util.find_spec("litter") is None
+    assert not (Path.home() / "course-litter").exists()
+
+
+def test_a_submission_cannot_uninstall_the_graders_packages(tmp_path):
+    """The grader here is a throwaway environment too."""
+    (tmp_path / "grader").mkdir()
+    (tmp_path / "student").mkdir()
+    grader, _ = private_environment(tmp_path / "grader")
+    install = ["-m", "pip", "install", "--no-index", "--disable-pip-version-check"]
+    subprocess.run([grader, *install, wheel(tmp_path / "wheels")], check=True, capture_output=True)
+    script = f"""import pathlib, subprocess
+from course_lib.classroom.isolation import private_environment
+python, variables = private_environment(pathlib.Path({str(tmp_path / "student")!r}))
+subprocess.run([python, "-m", "pip", "uninstall", "-y", "litter"], env=variables)
+import litter"""
+    run = subprocess.run([grader, "-c", script], check=True, capture_output=True, text=True)
+    assert "outside environment" in run.stdout
+
+
 def test_written_answers_wait_for_a_person(graded):
     assert (graded.rows["perfect"]["3.7"], graded.rows["blank"]["3.7"]) == ("", "0")
-    answers = {row["student"]: row["answer"] for row in read_csv(graded.out / "written.csv")}
+    rows = [row for row in read_csv(graded.out / "written.csv") if row["question"] == "Q3.7"]
+    answers = {row["student"]: row["answer"] for row in rows}
     assert answers["perfect"] == answers["untidy"] == r"Each $\beta$ is tested given the rest."
     assert answers["zipperzoe"] == 'It is "odd"'  # its cell has a syntax error
     assert answers["'=1+1"].startswith("'=HYPERLINK")

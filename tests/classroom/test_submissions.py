@@ -1,9 +1,11 @@
 import io
+import json
 import zipfile
 
 import pytest
 
-from course_lib.classroom import submissions
+from course_lib.classroom import downloads
+from course_lib.classroom.content import recognise
 from course_lib.classroom.submissions import find_submissions
 from tests.classroom.students import NAME
 from tests.support import ROOT, refused
@@ -41,6 +43,21 @@ def zipped(entries):
             "Zoë One_55_assignsubmission_file_/x.ipynb": "Zoë One",
             "Al Two_5_assignsubmission_file_x.ipynb": "Al Two",
         },
+        {
+            "First Last/stat_410_2026_hw3.ipynb": "First Last",
+            "Other Student/stat_410_2026_hw3.ipynb": "Other Student",
+        },
+        {"First Last/first.ipynb": "First Last", "First Last/corrected.ipynb": "First Last"},
+        {"My Student/hw3.ipynb": "My Student", "My Other.ipynb": "My Other"},
+        {"Section B/First Last/hw3.ipynb": "First Last"},
+        {
+            "Section A/Student Same/a.ipynb": "Student Same (Section A)",
+            "Section B/Student Same/a.ipynb": "Student Same (Section B)",
+        },
+        {
+            "Tuesday Morning/Student One.ipynb": "Student One",
+            "Tuesday Morning/Student Two.ipynb": "Student Two",
+        },
     ],
 )
 def test_names_in_folders_and_in_zips(tmp_path, names):
@@ -51,12 +68,80 @@ def test_names_in_folders_and_in_zips(tmp_path, names):
     (tmp_path / "all.zip").write_bytes(zipped(dict.fromkeys(names, WORK) | junk))
     for source in ("in", "all.zip"):
         found = find_submissions(tmp_path / source, tmp_path / "out")
-        assert {s.file: s.student for s in found} == names
-        assert {s.content.chapter for s in found} == {3}
+        assert {s.file: s.sender.name for s in found} == names
+        assert {s.content.header.chapter for s in found} == {3}
+
+
+BLACKBOARD = "HW3_user1_attempt_2026-10-05-21-15-03"
+BRIGHTSPACE = "31001-7788 - First Last-Name - Oct {}, 2026 {} PM/x.ipynb"
+
+
+@pytest.mark.parametrize(
+    ("files", "senders"),
+    [
+        (
+            {f"{BLACKBOARD}_x.ipynb": WORK, f"{BLACKBOARD}.txt": "Name: First Last (user1)\n"},
+            [("First Last", "user1", "2026-10-05 21:15:03", False)],
+        ),
+        (
+            {
+                f"HW_3_{user}_attempt_2026-10-05-21-15-03_x.ipynb": WORK
+                for user in ("a_same", "b_same")
+            },
+            [(user, user, "2026-10-05 21:15:03", False) for user in ("a_same", "b_same")],
+        ),
+        (
+            {
+                BRIGHTSPACE.format(5, 915): WORK,
+                BRIGHTSPACE.format(10, 1222): WORK,
+                "index.html": "",
+            },
+            [
+                ("First Last-Name", "31001", time, False)
+                for time in ("2026-10-05 21:15:00", "2026-10-10 12:22:00")
+            ],
+        ),
+        ({"LATE_anon_aB3xY_900001_x.ipynb": WORK}, [("anon", "aB3xY", "", True)]),
+        (
+            {"onezoë_LATE_7_12_x.ipynb": WORK, "two_8_13_x.ipynb": WORK},
+            [("onezoë", "7", "", True), ("two", "8", "", False)],
+        ),
+        ({"one_7_text.html": "<p>"}, [("one", "7", "", False)]),
+    ],
+)
+def test_download_names(tmp_path, files, senders):
+    (tmp_path / "all.zip").write_bytes(zipped(files))
+    found = [each.sender for each in find_submissions(tmp_path / "all.zip", tmp_path / "out")]
+    assert [(s.name, s.id, s.time, s.late) for s in found] == senders
+
+
+def test_a_zip_that_does_not_say_that_it_is_utf8(tmp_path):
+    raw = zipped({"JosXX One/a.ipynb": WORK}).replace(b"JosXX", "José".encode())
+    (tmp_path / "all.zip").write_bytes(raw)
+    assert find_submissions(tmp_path / "all.zip", tmp_path / "out")[0].sender.name == "José One"
+
+
+def test_a_students_own_files_go_with_their_notebook_only(tmp_path):
+    work = WORK.replace(b"import course_lib as cl", b"import helpers, course_lib as cl")
+    files = {
+        "one_1_90001_a.ipynb": work,
+        "one_1_90002_helpers-1.py": "open('more.csv')",
+        "one_1_90003_more.csv": "1",
+    }
+    (tmp_path / "all.zip").write_bytes(zipped(files | {"two_2_90004_a.ipynb": work}))
+    found = find_submissions(tmp_path / "all.zip", tmp_path / "out")
+    assert [list(each.files) for each in found] == [["helpers.py", "more.csv"], []]
+
+
+@pytest.mark.parametrize("before", ["  !pip install x\n", "if (\n", "# cl.assignment(4)\n%%time\n"])
+def test_the_students_name_is_found_whatever_else_is_in_its_cell(before):
+    source = before + "cl.assignment(\n  3, student='One (7)',\n)"
+    raw = json.dumps({"cells": [{"cell_type": "code", "source": source}]}).encode()
+    assert (recognise(raw).header.chapter, recognise(raw).header.student) == (3, "One (7)")
 
 
 def test_bad_zips_cost_only_their_owner(tmp_path, monkeypatch):
-    monkeypatch.setattr(submissions, "MOST_UNZIPPED", 10**7)
+    monkeypatch.setattr(downloads, "MOST_UNZIPPED", 10**7)
     files = {
         "escape.zip": zipped({"../out.ipynb": WORK, "/abs.ipynb": WORK, "..\\win.ipynb": WORK}),
         "large.zip": zipped({"a.ipynb": bytes(2 * 10**6)}),
@@ -69,8 +154,8 @@ def test_bad_zips_cost_only_their_owner(tmp_path, monkeypatch):
     for name, content in files.items():
         (tmp_path / "in" / name).write_bytes(content)
     found = find_submissions(tmp_path / "in", tmp_path / "out")
-    problems = {s.student: s.problem for s in found}
-    assert [s.student for s in found if s.content] == ["fine"] and not problems["fine"]
+    problems = {s.sender.name: s.problem for s in found}
+    assert [s.sender.name for s in found if s.content] == ["fine"] and not problems["fine"]
     expected = {
         "escape": "out of its folder",
         "large": "unpacks",

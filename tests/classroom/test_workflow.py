@@ -7,9 +7,11 @@ import sys
 import time
 
 import nbformat
+import pytest
 
-from course_lib.classroom.assigning import assign, read_roster
-from course_lib.classroom.authoring import Solution, stale_files
+from course_lib.classroom.authoring import stale_files
+from course_lib.classroom.solutions import Solution
+from tests.classroom import term
 from tests.classroom.students import (
     ACTIVATED,
     CHECKED,
@@ -27,52 +29,33 @@ from tests.classroom.students import (
 )
 from tests.support import ROOT, refused
 
-PERSONAL = ["3.3", "3.4", "3.5"]
+PERSONAL = ["3.1", "3.2", "3.3", "3.4", "3.5"]
 
 
+@pytest.mark.usefixtures("no_kernels")
 def test_copied_numbers_and_copied_notebooks_earn_nothing(tmp_path):
     (tmp_path / "roster.csv").write_text(
         "Last name;First name\nOne;Zoë\nTwo;Student\nThree;Student\n", "cp1252"
     )
     handed, back = tmp_path / "handed", tmp_path / "back"
-    course("assign", 3, "--out", handed, "--roster", tmp_path / "roster.csv")
+    term.run("assign", 3, "--out", handed, "--roster", tmp_path / "roster.csv")
     honest = solved(blank(handed / "Zoë One" / NAME))
     honest.cells.append(nbformat.v4.new_code_cell('assert cl.check("3.4", answer_3_4)'))
-    numbers = Solution.read(ROOT / "solutions" / NAME).run("Zoë One")[1]
-    copied = {f"answer_3_{n}": f"answer_3_{n} = {numbers[f'3.{n}']}" for n in (3, 4, 5)}
+    numbers = Solution.read(ROOT / "solutions" / NAME).run("Zoë One").answers
+    copied = {f"answer_3_{n}": f"answer_3_{n} = {numbers[f'3.{n}']}" for n in range(1, 6)}
     save(honest, back / "onezoe_101_2001_hw.ipynb")
     save(
         answering(solved(blank(handed / "Student Two" / NAME)), **copied),
         back / "Student Two_7_assignsubmission_file_" / NAME,
     )
     save(honest, back / "Student Three" / NAME)
-    for extra in (["--keys", handed], []):
-        course("grade", back, "--out", tmp_path / "out", *extra)
-        rows = {row["student"]: row for row in read_csv(tmp_path / "out/grades.csv")}
-        assert {
-            name: "".join(row[q] for q in ["3.1", *PERSONAL]) for name, row in rows.items()
-        } == {
-            "onezoe": "1111",
-            "Student Two": "1000",
-            "Student Three": "1000",
-        }
-        assert (
-            "failed" not in rows["onezoe"]["notes"] and "Zoë One" in rows["Student Three"]["notes"]
-        )
-
-
-def test_assigning_is_reproducible_and_never_overwrites(tmp_path):
-    (tmp_path / "roster.txt").write_text("One, A.\n../../Two\n")
-    for out in ("a", "b"):
-        assign("03", tmp_path / out, tmp_path / "roster.txt", ROOT / "solutions")
-    a, b = (sorted((tmp_path / out).rglob("*.ipynb")) for out in "ab")
-    assert len(a) == 2 and [path.read_bytes() for path in a] == [path.read_bytes() for path in b]
-    a[0].write_text("work")
-    with refused("nothing was written"):
-        assign("3", tmp_path / "a", tmp_path / "roster.txt", ROOT / "solutions")
-    (tmp_path / "roster.txt").write_text("name\nSame\nsame\n")
-    with refused("more than once"):
-        read_roster(tmp_path / "roster.txt")
+    for out, extra in [("with", ["--keys", handed]), ("without", [])]:
+        term.run("grade", back, "--out", tmp_path / out, *extra)
+        rows = {row["student"]: row for row in read_csv(tmp_path / out / "grades.csv")}
+        marks = {name: "".join(row[q] for q in PERSONAL) for name, row in rows.items()}
+        assert marks == {"onezoe": "11111", "Student Two": "00000", "Student Three": "00000"}
+        assert "failed" not in rows["onezoe"]["notes"]
+        assert "Zoë One" in rows["Student Three"]["notes"]
 
 
 def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
@@ -98,7 +81,11 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
     assert b"Interrupted with 1 to go" in process.communicate()[1]
     (finished,) = read_csv(out / "grades.csv")
 
-    rows = [row | {"mark": "1,5", "comment": "très bien"} for row in read_csv(out / "written.csv")]
+    rows = [
+        row | {"mark": "1,5", "comment": "très bien"}
+        for row in read_csv(out / "written.csv")
+        if row["answer"]
+    ]
     with (out / "written.csv").open(
         "w", encoding="cp1252", newline=""
     ) as file:  # as a European Excel saves it
@@ -125,6 +112,7 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
 
 def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
     good = solved(blank())
+    good.metadata.kernelspec.name = "conda-base-py"
     wrong = answering(good, answer_3_2="answer_3_2 = 5")
     del wrong.cells[place(wrong, 'cl.check("3.2"')]
     for name, notebook in {"good": good, "wrong": wrong, "blank": blank()}.items():
@@ -183,8 +171,10 @@ def test_one_chapter_through_the_real_nbgrader(tmp_path):
     assert not any(
         text in cell.source for cell in released.cells for text in ("cl.expect", "**Solution.**")
     )
+    stub = released.cells[place(released, "answer_3_2 =")].source
+    assert stub.startswith("# Give a number, to at least 3 significant digits.\nanswer_3_2 = ...")
     save(
-        answering(solved(released), answer_3_2="answer_3_2 = 5"),
+        answering(solved(released), answer_3_2="answer_3_2 = 5.0\ncl.expect('3.2', 5.0)"),
         tmp_path / "submitted/s1/ch3" / NAME,
     )
     nbgrader("autograde", "ch3")

@@ -7,7 +7,8 @@ import pytest
 
 from course_lib.classroom.assigning import assign
 from course_lib.classroom.content import recognise
-from course_lib.classroom.written import is_checklist
+from course_lib.classroom.handouts import Recipe
+from course_lib.classroom.written import is_checklist, written_answers
 from tests.classroom.students import NAME, blank, writing
 from tests.support import ROOT
 
@@ -15,7 +16,7 @@ TEXT = 'The slope $\\beta$ is "odd".\n\n## My heading\nMore.'
 
 
 def answers(notebook):
-    return recognise(json.dumps(notebook).encode()).written
+    return written_answers(recognise(json.dumps(notebook).encode()).texts)
 
 
 def own_place(notebook):
@@ -51,8 +52,8 @@ def test_a_student_may_add_a_cell(below):
 
 @pytest.mark.parametrize("solutions", ["solutions", "not installed"])
 def test_an_instructor_can_leave_the_checklists_out(tmp_path, solutions):
-    assign("3", tmp_path / "with", None, ROOT / solutions)
-    assign("3", tmp_path / "without", None, ROOT / solutions, checklists=False)
+    assign(Recipe(ROOT / solutions, "3"), tmp_path / "with")
+    assign(Recipe(ROOT / solutions, "3"), tmp_path / "without", checklists=False)
     full = blank(tmp_path / "with" / NAME).cells
     assert any(map(is_checklist, full))
     assert blank(tmp_path / "without" / NAME).cells == [c for c in full if not is_checklist(c)]

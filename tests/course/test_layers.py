@@ -14,18 +14,22 @@ from tests.support import ROOT
 
 STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
 LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
-PLAIN = ["core", "design", *STATISTICS, "explain", "plots", "explore"]
-PATHS = sorted((ROOT / "course_lib").glob("[!_]*/*.py"))
+PLAIN = ["core", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
+PATHS = sorted((ROOT / "course_lib").glob("[!_]*/**/*.py"))
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS}
 
 
 def module(path):
-    return f"course_lib.{path.parent.name}.{path.stem}"
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def room(path):
+    return path.relative_to(ROOT).parts[1]
 
 
 def nodes(layers):
     for path, tree in TREES.items():
-        if path.parent.name in layers:
+        if room(path) in layers:
             for node in ast.walk(tree):
                 yield f"{module(path)}:{getattr(node, 'lineno', '')}", node
 
@@ -37,13 +41,13 @@ def imported(path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             relative = "." * node.level + (node.module or "")
-            base = resolve_name(relative, f"course_lib.{path.parent.name}")
+            base = resolve_name(relative, module(path).rpartition(".")[0])
             yield base
             yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
 def test_every_folder_has_its_place_and_its_tests():
-    assert {path.parent.name for path in PATHS} == set(LAYERS)
+    assert {room(path) for path in PATHS} == set(LAYERS)
     assert [name for name in LAYERS if not any((ROOT / "tests" / name).glob("test_*.py"))] == []
 
 
@@ -58,7 +62,7 @@ def test_a_layer_imports_only_from_those_below_it(layer):
         barred += ["ipywidgets", "anywidget"]
     if layer in STATISTICS:
         barred += ["course_lib.core.markup", "course_lib.core.grids"]
-    found = [(p.name, name) for p in PATHS if p.parent.name == layer for name in imported(p)]
+    found = [(p.name, name) for p in PATHS if room(p) == layer for name in imported(p)]
     assert found and [(file, name) for file, name in found if name.startswith(tuple(barred))] == []
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from course_lib.classroom.content import Content, class_key, recognise
+from course_lib.classroom.content import Header, class_key, recognise
 from course_lib.classroom.editions import course_key, first_key, solution_for
 from course_lib.classroom.keys import Key
 from tests.support import ROOT
@@ -25,16 +25,16 @@ def marking(key):
 @pytest.mark.parametrize("chapter", range(1, 15))
 def test_an_old_notebook_gets_its_old_key(chapter):
     old = Key.unpack(PERSONAL[str(chapter)])
-    content = Content([], chapter, old.student, old.pack(), frozenset(old.questions))
-    keys = solution_for(content, ROOT / "solutions").keys([old.student])
-    assert marking(keys[old.student]) == marking(old)
-    assert marking(keys[""]) == marking(first_key(chapter))
-    assert course_key(content) == course_key(replace(content, packed="")) == first_key(chapter)
+    header = Header(chapter, old.student, questions=list(old.questions))
+    worked = solution_for(header, ROOT / "solutions").run_all([old.student])
+    assert marking(worked[old.student].key) == marking(old)
+    assert marking(worked[""].key) == marking(first_key(chapter))
+    assert course_key(header) == first_key(chapter)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("exercises/*.ipynb")), ids=lambda path: path.stem)
 def test_a_new_notebook_gets_the_new_key(path):
-    content = recognise(path.read_bytes())
-    today = class_key(content.chapter)
-    assert course_key(content) == course_key(replace(content, packed="")) == today
-    assert solution_for(content, ROOT / "solutions").name == path.name
+    header = recognise(path.read_bytes()).header
+    today = class_key(header.chapter)
+    assert course_key(header) == course_key(replace(header, edition="")) == today
+    assert solution_for(header, ROOT / "solutions").name == path.name

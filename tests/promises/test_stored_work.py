@@ -60,8 +60,10 @@ def marks(request, tmp_path_factory):
 def test_the_marks_are_the_same(marks):
     old = read_csv(STORED / "grades.csv")
     today = read_csv(marks / "grades.csv")
-    assert [list(row) for row in today] == [list(row) for row in old]
+    assert len(today) == len(old)
     for was, now in zip(old, today):
+        now = dict(list(now.items())[: len(was)])  # new columns come after the old
+        assert list(now) == list(was)
         assert "failed" not in now["notes"]
         assert now | {"notes": ""} == was | {"notes": ""}  # a note may be reworded
 
@@ -69,7 +71,8 @@ def test_the_marks_are_the_same(marks):
 def test_written_marks_and_comments_are_kept(marks):
     old = read_csv(STORED / "written.csv")
     today = read_csv(marks / "written.csv")
-    assert [list(row.items()) for row in today] == [list(row.items()) for row in old]
+    kept = [list(row.items())[: len(old[0])] for row in today]
+    assert kept == [list(row.items()) for row in old]
 
 
 @pytest.fixture
@@ -101,4 +104,4 @@ def test_an_old_notebook_runs_and_checks_its_own_answers(name, statuses, hint):
     assert [check.status for check in checks] == expected
     assert [bool(check) for check in checks] == [status == "right" for status in expected]
     assert hint in repr(checks[expected.index("wrong")])
-    assert list(cl.progress()["status"]) == expected
+    assert list(eval('cl.progress()["status"]', variables)) == expected

@@ -36,7 +36,8 @@ def kinds_of(ids: Iterable[str]) -> set[str]:
     return {each.partition(":")[0] for each in ids}
 
 
-def _values(ids: Iterable[str]) -> set[str]:
+@cache
+def _values(*ids: str) -> set[str]:
     """An address also stands for the login that it starts with."""
     values = {each.partition(":")[2] for each in ids}
     return values | {value.partition("@")[0] for value in values}
@@ -50,7 +51,7 @@ def with_id(ids: Iterable[str], people: Sequence[Person]) -> list[int]:
 def with_value(text: str, people: Sequence[Person]) -> list[int]:
     """Those who have this as an ID of any kind."""
     wanted = plain_id(text).casefold()
-    return [i for i, person in enumerate(people) if wanted in _values(person.ids)]
+    return [i for i, person in enumerate(people) if wanted in _values(*person.ids)]
 
 
 def with_name(name: str, people: Sequence[Person]) -> list[int]:
@@ -72,7 +73,7 @@ def find(sought: Person, people: Sequence[Person]) -> list[int]:
         return kinds_of(sought.ids).isdisjoint(kinds_of(people[i].ids))
 
     by_name = list(filter(is_possible, with_name(sought.name, people)))
-    by_value = {i for value in _values(sought.ids) for i in with_value(value, people)}
+    by_value = {i for value in _values(*sought.ids) for i in with_value(value, people)}
     by_value = set(filter(is_possible, by_value))
     return [i for i in by_name if i in by_value] or sorted(by_value.union(by_name))
 

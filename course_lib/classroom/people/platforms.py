@@ -69,7 +69,9 @@ def from_platform(part: str) -> tuple[Sender, str] | None:
         pieces = start.split("_")  # the title and the username may both hold underscores
         ids = [identifier("login", "_".join(pieces[i:])) for i in range(1, len(pieces))]
         time = "{}-{}-{} {}:{}:{}".format(*stamp.split("-"))
-        return Sender(pieces[-1], "Blackboard", pieces[-1], ids, guesses=[start], time=time), rest or ""
+        return Sender(
+            pieces[-1], "Blackboard", pieces[-1], ids, guesses=[start], time=time
+        ), rest or ""
 
     if found := _BRIGHTSPACE.fullmatch(part):
         number, folder, name, when, rest = found.groups()

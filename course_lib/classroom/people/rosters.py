@@ -21,7 +21,7 @@ ID_COLUMNS = {
     "login": r"user.?name|login|sis login id|net.?id",
     "email": r".*e-?mail.*|adresse de courriel|dirección de correo",
 }
-_NOT_IN_CANVAS_CLASS = r"(?i)(points possible|student, test|test student|student test)?"
+_CANVAS_PREVIEW = r"(?i)student, test|test student"
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,19 @@ def _with_header(rows: list[list[str]], file: str) -> list[list[str]]:
         ids = ids if len(cells) > len(ids) else []
         parts = [cell for cell in cells if cell not in ids]
         if sum(part.casefold().strip(".") not in SUFFIXES for part in parts) > 2:
-            raise CourseError(f"{file} needs a column called student or name. It has {listing(rows[0])}.")
+            raise CourseError(
+                f"{file} needs a column called student or name. It has {listing(rows[0])}."
+            )
         table.append([", ".join(parts), ids[0] if ids else ""])
     return table
+
+
+def _is_student(person: Person, system: str) -> bool:
+    """An export also has rows of settings, and a pretend student for previews."""
+    if system == "Canvas" and (not person.id or re.fullmatch(_CANVAS_PREVIEW, person.name)):
+        return False
+    is_other = person.name == "Points Possible" or person.id.endswith("_previewuser")
+    return bool(words_of(person.name)) and not is_other
 
 
 def roster_from(rows: list[list[str]], file: str = "The roster") -> Roster:
@@ -120,9 +130,7 @@ def roster_from(rows: list[list[str]], file: str = "The roster") -> Roster:
     people = {}
     for number, row in enumerate(rows[1:], start=1):
         person = _person(row, names, ids)
-        is_pretend = system == "Canvas" and re.fullmatch(_NOT_IN_CANVAS_CLASS, person.name)
-        is_pretend = is_pretend or person.name == "Points Possible" or "_previewuser" in person.id
-        if words_of(person.name) and not is_pretend and (person.id or system != "Canvas"):
+        if _is_student(person, system):
             people[number] = person
     if not people:
         raise CourseError(f"{file} lists no students.")

@@ -90,7 +90,7 @@ def _by_platform(parts: Parts, own: list[str]) -> tuple[Sender, Parts] | None:
             continue
         sender, rest = found
         is_doubtful = sender.system == "Canvas" and not sender.late and 0 < sender.order < 10_000
-        if is_doubtful and (any(own[:depth]) or sender.order < 100):
+        if is_doubtful and any(own[:depth]):
             continue
         return sender, tuple(filter(None, [rest, *parts[depth + 1 :]]))
     return None
@@ -125,6 +125,7 @@ def _settle_usernames(files: Sequence[File], senders: list[Sender]) -> None:
         title = os.path.commonprefix(alike).rpartition("_")[0]
         sender.id = start.removeprefix(f"{title}_")
         sender.name = sender.id
+        sender.ids = [each for each in sender.ids if each.count("_") >= sender.id.count("_")]
 
 
 def _tell_sections_apart(files: Sequence[File], senders: list[Sender]) -> None:

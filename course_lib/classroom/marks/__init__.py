@@ -1,0 +1,1 @@
+"""The gradebook. It holds what was handed in, and every table and page is made afresh from it."""
