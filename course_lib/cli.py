@@ -200,7 +200,7 @@ def pack(file: Path) -> None:
     help="Which of a student's files counts [latest].",
 )
 @click.option("--renew-keys", is_flag=True, help="Make the keys again, from a corrected solution.")
-@click.option("--rerun", is_flag=True, help="Also run the notebooks that ran cleanly before.")
+@click.option("--reuse", is_flag=True, help="Do not run again what ran cleanly before.")
 @solutions_option
 def grade(
     submissions: Path, out: Path, jobs: int | None, keys: tuple[Path, ...], **options: Any

@@ -36,7 +36,7 @@ class Settings:
     roster: Path | None = None
     solutions: Path | None = None
     renew_keys: bool = False
-    rerun: bool = False
+    reuse: bool = False
     column: str = ""
     scale: bool | None = None
     due: datetime | None = None
@@ -162,12 +162,13 @@ def _run(
     out: Path,
     settings: Settings,
 ) -> int:
-    """Run those that are new, or in which a cell failed. Returns how many an interruption left."""
+    """Returns how many an interruption left unrun."""
     jobs = {}
     for attempt in attempts:
         if attempt.token in usable:
             job = receiving.job_for(submissions[attempt.token], usable[attempt.token])
-            if settings.rerun or attempt.errors or attempt.job != job_name(job):
+            ran_cleanly = attempt.job == job_name(job) and not attempt.errors
+            if not (settings.reuse and ran_cleanly):
                 jobs[attempt.token] = job
     limits = {"timeout": settings.timeout, "memory": settings.memory}
     results, interrupted = run_jobs(jobs, limits, out / ".progress", settings.workers)
@@ -216,7 +217,8 @@ def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Grad
     book.save(out)
     if not unrun and not any(attempt.problem == NOT_RUN for attempt in attempts):
         shutil.rmtree(out / ".progress", ignore_errors=True)
-    entries, remarks = publish(book, out, decided, labels, remarks)
+    touched = [*labels, *(attempt.assignment for attempt in attempts)]
+    entries, remarks = publish(book, out, decided, touched, remarks)
     return Graded(entries, remarks, unrun)
 
 

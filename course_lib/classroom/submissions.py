@@ -80,7 +80,7 @@ def _take_files(notebook: Submission, others: list[Submission]) -> list[Submissi
         path = _path_from(notebook, other)
         resent = re.sub(r"-\d+(\.\w+)$", r"\1", path)  # Canvas numbers a name that it has seen
         for name in (path, resent):
-            if is_named(name, text) and ":" not in name and not other.found.problem:
+            if name and ":" not in name and not other.found.problem and is_named(name, text):
                 notebook.files[name] = other.found.content
                 taken.append(other)
                 if name.endswith(".py"):

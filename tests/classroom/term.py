@@ -184,10 +184,9 @@ class Canvas(Platform):
         return write_csv(path, [*rows, {"Student": "Student, Test", "ID": "99", "Section": "A"}])
 
     def files(self, pupil, week, day, content):
+        name = (pupil.last + pupil.first).lower()
         late = "LATE_" if day > 10 else ""
-        return {
-            f"{(pupil.last + pupil.first).lower()}_{late}{pupil.number}_{week}{day:02}{pupil.number}9_hw.ipynb": content
-        }
+        return {f"{name}_{late}{pupil.number}_{week}{day:02}{pupil.number}9_hw.ipynb": content}
 
 
 class Moodle(Platform):

@@ -247,6 +247,24 @@ def test_which_file_counts(week, rule, score):
     assert week.column("score") == {"Student One": score}
 
 
+def test_reuse_runs_only_what_is_new_or_failed(week):
+    log = week.home / "log.txt"
+
+    def hand_in(name, ending=""):
+        notebook = blank(week.hand_in(f"{name}.ipynb"))
+        notebook.cells.append(
+            code(f"with open({str(log)!r}, 'a') as f: f.write('{name} ')\n{ending}")
+        )
+        save(notebook, week.home / f"in/{name}.ipynb")
+
+    hand_in("clean")
+    hand_in("failed", "1 / 0")
+    week.grade()
+    hand_in("fresh")
+    week.grade("--reuse")
+    assert log.read_text().split() == ["clean", "failed", "failed", "fresh"]
+
+
 def test_a_damaged_resubmission_does_not_erase_a_mark(week):
     path = week.hand_in("one_11_90001_a.ipynb")
     week.grade()

@@ -2,11 +2,10 @@
 
 import os
 import random
-import shutil
 
 import pytest
 
-from course_lib.classroom import grading
+from course_lib.classroom import grading, storage
 from tests.classroom import students
 from tests.classroom.students import read_csv
 from tests.classroom.term import (
@@ -215,19 +214,17 @@ def test_no_order_of_steps_and_no_crash_loses_or_moves_a_mark(
     given = {}  # by pupil's number, week and question
 
     def mark():
-        rows = read_csv(out / "written.csv") if (out / "written.csv").exists() else []
+        rows = storage.read_sheet(out / "written.csv", ["mark"])
         written = [row for row in rows if row["question"].endswith(".4") and row["answer"]]
         if not written:
             return
         row = draw.choice(written)
+        number = row["answer"][:2]
         if draw.random() < 0.4:  # an override, made by copying the row
             question = row["question"][:-1] + "1"
             rows = [r for r in rows if (r["id"], r["question"]) != (row["id"], question)]
-            number = row["answer"][:2]
             row = row | {"question": question, "answer": "", "out_of": ""}
             rows.append(row)
-        else:
-            number = row["answer"][:2]
         row |= {"mark": f"{draw.randrange(1, 100) / 100}", "comment": f"for {number}"}
         given[int(number), row["question"][1:]] = row["mark"]
         draw.shuffle(rows)
@@ -283,4 +280,3 @@ def test_no_order_of_steps_and_no_crash_loses_or_moves_a_mark(
     for week, path in downloads:
         grade(week, path, "last")
     assert len(given) >= 3 and len(read_csv(out / "grades.csv")) == 2 * len(CLASS)
-    shutil.rmtree(out)

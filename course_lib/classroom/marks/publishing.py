@@ -94,7 +94,7 @@ def _about_run(entries: list[Entry], current: set[str], out: Path) -> list[str]:
     waiting = sum(entry.to_mark for entry in entries)
     if waiting:
         remarks.append(
-            f"Mark {count(waiting, 'written answer')} in {out / sheet.FILE}, then grade again."
+            f"Mark {count(waiting, 'written answer')} in {out / sheet.FILE}, then grade again with --reuse."
         )
     return remarks
 

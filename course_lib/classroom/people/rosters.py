@@ -124,7 +124,9 @@ def roster_from(rows: list[list[str]], file: str = "The roster") -> Roster:
     system = _system(header, rows[1:])
     names = _name_columns(header)
     ids = _id_columns(header, system)
-    if not names and not ids:
+    columns = [*names, *[j for _, j in ids]]
+    is_a_name = columns == [1] and rows[0][1].startswith(" ")  # as in "One, Student"
+    if not columns or is_a_name:
         return roster_from(_with_header(rows, file), file)
 
     people = {}
