@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.classroom.students import ACTIVATED, NAME, blank, command, read_csv, save, solved
+from tests.classroom.students import ACTIVATED, CHECKED, NAME, blank, command, read_csv, save, solved
 from tests.support import ROOT
 
 from .measure import header, row
@@ -19,12 +19,16 @@ def timed(arguments: list[str], folder: Path) -> float:
     return time.perf_counter() - start
 
 
+def check_scores(grades: Path, size: int) -> None:
+    assert [float(entry["score"]) for entry in read_csv(grades)] == [len(CHECKED)] * size
+
+
 def ours(size: int, folder: Path) -> float:
     notebook = solved(blank())
     for i in range(size):
         save(notebook, folder / f"class{size}/s{i}" / NAME)
     elapsed = timed(command("grade", f"class{size}", "--out", f"out{size}"), folder)
-    assert [entry["score"] for entry in read_csv(folder / f"out{size}/grades.csv")] == ["6"] * size
+    check_scores(folder / f"out{size}/grades.csv", size)
     return elapsed
 
 
@@ -38,7 +42,7 @@ def theirs(size: int, folder: Path) -> float:
         save(notebook, folder / f"submitted/s{i}/ch3" / NAME)
     elapsed = timed([*nbgrader, "autograde", "ch3"], folder)
     timed([*nbgrader, "export"], folder)
-    assert [entry["score"] for entry in read_csv(folder / "grades.csv")] == ["6.0"] * size
+    check_scores(folder / "grades.csv", size)
     return elapsed
 
 

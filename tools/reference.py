@@ -37,7 +37,7 @@ def page() -> str:
         title = f"[{cells[0].source.splitlines()[0].lstrip('# ')}](../notebooks/{path.name})"
         sections.append((title, "".join(cell.source for cell in cells)))
     exercises = "".join(path.read_text("utf-8") for path in ROOT.glob("solutions/*.ipynb"))
-    for title, code in [*sections, ("[Exercises](teaching.md)", exercises)]:
+    for title, code in [*sections, ("[Exercises](questions.md)", exercises)]:
         parts += [f"## {title}\n\n| Call | Gives |\n|---|---|"]
         for name in [name for name in left if re.search(rf"{re.escape(name)}\b", code)]:
             function = left.pop(name)

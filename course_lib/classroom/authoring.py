@@ -19,7 +19,7 @@ from .solutions import Solution, Worked
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 _START = re.compile(r"""cl\.assignment\(\s*(chapter\s*=\s*)?["'\w]+\s*\)""")
-_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n)+(?=.*BEGIN {SOLUTION})")
+_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n)+\n*(?=.*BEGIN {SOLUTION})")
 
 
 def _stub(question: str, key: Key) -> str:
@@ -129,7 +129,9 @@ def for_nbgrader(notebook: nbformat.NotebookNode, key: Key) -> nbformat.Notebook
     """Label each cell by its markers. nbgrader empties a solution block, so a stub goes above it."""
 
     def with_stubs(block: re.Match[str]) -> str:
-        return "".join(_stub(name, key) for name in named("expect", block[0])) + block[0]
+        stubs = "".join(_stub(name, key) for name in named("expect", block[0]))
+        gap = "\n\n" if stubs and re.match(r"(#.*\n)+def ", block[0]) else ""  # as formatters want
+        return stubs + gap + block[0]
 
     notebook = copy.deepcopy(notebook)
     for position, cell in enumerate(notebook.cells):

@@ -57,7 +57,8 @@ def against_r(case: str, /, **computed: Any) -> Confirmation:
         raise CourseError(f"{case} needs a value for exactly these: {listing(expected)}.")
     blocks = []
     for name, value in computed.items():
-        ours, theirs = numbers(name, np.ravel(value)), np.ravel(expected[name])
+        ours = numbers(name, np.ravel(value))
+        theirs = np.ravel(expected[name])
         if len(ours) != len(theirs) or not np.allclose(ours, theirs, TOLERANCE, 0):
             raise CourseError(
                 f"{name} disagrees with R: ours is {listing((number(x, 7) for x in ours), 4)}, and R has "
@@ -70,6 +71,7 @@ def against_r(case: str, /, **computed: Any) -> Confirmation:
         )
     total = sum(map(len, blocks))
     rows = [row for block in blocks for row in (block if total <= MOST_SHOWN else block[-2:])]
-    notes = ["Only the last two of each list are shown."] * (len(rows) < total)
-    title = f"Checked against R: {count(total, 'number')} agree{'s' * (total == 1)} to six digits"
+    notes = ["Only the last two of each list are shown."] if len(rows) < total else []
+    agree = "agrees" if total == 1 else "agree"
+    title = f"Checked against R: {count(total, 'number')} {agree} to six digits"
     return Confirmation(case, title, ["", "R", "ours", ""], rows, notes)

@@ -2,11 +2,14 @@
 
 import json
 import os
+import re
 import subprocess
+import textwrap
 import sys
 import sysconfig
 import zipfile
 
+import nbformat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -150,6 +153,16 @@ def test_assigning_is_reproducible_never_overwrites_and_lets_a_namesake_join(tmp
 )
 def test_bad_requests(tmp_path, arguments, words):
     assert words in run("assign", *arguments, "--out", tmp_path, fails=True)
+
+
+def test_the_manuals_notebook(tmp_path):
+    page = (ROOT / "docs/questions.md").read_text("utf-8")
+    blocks = [textwrap.dedent(block) for block in re.findall(r"(?s)   ```python\n(.*?)   ```", page)]
+    cells = [code(blocks[0]), text("## 20.1 Price and area"), *map(code, blocks[1:])]
+    path = solution(tmp_path / "houses.ipynb")
+    save(nbformat.v4.new_notebook(cells=cells), path)
+    said = run("assign", path, "--out", tmp_path / "week9", "--roster", roster(tmp_path, "Student One"))
+    assert "Hand out houses.csv" in said and "1 of 1 automatic points" in said
 
 
 def swapped(source, *numbers):
