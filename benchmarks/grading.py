@@ -7,7 +7,16 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.classroom.students import ACTIVATED, CHECKED, NAME, blank, command, read_csv, save, solved
+from tests.classroom.students import (
+    ACTIVATED,
+    CHECKED,
+    NAME,
+    blank,
+    command,
+    read_csv,
+    save,
+    solved,
+)
 from tests.support import ROOT
 
 from .measure import header, row

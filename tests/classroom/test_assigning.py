@@ -4,9 +4,9 @@ import json
 import os
 import re
 import subprocess
-import textwrap
 import sys
 import sysconfig
+import textwrap
 import zipfile
 
 import nbformat
@@ -157,11 +157,15 @@ def test_bad_requests(tmp_path, arguments, words):
 
 def test_the_manuals_notebook(tmp_path):
     page = (ROOT / "docs/questions.md").read_text("utf-8")
-    blocks = [textwrap.dedent(block) for block in re.findall(r"(?s)   ```python\n(.*?)   ```", page)]
+    blocks = [
+        textwrap.dedent(block) for block in re.findall(r"(?s)   ```python\n(.*?)   ```", page)
+    ]
     cells = [code(blocks[0]), text("## 20.1 Price and area"), *map(code, blocks[1:])]
     path = solution(tmp_path / "houses.ipynb")
     save(nbformat.v4.new_notebook(cells=cells), path)
-    said = run("assign", path, "--out", tmp_path / "week9", "--roster", roster(tmp_path, "Student One"))
+    said = run(
+        "assign", path, "--out", tmp_path / "week9", "--roster", roster(tmp_path, "Student One")
+    )
     assert "Hand out houses.csv" in said and "1 of 1 automatic points" in said
 
 
