@@ -12,7 +12,7 @@ from nbformat import NotebookNode as Cell
 from ..core.errors import CourseError
 from . import written
 from .content import recognise
-from .keys import Key, variable_for
+from .keys import Key, digest, variable_for
 from .personal_text import personal_cells
 from .sections import HIDDEN, SOLUTION, WORKED, edition_of, named, prompts, region
 from .solutions import Solution, Worked
@@ -77,8 +77,13 @@ def _question_cells(solution: Solution, worked: Worked, exam: bool = False) -> l
 
 
 def class_prompts(solution: Solution, common: Worked) -> dict[str, str]:
-    """A digest of each question as the class reads it."""
-    return prompts(_question_cells(solution, common))
+    """A digest of each question as the class reads it, and of any data files."""
+    found = prompts(_question_cells(solution, common))
+    names = [
+        name for name in solution.files if name not in common.made and not name.endswith(".py")
+    ]
+    data = [solution.files[name].hex() for name in names]
+    return {name: digest(prompt, data)[:8] for name, prompt in found.items()} if data else found
 
 
 def _header(key: Key, name: str, edition: str, exam: bool) -> str:

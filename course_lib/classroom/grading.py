@@ -107,7 +107,7 @@ def _find_keys(
         if isinstance(marking, Marking):
             attempt.use_key(marking.key)
             attempt.flags = marking.flags
-            attempt.assignment = book.label_for(name, list(marking.key.questions))
+            attempt.assignment = book.label_for(name, list(marking.key.questions), marking.edition)
             attempt.problem = "" if attempt.token in tokens or attempt.job else attempt.problem
             usable[attempt.token] = marking
         elif not attempt.is_marked:  # one that has its marks keeps them
@@ -129,7 +129,7 @@ def _remember(book: Book, labels: list[str], roster: Roster | None, settings: Se
     for label in filter(None, labels):
         about = book.assignments[label]
         if roster or not about.enrolled:
-            about.enrolled = dict(book.class_list)
+            about.enrolled |= book.class_list
         about.counted = settings.counted or about.counted
         about.scale = about.scale if settings.scale is None else settings.scale
         if label == labels[0]:
@@ -184,7 +184,7 @@ def _run(
 
 
 def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Graded:
-    book = open_book(out) or book_from(out / "grades.csv")
+    book = open_book(out) or book_from(out)
     check_sheet(book, out)
     given = read_handouts(settings.keys)
     roster = read_roster(settings.roster) if settings.roster else None

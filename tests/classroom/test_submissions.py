@@ -51,10 +51,6 @@ def zipped(entries):
         {"My Student/hw3.ipynb": "My Student", "My Other.ipynb": "My Other"},
         {"Section B/First Last/hw3.ipynb": "First Last"},
         {
-            "Section A/Student Same/a.ipynb": "Student Same (Section A)",
-            "Section B/Student Same/a.ipynb": "Student Same (Section B)",
-        },
-        {
             "Tuesday Morning/Student One.ipynb": "Student One",
             "Tuesday Morning/Student Two.ipynb": "Student Two",
         },

@@ -27,7 +27,7 @@ def answer_text(answer: Any) -> str:
     return ", ".join(f"{item:.8g}" if isinstance(item, float) else item.strip() for item in answer)
 
 
-@dataclass
+@dataclass(eq=False)
 class Attempt:
     """One file that was handed in."""
 
@@ -36,6 +36,7 @@ class Attempt:
     sender: Sender
     run: int  # the run of `course grade` that first saw it
     modified: float = 0
+    came_again: int = 0  # the last run that saw it with a later date
     header: Header | None = None  # None unless it is an exercise notebook
     assignment: str = ""
     problem: str = ""  # why it has no marks
@@ -81,6 +82,7 @@ class Assignment:
 
     name: str
     questions: list[str]
+    edition: str = ""
     enrolled: dict[str, str] = field(default_factory=dict)  # a place in Book.people, and its ID
     worksheet: list[list[str]] = field(default_factory=list)  # Moodle has one for each assignment
     column: str = ""
@@ -110,24 +112,31 @@ class Book:
                 place = len(self.people)
                 self.people.append(Person(student.name))
             person = self.people[place]
+            if person.name != student.name and person.name not in person.former:
+                person.former.append(person.name)
             person.name = student.name
             person.id = student.id or person.id
             person.ids = list(dict.fromkeys([*person.ids, *student.ids]))
             listed[str(place)] = student.id
         return listed
 
-    def label_for(self, name: str, questions: list[str]) -> str:
-        """Two notebooks of one name are one assignment only if one has all the other's questions."""
+    def label_for(self, name: str, questions: list[str], edition: str = "") -> str:
+        """Notebooks of one name and edition are one assignment.
+
+        Where an edition is not known, one must have all the other's questions.
+        """
         asked = set(questions)
         namesakes = {
             label: known for label, known in self.assignments.items() if known.name == name
         }
-        for label, known in namesakes.items():
-            if asked <= set(known.questions) or asked >= set(known.questions):
+        for label, known in sorted(namesakes.items(), key=lambda item: item[1].edition != edition):
+            is_nested = asked <= set(known.questions) or asked >= set(known.questions)
+            if known.edition == edition if known.edition and edition else is_nested:
+                known.edition = known.edition or edition
                 known.questions = max(known.questions, questions, key=len)
                 return label
         label = f"{name} ({len(namesakes) + 1})" if namesakes else name
-        self.assignments[label] = Assignment(name, questions)
+        self.assignments[label] = Assignment(name, questions, edition)
         return label
 
     def save(self, out: Path) -> None:

@@ -30,8 +30,9 @@ def _automatic(attempt: Attempt) -> float:
 
 
 def _counted(attempts: list[Attempt], rule: str) -> Attempt | None:
-    """The latest, the first or the best. Of files that came together, the best."""
+    """The latest, the first or the best. Of files saved together, the best. Never a blank one."""
     marked = [attempt for attempt in attempts if attempt.is_marked]
+    marked = [a for a in marked if a.old_points or any(a.answers.values())] or marked
     if len(marked) < 2:
         return marked[0] if marked else None
     is_stamped = all(a.sender.time for a in marked) or all(a.sender.order for a in marked)
@@ -153,6 +154,21 @@ class Entry:
             notes.append(f"{count(self.to_mark, 'written answer')} to mark.")
         return notes
 
+    def _doubts_about_files(self, counted: Attempt) -> list[str]:
+        others = [a for a in self.attempts if a is not counted and a.is_marked]
+        doubts = []
+        if not counted.sender.id and any(a.run == counted.run for a in others):
+            doubts.append(
+                "Several notebooks came under this name. Check that they are one student's."
+            )
+        last_seen = max(counted.run, counted.came_again)
+        if not counted.sender.time and any(a.came_again > last_seen for a in others):
+            doubts.append(
+                "An earlier notebook has come again. If that is the one to count, put ignore beside "
+                "the later in matches.csv."
+            )
+        return doubts
+
     @property
     def flags(self) -> list[str]:
         """For the instructor only."""
@@ -161,6 +177,7 @@ class Entry:
             flags += self.counted.flags
             if any(attempt.is_solution for attempt in self.attempts):
                 flags.append("It has the markers or cl.expect calls of a solution notebook.")
+            flags += self._doubts_about_files(self.counted)
             if self.max_score != self.usual_max:
                 flags.append(
                     f"It is out of {self.max_score:g}, and most are out of {self.usual_max:g}."

@@ -33,6 +33,7 @@ class Marking:
     files: dict[str, bytes] = field(default_factory=dict)
     lines: set[str] = field(default_factory=set)  # digests of the text that was handed out
     flags: list[str] = field(default_factory=list)
+    edition: str = ""
 
 
 def _fits(handout: Handout, header: Header) -> bool:
@@ -180,6 +181,7 @@ def _marking(
         marking = Marking(handout.keys[owner], handout.files, set(handout.lines))
     else:
         marking = other.marking(attempt.header, owner)
+    marking.edition = handouts[0].edition if handouts else attempt.header.edition
     questions = marking.key.questions
     for chapter in {chapter_from(name) for name in questions}:
         marking.lines |= course_lines(chapter)

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...core.errors import CourseError, listing
 from .. import storage
 from ..people.names import words_of
-from ..people.persons import Person, find, with_id, with_name, with_value
+from ..people.persons import Person, find, is_telling, with_id, with_name, with_value
 from ..people.platforms import Sender
 from .book import Attempt, Book
 
@@ -33,6 +33,17 @@ def _people_called(text: str, people: list[Person]) -> list[int]:
     return exact or with_value(text, people) or with_name(text, people)
 
 
+def _attempt_of(row: dict[str, str], book: Book) -> Attempt:
+    """A row that a person added has no token yet. It means the file that grades.csv last showed."""
+    named = [attempt for attempt in book.attempts if attempt.file == row["file"]]
+    known = [attempt for attempt in book.attempts if f"t{attempt.token}" == row.get("token")]
+    earlier = [attempt for attempt in named if attempt.run < book.runs]
+    found = [attempt for attempt in known if attempt in named] or earlier or named or known
+    if not found:
+        raise CourseError(f"{FILE} names {row['file']!r}, and no such file was handed in.")
+    return found[-1]
+
+
 def read_matches(out: Path, book: Book) -> dict[str, int]:
     """The instructor's decisions: for an attempt's token, a place on the roster or IGNORE."""
     decided: dict[str, int] = {}
@@ -46,25 +57,18 @@ def read_matches(out: Path, book: Book) -> dict[str, int]:
             raise CourseError(
                 f"In {FILE}, {text!r} is {who}. Give a student's ID, or the word ignore."
             )
-        token = row.get("token", "").removeprefix("t")
-        attempts = [a for a in book.attempts if a.file == row["file"] and token in ("", a.token)]
-        attempts = attempts or [a for a in book.attempts if a.token == token]
-        if not attempts:
-            raise CourseError(f"{FILE} names {row['file']!r}, and no such file was handed in.")
-        decided |= {attempt.token: places[0] for attempt in attempts}
+        decided[_attempt_of(row, book).token] = places[0]
     return decided
 
 
 def _by_path(sender: Sender, people: list[Person]) -> list[int]:
     """For a file from no platform: the first part of its path that holds a name or an ID."""
     for guess in sender.guesses or [sender.name]:
-        by_name = with_name(guess, people) or with_name(re.sub(r"\(.*?\)", "", guess), people)
-        pieces = [guess, *re.findall(r"[^\s_()-]+", guess)]
-        hits = {piece: with_value(piece, people) for piece in pieces}
-        both = [i for i in by_name if any(i in places for places in hits.values())]
-        by_id = {
-            i for piece, places in hits.items() for i in places if piece == guess or len(piece) > 2
-        }
+        by_name = with_name(guess, people) or with_name(re.sub(r"\(.*?\)|\d", "", guess), people)
+        pieces = [piece for piece in re.findall(r"[^\s_()-]+", guess) if re.search(r"[\d@]", piece)]
+        hits = [(piece, i) for piece in [guess, *pieces] for i in with_value(piece, people)]
+        both = sorted({i for _, i in hits if i in by_name})
+        by_id = {i for piece, i in hits if piece == guess or is_telling(piece)}
         if by_name or by_id:
             return both or sorted(by_id.union(by_name))
     return []
@@ -117,24 +121,29 @@ def _suggestions(attempt: Attempt, people: list[Person]) -> list[int]:
     return (_people_called(claimed, people) if claimed else []) or alike[:5]
 
 
-def _stranger(attempt: Attempt, strangers: dict[str, Student], may_join: bool) -> Student:
-    """Files from one account, or under one name, are one student's."""
+Strangers = dict[tuple[str, str], Student]  # by their sender's label and section
+
+
+def _stranger(attempt: Attempt, strangers: Strangers, may_join: bool) -> Student:
+    """Files from one account, or under one name in one section, are one student's."""
     sender = attempt.sender
     label = attempt.token if sender.nameless else sender.label
-    if label not in strangers:
+    if (label, sender.section) in strangers:
+        return strangers[label, sender.section]
+    same = []
+    if may_join and not sender.id:
         accounts = [student for student in strangers.values() if student.person.id]
-        same = _by_path(sender, [s.person for s in accounts]) if may_join and not sender.id else []
-        if len(same) == 1:
-            return accounts[same[0]]
-        name = sender.name
-        if sender.nameless and any(student.person.name == name for student in strangers.values()):
-            name += f" ({attempt.token[:4]})"
-        strangers[label] = Student(Person(name, sender.id, sender.ids[-1:]))
-        if same:
-            strangers[
-                label
-            ].doubt = "More than one student has this name. Put the ID in the file's name."
-    return strangers[label]
+        same = [accounts[i] for i in _by_path(sender, [student.person for student in accounts])]
+        if not sender.section:
+            same += [student for (own, _), student in strangers.items() if own == label]
+    if len(same) == 1:
+        return same[0]
+    person = Person(sender.name, sender.id, sender.ids[-1:])
+    if not sender.id and any(student.person.name == person.name for student in strangers.values()):
+        person.name += f" ({sender.section or attempt.token[:4]})"
+    doubt = "More than one student has this name. Put the ID in the file's name." if same else ""
+    strangers[label, sender.section] = Student(person, doubt=doubt)
+    return strangers[label, sender.section]
 
 
 def identify(book: Book, decided: dict[str, int]) -> tuple[dict[str, Student], list[Student]]:
@@ -142,9 +151,9 @@ def identify(book: Book, decided: dict[str, int]) -> tuple[dict[str, Student], l
     enrolled = [Student(person, place) for place, person in enumerate(book.people)]
     places = _roster_places(book, decided)
     contested = _contested(book, places, decided)
-    strangers: dict[str, Student] = {}
+    strangers: Strangers = {}
     whose = {}
-    for attempt in sorted(book.attempts, key=lambda attempt: not attempt.sender.id):
+    for attempt in sorted(book.attempts, key=lambda a: (not a.sender.id, not a.sender.section)):
         found = places[attempt.token]
         if found == [IGNORE]:
             continue
@@ -172,12 +181,15 @@ def write_matches(out: Path, book: Book, whose: dict[str, Student]) -> None:
     path = out / FILE
     was = storage.content_of(path)
     rows = [row for row in storage.read_sheet(path, COLUMNS[:2]) if row["belongs_to"].strip()]
-    table = [[row.get(title, "") for title in COLUMNS] for row in rows]
-    settled = {row.get("token") or row["file"] for row in rows}
+    settled = [f"t{_attempt_of(row, book).token}" for row in rows]
+    table = [
+        [row["file"], row["belongs_to"], row.get("could_be", ""), token]
+        for row, token in zip(rows, settled)
+    ]
     for attempt in book.attempts:
         student = whose.get(attempt.token)
         token = f"t{attempt.token}"  # so that no spreadsheet takes it for a number
-        if student and student.doubt and book.people and settled.isdisjoint([token, attempt.file]):
+        if student and student.doubt and book.people and token not in settled:
             table.append([attempt.file, "", "; ".join(student.could_be), token])
     if table or was is not None:
         storage.write(path, storage.as_csv([COLUMNS, *table]), backup=True, was=was)

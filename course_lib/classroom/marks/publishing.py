@@ -31,11 +31,12 @@ def _with_hand_marks(
 ) -> tuple[list[Entry], list[str]]:
     """The sheet is read last, and read again if somebody saves it meanwhile."""
     whose, enrolled = matching.identify(book, decided)
+    ignored = [attempt for attempt in book.attempts if attempt.token not in whose]
     for _ in range(10):
         with suppress(storage.ChangedMeanwhile):
             entries = entries_of(book, whose, enrolled)
             was = storage.content_of(out / sheet.FILE)
-            rows, unused = sheet.apply_marks(sheet.read_marks(out), entries)
+            rows, unused = sheet.apply_marks(sheet.read_marks(out), entries, ignored)
             for entry in entries:
                 for attempt in entry.attempts:
                     if [entry.name, entry.id] not in attempt.shown_as:

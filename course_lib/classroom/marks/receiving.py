@@ -1,6 +1,7 @@
 """Enter a submission in the gradebook, and record what it gave when it was run."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,9 @@ def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
     """Add the files that are new. Returns this run's submissions by their attempts' tokens."""
     known = {attempt.token: attempt for attempt in book.attempts}
     older = {attempt.file: attempt for attempt in book.attempts if attempt.run == 0}
+    versions = defaultdict(list)
+    for attempt in book.attempts:
+        versions[attempt.sender.label].append(attempt)
     received = {}
     for submission in submissions:
         sender = submission.sender
@@ -31,6 +35,8 @@ def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
             )
             book.attempts.append(known[token])
         attempt = known[token]
+        if submission.found.modified > max(a.modified for a in versions[sender.label] or [attempt]):
+            attempt.came_again = book.runs if attempt.run < book.runs else 0
         attempt.file = submission.file
         attempt.sender = sender
         if submission.content:

@@ -34,8 +34,7 @@ def _still_asked(handout: Handout, solution: Solution, common: Worked) -> list[s
     if not handout.prompts:  # format 1 did not record them
         return list(handed) if set(handed) <= set(common.key.questions) else []
     prompts = class_prompts(solution, common)
-    files = [name for name in handout.files if solution.files.get(name) != handout.files[name]]
-    return [name for name in handed if prompts.get(name) == handout.prompts.get(name) and not files]
+    return [name for name in handed if prompts.get(name) == handout.prompts.get(name)]
 
 
 def disagreement(handout: Handout, solutions: Path | None) -> list[str]:

@@ -56,9 +56,8 @@ def _reasons(entry: Entry) -> list[str]:
     if entry.counted is None:
         return [*entry.flags, *entry.notes]
     reasons = [*entry.flags, *[note for note in entry.notes if not note.endswith(" to mark.")]]
-    waiting = [
-        entry.questions[name].points for name, points in entry.points.items() if points is None
-    ]
+    points = entry.points
+    waiting = [q.points for name, q in entry.questions.items() if points.get(name, 0) is None]
     if entry.score < LOW * (entry.max_score - sum(waiting)):
         reasons.append("Under half of the points marked so far.")
     return reasons

@@ -10,6 +10,7 @@ from ...core.errors import CourseError, listing
 from .. import storage
 from ..keys import in_order
 from ..people.persons import Person, plain_id, with_name, with_value
+from .book import Attempt
 from .entries import Entry, HandMark, assignment_order
 
 FILE = "written.csv"
@@ -28,6 +29,7 @@ COLUMNS = (
 )
 EVERYONE = "*"
 CHANGED = "The answer changed after it was marked."
+ABSENT = "No notebook has been graded."
 Row = dict[str, str]
 
 
@@ -83,8 +85,10 @@ def _is_same(saved: str, text: str) -> bool:
 class Finder:
     """Finds the entry that a row is about: by its ID or name, and then by its file and answer."""
 
-    def __init__(self, entries: list[Entry]) -> None:
+    def __init__(self, entries: list[Entry], ignored: list[Attempt]) -> None:
         self.entries = entries
+        self.ignored = ignored
+        self.people = [Person(entry.name, entry.id, entry.student.person.ids) for entry in entries]
         self.by_id: dict[str, dict[Entry, None]] = defaultdict(dict)
         self.by_name: dict[str, dict[Entry, None]] = defaultdict(dict)
         for entry in entries:
@@ -97,6 +101,7 @@ class Finder:
     def _called(self, row: Row) -> list[Entry]:
         name = row["student"].strip()
         by_name = list(self.by_name.get(name.casefold(), {}))
+        by_name = by_name or [self.entries[i] for i in with_name(name, self.people)]
         number = plain_id(row["id"])
         if number in self.by_id:
             by_id = list(self.by_id[number])
@@ -105,8 +110,7 @@ class Finder:
             return by_id
         if by_name and not number:
             return by_name
-        people = [Person(entry.name, entry.id, entry.student.person.ids) for entry in self.entries]
-        places = with_value(number or name, people) or ([] if number else with_name(name, people))
+        places = with_value(number or name, self.people)
         if places:
             return [self.entries[i] for i in places]
         # A spreadsheet can spoil a long ID or a letter of a name. Then the file must agree.
@@ -129,18 +133,7 @@ class Finder:
         question = _question(row)
         label = row["assignment"].strip()
         entries = [entry for entry in entries if label in ("", entry.assignment)]
-        asked = [
-            e
-            for e in entries
-            if question in e.questions
-            or question in e.about.questions
-            or (
-                e.counted
-                and e.counted.old_points is not None
-                and label == ""
-                and question.partition(".")[0] == e.assignment
-            )
-        ]
+        asked = [e for e in entries if question in e.questions or question in e.about.questions]
         if not asked:
             raise Unused("no such question was graded for that student and assignment")
         return asked
@@ -154,6 +147,12 @@ class Finder:
         if len(best) > 1:
             choices = listing(f"{entry} in {entry.assignment}" for entry in best)
             raise Unused(f"it could be for {choices}, so fill in its id and assignment")
+        has_file, has_answer, _, _ = evidence[best[0]]
+        if not (has_file and has_answer):
+            for attempt in self.ignored:
+                is_its_answer = _is_same(row["answer"], attempt.text_of(_question(row)))
+                if row["file"] == attempt.file and is_its_answer:
+                    raise Unused("its file is ignored in matches.csv")
         return best[0]
 
     def all_of(self, row: Row) -> list[Entry]:
@@ -205,7 +204,9 @@ def _check_range(row: Row, entry: Entry) -> None:
 
 def _status(entry: Entry, name: str) -> str:
     attempt = entry.counted
-    if attempt is None or attempt.old_points is not None:
+    if attempt is None:
+        return ABSENT
+    if attempt.old_points is not None:
         return ""
     if entry.questions[name].kind != "written":
         return f"Overrides the automatic mark, which is for a {entry.verdicts[name].status} answer."
@@ -221,6 +222,7 @@ def _status(entry: Entry, name: str) -> str:
 
 def _refreshed(row: Row, entry: Entry, name: str) -> Row:
     """The row with all but a person's own cells as they now are."""
+    was_absent = row["status"] == ABSENT
     row = row | {"student": entry.name, "id": entry.id, "question": f"Q{name}"}
     row |= {"assignment": entry.assignment, "status": _status(entry, name)}
     if name in entry.questions:
@@ -234,7 +236,7 @@ def _refreshed(row: Row, entry: Entry, name: str) -> Row:
                 for a in entry.attempts
                 if a.file == row["file"]
             )
-        if row["mark"].strip() and was_seen and not _is_same(row["answer"], answer):
+        if row["mark"].strip() and (was_seen or was_absent) and not _is_same(row["answer"], answer):
             row["note"] = (
                 row["note"] if CHANGED in row["note"] else f"{CHANGED} {row['note']}".strip()
             )
@@ -244,9 +246,11 @@ def _refreshed(row: Row, entry: Entry, name: str) -> Row:
     return row
 
 
-def apply_marks(rows: list[Row], entries: list[Entry]) -> tuple[list[Row], list[str]]:
+def apply_marks(
+    rows: list[Row], entries: list[Entry], ignored: list[Attempt]
+) -> tuple[list[Row], list[str]]:
     """Give each entry its marks. Returns the new sheet, and a remark for each mark that is not used."""
-    finder = Finder(entries)
+    finder = Finder(entries, ignored)
     placed: dict[tuple[Entry | str, str], Row] = {}
     unused: list[tuple[Row, str]] = []
     for row in rows:
@@ -281,11 +285,8 @@ def apply_marks(rows: list[Row], entries: list[Entry]) -> tuple[list[Row], list[
         for name in dict.fromkeys([*entry.questions, *entry.about.questions]):
             row = placed.pop((entry, name), dict.fromkeys(COLUMNS, ""))
             general = placed.get((entry.assignment, name), row) if entry.counted else row
-            if (
-                name in written
-                or _is_filled(row)
-                or (row["answer"] and not entry.verdicts and entry.counted)
-            ):
+            is_from_older_sheet = row["answer"] and entry.counted and not entry.verdicts
+            if name in written or _is_filled(row) or is_from_older_sheet:
                 row = _refreshed(row, entry, name)
                 sheet.append(row)
             used = row if row["mark"].strip() or not _is_filled(general) else general
@@ -295,6 +296,8 @@ def apply_marks(rows: list[Row], entries: list[Entry]) -> tuple[list[Row], list[
                     _number(used["mark"]), row["comment"] or used["comment"], note
                 )
 
+    left = [row for (whose, _), row in placed.items() if not isinstance(whose, str)]
+    unused += [(row, "no such question was graded") for row in left]
     unused = [(row, reason) for row, reason in unused if _is_filled(row)]
     sheet += [row | {"status": f"Not used: {reason}."} for row, reason in unused]
     sheet.sort(

@@ -27,6 +27,7 @@ class Person:
     name: str
     id: str = ""  # the one to show
     ids: list[str] = field(default_factory=list)  # all that are known, each made by `identifier`
+    former: list[str] = field(default_factory=list)  # names on earlier rosters
 
     def __str__(self) -> str:
         return f"{self.name} ({self.id})" if self.id and self.id != self.name else self.name
@@ -58,8 +59,14 @@ def with_name(name: str, people: Sequence[Person]) -> list[int]:
     """Those with exactly this name or, failing that, with another spelling of it."""
     if not _words(name):
         return []
-    exact = [i for i, person in enumerate(people) if _words(person.name) == _words(name)]
-    return exact or [i for i, p in enumerate(people) if _spellings(p.name) & _spellings(name)]
+    known = [(i, own) for i, person in enumerate(people) for own in (person.name, *person.former)]
+    exact = {i for i, own in known if _words(own) == _words(name)}
+    return sorted(exact or {i for i, own in known if _spellings(own) & _spellings(name)})
+
+
+def is_telling(value: str) -> bool:
+    """Whether two IDs of different kinds could hardly be equal by chance, as 12 and 12 could."""
+    return len(value) > 3 or not value.isdigit()
 
 
 def find(sought: Person, people: Sequence[Person]) -> list[int]:
@@ -73,9 +80,10 @@ def find(sought: Person, people: Sequence[Person]) -> list[int]:
         return kinds_of(sought.ids).isdisjoint(kinds_of(people[i].ids))
 
     by_name = list(filter(is_possible, with_name(sought.name, people)))
-    by_value = {i for value in _values(*sought.ids) for i in with_value(value, people)}
-    by_value = set(filter(is_possible, by_value))
-    return [i for i in by_name if i in by_value] or sorted(by_value.union(by_name))
+    hits = [(value, i) for value in _values(*sought.ids) for i in with_value(value, people)]
+    by_both = {i for _, i in hits if i in by_name}
+    by_value = {i for value, i in hits if is_telling(value) and is_possible(i)}
+    return sorted(by_both or by_value.union(by_name))
 
 
 def lasting(person: Person) -> Person:

@@ -25,6 +25,7 @@ class Sender:
     ids: list[str] = field(default_factory=list)  # each that it may be, made by `identifier`
     guesses: list[str] = field(default_factory=list)  # other words in the path, to try on a roster
     nameless: bool = False  # the path holds no name at all
+    section: str = ""  # a folder above the student's, such as "Section B"
     time: str = ""  # when it was handed in, as 2026-10-05 21:15:03
     order: int = 0  # Canvas gives no time, but numbers its files as they arrive
     late: bool = False

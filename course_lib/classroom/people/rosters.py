@@ -11,7 +11,7 @@ from .names import SUFFIXES, safe_name, words_of
 from .persons import Person, identifier
 
 FULL = (
-    r"students?|names?|(full|student|display) ?names?|nom( complet)?|nombre( completo)?|"
+    r"students?|pupils?|learners?|names?|(full|student|display) ?names?|nom( complet)?|nombre( completo)?|"
     r"nome( completo)?|naam|vollständiger name|étudiants?|élèves?"
 )
 FIRST = r"(first|given).?name|first|forename|prénom|prenom|vorname|voornaam|nombre|nome"

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +21,8 @@ _NO_NAME = re.compile(
 )
 _SELDOM_A_NAME = re.compile(r"(?i)my|of|v|new|old|late|first|second|last|ex|ch|week|lab")
 _GROUP = re.compile(r"(?i)(section|group|class|cohort|batch|tutorial|lab|week)(\b|[_\d]).*")
+_DATE = re.compile(r"[^_]*_((19|20)\d\d_\d\d?|\d+_20\d\d[01]\d[0-3]\d)_.*")
+MOST_VERSIONS = 6  # of one student's notebook, in one folder
 _RECEIPT = re.compile(r"Name: (.*) \((\S+)\)")
 
 
@@ -71,25 +73,53 @@ def _shared_folders(files: Sequence[File]) -> set[Parts]:
             platform = from_platform(part)
             inside[file.parts[:depth]].add(platform[0].label if platform else _own_words(part))
             claims[file.parts[:depth]].add(file.claimed)
+    inside = {folder: names - {""} for folder, names in inside.items()}
+    of_students = _levels_of_students(inside)
     shared = set()
     for folder, names in inside.items():
-        names = names - {""}
         name = _stem(folder[-1])
         holds_people = sum(map(_is_like_a_name, names)) > 1 or len(claims[folder] - {""}) > 1
-        is_one_persons = _is_like_a_name(name) and not holds_people and len(names) <= 3
-        if _GROUP.fullmatch(name) or (len(names) > 1 and not is_one_persons):
+        holds_people = holds_people or len(names) > MOST_VERSIONS
+        is_a_students = (_is_like_a_name(name) or folder[:-1] in of_students) and not holds_people
+        if _GROUP.fullmatch(name) or (len(names) > 1 and not is_a_students):
             shared.add(folder)
     return shared
 
 
-def _by_platform(parts: Parts, own: list[str]) -> tuple[Sender, Parts] | None:
-    """A name like stat_410_2026_hw3 fits Canvas's pattern by chance, so a student's folder wins."""
+def _levels_of_students(inside: dict[Parts, set[str]]) -> set[Parts]:
+    """Where the folders are students': most hold one notebook, or they hold ones of the same names."""
+    levels = defaultdict(list)
+    for folder, names in inside.items():
+        if _own_words(folder[-1]):
+            levels[folder[:-1]].append(names)
+    found = set()
+    for level, folders in levels.items():
+        times = Counter(name for names in folders for name in names)
+        single = sum(len(names) <= 1 for names in folders)
+        if single > len(folders) / 2 or 2 * len(times) <= times.total():
+            found.add(level)
+    return found
+
+
+def _by_chance(files: Sequence[File]) -> set[str]:
+    """Names that fit Canvas's pattern, but hold a date or share the number that it gives one file."""
+    numbered = defaultdict(set)
+    for part in {part for file in files for part in file.parts}:
+        found = from_platform(part)
+        if found and found[0].order:
+            numbered[found[0].id, found[0].order].add(part)
+    shared = {part for parts in numbered.values() if len(parts) > 1 for part in parts}
+    return shared | {part for parts in numbered.values() for part in parts if _DATE.fullmatch(part)}
+
+
+def _by_platform(parts: Parts, own: list[str], chance: set[str]) -> tuple[Sender, Parts] | None:
+    """A name like stat_410_2026_hw3 may fit Canvas's pattern by chance, so a student's folder wins."""
     for depth, part in enumerate(parts):
         found = from_platform(part)
-        if found is None:
+        if found is None or part in chance:
             continue
         sender, rest = found
-        is_doubtful = sender.system == "Canvas" and not sender.late and 0 < sender.order < 10_000
+        is_doubtful = not sender.late and 0 < sender.order < 10_000
         if is_doubtful and any(own[:depth]):
             continue
         return sender, tuple(filter(None, [rest, *parts[depth + 1 :]]))
@@ -103,6 +133,8 @@ def _by_words(file: File, own: list[str]) -> tuple[Sender, Parts]:
     name = own[depth] or file.claimed or stem
     is_nameless = not (own[depth] or file.claimed or _SELDOM_A_NAME.fullmatch(stem))
     sender = Sender(name, guesses=list(dict.fromkeys([name, *guesses])), nameless=is_nameless)
+    groups = [part for part in file.parts[:depth] if _GROUP.fullmatch(part)]
+    sender.section = next((part for part in groups if not re.match("(?i)week|lab", part)), "")
     return sender, file.parts[depth + 1 :] or file.parts[-1:]
 
 
@@ -123,21 +155,11 @@ def _settle_usernames(files: Sequence[File], senders: list[Sender]) -> None:
             continue
         alike = [other for other in starts if other.split("_")[0] == start.split("_")[0]]
         title = os.path.commonprefix(alike).rpartition("_")[0]
+        if len(alike) == 1:  # then it is the first word, and as far as any number after that
+            title = re.sub(r"^([^_]*(.*_\d+(?=_))?).*", r"\1", start)
         sender.id = start.removeprefix(f"{title}_")
         sender.name = sender.id
         sender.ids = [each for each in sender.ids if each.count("_") >= sender.id.count("_")]
-
-
-def _tell_sections_apart(files: Sequence[File], senders: list[Sender]) -> None:
-    """One name in two sections' folders is two people."""
-    groups = [next(filter(_GROUP.fullmatch, file.parts[:-1]), "") for file in files]
-    groups = [group if not re.match("(?i)week|lab", group) else "" for group in groups]
-    seen = defaultdict(set)
-    for sender, group in zip(senders, groups):
-        seen[sender.label].add(group)
-    for sender, group in zip(senders, groups):
-        if not sender.id and len(seen[sender.label] - {""}) > 1:
-            sender.name = f"{sender.name} ({group})"
 
 
 def senders_of(files: Sequence[File]) -> list[tuple[Sender, Parts]]:
@@ -147,12 +169,11 @@ def senders_of(files: Sequence[File]) -> list[tuple[Sender, Parts]]:
     file's own name, and last the name in a personal notebook.
     """
     shared = _shared_folders(files)
+    chance = _by_chance(files)
     found = []
     for file in files:
         parts = file.parts
         own = ["" if parts[: i + 1] in shared else _own_words(part) for i, part in enumerate(parts)]
-        found.append(_by_platform(parts, own) or _by_words(file, own))
-    senders = [sender for sender, _ in found]
-    _settle_usernames(files, senders)
-    _tell_sections_apart(files, senders)
+        found.append(_by_platform(parts, own, chance) or _by_words(file, own))
+    _settle_usernames(files, [sender for sender, _ in found])
     return found
