@@ -3,13 +3,14 @@
 import re
 import shutil
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ..core.errors import CourseError
+from ..core.errors import CourseError, listing
 from . import storage
 from .batch import job_name, run_jobs
 from .handouts import SOLUTIONS, Handout, file_label, read_handout, read_handouts
@@ -21,6 +22,7 @@ from .marks.keying import Marking, handouts_for, markings
 from .marks.matching import Student, identify, read_matches
 from .marks.older import book_from
 from .marks.publishing import check_sheet, publish
+from .people.persons import kinds_of
 from .people.platforms import Sender
 from .people.rosters import Roster, read_roster, students_of
 from .submissions import Submission, find_submissions
@@ -56,6 +58,39 @@ class Graded:
 def _kept_path(handout: Handout, out: Path) -> Path:
     which = digest(handout.edition, sorted(handout.keys), sorted(handout.common.questions))[:8]
     return out / "keys" / f"keys-{file_label(handout.assignment)}-{which}.json"
+
+
+def _key_files(book: Book, given: dict[Path, Handout], out: Path) -> dict[Path, Handout]:
+    """Those given now, and those given before that are still there, as students may have joined."""
+    found = {}
+    for name in book.key_files:
+        with suppress(CourseError, OSError):
+            found[(out / name).resolve()] = read_handout(out / name)
+    found |= {path.resolve(): handout for path, handout in given.items()}
+    book.key_files = [storage.seen_from(out, path) for path in found]
+    return found
+
+
+def _unfitting(given: list[Handout], attempts: list[Attempt]) -> list[str]:
+    headers = [attempt.header for attempt in attempts if attempt.header]
+    if not given or not headers or any(handouts_for(header, given) for header in headers):
+        return []
+    theirs = listing(dict.fromkeys(header.assignment for header in headers), 4)
+    ours = listing(dict.fromkeys(handout.assignment for handout in given), 4)
+    return [f"--keys is for {ours}, and does not fit these notebooks of {theirs}. It was not used."]
+
+
+def _enrol(book: Book, roster: Roster | None, handouts: list[Handout]) -> None:
+    """Without --roster, the one that `assign` had will do. Moodle's IDs are new in each."""
+    handed = [list(handout.students.values()) for handout in handouts if handout.students]
+    has_new_ids = any("moodle" in kinds_of(students[0].ids) for students in handed)
+    if roster:
+        book.export = roster.rows
+        book.class_list = book.enrol(students_of(roster))
+    elif handed and (has_new_ids or not book.export):
+        book.class_list = {}
+        for students in handed:
+            book.class_list |= book.enrol(students)
 
 
 def _handouts(
@@ -192,14 +227,9 @@ def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Grad
     book.runs += 1
     received = receiving.receive(book, submissions)
     attempts = [attempt for attempt in book.attempts if attempt.token in received]
-    handouts, current, remarks = _handouts(given, attempts, out, settings)
-    if roster:
-        book.export = roster.rows
-        book.class_list = book.enrol(students_of(roster))
-    elif not book.export and any(handout.students for handout in current):
-        book.class_list = {}
-        for handout in current:
-            book.class_list |= book.enrol(list(handout.students.values()))
+    handouts, current, remarks = _handouts(_key_files(book, given, out), attempts, out, settings)
+    remarks += _unfitting(list(given.values()), attempts)
+    _enrol(book, roster, current)
 
     decided = read_matches(out, book)
     for attempt in attempts:  # for now, since a Moodle account belongs to one assignment

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -77,12 +76,7 @@ class Handout:
     def as_bytes(self, folder: Path) -> bytes:
         """For a file in this folder. Its source is kept relative, so that both can be moved."""
         source = self.recipe.source.resolve()
-        if source == SOLUTIONS.resolve():
-            place = ""
-        elif source.drive == folder.resolve().drive:
-            place = Path(os.path.relpath(source, folder.resolve())).as_posix()
-        else:
-            place = source.as_posix()
+        place = "" if source == SOLUTIONS.resolve() else storage.seen_from(folder, source)
         record = {
             "format": FORMAT,
             "recipe": asdict(self.recipe) | {"source": place},

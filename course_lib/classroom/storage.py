@@ -22,6 +22,13 @@ def content_of(path: Path) -> bytes | None:
     return path.read_bytes() if path.exists() else None
 
 
+def seen_from(folder: Path, path: Path) -> str:
+    """A path that still holds when both are moved together."""
+    folder = folder.resolve()
+    path = path.resolve()
+    return Path(os.path.relpath(path, folder) if path.drive == folder.drive else path).as_posix()
+
+
 def back_up(path: Path) -> None:
     """Keep a dated copy, unless the same content is kept already."""
     content = path.read_bytes()

@@ -141,7 +141,8 @@ def find_submissions(source: Path, skip: Path, sender: Sender | None = None) -> 
     for found, (content, _) in zip(files, opened):
         claimed = content.header.student if content else ""
         start = found.content[:300].decode("utf-8-sig", errors="replace")
-        described.append(File(found.parts, content is not None, claimed, start))
+        title = content.header.name if content else ""
+        described.append(File(found.parts, content is not None, claimed, start, title))
     senders = senders_of(described) if sender is None else [(sender, f.parts) for f in files]
 
     submissions = [

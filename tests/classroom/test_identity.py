@@ -275,3 +275,41 @@ def test_settling_one_file_does_not_settle_a_classmates(week):
     )
     week.grade()
     assert week.column()["Student One"] == "2"
+
+
+def test_a_late_joiner_needs_no_flags_and_an_old_export_is_noticed(tmp_path):
+    source = solution(tmp_path / "houses.ipynb")
+    rows = [
+        {"Student": f"{name}, Student", "ID": number, "Section": "A"}
+        for name, number in [("One", 11), ("Two", 12)]
+    ]
+    exports = [write_csv(tmp_path / f"export{n}.csv", rows[:n]) for n in (1, 2)]
+    out = tmp_path / "out"
+    for export, row, flags in zip(exports, rows, [["--keys", tmp_path / "week"], []]):
+        run("assign", source, "--out", tmp_path / "week", "--roster", export)
+        emailed = save(
+            answered(tmp_path / "week" / row["Student"] / "houses.ipynb"),
+            tmp_path / "mail/houses (1).ipynb",
+        )
+        said = run("grade", emailed, "--out", out, "--roster", export, *flags)
+    assert scores(out) == {("11", "houses"): 3, ("12", "houses"): 3} and "changed" not in said
+    assert "lacks houses for Two, Student (12)" in run(
+        "grade", emailed, "--out", out, "--roster", exports[0]
+    )
+
+
+def test_the_wrong_keys_and_a_void_that_passes_someone_by_are_named(week):
+    week.hand_in("one.ipynb", wrong=[1])
+    run("assign", solution(week.tmp_path / "other.ipynb", 21), "--out", week.tmp_path / "other")
+    assert "--keys is for other" in run(
+        "grade", week.tmp_path / "in", "--out", week.out, "--keys", week.tmp_path / "other"
+    )
+    week.grade()
+    give(
+        week.out,
+        added=[
+            {"student": who, "question": "Q20.1", "mark": mark}
+            for who, mark in [("one", "0.5"), ("*", "1")]
+        ],
+    )
+    assert "own mark of 0.5 counts" in week.grade()

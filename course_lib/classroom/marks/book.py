@@ -101,6 +101,7 @@ class Book:
     export: list[list[str]] = field(default_factory=list)  # the latest --roster, as it came
     assignments: dict[str, Assignment] = field(default_factory=dict)
     attempts: list[Attempt] = field(default_factory=list)
+    key_files: list[str] = field(default_factory=list)  # each that --keys gave, as seen from here
     has_hand_marks: bool = False
     pages: list[str] = field(default_factory=list)  # the feedback pages that were last written
 

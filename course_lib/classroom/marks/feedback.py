@@ -100,8 +100,8 @@ def _by_student(entries: list[Entry]) -> dict[str, list[Entry]]:
     taken = set()
     for own in students.values():
         name = safe_name(own[0].name) or "student"
-        if names[name.casefold()] > 1 and own[0].id:
-            name += f" ({safe_name(own[0].id)})"
+        if names[name.casefold()] > 1 and own[-1].id:
+            name += f" ({safe_name(own[-1].id)})"
         while name.casefold() in taken:
             name += "_"
         taken.add(name.casefold())

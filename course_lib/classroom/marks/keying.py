@@ -63,7 +63,7 @@ def handouts_for(header: Header, handouts: list[Handout]) -> list[Handout]:
 def _person_called(name: str) -> Person:
     """A namesake's notebook says "Name (ID)"."""
     found = re.fullmatch(r"(.+) \((\S+)\)", name)
-    return Person(found[1], found[2], [identifier("number", found[2])]) if found else Person(name)
+    return Person(found[1], found[2], [identifier("notebook", found[2])]) if found else Person(name)
 
 
 class Owners:

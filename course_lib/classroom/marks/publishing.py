@@ -75,9 +75,10 @@ def _failures(entries: list[Entry]) -> list[str]:
 def _about_run(entries: list[Entry], current: set[str], out: Path) -> list[str]:
     own = [entry for entry in entries if entry.assignment in current]
     remarks = _failures(own)
-    absent = [entry for entry in own if not entry.attempts]
-    if absent:
-        remarks.append(f"Nothing came from {listing(absent, 8)}.")
+    for label in sorted(current):
+        absent = [entry for entry in own if entry.assignment == label and not entry.attempts]
+        if absent:
+            remarks.append(f"Nothing came from {listing(absent, 8)} for {tables.title_of(label)}.")
     late = [entry for entry in own if entry.is_late]
     if late:
         remarks.append(f"Late: {listing(late, 8)}.")
@@ -106,7 +107,7 @@ def publish(
     """`current` holds the assignments of this run, with the commonest first."""
     entries, unused = _with_hand_marks(book, out, decided)
     remarks = [*remarks, *unused]
-    changed = tables.changes(out / "grades.csv", entries)
+    changed = tables.changes(out / "grades.csv", entries, book.runs)
     if changed:
         tables.log_changes(out / "changes.csv", changed)
     storage.write(out / "grades.csv", storage.as_csv(tables.grades_table(entries)), backup=True)

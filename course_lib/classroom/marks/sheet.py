@@ -277,7 +277,7 @@ def apply_marks(
                 | {
                     "question": f"Q{name}",
                     "assignment": whose,
-                    "status": "For everyone who handed in.",
+                    "status": "For everyone who handed in, and has no mark of their own here.",
                 }
             )
     for entry in entries:
@@ -292,9 +292,12 @@ def apply_marks(
             used = row if row["mark"].strip() or not _is_filled(general) else general
             if _is_filled(used):
                 note = CHANGED if CHANGED in used["note"] else ""
-                entry.by_hand[name] = HandMark(
-                    _number(used["mark"]), row["comment"] or used["comment"], note
-                )
+                comment = row["comment"] or used["comment"]
+                if used["student"].strip() == EVERYONE:
+                    comment = comment or "Everyone was given this mark."
+                elif (_number(general["mark"]) or 0) > (_number(row["mark"]) or 0):
+                    note += f" Their own mark of {row['mark']} counts, and not everyone's."
+                entry.by_hand[name] = HandMark(_number(used["mark"]), comment, note.strip())
 
     left = [row for (whose, _), row in placed.items() if not isinstance(whose, str)]
     unused += [(row, "no such question was graded") for row in left]

@@ -58,7 +58,7 @@ def title_of(label: str) -> str:
     return f"Primer {label}" if re.fullmatch(r"\d+[a-z]( \(\d+\))?", label) else label
 
 
-def changes(grades: Path, entries: list[Entry]) -> list[list[str]]:
+def changes(grades: Path, entries: list[Entry], run: int) -> list[list[str]]:
     """Each mark that differs from the one in the last grades.csv. A first mark is no change."""
     try:
         rows = storage.read_sheet(grades, ("student", "assignment", "score", "file"))
@@ -70,7 +70,8 @@ def changes(grades: Path, entries: list[Entry]) -> list[list[str]]:
     for entry in entries:
         old = by_student.get((entry.assignment, entry.id or entry.name))
         old = old or by_file.get((entry.assignment, entry.shown.file if entry.shown else ""))
-        if old is None:
+        is_new = entry.student.place is None and all(a.run == run > 1 for a in entry.attempts)
+        if old is None or is_new:  # the old row may be that of another file of this name
             continue
         who = [entry.name, entry.id, entry.assignment]
         now = {name: storage.cell_text(points) for name, points in entry.points.items()}

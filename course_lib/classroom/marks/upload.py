@@ -151,6 +151,13 @@ def _fill(roster: Roster, column: Column, entries: list[Entry], book: Book) -> l
         waiting += entry.to_mark
 
     remarks = []
+    listed = set(places.values())
+    missing = [entry for place, entry in by_place.items() if place not in listed]
+    if missing:
+        remarks.append(
+            f"upload.csv lacks {title} for {listing(missing, 8)}, who the export does not list. "
+            "If they are in the class, export it again."
+        )
     most = entries[0].usual_max
     if column.most not in (None, most) and not about.scale:
         remarks.append(
@@ -187,7 +194,9 @@ def upload(book: Book, entries: list[Entry], current: str) -> tuple[bytes | None
     roster = roster_from(copy.deepcopy(book.export))
     labels = sorted({entry.assignment for entry in entries if entry.points}, key=assignment_order)
     if roster.system == "Moodle":
-        worksheet = book.assignments[current].worksheet if current in labels else []
+        if current not in labels:
+            return None, []
+        worksheet = book.assignments[current].worksheet
         if not worksheet:
             return None, ["For upload.csv, give this assignment's grading worksheet as --roster."]
         roster = roster_from(copy.deepcopy(worksheet))

@@ -17,7 +17,7 @@ def plain_id(value: str) -> str:
 
 
 def identifier(kind: str, value: str) -> str:
-    """The kind is canvas, moodle, brightspace, anonymous, login, email or number."""
+    """The kind says where it is from, as canvas, moodle, login, email and number do."""
     value = plain_id(value)
     return f"{kind}:{value if kind == 'anonymous' else value.casefold()}"
 

@@ -34,6 +34,7 @@ class File:
     is_notebook: bool = False
     claimed: str = ""  # the student that a personal notebook names
     start: str = ""  # of a text file
+    title: str = ""  # of its assignment, which is nobody's name
 
 
 def _is_like_a_name(text: str) -> bool:
@@ -174,6 +175,7 @@ def senders_of(files: Sequence[File]) -> list[tuple[Sender, Parts]]:
     for file in files:
         parts = file.parts
         own = ["" if parts[: i + 1] in shared else _own_words(part) for i, part in enumerate(parts)]
+        own = ["" if words == _own_words(file.title) else words for words in own]
         found.append(_by_platform(parts, own, chance) or _by_words(file, own))
     _settle_usernames(files, [sender for sender, _ in found])
     return found
