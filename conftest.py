@@ -2,7 +2,9 @@
 
 import os
 
+import nbval.plugin
 import pytest
+from nbval.kernel import RunningKernel
 
 import course_lib
 
@@ -13,3 +15,42 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 @pytest.fixture(autouse=True)
 def _course_lib_in_examples(doctest_namespace):
     doctest_namespace["cl"] = course_lib
+
+
+class SharedKernel(RunningKernel):
+    """One kernel for all of a worker's notebooks. Each still starts with no names, in its own folder."""
+
+    running = None
+
+    @classmethod
+    def for_notebook(cls, name, cwd, **options):
+        if cls.running is None or not cls.running.is_alive():
+            cls.running = cls(name, cwd=cwd, **options)
+        reset = f"get_ipython().reset(); __import__('os').chdir({cwd!r})"
+        reply = cls.running.kc.execute_interactive(reset, store_history=False, timeout=60)
+        assert reply["content"]["status"] == "ok"
+        return cls.running
+
+    def stop(self):
+        """It is stopped when the tests end."""
+
+
+def pytest_configure():
+    nbval.plugin.RunningKernel = SharedKernel.for_notebook
+
+
+def pytest_unconfigure():
+    if SharedKernel.running is not None and SharedKernel.running.is_alive():
+        RunningKernel.stop(SharedKernel.running)
+
+
+SLOW = ["test_browser.py", "tests/book", "test_grading.py", "test_workflow.py", "test_install.py"]
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no worker is left with one at the end."""
+
+    def place(item):
+        return next((i for i, name in enumerate(SLOW) if name in item.nodeid), len(SLOW))
+
+    items.sort(key=place)

@@ -67,11 +67,12 @@ def _question_cells(solution: Solution, worked: Worked, exam: bool = False) -> l
 
         for name in named("expect", cell.source):
             if key.questions[name].kind == "written":
-                cells.append(written.answer_cell(name))
+                cells.append(nbformat.v4.new_markdown_cell(**written.answer_cell(name)))
                 last_written = name
         checklist = re.search(rf"(?s){re.escape(written.COVERS)}:?(.*?)<!-- END", cell.source)
         if checklist and last_written and not exam:
-            cells.append(written.checklist_cell(last_written, checklist[1].strip()))
+            folded = written.checklist_cell(last_written, checklist[1].strip())
+            cells.append(nbformat.v4.new_markdown_cell(**folded))
             last_written = None
     return cells
 

@@ -3,11 +3,9 @@
 import ast
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
-
-import nbformat
 
 from .keys import digest, variable_for
 
@@ -23,18 +21,19 @@ _EATEN = re.compile(
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
-def answer_cell(question: str) -> nbformat.NotebookNode:
+def answer_cell(question: str) -> dict[str, str]:
+    """Its source and id. nbformat is slow to import, so the cell itself is made elsewhere."""
     source = f"**Your answer to {question}**\n\n{PROMPT}"
-    return nbformat.v4.new_markdown_cell(source, id=f"answer-{question.replace('.', '-')}")
+    return {"source": source, "id": f"answer-{question.replace('.', '-')}"}
 
 
-def checklist_cell(question: str, checklist: str) -> nbformat.NotebookNode:
+def checklist_cell(question: str, checklist: str) -> dict[str, str]:
     source = f"{_FOLD.format(question)}\n\n{checklist}\n\n</details>"
-    return nbformat.v4.new_markdown_cell(source, id=f"checklist-{question.replace('.', '-')}")
+    return {"source": source, "id": f"checklist-{question.replace('.', '-')}"}
 
 
-def is_checklist(cell: nbformat.NotebookNode) -> bool:
-    return bool(_CHECKLIST.fullmatch(cell.source))
+def is_checklist(cell: Mapping[str, Any]) -> bool:
+    return bool(_CHECKLIST.fullmatch(cell["source"]))
 
 
 def written_answers(text_cells: list[dict[str, Any]]) -> dict[str, str]:
@@ -66,9 +65,9 @@ def _line_digest(line: str) -> str:
     return digest(re.sub(r"^- \*\*[a-z]\.\*\*|[\d\W]+", "", line))[:6]
 
 
-def line_digests(cells: Iterable[nbformat.NotebookNode]) -> list[str]:
+def line_digests(cells: Iterable[Mapping[str, Any]]) -> list[str]:
     """Enough to know each line of a notebook's text again."""
-    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
     return sorted({_line_digest(line) for text in texts for line in text.splitlines()})
 
 

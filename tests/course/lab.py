@@ -86,21 +86,34 @@ def browser_page(executable):
         browser.close()
 
 
-def run_notebook(page, about, path, until):
-    """Open a notebook by itself, and run it as far as the first code cell that holds `until`."""
+def run_notebook(page, about, path, until, share=False):
+    """Open a notebook by itself, and run it as far as the first code cell that holds `until`.
+
+    With `share`, it gets the last notebook's kernel, emptied, if that one was in the same folder.
+    """
     if not page.url.startswith(about["url"]):
         page.goto(f"{about['url']}lab?token={about['token']}")
     page.wait_for_function("window.jupyterapp !== undefined", timeout=90_000)
     page.evaluate(
-        """async ([path, until]) => {
+        """async ([path, until, share]) => {
             const app = window.jupyterapp;
             await app.restored;
+            const folder = name => name.split("/").slice(0, -1).join("/");
+            let kernel;
             for (const open of [...app.shell.widgets("main")].filter(w => w.sessionContext)) {
                 await open.sessionContext.ready;
-                await open.sessionContext.shutdown();
+                const running = open.sessionContext.session?.kernel;
+                if (share && running && folder(open.context.path) == folder(path)) {
+                    const code = "__import__('ipywidgets').Widget.close_all(); get_ipython().reset()";
+                    await running.requestExecute({code, store_history: false}).done;
+                    kernel = {id: running.id};
+                    open.sessionContext.kernelPreference = {shutdownOnDispose: false};
+                } else {
+                    await open.sessionContext.shutdown();
+                }
                 open.dispose();
             }
-            const panel = await app.commands.execute("docmanager:open", {path});
+            const panel = await app.commands.execute("docmanager:open", {path, kernel});
             await Promise.all([panel.context.ready, panel.sessionContext.ready]);
             const last = panel.content.widgets.findIndex(
                 cell => cell.model.type == "code" && cell.model.sharedModel.source.includes(until));
@@ -110,7 +123,7 @@ def run_notebook(page, about, path, until):
                 await app.commands.execute(command);
             }
         }""",
-        [path, until],
+        [path, until, share],
     )
     return page.locator(".jp-NotebookPanel:visible")
 

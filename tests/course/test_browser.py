@@ -56,7 +56,7 @@ def open_cell(session, name, code):
     cells = [nbformat.v4.new_code_cell(f"import course_lib as cl\n{code}")]
     content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
     nbformat.write(content, Path(session[1]["root_dir"], name))
-    explorer = lab.run_notebook(*session, name, "import").locator(".course-explorer")
+    explorer = lab.run_notebook(*session, name, "import", share=True).locator(".course-explorer")
     expect(explorer.locator(".course-stage")).to_be_visible()
     expect(explorer.get_by_role("slider", name="up (sd)")).to_be_visible()
     session[0].wait_for_timeout(1000)  # the panels move as the controls above them appear
@@ -183,7 +183,7 @@ def operate(explorer):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
-    notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.")
+    notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.", share=True)
     explorer = notebook.locator(".course-explorer").first
     stage = explorer.locator(".course-stage")
     expect(stage).to_have_attribute("data-serial", re.compile(r"\d"))

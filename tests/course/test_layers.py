@@ -135,4 +135,4 @@ def test_a_fit_loads_nothing_that_draws_or_grades():
     code = "import sys, course_lib as cl; cl.ols('y ~ x1', cl.load('cement')); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "course_lib.linear.ols" in loaded
-    assert {"matplotlib", "ipywidgets", "pytest", "nbval"}.isdisjoint(loaded)
+    assert {"matplotlib", "ipywidgets", "pytest", "nbval", "nbformat"}.isdisjoint(loaded)
