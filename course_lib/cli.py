@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -16,23 +15,8 @@ from .data.locations import COURSE, INSTALLED
 from .server import FOR_STUDENTS
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
-STUDENT_FOLDERS = ("notebooks", "exercises", "docs", "datasets")
 SOLUTIONS = COURSE / "solutions"
 DATES = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S"]
-
-
-def copy_course(folder: Path) -> int:
-    """Copy the files that the folder does not have yet, and count them."""
-    copied = 0
-    for name in STUDENT_FOLDERS:
-        for source in sorted((COURSE / name).glob("*.*")):
-            target = folder / name / source.name
-            if not source.is_file() or target.exists() or target.is_symlink():
-                continue
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
-            copied += 1
-    return copied
 
 
 def default_folder() -> Path:
@@ -83,21 +67,20 @@ def main() -> None:
 
 
 @main.command(context_settings={"ignore_unknown_options": True})
-@click.option("--no-launch", is_flag=True, help="Only copy the notebooks.")
+@click.option("--no-launch", is_flag=True, help="Only copy or update the notebooks.")
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[FOLDER] [FLAGS]...")
 def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
-    """Open the course. Notebooks are copied to FOLDER first, never over your own.
+    """Open the course. FOLDER is filled or updated first, and your edits are kept.
 
     Flags after FOLDER go to JupyterLab.
     """
+    from .updating import update
+
     flags = list(arguments)
     names_a_folder = flags and not flags[0].startswith("-")
     folder = Path(flags.pop(0)).expanduser() if names_a_folder else default_folder()
-    copied = copy_course(folder)
-    if copied:
-        click.echo(f"The course is in {folder} ({copied} files copied).")
-    else:
-        click.echo(f"The course is in {folder}.")
+    for remark in update(folder):
+        click.echo(remark)
     if no_launch:
         return
     server = subprocess.Popen(lab_command(folder, flags), env=os.environ | {FOR_STUDENTS: "1"})
@@ -106,6 +89,21 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
             sys.exit(server.wait())
         except KeyboardInterrupt:
             continue  # JupyterLab got the Ctrl+C too, and asks whether to stop
+
+
+@main.command()
+@click.argument("notebook", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The file to write [the notebook's name, with .html].",
+)
+def export(notebook: Path, out: Path | None) -> None:
+    """Write a saved notebook as one HTML file that needs no network, for handing in."""
+    from . import exporting
+
+    for remark in exporting.export(notebook, out or notebook.with_suffix(".html")):
+        click.echo(remark)
 
 
 @main.command()

@@ -52,6 +52,7 @@ def test_an_installed_course_works_and_holds_no_solutions(source, tmp_path):
         "exercises",
         "docs",
         "datasets",
+        ".course-files.json",
     }
     assert len(list(folder.glob("*/*.ipynb"))) == 2 * len(NOTEBOOKS) - 1
     assert not any("BEGIN SOLUTION" in p.read_text("utf-8") for p in home.rglob("*.ipynb"))
@@ -60,6 +61,8 @@ def test_an_installed_course_works_and_holds_no_solutions(source, tmp_path):
     work = edited.read_bytes()
     run(course, "lab", folder, "--no-launch", cwd=tmp_path)
     assert edited.read_bytes() == work
+    run(course, "export", edited, cwd=tmp_path)
+    assert "<math" in edited.with_suffix(".html").read_text("utf-8")
 
     nbval = [python, "-m", "pytest", "--nbval", "--nbval-current-env"]
     run(*nbval, folder / "notebooks" / CHAPTERS[3].name, cwd=folder)

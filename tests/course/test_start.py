@@ -1,20 +1,37 @@
-"""start.py and `course lab`, with pip replaced by a stand-in so that no network is used."""
+"""start.py, with stand-ins for pip and uv so that no network is used, and `course lab`'s updates."""
 
+import ast
 import importlib.util
+import json
+import os
+import random
+import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
 from click.testing import CliRunner
 
-from course_lib import cli
-from tests.support import CHAPTERS, ROOT
+from course_lib import cli, updating
+from tests.classroom.students import CHECKED, NAME, blank, command, read_csv, save, solved
+from tests.support import CHAPTERS, ROOT, needs
+from tools import released
 
-FAKE_PIP = """
-import os, sys
-open("calls.txt", "a").write(sys.argv[-1] + " ")
-if os.path.exists("offline"):
-    sys.exit("NewConnectionError: Failed to establish a new connection")
+# As pip it leaves `config list` to the real one. A file "NAME fails" makes it fail with those words.
+STAND_IN = """
+import json, os, subprocess, sys
+name = os.path.basename(__file__)[:-3]
+if sys.argv[-2:] == ["config", "list"]:
+    if os.environ.get("PIP_CONFIG_FILE"):
+        sys.exit(subprocess.call([sys.executable, "-P", "-m", "pip", "config", "list"]))
+    sys.exit()
+seen = {n: v for n, v in os.environ.items() if n.startswith(("UV_", "SSL_", "HTTPS_"))}
+with open("calls.txt", "a") as calls:
+    print(json.dumps([name, sys.argv[1:], seen]), file=calls)
+if os.path.exists(name + " fails"):
+    open(".venv/half unpacked", "w").close()
+    sys.exit(open(name + " fails").read())
 """
 
 
@@ -22,38 +39,116 @@ if os.path.exists("offline"):
 def start(tmp_path, monkeypatch):
     for name in ("start.py", "pyproject.toml", "constraints.txt"):
         (tmp_path / name).write_bytes((ROOT / name).read_bytes())
-    (tmp_path / "pip.py").write_text(FAKE_PIP)  # python -m pip looks in the current folder first
-    (tmp_path / ".venv").mkdir()
+    for name in ("pip.py", "uv.py"):
+        (tmp_path / name).write_text(STAND_IN)  # python -m looks in the current folder first
+    for name in [name for name in os.environ if name.startswith(("PIP_", "UV_"))]:
+        monkeypatch.delenv(name)
     spec = importlib.util.spec_from_file_location("start", tmp_path / "start.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     module.ran = []
+    monkeypatch.setattr(module, "venv_runs", lambda code: module.VENV.exists())
     monkeypatch.setattr(module, "venv_python", lambda: sys.executable)
-    monkeypatch.setattr(module, "run", lambda arguments: module.ran.append(arguments) or 0)
+    monkeypatch.setattr(module, "warm_up", lambda: None)
+    monkeypatch.setattr(module, "run", lambda arguments, *_: module.ran.append(arguments) or 0)
     return module
 
 
+def calls(start):
+    return [json.loads(line) for line in (start.ROOT / "calls.txt").read_text().splitlines()]
+
+
 def installs(start):
-    return (start.ROOT / "calls.txt").read_text().split()
+    return [f"{name} {arguments[-1]}" for name, arguments, _ in calls(start)]
 
 
-def test_a_failed_install_says_why_and_can_be_retried(start, capsys):
-    (start.ROOT / "offline").touch()
+def test_uv_installs_the_course_and_a_pip_for_notebooks(start):
+    assert start.main([]) == 0
+    assert installs(start) == ["pip uv", "uv ."]
+    assert calls(start)[1][1][-3:] == ["pip", "-e", "."]
+    assert all("constraints.txt" in arguments for _, arguments, _ in calls(start))
+
+
+def test_when_uv_fails_pip_starts_afresh(start):
+    (start.ROOT / "uv fails").write_text("error")
+    assert start.main([]) == 0
+    assert installs(start) == ["pip uv", "uv .", "pip ."]
+    assert not (start.VENV / "half unpacked").exists()
+
+
+@pytest.mark.parametrize(
+    "said, meaning",
+    [("NewConnectionError", "needs the internet"), ("No space left on device", "disk is full")],
+)
+def test_a_failed_install_says_why_and_can_be_retried(start, capsys, said, meaning):
+    (start.ROOT / "pip fails").write_text(said)
     assert start.main([]) == 1 and not start.ran
-    assert "needs the internet" in capsys.readouterr().out
-    (start.ROOT / "offline").unlink()
+    assert meaning in capsys.readouterr().out
+    (start.ROOT / "pip fails").unlink()
     assert start.main(["--no-browser"]) == 0
     assert start.ran == [["-m", "course_lib.cli", "lab", "--no-browser"]]
+    assert not (start.VENV / "half unpacked").exists()
 
 
-def test_pip_runs_only_when_something_is_new(start):
-    for arguments in ([], [], ["test", "-x"], ["test"], []):
+def test_an_install_runs_only_when_something_is_new(start):
+    commands = [[], ["export", "a.ipynb"], ["test", "-x"], ["book", "--out", "b"], ["setup"], []]
+    for arguments in commands:
         assert start.main(arguments) == 0
-    assert installs(start) == [".", ".[dev]"]
+    assert installs(start)[1::2] == ["uv .", "uv .[dev]", "uv .[book]"]
+    assert start.ran[1][-3:] == ["course_lib.cli", "export", "a.ipynb"]
     assert "--nbval" in start.ran[2] and start.ran[2][-1] == "-x"
+    assert start.ran[3] == ["-m", "book", "--out", "b"]
     (start.ROOT / "constraints.txt").write_text("numpy==2.0.0")
     start.main([])
-    assert len(installs(start)) == 3
+    assert installs(start)[6:] == ["pip uv", "uv ."]
+
+
+def test_an_existing_environment_is_kept_even_when_uv_fails(start):
+    start.VENV.mkdir()
+    start.STAMP.write_text("an-older-fingerprint dev")
+    (start.VENV / "my package").touch()
+    (start.ROOT / "uv fails").write_text("error")
+    assert start.main([]) == 0 and (start.VENV / "my package").exists()
+
+
+def test_uv_is_given_pips_settings(start, monkeypatch):
+    (start.ROOT / "wheels").mkdir()
+    (start.ROOT / "pip.ini").write_text(
+        "[global]\nindex-url = https://overruled.invalid\ncert = overruled.pem\ntimeout = 5\n"
+        "extra-index-url =\n  https://a.invalid\n  file:///no/such/folder\n  https://b.invalid\n"
+        "trusted-host =\n  a.invalid\n  b.invalid:8080\nproxy = http://proxy.invalid:3128\n"
+        "[install]\nindex-url = https://me:secret@mirror.invalid/simple\nno-index = yes\n"
+        "[download]\nindex-url = https://irrelevant.invalid\n"
+    )
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(start.ROOT / "pip.ini"))
+    monkeypatch.setenv("PIP_CERT", r"C:\my certificates\né.pem")
+    monkeypatch.setenv("PIP_FIND_LINKS", "wheels absent")
+    assert start.main([]) == 0
+    name, arguments, variables = calls(start)[-1]
+    expected = {
+        "UV_DEFAULT_INDEX": "https://me:secret@mirror.invalid/simple",
+        "UV_INDEX": "https://a.invalid https://b.invalid",
+        "UV_INSECURE_HOST": "a.invalid b.invalid:8080",
+        "SSL_CERT_FILE": r"C:\my certificates\né.pem",
+        "HTTPS_PROXY": "http://proxy.invalid:3128",
+    }
+    assert name == "uv" and {key: variables[key] for key in expected} == expected
+    line = " ".join(arguments)
+    assert "--find-links wheels" in line and "--no-index" in line
+    assert "absent" not in line and "secret" not in line
+
+
+def test_a_setting_that_uv_cannot_be_given_leaves_the_job_to_pip(start, monkeypatch):
+    (start.ROOT / "pip.ini").write_text("[install]\nno-binary = numpy\n")
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(start.ROOT / "pip.ini"))
+    assert start.main([]) == 0 and installs(start) == ["pip ."]
+
+
+def test_an_old_python_is_told_which_is_needed(start, monkeypatch, capsys):
+    ast.parse((ROOT / "start.py").read_text(encoding="utf-8"), feature_version=(3, 7))
+    monkeypatch.setattr(start, "OLDEST_PYTHON", (4, 0))
+    assert start.main([]) == 1 and not start.VENV.exists()
+    assert "needs Python 3.11 or newer" in capsys.readouterr().out
 
 
 def test_start_needs_only_the_standard_library():
@@ -71,3 +166,131 @@ def test_lab_copies_but_never_overwrites(tmp_path):
     deleted.unlink()
     CliRunner().invoke(cli.main, ["lab", "--no-launch", str(folder)])
     assert edited.read_text() == "my work" and deleted.read_bytes() == CHAPTERS[1].read_bytes()
+    assert not list(folder.glob("*/*(new*"))
+
+
+def write(path, source, was_run=False):
+    cells = [nbformat.v4.new_code_cell(source, id="only")]
+    if was_run:
+        cells[0].outputs = [nbformat.v4.new_output("stream", text="ran")]
+        cells.append(nbformat.v4.new_code_cell(""))
+    save(nbformat.v4.new_notebook(cells=cells), path)
+
+
+def sources(folder):
+    return {path.stem: blank(path).cells[0].source for path in folder.glob("*/*.ipynb")}
+
+
+@pytest.fixture
+def folders(tmp_path):
+    """A student's folder and a course of one notebook, and the path of that notebook in each."""
+    mine, course = tmp_path / "mine", tmp_path / "course"
+    write(course / "notebooks/a.ipynb", "first")
+    updating.update(mine, course)
+    return mine, course, mine / "notebooks/a.ipynb", course / "notebooks/a.ipynb"
+
+
+def test_a_notebook_that_was_only_run_keeps_its_outputs_until_its_text_changes(folders):
+    mine, course, my_file, its_file = folders
+    write(my_file, "first", was_run=True)
+    its_file.write_text(its_file.read_text() + "\n")
+    updating.update(mine, course)
+    assert blank(my_file).cells[0].outputs
+    write(its_file, "second")
+    assert "1 updated" in updating.update(mine, course)[0]
+    assert sources(mine) == {"a": "second"}
+
+
+def test_an_edited_file_gets_one_copy_and_an_edited_copy_gets_another(folders):
+    mine, course, my_file, its_file = folders
+    write(my_file, "mine")
+    for source in ("second", "third"):
+        write(its_file, source)
+        assert '"a (new).ipynb"' in updating.update(mine, course)[1]
+        assert sources(mine) == {"a": "mine", "a (new)": source}
+        assert len(updating.update(mine, course)) == 1
+    write(my_file.with_stem("a (new)"), "mine too")
+    write(its_file, "fourth")
+    updating.update(mine, course)
+    assert sources(mine) == {"a": "mine", "a (new)": "mine too", "a (new 2)": "fourth"}
+
+
+def test_a_file_in_use_is_updated_at_the_next_start(folders, monkeypatch):
+    mine, course, my_file, its_file = folders
+    write(its_file, "second")
+
+    def refuse(*_):
+        raise PermissionError
+
+    with monkeypatch.context() as locked:
+        locked.setattr(type(my_file), "replace", refuse)
+        assert "waits for the next start" in updating.update(mine, course)[1]
+    updating.update(mine, course)
+    assert sources(mine) == {"a": "second"}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_history_loses_work_or_withholds_the_newest_version(folders, seed):
+    mine, course, _, its_file = folders
+    chance = random.Random(seed)
+    for step in range(40):
+        some_file = chance.choice(sorted(mine.glob("*/*.ipynb")))
+        event = chance.choice(["edit", "run", "damage the record", "nothing"])
+        if event == "edit":
+            write(some_file, f"work {step}")
+        elif event == "run":
+            write(some_file, sources(mine)[some_file.stem], was_run=True)
+        elif event == "damage the record":
+            (mine / updating.RECORD).write_text(chance.choice(["", "[]", '{"a": 1}']))
+        work = {path: path.read_bytes() for path in mine.glob("*/*") if "work" in path.read_text()}
+        write(its_file, f"version {step}")
+        updating.update(mine, course)
+        assert {path: path.read_bytes() for path in work} == work
+        assert f"version {step}" in sources(mine).values()
+
+
+def test_a_folder_from_the_release_is_updated_without_a_record(tmp_path):
+    has_release = shutil.which("git") and not subprocess.call(
+        ["git", "cat-file", "-e", "28d5854"], cwd=ROOT
+    )
+    needs(has_release, "needs git and the course's history")
+    for name, content in released.files_at("28d5854").items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content.replace(b"\n", b"\r\n") if ".md" in name else content)
+    edited, run = tmp_path / "exercises" / NAME, tmp_path / "notebooks" / NAME
+    notebook = blank(edited)
+    notebook.cells[-1].source += " # mine"
+    work = save(notebook, edited).read_bytes()
+    notebook = blank(run)
+    notebook.metadata["language_info"] = {"name": "python", "version": "3.13.1"}
+    save(notebook, run)
+
+    remarks = updating.update(tmp_path)
+    assert len(remarks) == 2 and f"Your exercises/{NAME} is kept" in remarks[1]
+    assert edited.read_bytes() == work
+    (copy,) = tmp_path.glob("*/*(new*")
+    copy.replace(edited)
+    for source in [path for part in updating.FOLDERS for path in (ROOT / part).glob("[!.]*.*")]:
+        ours = (tmp_path / source.relative_to(ROOT)).read_bytes()
+        assert ours.replace(b"\r\n", b"\n") == source.read_bytes().replace(b"\r\n", b"\n")
+
+
+def test_every_command_works_on_a_cp1252_console_in_a_path_with_spaces_and_accents(tmp_path):
+    home = tmp_path / "Zoë's cours d'été Łódź"  # cp1252 has no Ł
+    home.mkdir()
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONPATH": str(ROOT)}
+
+    def course(*arguments):
+        run = subprocess.run(command(*arguments), cwd=home, env=environment, capture_output=True)
+        assert run.returncode == 0, run.stdout + run.stderr
+        return run.stdout.decode("cp1252")
+
+    assert "cours d'été ?ód?" in course("lab", home / "mon cours", "--no-launch")
+    course("assign", 3, "--out", home / "à faire")
+    work = save(solved(blank(home / "à faire" / NAME)), home / "reçu" / "Łucja é.ipynb")
+    course("export", work)
+    assert "<title>Łucja é</title>" in work.with_suffix(".html").read_text(encoding="utf-8")
+    course("grade", work, "--out", home / "les résultats", "--keys", home / "à faire")
+    assert read_csv(home / "les résultats/grades.csv")[0]["score"] == str(len(CHECKED))
+    course("pack", home / "élèves 1.zip")
+    assert (home / "élèves 1.zip").read_bytes().startswith(b"PK")

@@ -1,0 +1,114 @@
+"""The first start with empty caches, beside the first release's: python -m benchmarks.start
+
+Needs git and the network, and downloads about 400 MB. Each clock starts with `python start.py`.
+"""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import psutil
+
+from course_lib.classroom.packing import student_zip
+from tests.support import ROOT
+
+from .measure import header, row
+
+RELEASE = "28d5854"
+TARGET = 0.4
+STAGES = ["Installed", "JupyterLab answers", "Chapter 0 has run"]
+RUN_CHAPTER = """
+import nbclient, nbformat
+notebook = nbformat.read("00_start_here.ipynb", 4)
+nbclient.NotebookClient(notebook).execute()
+"""
+
+
+def unpack_release(home: Path) -> Path:
+    archive = home / "course.zip"
+    subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
+    shutil.unpack_archive(archive, home / "course")
+    return home / "course"
+
+
+def unpack_current(home: Path) -> Path:
+    (home / "course.zip").write_bytes(student_zip())
+    with zipfile.ZipFile(home / "course.zip") as archive:
+        archive.extractall(home)
+    return home / "regression-course"
+
+
+def answers(url: str) -> bool:
+    try:
+        with build_opener(ProxyHandler({})).open(url, timeout=5) as reply:
+            return "started" in json.load(reply)
+    except OSError:
+        return False
+
+
+def first_start(course: Path, home: Path) -> list[float]:
+    """The seconds to each of the stages."""
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
+    environment = {name: value for name, value in os.environ.items() if name not in unwanted}
+    folders = ["PIP_CACHE_DIR", "UV_CACHE_DIR", "MPLCONFIGDIR", "IPYTHONDIR"]
+    for name in [*folders, "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"]:
+        environment[name] = str(home / name.lower())
+    token = secrets.token_hex()
+    environment["JUPYTER_TOKEN"] = token
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    python = getattr(sys, "_base_executable", sys.executable)  # a student's is in no environment
+    command = [python, "start.py", "--no-browser", f"--port={port}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")
+    log = home / "log.txt"
+    began = time.perf_counter()
+    with log.open("w") as file:
+        start = psutil.Popen(command, cwd=course, env=environment, stdout=file, stderr=file)
+
+    def pause() -> None:
+        if start.poll() is not None:
+            raise RuntimeError(log.read_text())
+        time.sleep(0.1)
+
+    try:
+        while not (course / ".venv/course-installed.txt").exists():
+            pause()
+        times = [time.perf_counter() - began]
+        while not answers(f"http://127.0.0.1:{port}/api/status?token={token}"):
+            pause()
+        times.append(time.perf_counter() - began)
+        inside = course / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+        run = [str(inside), "-c", RUN_CHAPTER]
+        subprocess.run(run, cwd=course / "notebooks", env=environment, check=True)
+        return [*times, time.perf_counter() - began]
+    finally:
+        if start.poll() is None:
+            family = [*start.children(recursive=True), start]
+            for process in family:
+                process.kill()
+            psutil.wait_procs(family, timeout=5)
+
+
+def main() -> None:
+    times = []
+    for unpack in (unpack_current, unpack_release):
+        with tempfile.TemporaryDirectory() as folder:
+            home = Path(folder)
+            times.append(first_start(unpack(home), home))
+    header("From `python start.py` until", "Seconds", f"At {RELEASE}", "Ratio", "Target")
+    for stage, ours, released in zip(STAGES, *times):
+        row([stage, ours, released, ours / released, TARGET])
+
+
+if __name__ == "__main__":
+    main()
