@@ -61,9 +61,9 @@ HARMLESS = {
     "verbose",
 }
 
-# uv leaves compiling to the first import. This gets it done while JupyterLab opens.
+# uv leaves compiling to the first import. This does it on a second core, in the order needed.
 WARM_UP = """
-import ipykernel.kernelapp, course_lib as cl
+import jupyterlab.labapp, ipykernel.kernelapp, course_lib as cl
 cl.explore.workbench()._repr_mimebundle_()
 """
 

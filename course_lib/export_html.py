@@ -27,6 +27,8 @@ _TAGS = re.compile(
 )
 _EMPTY = ("br", "col", "hr", "img")
 _ATTRIBUTES = ("alt", "color", "colspan", "open", "rowspan", "start", "style", "title", "width")
+_FORMULA = re.compile(FORMULA)
+_STAND_IN = re.compile("formula[0-9a-f]{16}")
 _CODE_OR_FORMULA = re.compile(rf"(?P<formula>{FORMULA})|\\\\\$|\\.|(?P<ticks>`+)[\s\S]+?(?P=ticks)")
 _markdown = mistune.create_markdown(
     renderer=mistune.HTMLRenderer(escape=False, allow_harmful_protocols=True),  # see _Cleaner
@@ -81,9 +83,8 @@ class _Cleaner(HTMLParser):
         self.skipping = False
 
     def as_typed(self, text: str) -> str:
-        for word, formula in (self.formulas or {}).items():
-            text = text.replace(word, formula)
-        return html.escape(text)
+        formulas = self.formulas or {}
+        return html.escape(_STAND_IN.sub(lambda found: formulas.get(found[0], found[0]), text))
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if self.formulas is None and tag in ("script", "style"):
@@ -124,9 +125,9 @@ class _Cleaner(HTMLParser):
         if "code" in self.open or "pre" in self.open:
             self.parts.append(self.as_typed(data))
             return
-        pattern = FORMULA if self.formulas is None else "|".join(self.formulas) or "(?!)"
+        pattern = _FORMULA if self.formulas is None else _STAND_IN
         done = 0
-        for found in re.finditer(pattern, data):
+        for found in pattern.finditer(data):
             self.parts.append(html.escape(data[done : found.start()]))
             self.parts.append(self.page.formula((self.formulas or {}).get(found[0], found[0])))
             done = found.end()
