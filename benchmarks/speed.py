@@ -89,17 +89,6 @@ def importing(_: int) -> Pair:
     return Pair(fresh("course_lib"), fresh("statsmodels.formula.api"), in_this_process=False)
 
 
-def reading(n: int) -> Pair:
-    rng, path = np.random.default_rng(0), Path(SCRATCH.name, "clean.csv")
-    data = (
-        simulated(n, 5)[1]
-        .round(4)
-        .assign(count=rng.poisson(9, n), group=rng.choice(["red", "green"], n))
-    )
-    data.to_csv(path, index=False)
-    return Pair(lambda: cl.read_table(path), lambda: pd.read_csv(path), path.stat().st_size / 1e6)
-
-
 # Name, peer, target, full size, and how to set the job up at a size.
 JOBS: list[tuple[str, str, float, int, Callable[[int], Pair]]] = [
     ("Small fit, 4 predictors", "statsmodels", 0.33, 20, lambda n: fit(n, 4)),
@@ -108,7 +97,6 @@ JOBS: list[tuple[str, str, float, int, Callable[[int], Pair]]] = [
     ("Influence and DFBETAS, 10 predictors", "statsmodels", 0.01, 2000, influence),
     ("Best subsets, 40 predictors", "R leaps", 0.5, 500, subsets),
     ("Import", "statsmodels.formula.api", 0.75, 0, importing),
-    ("Reading a clean CSV", "pandas.read_csv", 2, 1_000_000, reading),
 ]
 
 

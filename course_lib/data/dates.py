@@ -1,55 +1,113 @@
 """Dates in their common spellings."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 
 import pandas as pd
 
 from ..core.errors import CourseError
+from .numerals import shapes
 
-_SHAPE = re.compile(
-    r"(?i)\d{1,4}([-/.]) ?\d{1,2}\1 ?\d{2,4}|\d{4}-\d\d$|(\d{1,2}\w{0,2}\.?[ -])?[a-z]{3,9}\.?,?[ -]\d"
+_MONTH = (
+    r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    r"|oct(ober)?|nov(ember)?|dec(ember)?)"
 )
-_NAMED = [f"{order} %{year}" for year in "Yy" for m in "bB" for order in (f"%d %{m}", f"%{m} %d")]
-_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_DATE = re.compile(
+    r"(?i)(\d\d?|\d{4})([-/.]) ?\d\d?\2 ?(\d{4}|\d\d?)(?![\d.]\d)|[12]\d{3}-\d\d$"
+    rf"|(\d\d?(st|nd|rd|th)?\.?[ -]?)?{_MONTH}\.?,?[ -]?\d"
+)
+_OFFSET = r":\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?)$"
+_ZONE = r" (?:(?:GMT|UTC)(?:[-+][\d:]+)?|[A-Z]{1,3}T|MESZ|MEZ)$"
+_NAMED = ["%d %b", "%b %d", "%d %B", "%B %d"]
+_TIMES = ["", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p"]
+_LAST_YEAR = 2039  # of the hundred that two digits can stand for
 
 
-def _tried(texts: pd.Series, formats: list[str]) -> pd.Series | None:
-    """Each text read by the first format that fits it, or None if some fit none."""
-    times = _TIMES if texts.str.contains(":").any() else _TIMES[:1]
-    dates = pd.Series(pd.NaT, texts.index, "datetime64[us]")
-    for spelling in (date + time for date in formats for time in times):
-        left = dates.isna()
-        dates[left] = pd.to_datetime(texts[left], format=spelling, errors="coerce")
-        if dates.notna().all():
-            return dates
-    return None
+def looks_like_date(text: str) -> bool:
+    return bool(_DATE.match(text))
 
 
-def read_dates(name: str, texts: list[str], dayfirst: bool | None) -> tuple[pd.Series, str] | None:
-    """The dates and a word on how they were read, or None if these are not all dates."""
-    if not all(map(_SHAPE.match, texts[:50])):
-        return None
-    if re.match(r"\d{4}-", texts[0]):
-        try:
-            zoned = re.search(r"(Z|[-+]\d\d:?\d\d)$", texts[0][10:]) is not None
-            return pd.to_datetime(pd.Series(texts), format="ISO8601", utc=zoned), "dates"
-        except ValueError:
-            pass
-    spaced = pd.Series(texts).str.replace(r"(?<=\d)(st|nd|rd|th)\b", "", regex=True)
-    spaced = spaced.str.replace(r"[-/., ]+", " ", regex=True).str.replace("Sept ", "Sep ")
-    plain = ["%Y %m %d", *_NAMED, "%b %Y", "%B %Y"]
-    orders = {True: ["%d %m %Y", "%d %m %y"], False: ["%m %d %Y", "%m %d %y"]}
-    readings = {
-        first: dates
-        for first in ((True, False) if dayfirst is None else (dayfirst,))
-        if (dates := _tried(spaced, orders[first] + plain)) is not None
-    }
-    if len(readings) == 2 and (differ := readings[True] != readings[False]).any():
+def are_seasons(texts: pd.Series) -> bool:
+    """Whether each is a year and the next, like 2008-09, which could pass for a September."""
+    for text in texts:
+        found = re.fullmatch(r"(\d{4})-(\d\d)", text)
+        if not found or (int(found[1]) + 1) % 100 != int(found[2]):
+            return False
+    return True
+
+
+def _format_of(shape: str, dayfirst: bool) -> str:
+    """The format that fits a date of this shape, found by trying it on a harmless one."""
+    probe = re.sub(r"\d+", lambda digits: "2001" if len(digits[0]) == 4 else "01", shape)
+    days = ["%d %m" if dayfirst else "%m %d", *_NAMED]
+    dates = ["%Y %m %d", "%b %Y", "%B %Y"] + [f"{day} %{year}" for year in "Yy" for day in days]
+    for time in _TIMES if ":" in shape else _TIMES[:1]:
+        for date in dates:
+            with suppress(ValueError):
+                datetime.strptime(probe, date + time)
+                return date + time
+    return ""
+
+
+def _read_as(spaced: pd.Series, dayfirst: bool) -> tuple[pd.Series, list[str]]:
+    """The dates, with NaT for any text that is none, and what had to be assumed."""
+    shaped = pd.Series(shapes(spaced.tolist()), spaced.index)
+    formats = shaped.map({shape: _format_of(shape, dayfirst) for shape in shaped.unique()})
+    used = set(formats.unique()) - {""}
+    dates = pd.Series(pd.NaT, spaced.index, "datetime64[us]")
+    for spelling in used:
+        found = pd.to_datetime(spaced[formats == spelling], format=spelling, errors="coerce")
+        if "%y" in spelling:
+            found = found.mask(found.dt.year > _LAST_YEAR, found - pd.DateOffset(years=100))
+        dates[found.index] = found.dt.as_unit("us")
+    remarks = []
+    if any(spelling.startswith(("%d %m", "%m %d")) for spelling in used):
+        remarks.append("day first" if dayfirst else "month first")
+    if any("%y" in spelling for spelling in used):
+        remarks.append(f"with two-digit years taken as {_LAST_YEAR - 99} to {_LAST_YEAR}")
+    return dates, remarks
+
+
+def _read_spelled(
+    name: str, texts: pd.Series, dayfirst: bool | None
+) -> tuple[pd.Series, list[str]]:
+    spaced = texts.str.replace(r"(\d)(?:st|nd|rd|th)\b", r"\1", regex=True)
+    if spaced.str.contains("[a-zA-Z]").any():
+        spaced = spaced.str.replace(r"(\d)([a-zA-Z]{2})", r"\1 \2", regex=True)
+        spaced = spaced.str.replace(r"([a-zA-Z]{3})(\d)", r"\1 \2", regex=True)
+    spaced = spaced.str.replace("[-/., \xa0\u202f]+", " ", regex=True).str.replace("Sept ", "Sep ")
+    readings = {first: _read_as(spaced, first) for first in (True, False)}
+    failures = {first: dates.isna() for first, (dates, _) in readings.items()}
+    if dayfirst is not None:
+        if failures[dayfirst].any() and not failures[not dayfirst].any():
+            raise CourseError(
+                f"{name} holds {texts[failures[dayfirst]].iloc[0]!r}, which dayfirst={dayfirst} does "
+                f"not fit. Give dayfirst={not dayfirst}, or leave it out."
+            )
+        return readings[dayfirst]
+    differ = readings[True][0] != readings[False][0]
+    if differ.any() and not failures[True].any() and not failures[False].any():
         raise CourseError(
-            f"In {name}, {texts[differ.argmax()]!r} could have the day or the month first, and no other "
+            f"In {name}, {texts[differ].iloc[0]!r} could have the day or the month first, and no other "
             f"value settles it. Give dayfirst=True or dayfirst=False, or text=[{name!r}] to leave it as text."
         )
-    for first, dates in readings.items():
-        numeric = len(readings) == 1 and not re.search("[a-zA-Z]{3}", texts[0])
-        return dates, f"dates, {'day' if first else 'month'} first" if numeric else "dates"
-    return None
+    return readings[min(failures, key=lambda first: failures[first].sum())]
+
+
+def read_dates(name: str, texts: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, list[str]]:
+    """The dates, with NaT for any text that is none, and remarks on how they were read."""
+    remarks = []
+    if texts.str.contains(_ZONE).any():
+        texts = texts.str.replace(_ZONE, "", regex=True)
+        remarks.append("at the clock time written, without the time zone")
+    standard = texts.str.match(r"\d{4}-\d\d(?:$|-\d\d(?:$|[T ]\d))")
+    if standard.any() and not texts.str.contains("[apAP][mM]$").any():
+        zoned = bool(texts.str.contains(_OFFSET).any())
+        dates = pd.to_datetime(texts.where(standard), format="ISO8601", utc=zoned, errors="coerce")
+        if zoned:
+            remarks.append("moved from their time zones to UTC, which can change the day")
+        if zoned or not any(map(looks_like_date, texts[~standard])):
+            return dates, remarks
+    dates, assumed = _read_spelled(name, texts, dayfirst)
+    return dates, assumed + remarks

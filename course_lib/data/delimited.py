@@ -1,172 +1,186 @@
-"""Split a text file into cells. Python's csv module and pandas do the parsing; this chooses how."""
+"""Stage 4 for text: have pandas read the body of the table into columns.
 
-import csv
+A column whose first cells are plain numbers is left to pandas. If that turns out to be wrong, it
+is read again as text. So the sample decides only the speed, and never the result.
+"""
+
 import io
 import re
 import warnings
-from collections import Counter
-from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Vector
-from ..core.errors import CourseError
-from .conversion import Choices
-from .layout import MOST_COLUMNS, SUMMARY, Grid, Row, find_header, is_units_row, tidy_names
+from ..core.errors import CourseError, count, listing
+from . import numerals
+from .choices import Choices
+from .notes import Notes
+from .records import PIECE, Records
+from .rows import Numbers
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_PLAIN = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?|NA|#N/A|\.|")
-
-
-def split_rows(text: str, sep: str, limit: int | None = None) -> list[Row]:
-    """Each row's cells, with the line it starts on. With a `limit`, a bad quote is let pass."""
-    lines = io.StringIO(text, newline=None)
-    trimmed = (line.replace("\t", " ").strip() + "\n" for line in lines) if sep == " " else lines
-    reader, rows, line = csv.reader(trimmed, delimiter=sep, skipinitialspace=True), [], 1
-    try:
-        for cells in islice(reader, limit):
-            rows.append((line, cells))
-            line = reader.line_num + 1
-        if limit is None and text.count('"') % 2 and reader.line_num > rows[-1][0]:
-            line = rows[-1][0]
-            raise csv.Error
-    except csv.Error:
-        if limit is None:
-            raise CourseError(
-                f'A quote (") on line {line} is never closed. Add or remove one there.'
-            ) from None
-    return rows
+SAMPLE_ROWS = 200
+_PLAIN = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]?\d+)?", re.ASCII)
 
 
-def guess_separator(text: str) -> str:
-    """The one that splits most lines into the same number of cells. Ties go to the rarer sign."""
-    sample, scores = text[:1_000_000], {}
-    for sep in SEPARATORS:
-        widths = [len(cells) for _, cells in split_rows(sample, sep, 200) if cells]
-        width, times = Counter([width for width in widths if width > 1] or [1]).most_common(1)[0]
-        others = (
-            Counter(widths)[width - 1] == 1 and sep == " "
-        )  # R writes no name over its row names
-        scores[sep] = (times + others) / len(widths) * (width > 1) if widths else 0
-    lines = [line.strip() for line in sample.splitlines()[:200] if line.strip()]
-    if (
-        len(lines) > 1
-        and "," not in lines[0]
-        and all(re.fullmatch(r"-?\d+(,\d+)?", x) for x in lines[1:])
-    ):
-        return ""  # one column, with decimal commas
-    # Commas may be decimal and spaces may be in names, so each must do clearly better to win.
-    best = max(scores, key=lambda sep: scores[sep] * {",": 0.8, " ": 0.55}.get(sep, 1))
-    return best if scores[best] > (0.5 if best == " " else 0.3) else ""
-
-
-def aligned_rows(text: str, rows: list[Row]) -> list[Row]:
-    """If splitting at spaces comes out ragged, read by column position: cells may be blank or have spaces."""
-    widths = Counter(len(cells) for _, cells in rows if cells)
-    lines = dict(
-        enumerate(io.StringIO(text.expandtabs(), newline=None).read().split("\n"), start=1)
+def refuse_ragged(line: int, size: int, width: int, others: list[int]) -> None:
+    message = (
+        f"Line {line} has {count(size, 'value')}, and the table has {count(width, 'column')}. "
     )
-    kept = {n: line for n, line in lines.items() if re.search(r"\S {2,}\S|^ {2,}\S", line)}
-    if len(widths) == 1 or len(kept) < 0.7 * widths.total() or '"' in text:
-        return rows
-    inside = {n: line for n, line in lines.items() if min(kept) <= n <= max(kept) and line.strip()}
-    table = pd.read_fwf(
-        io.StringIO("\n".join(inside.values())),
-        header=None,
-        dtype=str,
-        na_filter=False,
-        infer_nrows=len(inside),
+    if others:
+        message += f"The same goes for line {listing(others, 5)}. "
+    raise CourseError(
+        f"{message}Look for a missing value, or a separator inside one. If the separator or the "
+        "line of names was misjudged, give sep= or header=."
     )
-    merged = table.iloc[1:].map(lambda cell: bool(re.search(r"\d +-?\d| {2}", cell))).any(axis=None)
-    if merged or table.shape[1] < 2 or (table.iloc[0, 1:] == "").any():
-        return rows
-    found = dict(zip(inside, table.to_numpy().tolist()))
-    return [(n, found.get(n, [line])) for n, line in lines.items()]
 
 
-def _has_padded_number(raw: bytes, sep: str) -> bool:
-    """Whether any cell is digits with a leading zero, like 007."""
-    signs = np.frombuffer(raw, np.uint8)
-    digit, edge = np.zeros(256, bool), np.zeros(256, bool)
-    digit[48:58], edge[list(f'{sep}\r\n" '.encode())] = True, True
-    found = []
-    for start in range(0, len(signs), 2**18):  # pieces that fit the processor's cache
-        part = signs[start : start + 2**18 + 2]
-        # A 0 (byte 48) with a digit after it, and neither a digit nor . or / (46 to 57) before it.
-        zero = (part[1:-1] == 48) & (part[2:] - 48 < 10) & (part[:-2] - 46 > 11)
-        found.append(np.flatnonzero(zero) + start + 1)
-    starts = np.concatenate(found)
-    at = starts[edge[signs[starts - 1]]] + 1
-    while len(at):
-        if at[-1] == len(signs) or edge[signs[at]].any():
-            return True
-        at = at[digit[signs[at]]] + 1
-    return False
+def _check_widths(body: Records, width: int, notes: Notes) -> int:
+    """Drop comments, refuse rows of the wrong length, and give the number of columns to read."""
+    usual = max(width, int(np.bincount(body.widths).argmax()))
+    wanted = np.ones(len(body), bool)
+    ragged = []
+    suspects = np.flatnonzero(body.widths != usual)
+    if width < usual and (body.widths[suspects] >= width).any():
+        suspects = np.flatnonzero(body.widths != width)  # only some rows end in a spare separator
+        usual = width
+    for i in suspects:
+        row = body.row(int(i))
+        if len(row.cells) < width or any(row.cells[width:]):
+            wanted[i] = False
+            if not re.match(r"#(\s|$)", row.cells[0]):
+                ragged.append(row)
+        if len(ragged) > 1000:
+            break
+    if ragged:
+        others = [row.line for row in ragged[1:]]
+        refuse_ragged(ragged[0].line, len(ragged[0].cells), width, others)
+    if not wanted.any():
+        raise CourseError("The file has column names and comments, but no rows of data.")
+    if not wanted.all():
+        notes.add(f"The comment on line {listing(body.lines[~wanted], 5)} was skipped.")
+        body.keep(wanted)
+    return usual
 
 
-def _is_blank(cells: Any) -> Vector:
-    return cells == "" if cells.dtype.kind == "O" else np.isnan(cells)
+def _stream(body: Records) -> io.BytesIO:
+    """The rows' text, which is copied only if something between them must be left out."""
+    gaps = np.flatnonzero(body.starts[1:] != body.ends[:-1])
+    if not len(gaps):
+        stream = io.BytesIO(body.text)
+        stream.seek(body.starts[0])
+        return stream
+    stream = io.BytesIO()
+    starts = [body.starts[0], *body.starts[gaps + 1]]
+    ends = [*body.ends[gaps], body.ends[-1]]
+    for start, end in zip(starts, ends):
+        stream.write(memoryview(body.text)[start:end])
+    stream.seek(0)
+    return stream
 
 
-def read_clean(raw: bytes, choices: Choices, file: Path | None) -> tuple[Grid, str] | None:
-    """The quick way for a large, regular UTF-8 file. Anything unusual returns None, for the full way."""
-    head, tail = (part.decode("utf-8-sig", "ignore") for part in (raw[:300_000], raw[-30_000:]))
-    sep = guess_separator(head)
-    if sep not in (",", "\t", "|") or choices.decimal == "," or choices.missing or "\0" in head:
-        return None
-    rows, last = (
-        split_rows(head, sep, 200)[:-1],
-        split_rows(tail.rstrip().rpartition("\n")[2], sep, 1),
-    )
-    if (
-        len(rows) < 2
-        or not last
-        or len({len(cells) for _, cells in rows + last}) > 1
-        or find_header(rows)
-    ):
-        return None
-    notes: list[str] = []
-    names, ending = tidy_names(rows[0][1], notes), last[0][1]
-    if notes or len(names) > MOST_COLUMNS or any(map(_PLAIN.fullmatch, names)):
-        return None
-    if SUMMARY.fullmatch(ending[0]) or is_units_row(rows[1:]) or sum(map(bool, ending)) < 2:
-        return None
-    sample = dict(zip(names, zip(*(cells for _, cells in rows[1:]))))
-    if sep != "," and any(re.search(r"\d,\d", cell) for cells in sample.values() for cell in cells):
-        return None
-    plain = [n for n in names if n not in choices.text and all(map(_PLAIN.fullmatch, sample[n]))]
-    kinds = {n: "category" if len(set(sample[n])) < 50 else object for n in names if n not in plain}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            table = pd.read_csv(
-                file or io.BytesIO(raw),  # given a path, pandas can use several cores
-                compression=None,
-                sep=sep,
-                header=0,
-                names=names,
-                skipinitialspace=b" " in raw,
+def _parse(body: Records, columns: list[int], **options: Any) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        try:
+            return pd.read_csv(
+                _stream(body),
+                sep=body.dialect.sep,
+                quotechar=body.dialect.quote,
+                skipinitialspace=body.dialect.sep != " " and b" " in body.text,
+                header=None,
+                usecols=columns,
+                nrows=len(body),
+                skip_blank_lines=False,
                 keep_default_na=False,
-                dtype=kinds,
-                na_values={name: ["", "NA", "#N/A", "."] for name in plain},
+                **options,
             )
-    except ValueError:
-        return None
-    columns = [table[n].array if kinds.get(n) == "category" else table[n].to_numpy() for n in names]
-    numbers = [table[name].to_numpy() for name in plain]
-    if any(
-        x.dtype.kind not in "if" or max(np.fmax.reduce(x), -np.fmin.reduce(x)) >= 1e15
-        for x in numbers
-    ):
-        return None
-    if numbers and _has_padded_number(raw, sep):
-        return None
-    blank = np.flatnonzero(_is_blank(columns[-1]))
-    if len(blank) and raw.count(sep.encode()) != (len(table) + 1) * (len(names) - 1):
-        return None  # pandas pads a short row without a word, and one may be here
-    for x in columns[:-1]:
-        blank = blank[_is_blank(x[blank])]
-    return None if len(blank) else (Grid(names, columns, notes), sep)
+        except pd.errors.ParserError as error:
+            if "out of memory" in str(error):
+                raise MemoryError from None
+            raise CourseError(f"The rows cannot be split ({error}). Give sep=.") from None
+
+
+def _plain_numbers(cells: list[str], choices: Choices) -> Numbers | None:
+    """How a sample's numbers are written, if they are plain and can be read in only one way."""
+    numbers = [cell.strip() for cell in cells if _PLAIN.fullmatch(cell.strip())]
+    codes = {cell for cell in cells if not _PLAIN.fullmatch(cell.strip())}
+    for code in codes:
+        given = code.strip() in choices.missing and not re.search(r"\d", code)
+        if not given and code.strip().casefold() not in numerals.NO_NUMBER:
+            return None
+    marks = numerals.decimal_marks(number.lstrip("-") for number in numbers)
+    if len(marks) == 1:
+        return Numbers(np.empty(0), min(marks), sorted(codes))
+    if numbers and not codes and all(number.lstrip("-").isdigit() for number in numbers):
+        return Numbers(np.empty(0))
+    return None
+
+
+def _padded_numbers(body: Records) -> tuple[Any, Any]:
+    """The row and the value of each cell that is digits with a leading zero, like 007."""
+    signs = np.frombuffer(body.text, np.uint8)[: body.ends[-1]]
+    is_edge = np.zeros(256, bool)
+    is_edge[list(f"{body.dialect.sep}{body.dialect.quote}\n\t ".encode())] = True
+    found = []
+    for start in range(body.starts[0], len(signs), PIECE):
+        digits = signs[start : start + PIECE + 1] - ord("0")  # any other sign gives 10 or more
+        zeros = np.flatnonzero((digits[:-1] == 0) & (digits[1:] < 10)) + start
+        found.append(zeros[is_edge[signs[zeros - 1]]])
+    at = np.concatenate(found)
+    values = np.zeros(len(at))
+    for _ in range(300):
+        digits = signs[at] - ord("0")
+        going = digits < 10
+        if not going.any():
+            break
+        values[going] = 10 * values[going] + digits[going]
+        at[going] += 1
+    whole = is_edge[signs[at]]
+    return np.searchsorted(body.starts, at[whole].astype(np.int32), "right") - 1, values[whole]
+
+
+def _as_expected(values: Any, expected: Numbers, padded: tuple[Any, Any]) -> bool:
+    """Whether pandas found what the sample promised, and lost no digit of an identifier."""
+    if values.dtype.kind not in ("if" if expected.mark else "i"):
+        return False
+    if np.fmax.reduce(values) >= 1e15 or np.fmin.reduce(values) <= -1e15:
+        return False
+    rows, numbers = padded
+    return not (values[rows] == numbers).any()
+
+
+def read_columns(body: Records, names: list[str], choices: Choices, notes: Notes) -> list[Any]:
+    """Each column as `Numbers` or as text. Any beyond the names are for the caller to judge."""
+    every = list(range(_check_widths(body, len(names), notes)))
+    sample = [body.cells(i) for i in range(min(len(body), SAMPLE_ROWS))]
+    named = dict(enumerate(names))
+    plain = {}
+    for j in every:
+        cells = [row[j] for row in sample]
+        as_text = named.get(j) in choices.text or not set(choices.text) <= set(names)
+        if not as_text and (numbers := _plain_numbers(cells, choices)):
+            plain[j] = numbers
+    marks = [numbers.mark for numbers in plain.values()]
+    mark = choices.decimal or max(".,", key=marks.count)
+    plain = {j: numbers for j, numbers in plain.items() if numbers.mark in ("", mark)}
+    padded = _padded_numbers(body)
+    table = _parse(
+        body,
+        every,
+        decimal=mark,
+        dtype={j: str for j in every if j not in plain},
+        na_values={j: ["", *numbers.codes] for j, numbers in plain.items() if numbers.mark},
+    )
+    columns: list[Any] = [table[j] for j in every]
+    again = []
+    for j, numbers in plain.items():
+        values = table[j].to_numpy()
+        if _as_expected(values, numbers, padded):
+            columns[j] = Numbers(values, numbers.mark, [code.strip() for code in numbers.codes])
+        else:
+            again.append(j)
+    if again:
+        for j, column in _parse(body, again, dtype=str).items():
+            columns[j] = column
+    return columns

@@ -1,205 +1,120 @@
-"""Find the table among a file's rows: past the titles above it, and short of the notes below."""
+"""Stage 3: find the table among a file's rows, by looking at the first and the last of them."""
 
-import re
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
-from ..core.errors import CourseError, count, listing, warn
-from .numerals import MISSING, NO_NUMBER, looks_numeric
+from ..core.errors import CourseError, count
+from . import exports, headings
+from .endings import rows_after_data
+from .notes import Notes
+from .numerals import NO_NUMBER, looks_numeric
+from .rows import Row, Rows
 
-MOST_COLUMNS = 5000
-_NOTE = re.compile(r"(?i)[*#†]|(notes?|sources?|exported|generated)\b|.*: |\S+ \S+ \S+")
-SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
-
-Row = tuple[int, list[Any]]  # a line's number, and its cells
+_SAMPLE = 200  # rows, at each end
 
 
 @dataclass
-class Grid:
-    """A table that has been found but not yet converted."""
-
-    names: list[str]
-    columns: list[Any]
-    notes: list[str]
-    row_names: bool = False  # is the first column R's row names?
+class Layout:
+    names: list[str]  # as written, so some may be empty or alike
+    body: slice  # of the rows
 
 
-def _filled(cells: list[Any]) -> list[str]:
-    return [text for cell in cells if (text := str(cell).strip())]
+def _place_of_names(head: list[Row], spaced: bool) -> int:
+    if any(len(row.filled) > 1 for row in head):
+        return headings.find_names(head, spaced)
+    if not any(looks_numeric(row.filled[0]) for row in head[-3:]):
+        return 0
+    for i, row in enumerate(head):  # one column of numbers, whose name is just above the first
+        if looks_numeric(row.filled[0]) or row.filled[0].casefold() in NO_NUMBER:
+            return max(i - 1, 0)
+    return 0
 
 
-def find_header(rows: list[Row]) -> int:
-    """The first row that is about as full as the table, unless a fuller row of words follows it."""
-    sample = [_filled(cells) for _, cells in rows[:200]]
-    full = max(map(len, sample))
-    wide = [i for i, cells in enumerate(sample) if 2 * len(cells) > full]
-    first = wide[0]
-    if (
-        first
-        and full == 2
-        and len(rows[first - 1][1]) == 2
-        and any(map(looks_numeric, sample[first]))
-    ):
-        return first - 1  # two columns, one of them unnamed
-    for i in (
-        wide[1:8] if not is_units_row(rows[first + 1 :]) or len(sample[first]) < full - 1 else []
-    ):
-        words = not any(looks_numeric(cell) or cell.casefold() in MISSING for cell in sample[i])
-        apart = any(not cells for cells in sample[first:i])
-        below = [cell for cells in sample[i + 1 : i + 3] for cell in cells]
-        if (
-            words
-            and (len(sample[i]) > len(sample[first]) or apart)
-            and any(map(looks_numeric, below))
-        ):
-            return i
-    if full == 1 and any(map(looks_numeric, (cells[0] for cells in sample[-3:] if cells))):
-        numbers = next(
-            i for i in wide if looks_numeric(sample[i][0]) or sample[i][0].casefold() in MISSING
-        )
-        return max([i for i in wide if i < numbers], default=first)
-    return first
-
-
-def _refuse_numbers_as_names(header: Row, body: list[Row]) -> None:
-    line, cells = header
-    numbers = [str(cell).strip().removesuffix(".0") for cell in cells if looks_numeric(str(cell))]
-    years = len(numbers) > 1 and all(re.fullmatch(r"(19|20)\d\d", n) for n in numbers)
-    counting = len(numbers) > 2 and numbers in (
-        [str(i + s) for i in range(len(numbers))] for s in (0, 1)
-    )
-    below = max((sum(looks_numeric(str(cell)) for cell in row) for _, row in body[:20]), default=0)
-    if numbers and 2 * len(numbers) > below and not years and not counting:
-        raise CourseError(
-            f"Line {line} holds numbers ({listing(numbers, 3)}) where the column names should be. If the "
-            f"file has no names, use header=False. If these are the names, use header={line}."
-        )
-
-
-def _without_footer(body: list[Row], width: int, notes: list[str]) -> list[Row]:
-    end = len(body)
-    while end:
-        line, cells = body[end - 1]
-        filled = _filled(cells)
-        earlier = (_filled(cells) for _, cells in reversed(body[max(0, end - 30) : end - 1]))
-        apart = not next((cells for cells in earlier if len(cells) != 1), ["no gap"])
-        if filled and SUMMARY.fullmatch(filled[0]) and end > 1 and width > 1:
-            if any(filled[0] in map(str, cells) for _, cells in body[: end - 1]):
-                break
-            warn(
-                f"Line {line} is headed {filled[0]!r}, so it was left out. To keep it, rename that cell."
-            )
-        elif filled:
-            lone = len(filled) == 1 and (width > 1 or looks_numeric("".join(_filled(body[0][1]))))
-            marked = _NOTE.match(filled[0]) and (lone or (apart and len(filled) < width))
-            if looks_numeric(filled[0]) or not (marked or (lone and apart)):
-                break
-            notes.append(f"Line {line} was taken as a note: {filled[0][:40]!r}.")
-        end -= 1
-    return body[:end]
-
-
-def is_units_row(body: list[Row]) -> bool:
-    """Whether the first row has words, such as 'cm' and 'kg', wherever the rows below have numbers."""
-    columns = [[str(cell).strip() for cell in column] for column in zip(*(c for _, c in body[:6]))]
-    above = [
-        first
-        for first, *rest in columns
-        if len(rest) > 1 and 2 * sum(map(looks_numeric, rest)) > len(rest)
-    ]
-    words = [cell for cell in above if cell.casefold() not in NO_NUMBER | {"?"}]
-    return len(words) > 1 and not any(map(looks_numeric, words))
-
-
-def tidy_names(cells: list[Any], notes: list[str]) -> list[str]:
-    """Names without stray spaces, none empty and no two alike."""
-    given = [
-        " ".join(str(int(c) if isinstance(c, float) and c.is_integer() else c).split())
-        for c in cells
-    ]
-    names: dict[str, None] = {}
-    taken, changed = set(given), []
-    for position, name in enumerate(given, start=1):
-        new, copy = name or f"column_{position}", 1
-        while new in names or (new != name and new in taken):
-            copy += 1
-            new = f"{name or f'column_{position}'}_{copy}"
-        names[new] = None
-        changed += [new] * (new != name)
-    notes += [f"Empty or repeated names became {listing(changed, 6)}."] * bool(changed)
-    return list(names)
-
-
-def _refuse_ragged(body: list[Row], width: int) -> None:
-    ragged = [
-        (line, len(cells)) for line, cells in body if len(cells) < width or _filled(cells[width:])
-    ]
-    if ragged:
-        (line, size), others = ragged[0], [line for line, _ in ragged[1:]]
-        raise CourseError(
-            f"Line {line} has {count(size, 'value')}, and the table has {count(width, 'column')}. "
-            + f"The same goes for line {listing(others, 5)}. " * bool(others)
-            + "Look for a missing value, or a separator inside one. If the separator or the line of "
-            "names was misjudged, give sep= or header=."
-        )
-
-
-def find_table(rows: list[Row], header: int | bool | None, delimited: bool) -> Grid:
-    """`header` is the line of the names, False if there are none, or None to look for them."""
-    start = next((i for i, (_, cells) in enumerate(rows) if _filled(cells)), None)
-    if start is None:
-        raise CourseError("The file is empty. Was it saved?")
-    rows, notes = rows[start:], list[str]()
-    if max(len(cells) for _, cells in rows[:200]) > MOST_COLUMNS:
-        raise CourseError(
-            f"The table has over {MOST_COLUMNS:,} columns, which is the limit. Is it on its side?"
-        )
-    if header is False:
-        body, top = rows, [f"x{j + 1}" for j in range(len(rows[0][1]))]
+def _names(
+    rows: Rows, header: int | None, spaced: bool, missing: Collection[str], notes: Notes
+) -> tuple[list[str], int]:
+    """The names, and the place of the first row of data."""
+    if header is None:
+        at = _place_of_names([rows.row(i) for i in range(min(len(rows), _SAMPLE))], spaced)
     else:
-        at = (
-            find_header(rows)
-            if header is None
-            else next((i for i, r in enumerate(rows) if r[0] == header), -1)
-        )
-        if at < 0:
+        at = int(rows.lines.searchsorted(min(header, 2**30)))
+        if at == len(rows) or rows.lines[at] != header:
             raise CourseError(f"No row of names starts on line {header}. Lines count from 1.")
-        body, top = rows[at + 1 :], list(rows[at][1])
-        if header is None:
-            _refuse_numbers_as_names(rows[at], body)
-        notes += [f"The names are on line {rows[at][0]}; what is above was skipped."] * (at > 0)
-    body = _without_footer(body, len(_filled(top)), notes)
-    body = [row for row in body if any(str(cell).strip() for cell in row[1])]
-    if is_units_row(body):
-        line, cells = body.pop(0)
-        notes.append(f"Line {line} was taken as units, and skipped: {listing(_filled(cells), 4)}.")
-    if not body:
+    top = rows.row(at)
+    below = [rows.row(i) for i in range(at + 1, min(len(rows), at + 25))]
+    if header is None and at and headings.are_two_levels(rows.row(at - 1), top, below):
+        at -= 1
+        below.insert(0, top)
+        top = rows.row(at)
+    if at:
+        notes.add(f"The names are on line {top.line}; what is above was skipped.")
+    if not below:
+        return top.cells, at + 1
+    second = below[0]
+    if extra := exports.qualtrics_rows(below):
+        notes.add(
+            f"Qualtrics' question texts and codes, to line {below[extra - 1].line}, were skipped."
+        )
+        return top.cells, at + 1 + extra
+    if exports.is_eurostat_labels(second):
+        notes.add(f"The names are on lines {top.line} and {second.line}.")
+        return [second.cell(j) or name for j, name in enumerate(top.cells)], at + 2
+    if headings.are_two_levels(top, second, below[1:]):
+        notes.add(f"The names on lines {top.line} and {second.line} were joined.")
+        return headings.joined(top, second), at + 2
+    if header is None:
+        headings.refuse_data_as_names(top, below)
+    if headings.describes_columns(second, below[1:], missing, notes):
+        return top.cells, at + 2
+    return top.cells, at + 1
+
+
+def _no_names(rows: Rows, notes: Notes) -> tuple[list[str], int]:
+    start = 0
+    while start < len(rows) - 1 and rows.row(start).cells[0].partition(" ")[0] == "#":
+        start += 1
+    if start:
+        notes.add(f"The comments above line {rows.lines[start]} were skipped.")
+    return [f"x{j + 1}" for j in range(len(rows.row(start).cells))], start
+
+
+def _fitted(names: list[str], head: list[Row]) -> list[str]:
+    """Allow for a line of names that is one cell longer or shorter than the rows by custom."""
+    widths = {len(row.cells) for row in head}
+    if widths == {len(names) - 1} and names[0] == "#":
+        return names[1:]  # the names are written as a comment
+    if widths == {len(names) + 1} and any(row.cells[-1] for row in head):
+        if len({row.cells[0] for row in head}) == len(head):
+            return ["", *names]  # R writes no name over its row labels
+    while not names[-1] and len(names) > min(widths):
+        names = names[:-1]
+    return names
+
+
+def find_table(
+    rows: Rows, header: int | bool | None, spaced: bool, missing: Collection[str], notes: Notes
+) -> Layout:
+    """`header` is the line of the names, False if there are none, or None to look for them."""
+    if not len(rows):
+        raise CourseError("The file is empty. Was it saved?")
+    if header is False:
+        names, start = _no_names(rows, notes)
+    else:
+        names, start = _names(rows, header, spaced, missing, notes)
+    if start >= len(rows):
         raise CourseError(
             "The file has column names but no rows of data. If it has no names, use header=False."
         )
-    one_more = all(len(cells) == len(top) + 1 for _, cells in body) and any(
-        _filled(c[-1:]) for _, c in body
-    )
-    labelled = delimited and one_more and len({cells[0] for _, cells in body}) == len(body)
-    top = [""] * labelled + top
-    while (
-        delimited and not str(top[-1]).strip() and all(len(cells) < len(top) for _, cells in body)
-    ):
-        top.pop()
-    _refuse_ragged(body, len(top))
-    columns = list(zip(*(cells for _, cells in body)))
-    used = [
-        j
-        for j, name in enumerate(top)
-        if str(name).strip() or any(str(c).strip() for c in columns[j])
-    ]
-    first = columns[used[0]]
-    labelled = labelled or (
-        delimited
-        and not str(top[0]).strip()
-        and used[0] == 0
-        and len(set(first)) == len(first)
-        and len(used) > 1
-    )
-    names = tidy_names([top[j] for j in used[labelled:]], notes)
-    return Grid(["row"] * labelled + names, [columns[j] for j in used], notes, labelled)
+    body = range(start, len(rows))
+    head = [rows.row(i) for i in body[:_SAMPLE]]
+    tail = [rows.row(i) for i in body[-_SAMPLE:]]
+    names = _fitted(names, head[:3])
+    stop = len(rows) - rows_after_data(head, tail, len(names), spaced, notes)
+    if "" not in names[:1]:
+        names = _fitted(names, head[: stop - start])
+    return Layout(names, slice(start, stop))
+
+
+def note_blank_rows(blank: int, notes: Notes) -> None:
+    if blank:
+        notes.add(f"Skipped {count(blank, 'blank row')} inside the table.")

@@ -1,0 +1,142 @@
+"""Where each row of a text starts and how many cells it has, without splitting them all."""
+
+import csv
+import io
+import re
+from array import array
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import CourseError, warn
+from .dialect import Dialect
+from .limits import MOST_BYTES
+from .rows import Row
+
+Places = NDArray[np.int32]
+PIECE = 2**18  # bytes that are searched at a time, to save memory
+_NEWLINE = ord("\n")
+
+
+def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
+    csv.field_size_limit(MOST_BYTES)
+    padded = dialect.sep != " "
+    return csv.reader(
+        lines, delimiter=dialect.sep, quotechar=dialect.quote, skipinitialspace=padded
+    )
+
+
+def _line_starts(text: bytes) -> Places:
+    """Where each line starts, and last of all where the text ends."""
+    signs = np.frombuffer(text, np.uint8)
+    found = [np.zeros(1, np.int32)]
+    for start in range(0, len(signs), PIECE):
+        ends = np.flatnonzero(signs[start : start + PIECE] == _NEWLINE)
+        found.append(ends.astype(np.int32) + (start + 1))
+    return np.concatenate(found)
+
+
+def _count_cells(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+    """Each row's number of cells, and its first line from 0 with one more for the text's end."""
+    quote = dialect.quote.encode()
+    marks = dialect.sep.encode() + quote + b"\n"
+    others = bytes(sign for sign in range(256) if sign not in marks)
+    outline = text.translate(None, others)
+    if quote in outline:
+        outline = outline.replace(2 * quote, b"")
+    if quote not in outline:  # no quotes hide a separator or a line break, so counting will do
+        widths = np.diff(_line_starts(outline))
+        return widths, np.arange(len(widths) + 1, dtype=np.int32)
+    reader = csv_reader(io.TextIOWrapper(io.BytesIO(text), "utf-8"), dialect)
+    counts = array("i")
+    lines = array("i", [0])
+    for cells in reader:
+        counts.append(len(cells))
+        lines.append(reader.line_num)
+    return np.array(counts, np.int32), np.array(lines, np.int32)
+
+
+class Records:
+    """The rows of a text that are not blank."""
+
+    def __init__(self, text: bytes, dialect: Dialect) -> None:
+        self.text = text
+        self.dialect = dialect
+        widths, lines = _count_cells(text, dialect)
+        starts = _line_starts(text)[lines]
+        self.widths = widths
+        self.lines = lines[:-1] + 1
+        self.starts = starts[:-1]
+        self.ends = starts[1:]
+        self._check_quotes(np.flatnonzero(np.diff(lines) > 1))
+        self.keep(~self._blank())
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def keep(self, wanted: Any) -> None:
+        """Forget all but the rows that a mask or slice picks."""
+        self.widths = self.widths[wanted]
+        self.lines = self.lines[wanted]
+        self.starts = self.starts[wanted]
+        self.ends = self.ends[wanted]
+
+    def blank_lines(self) -> int:
+        """How many lines lie between the rows."""
+        gaps = np.flatnonzero(self.starts[1:] != self.ends[:-1])
+        return sum(self.text.count(b"\n", self.ends[i], self.starts[i + 1]) for i in gaps)
+
+    def _written(self, i: int) -> str:
+        return self.text[self.starts[i] : self.ends[i]].decode()
+
+    def cells(self, i: int) -> list[str]:
+        return next(csv_reader([self._written(i)], self.dialect))
+
+    def row(self, i: int) -> Row:
+        apart = i > 0 and self.starts[i] > self.ends[i - 1]
+        return Row(int(self.lines[i]), [cell.strip() for cell in self.cells(i)], bool(apart))
+
+    def _blank(self) -> NDArray[np.bool_]:
+        """Step along all the rows at once, dropping each at its first sign that is not spacing."""
+        signs = np.frombuffer(self.text, np.uint8)
+        is_spacing = np.zeros(256, bool)
+        is_spacing[list(f"{self.dialect.sep}{self.dialect.quote} \t\n".encode())] = True
+        blank = np.zeros(len(self), bool)
+        rows = np.flatnonzero(is_spacing[signs[self.starts]])
+        at = self.starts[rows] + 1
+        while len(rows):
+            ended = at == self.ends[rows]
+            blank[rows[ended]] = True
+            going = ~ended & is_spacing[signs.take(at, mode="clip")]
+            rows = rows[going]
+            at = at[going] + 1
+        return blank
+
+    def _check_quotes(self, several_lines: Any) -> None:
+        """A stray quote swallows the lines below it, so look at each row that has several."""
+        sep = re.escape(self.dialect.sep)
+        quote = self.dialect.quote
+        closed = rf" *{quote}(?:[^{quote}]++|{quote}{quote})*+{quote}"
+        cell = rf"(?>{closed} *(?=[{sep}\n])|(?! *{quote})[^{sep}\n]*)"
+        well_formed = re.compile(rf"{cell}(?:{sep}{cell})*+\n")
+        suspects = list(several_lines)
+        if "".join(self.cells(-1)).endswith("\n"):
+            suspects.append(-1)
+        doubtful = []
+        for i in suspects:
+            written = self._written(i)
+            if not well_formed.fullmatch(written):
+                raise CourseError(
+                    f"A quote ({quote}) on line {self.lines[i]} is never closed. "
+                    "Add or remove one there."
+                )
+            widths = {line.count(self.dialect.sep) + 1 for line in written[:-1].split("\n")}
+            if widths == {self.widths[i]} and self.widths[i] > 1:
+                doubtful.append(self.lines[i])
+        if doubtful:
+            warn(
+                f"Quotes join line {doubtful[0]} and what follows into one row, though each line "
+                "looks like a whole row. If they are separate rows, remove the quotes."
+            )

@@ -1,0 +1,97 @@
+"""Take a text file or a sheet through the stages that make it a table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import CourseError
+from . import exports
+from .choices import Choices
+from .conversion import convert
+from .delimited import read_columns, refuse_ragged
+from .dialect import NO_SEPARATOR, SEPARATORS, find_dialect, without_declaration
+from .formats import NO_TABLE
+from .headings import tidy_names
+from .layout import find_table, note_blank_rows
+from .notes import Notes
+from .records import Records
+from .rows import Numbers
+from .sheets import Sheet
+from .spacing import without_padding
+
+
+def _filled(column: Any) -> Any:
+    if isinstance(column, Numbers):
+        return ~np.isnan(column.values)
+    blanks = [value for value in column.unique() if not str(value).strip()]
+    return ~column.isin(blanks).to_numpy()
+
+
+def _all_differ(column: Any) -> bool:
+    return pd.Series(column.values if isinstance(column, Numbers) else column).is_unique
+
+
+def _named(
+    names: list[str], columns: list[Any], may_have_labels: bool, notes: Notes
+) -> tuple[dict[str, Any], str | None]:
+    """The columns that hold anything by their names, and the name of the row labels if any."""
+    used = [j for j, name in enumerate(names) if name or _filled(columns[j]).any()]
+    unnamed = used[0] == 0 and not names[0] and len(used) > 1
+    labelled = may_have_labels and unnamed and _all_differ(columns[0])
+    if labelled:
+        used = used[1:]
+    tidy = tidy_names([names[j] for j in used], notes)
+    found = dict(zip(tidy, exports.without_flags(tidy, [columns[j] for j in used], notes)))
+    if not labelled:
+        return found, None
+    notes.add("The first column has no name, and became the row labels.")
+    labels = "the row labels"
+    while labels in found:
+        labels += "'"
+    return {labels: columns[0]} | found, labels
+
+
+def from_text(
+    text: bytes, sep: str | None, header: int | bool | None, choices: Choices, notes: Notes
+) -> tuple[pd.DataFrame, str]:
+    """The table in decoded text, and the sign that separates its cells."""
+    if b"\0" in text:
+        raise CourseError(f"This is a binary file, and {NO_TABLE}")
+    text, declared = without_declaration(text)
+    sep = sep or declared
+    if sep and not sep.isascii():  # pandas splits only at a single byte
+        text = text.replace(sep.encode(), NO_SEPARATOR.encode())
+    dialect = find_dialect(text, NO_SEPARATOR if sep and not sep.isascii() else sep, header or 1)
+    sep = sep or dialect.sep
+    if dialect.quote != '"':
+        notes.add("Single quotes around cells were taken off.")
+    if sep == NO_SEPARATOR and any(sign.encode() in text for sign in SEPARATORS if sign != " "):
+        notes.add("No sign splits the lines alike. If there are several columns, give sep=.")
+    if sep == " ":
+        text, dialect = without_padding(text, dialect)
+    rows = Records(text, dialect)
+    layout = find_table(rows, header, dialect.sep == " ", choices.missing, notes)
+    rows.keep(layout.body)
+    note_blank_rows(rows.blank_lines(), notes)
+    columns = read_columns(rows, layout.names, choices, notes)
+    for column in columns[len(layout.names) :]:
+        if len(spare := np.flatnonzero(_filled(column))):
+            lines = rows.lines[spare].tolist()
+            refuse_ragged(lines[0], len(columns), len(layout.names), lines[1:])
+    named, labels = _named(layout.names, columns, True, notes)
+    usual_mark = "" if sep == ";" else "."  # semicolons go with decimal commas
+    values = convert(named, rows.lines, choices, usual_mark, notes)
+    index = pd.Index(values.pop(labels)) if labels else None
+    return pd.DataFrame(values, index, copy=False), sep.replace(NO_SEPARATOR, "")
+
+
+def from_sheet(
+    sheet: Sheet, header: int | bool | None, choices: Choices, notes: Notes
+) -> pd.DataFrame:
+    layout = find_table(sheet, header, False, choices.missing, notes)
+    lines = sheet.lines[layout.body]
+    note_blank_rows(int(lines[-1] - lines[0] + 1 - len(lines)), notes)
+    columns = sheet.columns(layout.body, as_numbers=not choices.text)
+    named, _ = _named(layout.names, columns, False, notes)
+    return pd.DataFrame(convert(named, lines, choices, ".", notes), copy=False)
