@@ -97,18 +97,17 @@ class Amounts:
         values[self.zeros] = 0
         grouping = "," if mark == "." else r"\."
         telling = self._like(rf".*\d({grouping}|[ '])\d.*|.*\(.*")
-        assumed = len(self.marks) == 2 and not choices.decimal and (mark == "," or not shown)
-        if assumed and not telling.any():
-            telling = self._like(".*[.,].*")
+        assumed = len(self.marks) == 2 and self._like(".*[.,].*").any()
+        doubtful = ""
         if telling.any():
             row, text = self.cells.first_of(telling)
             what = f"{text!r} was read as {values[self.cells.codes[row]]:.15g}"
-            if assumed and not shown and "." in text:
-                what += '; if the point marks thousands, give decimal=","'
             notes.within(name, what, re.sub(r"\d", "", what))
+        elif assumed:
+            _, doubtful = self.cells.first_of(self._like(".*[.,].*"))
         if self.zeros.any():
             notes.within(name, f"{self.cells.first_of(self.zeros)[1]!r} was read as 0")
         for unit in self.units:
             notes.within(name, f"the {unit} sign was taken off; the numbers are as written")
         codes = [*self.cells.texts[~self.present], *self.cells.given_codes]
-        return Numbers(values[self.cells.codes], mark, codes)
+        return Numbers(values[self.cells.codes], mark, codes, doubtful)

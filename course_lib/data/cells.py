@@ -30,12 +30,15 @@ class Cells:
         spellings = choices.missing_texts()
         given = self.texts.isin(list(spellings)).to_numpy()
         self.given_codes = [spellings[text] for text in self.texts[given]]
-        self.texts = self.texts.mask(given, "")
-        self.stored[given] = np.nan
+        if given.any():
+            self.texts = self.texts.mask(given, "")
+            self.stored[given] = np.nan
 
     def among(self, words: frozenset[str]) -> Mask:
         """Which values are one of these short words, in capitals or not."""
-        return self.texts.str.lower().isin(list(words)).to_numpy()
+        found = (self.texts.str.len() <= max(map(len, words))).to_numpy(copy=True)
+        found[found] = self.texts[found].str.lower().isin(list(words))
+        return found
 
     def any_seems(self, test: Callable[[str], bool], present: Mask) -> bool:
         """A quick look at values from all over the column, to save examining plain words."""

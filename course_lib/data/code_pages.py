@@ -11,14 +11,14 @@ from .limits import library
 # The accented letters of each language, and where in a word some of them may stand.
 _WESTERN = [
     "[äöüßé]",  # German
-    "[àâçéêëîïôùûüœ]|è(?=[^aeiouy])",  # French
+    "[àâéêëïôùûüœ]|è(?=[^aeiouy])|ç(?=[aouà])|î(?=[clmnt])",  # French
     "[áéíñóúü]",  # Spanish
     "[áàâãçéêíóôú]|õ(?=e)",  # Portuguese
     "[àèéìòù]$",  # Italian
     "[àçéíïóúü]|[èò](?=[^aeiouy])",  # Catalan
     "[åæøéü]",  # Danish and Norwegian
     "[åäöé]",  # Swedish and Finnish
-    "[äöüõšž]",  # Estonian
+    "[äöüšž]|(?<!y)õ(?=.)",  # Estonian
     "[áéíóúýæö]|^þ|(?<=.)ð",  # Icelandic
 ]
 _CENTRAL = [
@@ -39,7 +39,8 @@ _LATIN = {
     "iso8859_2": _CENTRAL,
     "cp852": _CENTRAL,
 }
-_SIGNS = "€£§°µºª²³±×–—‘’“”„«»\xa0"
+_PUNCTUATION = "–—‘’“”„«»…®™\xa0"
+_SIGNS = _PUNCTUATION + "€£¥§°µºª²³±×©½¼·•‰"
 # The range of two-byte codes that holds the everyday characters of each East Asian encoding.
 _EAST_ASIAN = {
     "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
@@ -53,11 +54,13 @@ _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp866", "cp874", "
 def _oddness(text: str, languages: list[str]) -> float:
     """How unlike writing in one of these languages a text is."""
     total = 0.0
-    for sign in set(re.findall(r"[^\x00-\x7f]", text)):
+    for sign in sorted(set(re.findall(r"[^\x00-\x7f]", text))):
         if sign in _SIGNS or not sign.isalpha():
             total += text.count(sign) * (0.1 if sign in _SIGNS else 1.5)
             if sign not in "’–\xa0":
                 total += len(re.findall(rf"[^\W\d]{sign}[^\W\d]", text))
+            if sign not in _PUNCTUATION:  # m³ is a unit, but Micha³ is a Polish name
+                total += len(re.findall(rf"[a-z]{{3}}{sign}", text))
             text = text.replace(sign, " ")
     words = [word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()]
     fitting = dict.fromkeys(languages, 0)
@@ -92,11 +95,12 @@ def guess(sample: bytes) -> str:
         if page != "cp1252":  # by far the commonest, so another must do clearly better
             scores[page] += 0.5 if page in ("mac_roman", "cp850", "cp1250") else 0.7
     latin = min(scores, key=lambda page: scores[page])
-    if scores[latin] <= 0.7 + 0.35 * sum(byte > 127 for byte in sample):
-        return latin
+    oddness = (scores[latin] - 0.7) / sum(byte > 127 for byte in sample)
     asian = max(_EAST_ASIAN, key=lambda page: _everyday_share(sample, page))
-    if _everyday_share(sample, asian) > 0.8:
+    if oddness > 0.2 and _everyday_share(sample, asian) > 0.8:
         return asian
+    if oddness <= 0.35:
+        return latin
     detector = library("charset_normalizer", "charset-normalizer", "this encoding")
     found = detector.from_bytes(sample, cp_isolation=[latin, *_OTHERS, *_EAST_ASIAN]).best()
     return found.encoding if found else latin

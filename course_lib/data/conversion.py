@@ -12,7 +12,7 @@ from .cells import Cells, Mask
 from .choices import Choices
 from .dates import are_seasons, looks_like_date, read_dates
 from .notes import Notes
-from .rows import Numbers
+from .rows import Grid, Numbers
 
 
 def check_names(choices: Choices, names: list[str]) -> None:
@@ -39,6 +39,18 @@ def _are_whole(values: Any) -> bool:
     return bool((np.abs(values) < 2**53).all() and (values == values.round()).all())
 
 
+def _note_doubt(name: str, numbers: Numbers, shown: set[str], notes: Notes) -> None:
+    """Say how a number like 1.234 was read, unless other columns show that it is the usual way."""
+    numeral = numerals.split(numerals.standard(numbers.doubtful))
+    assert numeral is not None
+    value = numerals.value(numerals.standard(numbers.doubtful), numeral, numbers.mark)
+    what = f"{numbers.doubtful!r} was read as {value:.15g}"
+    if numbers.mark == ",":
+        notes.within(name, what, "decimal comma")
+    elif not shown:
+        notes.within(name, f'{what}; if the point marks thousands, give decimal=","', "point")
+
+
 def _amounts(cells: Cells, lines: Any, notes: Notes) -> Amounts | None:
     present = ~cells.among(numerals.NO_NUMBER)
     if not cells.any_seems(numerals.looks_numeric, present):
@@ -52,6 +64,8 @@ def _spread(cells: Cells, values: pd.Series, present: Mask, notes: Notes) -> Any
     notes.made_missing(cells.name, [*cells.texts[~present], *cells.given_codes])
     if not present.any():
         return np.full(len(cells.codes), np.nan)
+    if len(values) == len(cells.codes):
+        return values.array  # every row has a value of its own
     places = np.where(present, np.cumsum(present) - 1, -1)
     return values.array.take(places[cells.codes], allow_fill=not present.all())
 
@@ -98,20 +112,20 @@ def as_written(cells: Cells, notes: Notes) -> Any:
     return _spread(cells, cells.texts[present], present, notes)
 
 
-def convert(
-    columns: dict[str, Any], lines: Any, choices: Choices, usual_mark: str, notes: Notes
-) -> dict[str, Any]:
-    """The finished columns. `usual_mark` is what to assume of 1.234 if nothing says otherwise."""
-    check_names(choices, list(columns))
+def convert(grid: Grid, choices: Choices, notes: Notes) -> pd.DataFrame:
+    """The finished table. Numbers are read last, when every column has shown its decimal mark."""
+    check_names(choices, list(grid.columns))
+    usual_mark = "" if grid.sep == ";" else "."  # semicolons go with decimal commas
     found: dict[str, Any] = {}
-    shown = set()
-    for name, column in columns.items():
+    shown: set[str] = set()
+    for name, column in grid.columns.items():
         if isinstance(column, Numbers):
             found[name] = column
-            shown.update(column.mark)
+            if not column.doubtful:
+                shown.update(column.mark)
             continue
         found[name] = Cells(name, column, choices)
-        if name not in choices.text and (amounts := _amounts(found[name], lines, notes)):
+        if name not in choices.text and (amounts := _amounts(found[name], grid.lines, notes)):
             found[name] = amounts
             if len(amounts.marks) == 1:
                 shown.update(amounts.marks)
@@ -121,10 +135,13 @@ def convert(
         if isinstance(column, Amounts):
             column = column.read(choices, shown, usual_mark, notes)
         if isinstance(column, Numbers):
+            if column.doubtful and not choices.decimal:
+                _note_doubt(name, column, shown, notes)
             found[name] = finished_numbers(name, column, choices, notes)
         elif name in choices.text:
             found[name] = as_written(column, notes)
         else:
-            dates = _dates(column, choices, lines, notes)
+            dates = _dates(column, choices, grid.lines, notes)
             found[name] = _words(column, notes) if dates is None else dates
-    return found
+    index = pd.Index(found.pop(grid.labels)) if grid.labels else None
+    return pd.DataFrame(found, index, copy=False)

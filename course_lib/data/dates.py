@@ -14,7 +14,7 @@ _MONTH = (
     r"|oct(ober)?|nov(ember)?|dec(ember)?)"
 )
 _DATE = re.compile(
-    r"(?i)(\d\d?|\d{4})([-/.]) ?\d\d?\2 ?(\d{4}|\d\d?)(?![\d.]\d)|[12]\d{3}-\d\d$"
+    r"(?i)(\d\d?|\d{4})([-/.]) ?\d\d?\2 ?(\d{4}|\d\d?)(?![\d.]\d)|[12]\d{3}-(0\d|1[0-2])$"
     rf"|(\d\d?(st|nd|rd|th)?\.?[ -]?)?{_MONTH}\.?,?[ -]?\d"
 )
 _OFFSET = r":\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?)$"
@@ -74,9 +74,16 @@ def _read_spelled(
 ) -> tuple[pd.Series, list[str]]:
     spaced = texts.str.replace(r"(\d)(?:st|nd|rd|th)\b", r"\1", regex=True)
     if spaced.str.contains("[a-zA-Z]").any():
+        spaced = spaced.str.replace(r"([apAP])\.([mM])\.", r"\1\2", regex=True)
         spaced = spaced.str.replace(r"(\d)([a-zA-Z]{2})", r"\1 \2", regex=True)
         spaced = spaced.str.replace(r"([a-zA-Z]{3})(\d)", r"\1 \2", regex=True)
     spaced = spaced.str.replace("[-/., \xa0\u202f]+", " ", regex=True).str.replace("Sept ", "Sep ")
+    sample = spaced.iloc[:: len(spaced) // 500 + 1]
+    possible = [first for first in (True, False) if _read_as(sample, first)[0].notna().all()]
+    if dayfirst in possible or (dayfirst is None and len(possible) == 1):
+        dates, remarks = _read_as(spaced, possible[0] if dayfirst is None else dayfirst)
+        if dates.notna().all():
+            return dates, remarks
     readings = {first: _read_as(spaced, first) for first in (True, False)}
     failures = {first: dates.isna() for first, (dates, _) in readings.items()}
     if dayfirst is not None:

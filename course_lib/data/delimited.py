@@ -7,6 +7,7 @@ is read again as text. So the sample decides only the speed, and never the resul
 import io
 import re
 import warnings
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -101,19 +102,29 @@ def _parse(body: Records, columns: list[int], **options: Any) -> pd.DataFrame:
             raise CourseError(f"The rows cannot be split ({error}). Give sep=.") from None
 
 
-def _plain_numbers(cells: list[str], choices: Choices) -> Numbers | None:
-    """How a sample's numbers are written, if they are plain and can be read in only one way."""
+@dataclass
+class Promise:
+    """What a column's first cells suggest: plain numbers, with these codes for a missing one."""
+
+    mark: str  # the decimal mark, or "" for whole numbers
+    codes: list[str]
+    doubtful: str = ""  # an example, if all are like 1.234, which could also be in thousands
+
+
+def _promise(cells: list[str], choices: Choices) -> Promise | None:
     numbers = [cell.strip() for cell in cells if _PLAIN.fullmatch(cell.strip())]
-    codes = {cell for cell in cells if not _PLAIN.fullmatch(cell.strip())}
+    codes = sorted({cell for cell in cells if not _PLAIN.fullmatch(cell.strip())})
     for code in codes:
         given = code.strip() in choices.missing and not re.search(r"\d", code)
         if not given and code.strip().casefold() not in numerals.NO_NUMBER:
             return None
     marks = numerals.decimal_marks(number.lstrip("-") for number in numbers)
-    if len(marks) == 1:
-        return Numbers(np.empty(0), min(marks), sorted(codes))
-    if numbers and not codes and all(number.lstrip("-").isdigit() for number in numbers):
-        return Numbers(np.empty(0))
+    written = {mark for mark in ".," if mark in "".join(numbers)}
+    if len(written) == 1 and written <= marks:
+        example = next(number for number in numbers if min(written) in number)
+        return Promise(min(written), codes, example if len(marks) == 2 else "")
+    if not written and not codes and len(marks) == 2:
+        return Promise("", [])
     return None
 
 
@@ -140,9 +151,9 @@ def _padded_numbers(body: Records) -> tuple[Any, Any]:
     return np.searchsorted(body.starts, at[whole].astype(np.int32), "right") - 1, values[whole]
 
 
-def _as_expected(values: Any, expected: Numbers, padded: tuple[Any, Any]) -> bool:
+def _is_kept(promise: Promise, values: Any, padded: tuple[Any, Any]) -> bool:
     """Whether pandas found what the sample promised, and lost no digit of an identifier."""
-    if values.dtype.kind not in ("if" if expected.mark else "i"):
+    if values.dtype.kind not in ("if" if promise.mark else "i"):
         return False
     if np.fmax.reduce(values) >= 1e15 or np.fmin.reduce(values) <= -1e15:
         return False
@@ -150,37 +161,48 @@ def _as_expected(values: Any, expected: Numbers, padded: tuple[Any, Any]) -> boo
     return not (values[rows] == numbers).any()
 
 
+def _promises(body: Records, names: list[str], choices: Choices) -> tuple[dict[int, Promise], str]:
+    """The columns to leave to pandas, and the one decimal mark that it is to read them with."""
+    sample = [body.cells(i) for i in range(min(len(body), SAMPLE_ROWS))]
+    promises = {}
+    for j, name in enumerate(names):
+        as_text = name in choices.text or not set(choices.text) <= set(names)
+        if not as_text and (promise := _promise([cells[j] for cells in sample], choices)):
+            promises[j] = promise
+    proven = [promise.mark for promise in promises.values() if not promise.doubtful]
+    mark = choices.decimal or max(".,", key=proven.count)
+    settled = choices.decimal or mark in proven or body.dialect.sep != ";"
+    usable = {}
+    for j, promise in promises.items():
+        if promise.mark in ("", mark) and (settled or not promise.doubtful):
+            usable[j] = promise
+    return usable, mark
+
+
+def _has_rival(columns: list[pd.Series], mark: str) -> bool:
+    """Whether any of this text could show that the other sign is the decimal mark."""
+    other = "," if mark == "." else "."
+    pattern = rf"\d[{other}]|[{other}]\d|[{mark}]\d+[{mark}]"
+    return any(column.str.contains(pattern).any() for column in columns)
+
+
 def read_columns(body: Records, names: list[str], choices: Choices, notes: Notes) -> list[Any]:
     """Each column as `Numbers` or as text. Any beyond the names are for the caller to judge."""
     every = list(range(_check_widths(body, len(names), notes)))
-    sample = [body.cells(i) for i in range(min(len(body), SAMPLE_ROWS))]
-    named = dict(enumerate(names))
-    plain = {}
-    for j in every:
-        cells = [row[j] for row in sample]
-        as_text = named.get(j) in choices.text or not set(choices.text) <= set(names)
-        if not as_text and (numbers := _plain_numbers(cells, choices)):
-            plain[j] = numbers
-    marks = [numbers.mark for numbers in plain.values()]
-    mark = choices.decimal or max(".,", key=marks.count)
-    plain = {j: numbers for j, numbers in plain.items() if numbers.mark in ("", mark)}
+    promises, mark = _promises(body, names, choices)
     padded = _padded_numbers(body)
-    table = _parse(
-        body,
-        every,
-        decimal=mark,
-        dtype={j: str for j in every if j not in plain},
-        na_values={j: ["", *numbers.codes] for j, numbers in plain.items() if numbers.mark},
-    )
+    texts = [j for j in every if j not in promises]
+    codes = {j: ["", *promise.codes] for j, promise in promises.items() if promise.mark}
+    table = _parse(body, every, decimal=mark, dtype=dict.fromkeys(texts, str), na_values=codes)
+    again = {j for j in promises if not _is_kept(promises[j], table[j].to_numpy(), padded)}
+    doubtful = {j for j in promises if promises[j].doubtful}
+    if doubtful and (again or _has_rival([table[j] for j in texts], mark)):
+        again |= doubtful
     columns: list[Any] = [table[j] for j in every]
-    again = []
-    for j, numbers in plain.items():
-        values = table[j].to_numpy()
-        if _as_expected(values, numbers, padded):
-            columns[j] = Numbers(values, numbers.mark, [code.strip() for code in numbers.codes])
-        else:
-            again.append(j)
+    for j, promise in promises.items():
+        found = [code.strip() for code in promise.codes]
+        columns[j] = Numbers(table[j].to_numpy(), promise.mark, found, promise.doubtful)
     if again:
-        for j, column in _parse(body, again, dtype=str).items():
+        for j, column in _parse(body, sorted(again), dtype=str).items():
             columns[j] = column
     return columns

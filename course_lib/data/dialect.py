@@ -57,10 +57,15 @@ def _tabs_are_spacing(lines: list[str], by_tabs: set[int], by_spaces: set[int]) 
     """Whether tabs and spaces are used alike, as in the tables of many textbooks."""
     if not by_spaces >= by_tabs:
         return False
-    for cell in lines[max(by_tabs)].split("\t"):
+    last = lines[max(by_tabs)]
+    for cell in last.split("\t"):
         if sum(map(looks_numeric, cell.split())) > 1 and not looks_numeric(cell):
             return True
     first = min(by_tabs)
+    if lines[first].count("\t") < last.count("\t") and _width(lines[first], " ") == _width(
+        last, " "
+    ):
+        return True
     has_names = not any(map(looks_numeric, lines[first].split()))
     regular = has_names and by_tabs == {i for i in by_spaces if i >= first}
     return by_spaces > by_tabs and not regular
@@ -68,13 +73,15 @@ def _tabs_are_spacing(lines: list[str], by_tabs: set[int], by_spaces: set[int]) 
 
 def _separator(lines: list[str]) -> tuple[str, int]:
     """The sign that splits most lines alike, and how many it does. Ties go to the rarer sign."""
-    if len(lines) > 1 and "," not in lines[0]:
-        if all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:]):
-            return NO_SEPARATOR, 0  # one column, with decimal commas
+    amounts = all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])
+    if len(lines) > 1 and "," not in lines[0] and amounts:
+        return NO_SEPARATOR, 0  # one column, with decimal commas
     fits = {sep: _fitting(lines, sep) for sep in SEPARATORS}
     best = max(fits, key=lambda sep: len(fits[sep]) * _WEIGHTS.get(sep, 1))
     if len(fits[best]) <= len(lines) * (0.5 if best == " " else 0.3):
         return NO_SEPARATOR, 0
+    if best == " " and _width(lines[0], " ") == 1 and not re.search(r"\d|\bq\b", " ".join(lines)):
+        return NO_SEPARATOR, 0  # one column, of several words each
     if best in ";|" and fits[","] > fits[best]:
         best = ","  # commas split the names too, so the other sign is inside the cells
     elif best == "\t" and _tabs_are_spacing(lines, fits["\t"], fits[" "]):

@@ -25,7 +25,8 @@ def _is_note(row: Row, apart: bool, width: int, numbers: list[int], spaced: bool
         return False
     alone = len(row.filled) == 1 and (width > 1 or bool(numbers))
     if apart:
-        return marked or alone or misfit
+        prose = spaced and len(numbers) > 1 and NO_NUMBER.isdisjoint(text.casefold().split())
+        return marked or alone or misfit or prose
     if marked:
         return alone or (spaced and bool(numbers))
     is_sentence = len((text if spaced else first).split()) > 2

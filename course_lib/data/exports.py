@@ -12,8 +12,10 @@ NO_PART = ("Response", "Open-Ended Response")  # SurveyMonkey's, under a questio
 _FLAGGED = r"^(:|-?[\d.]+) +[a-zA-Z@|]{1,5} *$"  # Eurostat's 2.5 p, for "provisional"
 
 
-def is_survey_monkey(second: Row) -> bool:
-    return not second.cells[0] and any(cell in NO_PART for cell in second.cells)
+def is_survey_monkey(first: Row, second: Row) -> bool:
+    if second.cells[0]:
+        return False
+    return first.cells[0] == "Respondent ID" or any(cell in NO_PART for cell in second.cells)
 
 
 def qualtrics_rows(below: list[Row]) -> int:

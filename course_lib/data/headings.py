@@ -8,17 +8,19 @@ from ..core.errors import CourseError, listing, warn
 from . import exports
 from .dates import looks_like_date
 from .notes import Notes
-from .numerals import NO_NUMBER, looks_numeric
+from .numerals import ACCOUNTING_ZERO, NO_NUMBER, looks_numeric
 from .rows import Row, number_columns
 
 _BELOW = 20  # rows that show what a column holds
 _YEAR = re.compile(r"(19|20)\d\d")
 _INSTEAD_OF_A_NUMBER = re.compile(
     r"(?i)[<>≤≥~≈]?=? ?-?\.?\d.*|<.*|\?+|n\.?d\.?|bdl|trace|absent|missing|unknown|refused"
+    rf"|{ACCOUNTING_ZERO}"
 )
 _MEASURE = (
     r"[kcmdnµμu]?(m|g|l|s|mol|pa|w|wh|j|v|hz)[²³23]?|ha|h|hr|min|sec|d|yr|in|ft|lb|oz|t|pp[mb]|pct"
     r"|(year|month|week|day|hour|minute|second|point|unit|dollar|euro)s?|percent|usd|eur|gbp|mph"
+    r"|(kilo|centi|milli)?(gram|metre|meter|litre|liter)s?|inches|feet|pounds|degrees|deg ?[cf]"
 )
 _UNIT = re.compile(rf"(?i)[(\[].*[)\]]|[^<>]*[%°$€£¥].*|\w+ ?/ ?[^\W\d]\w*|{_MEASURE}")
 
@@ -63,9 +65,9 @@ def _first_wide_row(head: list[Row], width: int) -> int:
                 continue
         if 2 * len(row.filled) > full:
             return i
-        if full == 2 and len(following.filled) == 2 and any(map(looks_numeric, following.cells)):
-            if len(row.cells) == 2 or (width == 2 and " " not in row.cells[0]):
-                return i  # two columns, one of them unnamed
+        pair = full == len(following.filled) == 2 and any(map(looks_numeric, following.cells))
+        if pair and (len(row.cells) == 2 or (width == 2 and " " not in row.cells[0])):
+            return i  # two columns, one of them unnamed
     return len(head) - 1
 
 
@@ -95,7 +97,8 @@ def _is_title(head: list[Row], first: int, later: int, spaced: bool) -> bool:
 
 def find_names(head: list[Row], spaced: bool) -> int:
     """The place of the row of names among the first rows. `spaced` means that titles are split too."""
-    width = Counter(len(row.cells) for row in reversed(head)).most_common(1)[0][0]
+    rows = [row for row in head if not row.cells[0].startswith("#")] or head
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
     first = _first_wide_row(head, width)
     for later in range(first + 1, min(len(head), first + 60)):
         near = later < first + 8 or spaced or len(head[first].cells) != width
@@ -130,14 +133,16 @@ def are_two_levels(upper: Row, lower: Row, below: list[Row]) -> bool:
     """Whether two rows make the names between them, as a question does with its parts."""
     if lower.apart or len(upper.cells) != len(lower.cells) or len(upper.filled) < 2:
         return False
-    if exports.is_survey_monkey(lower):
+    if exports.is_survey_monkey(upper, lower):
         return True
     start = upper.cells.index(upper.filled[0])
     spanned = any(part and not name for name, part in zip(upper.cells[start:], lower.cells[start:]))
     alone = any(name and part in ("", name) for name, part in zip(upper.cells, lower.cells))
     repeats = len(set(lower.filled)) < len(lower.filled)
     words = _words_over_numbers(lower, below[:_BELOW])
-    return spanned and (alone or repeats) and bool(words) and not _are_units(words)
+    unnamed_case = not lower.cells[0] and all(row.cells[0] for row in below)
+    like_names = bool(words) or (unnamed_case and not any(map(_is_value, lower.filled)))
+    return spanned and (alone or repeats) and like_names and not _are_units(words)
 
 
 def joined(upper: Row, lower: Row) -> list[str]:
@@ -155,18 +160,20 @@ def joined(upper: Row, lower: Row) -> list[str]:
 def describes_columns(row: Row, below: list[Row], missing: Collection[str], notes: Notes) -> bool:
     """Whether the row under the names holds units or descriptions, which is then said."""
     words = _words_over_numbers(row, below[:_BELOW], missing)
+    labels = [cell for cell in row.filled if cell not in words and cell.casefold() not in NO_NUMBER]
     examples = listing(row.filled, 4)
-    if words and _are_units(words):
+    if _are_units(words) and (len(words) > 1 or all(map(_UNIT.fullmatch, labels))):
         notes.add(f"Line {row.line} was taken as units, and skipped: {examples}.")
         return True
-    if len(set(words)) > 1 and len(below) > 1:
-        warn(
-            f"Line {row.line} has words above every column of numbers ({examples}), so it was left "
-            f"out. If it holds the names, give header={row.line}. If it is data, give "
-            f"missing={words[:3]}."
-        )
-        return True
-    return False
+    if len(set(words)) < 2 or len(below) < 2:
+        return False
+    found = f"Line {row.line} has words above every column of numbers ({examples})"
+    advice = f"If it holds the names, give header={row.line}."
+    if labels and not any(" " in word for word in words):  # it has a label, as a case would
+        notes.add(f"{found}, and was kept. {advice}")
+        return False
+    warn(f"{found}, so it was left out. {advice} If it is data, give missing={words[:3]}.")
+    return True
 
 
 def tidy_names(cells: list[str], notes: Notes) -> list[str]:

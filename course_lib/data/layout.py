@@ -83,9 +83,9 @@ def _fitted(names: list[str], head: list[Row]) -> list[str]:
     widths = {len(row.cells) for row in head}
     if widths == {len(names) - 1} and names[0] == "#":
         return names[1:]  # the names are written as a comment
-    if widths == {len(names) + 1} and any(row.cells[-1] for row in head):
-        if len({row.cells[0] for row in head}) == len(head):
-            return ["", *names]  # R writes no name over its row labels
+    all_differ = len({row.cells[0] for row in head}) == len(head)
+    if widths == {len(names) + 1} and all_differ and any(row.cells[-1] for row in head):
+        return ["", *names]  # R writes no name over its row labels
     while not names[-1] and len(names) > min(widths):
         names = names[:-1]
     return names

@@ -82,6 +82,8 @@ def _from_readstat(raw: bytes, kind: str, encoding: str | None, notes: Notes) ->
             column = column.astype(float)
         if kind == "Stata" and stored_as != "string":
             column = _stata_dates(column, display)
+        if display.startswith("%tC"):
+            notes.within(name, "Stata's leap seconds put the times up to 27 seconds late")
         if stored_as == "float" and column.dtype.kind == "f":
             column = column.astype(np.float32)
         if kind.startswith("SAS") and column.dtype.kind == "f" and _SAS_DATE.search(display):
@@ -109,6 +111,7 @@ def _from_r(raw: bytes, sheet: str | int | None, encoding: str | None, notes: No
     rdata = library("rdata", "rdata", "an R file")
     classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
     classes.update(Date=_r_times("D"), POSIXct=_r_times("s"))
+    del classes["ts"]  # as a Series, it would be matched to the rows by its times
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of R classes, such as a tibble's, that change nothing
         parsed = rdata.parser.parse_data(raw)
@@ -150,6 +153,7 @@ def open_stored(
     except (CourseError, MemoryError):
         raise
     except Exception as error:  # these readers fail in many ways on a damaged file
+        reason = str(error)[:200] or type(error).__name__
         raise CourseError(
-            f"This is not a readable {kind} file ({str(error)[:200]}). Export it as CSV."
+            f"This is not a readable {kind} file ({reason}). Export the table as CSV."
         ) from None

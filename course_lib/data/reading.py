@@ -14,6 +14,7 @@ import pandas as pd
 from ..core import arguments
 from ..core.errors import CourseError, count, unknown
 from .choices import Choices
+from .conversion import convert
 from .decoding import as_utf8
 from .dialect import SEPARATORS, Dialect
 from .formats import format_of, unpack
@@ -50,13 +51,14 @@ def read_bytes(
                 notes.add(
                     f"The encoding was guessed as {guessed}. If accents look wrong, give encoding=."
                 )
-            data, sep = from_text(raw, sep, header, choices, notes)
-            if sep:
-                how = f", separated by {SEPARATORS.get(sep, repr(sep))}"
+            grid = from_text(raw, sep, header, choices, notes)
+            del raw  # a large file's memory is needed for its columns
+            data = convert(grid, choices, notes)
+            if grid.sep:
+                how = f", separated by {SEPARATORS.get(grid.sep, repr(grid.sep))}"
         elif kind == "spreadsheet":
-            cells = open_sheet(raw, sheet, notes)
-            cells.fill_merged(notes)
-            data = from_sheet(cells, header, choices, notes)
+            grid = from_sheet(open_sheet(raw, sheet, notes), header, choices, notes)
+            data = convert(grid, choices, notes)
         else:
             data = from_stored(open_stored(raw, kind, sheet, encoding, notes), choices, notes)
     except MemoryError:

@@ -17,7 +17,6 @@ from .rows import Row
 
 Places = NDArray[np.int32]
 PIECE = 2**18  # bytes that are searched at a time, to save memory
-_NEWLINE = ord("\n")
 
 
 def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
@@ -28,14 +27,36 @@ def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
     )
 
 
-def _line_starts(text: bytes) -> Places:
-    """Where each line starts, and last of all where the text ends."""
+def _places(text: bytes, sign: str) -> Places:
     signs = np.frombuffer(text, np.uint8)
-    found = [np.zeros(1, np.int32)]
+    found = []
     for start in range(0, len(signs), PIECE):
-        ends = np.flatnonzero(signs[start : start + PIECE] == _NEWLINE)
-        found.append(ends.astype(np.int32) + (start + 1))
+        places = np.flatnonzero(signs[start : start + PIECE] == ord(sign))
+        found.append(places.astype(np.int32) + start)
     return np.concatenate(found)
+
+
+def _starts(ends: Any) -> Places:
+    """From where each thing ends, where each starts, with one more for the end of the last."""
+    return np.concatenate([[0], ends + 1], dtype=np.int32)
+
+
+def _quotes_pair_up(text: bytes, dialect: Dialect) -> bool:
+    """Whether every other quote opens a cell, so that none is an ordinary sign, as in 5" pipe."""
+    quotes = _places(text, dialect.quote)
+    before = np.frombuffer(text, np.uint8)[quotes[::2] - 1]
+    edges = f"{dialect.sep}{dialect.quote}\n".encode()
+    return len(quotes) % 2 == 0 and not before.tobytes().translate(None, edges)
+
+
+def _count_slowly(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+    reader = csv_reader(io.TextIOWrapper(io.BytesIO(text), "utf-8"), dialect)
+    widths = array("i")
+    lines = array("i", [0])
+    for cells in reader:
+        widths.append(len(cells))
+        lines.append(reader.line_num)
+    return np.array(widths, np.int32), np.array(lines, np.int32)
 
 
 def _count_cells(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
@@ -43,19 +64,19 @@ def _count_cells(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
     quote = dialect.quote.encode()
     marks = dialect.sep.encode() + quote + b"\n"
     others = bytes(sign for sign in range(256) if sign not in marks)
-    outline = text.translate(None, others)
+    outline = text.translate(None, others)  # only the separators, quotes and line breaks
     if quote in outline:
-        outline = outline.replace(2 * quote, b"")
-    if quote not in outline:  # no quotes hide a separator or a line break, so counting will do
-        widths = np.diff(_line_starts(outline))
+        outline = outline.replace(2 * quote, b"")  # a pair with none of those inside it
+    if quote not in outline:
+        widths = np.diff(_starts(_places(outline, "\n")))
         return widths, np.arange(len(widths) + 1, dtype=np.int32)
-    reader = csv_reader(io.TextIOWrapper(io.BytesIO(text), "utf-8"), dialect)
-    counts = array("i")
-    lines = array("i", [0])
-    for cells in reader:
-        counts.append(len(cells))
-        lines.append(reader.line_num)
-    return np.array(counts, np.int32), np.array(lines, np.int32)
+    if not _quotes_pair_up(text, dialect):
+        return _count_slowly(text, dialect)
+    signs = np.frombuffer(outline, np.uint8)
+    outside = ~np.logical_xor.accumulate(signs == ord(quote))
+    last_lines = np.flatnonzero(outside[signs == ord("\n")])
+    outline = signs[outside].tobytes().replace(quote, b"")
+    return np.diff(_starts(_places(outline, "\n"))), _starts(last_lines)
 
 
 class Records:
@@ -65,7 +86,7 @@ class Records:
         self.text = text
         self.dialect = dialect
         widths, lines = _count_cells(text, dialect)
-        starts = _line_starts(text)[lines]
+        starts = _starts(_places(text, "\n"))[lines]
         self.widths = widths
         self.lines = lines[:-1] + 1
         self.starts = starts[:-1]

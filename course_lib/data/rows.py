@@ -41,6 +41,17 @@ class Numbers:
     values: Vector
     mark: str = ""  # the decimal mark that it was written with, if any
     codes: Sequence[str] = field(default_factory=list)  # what was written for a missing value
+    doubtful: str = ""  # an example, if the mark could also have been one of thousands
+
+
+@dataclass
+class Grid:
+    """A table that has been found but not yet converted."""
+
+    columns: dict[str, Any]  # each is `Numbers`, or a Series of cells
+    lines: Any  # the line that each row is on
+    labels: str | None = None  # the column that holds the row labels
+    sep: str = ""
 
 
 def number_columns(rows: list[Row]) -> list[int]:

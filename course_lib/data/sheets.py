@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import CourseError, count, listing
+from ..core.errors import CourseError, listing
 from . import extents
 from .extents import Corner, Extent, cell_name
 from .formats import choose
@@ -88,7 +88,7 @@ class Sheet:
 class Workbook:
     def __init__(self, raw: bytes) -> None:
         self.calamine = library("python_calamine", "python-calamine", "a spreadsheet")
-        self.archive = None
+        self.archive: zipfile.ZipFile | None = None
         self.extents: dict[str, Extent] = {}
         if raw.startswith(b"PK"):
             self._look_inside(zipfile.ZipFile(io.BytesIO(raw)))
@@ -176,9 +176,8 @@ def open_sheet(
     try:
         book = Workbook(raw)
         if sheet is None:
-            found = _first_table(book, needs_numbers, notes)
-        else:
-            found = _chosen(book, sheet, notes)
+            return _first_table(book, needs_numbers, notes)
+        return _chosen(book, sheet, notes)
     except (CourseError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a damaged file fails in many ways, and a Rust panic is no Exception
@@ -186,8 +185,3 @@ def open_sheet(
             "This is not a spreadsheet that can be opened. It may be damaged, or protected by a "
             "password. Open it, and save it again as .xlsx or .csv."
         ) from None
-    if found.errors:
-        notes.add(
-            f"Errors such as #DIV/0!, in {count(found.errors, 'cell')}, were read as missing."
-        )
-    return found

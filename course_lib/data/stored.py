@@ -73,8 +73,9 @@ def _warn_if_not_words(name: str, texts: pd.Series) -> None:
     sample = sample.iloc[:: len(sample) // 1000 + 1].astype(str)
     if sample.str.match(r"0\d+$").any():
         return  # identifiers
-    for kind, test in {"numbers": looks_numeric, "dates": looks_like_date}.items():
-        if 2 * sum(map(test, sample)) > len(sample):
+    shares = {"numbers": sample.map(looks_numeric), "dates": sample.map(looks_like_date)}
+    for kind, fitting in shares.items():
+        if 2 * sum(fitting) > len(sample):
             tool = "pd.to_numeric" if kind == "numbers" else "pd.to_datetime"
             warn(
                 f"{name} looks like {kind}, but the file stores it as text, and so it stays. "

@@ -34,7 +34,7 @@ def _statistic_matched(column: Vector) -> str:
     for name, value in {"sum": total, "mean": mean}.items():
         gap = abs(last - value)
         if gap <= rounding and gap <= 0.05 * np.nanstd(others):
-            return name
+            return name if gap <= 1e-12 * abs(value) else f"rounded {name}"
     return ""
 
 
@@ -69,15 +69,17 @@ def check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     if len(data) < 3:
         return
     label, labels = _last_label(data)
+    label_is_ordinary = not (SUMMARY.fullmatch(label) or MAYBE_SUMMARY.fullmatch(label))
     statistics = _statistics_in_last_row(data)
     if len(statistics) > 1 or (statistics and len(data) > 3):
         what = " or ".join(sorted(set(statistics)))
         doubt = f"The last row equals the {what} of the rows above, and was kept. {_DROP}"
-        if statistics == ["mean"] and not data.iloc[-1].isna().any():
-            notes.add(doubt)  # with one number, this often happens by chance
+        weak = statistics == ["mean"] or "rounded mean" in statistics or len(data) == 3
+        if weak and not data.iloc[-1].isna().any() and label_is_ordinary:
+            notes.add(doubt)  # an ordinary row often does this by chance
         else:
             warn(doubt)
-    elif SUMMARY.fullmatch(label) or MAYBE_SUMMARY.fullmatch(label):
+    elif not label_is_ordinary:
         doubt = f"The last row is headed {label!r}, and was kept. {_DROP}"
         among_codes = labels.head(50).astype(str).str.len().max() <= 2  # SD is also a state
         if (labels == label).sum() == 1 and not among_codes:
@@ -87,6 +89,6 @@ def check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     elif label and data.shape[1] > 1 and data.iloc[-1].count() == 1:
         notes.add(f"The last row holds only {label[:40]!r}, and was kept.")
     first = data.iloc[:, 0]
-    if first.dtype.kind == "O" and not SUMMARY.fullmatch(label):
-        if first.isin(["Total", "TOTAL", "total", "Subtotal", "Grand Total"]).any():
-            notes.within(first.name, "some rows are headed as totals; they were kept")
+    among_cases = first.dtype.kind == "O" and not SUMMARY.fullmatch(label)
+    if among_cases and first.isin(["Total", "TOTAL", "total", "Subtotal", "Grand Total"]).any():
+        notes.within(first.name, "some rows are headed as totals; they were kept")

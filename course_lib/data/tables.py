@@ -1,14 +1,13 @@
-"""Take a text file or a sheet through the stages that make it a table."""
+"""Take a text file or a sheet through the stages that give its named columns."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import CourseError
+from ..core.errors import CourseError, count
 from . import exports
 from .choices import Choices
-from .conversion import convert
 from .delimited import read_columns, refuse_ragged
 from .dialect import NO_SEPARATOR, SEPARATORS, find_dialect, without_declaration
 from .formats import NO_TABLE
@@ -16,7 +15,7 @@ from .headings import tidy_names
 from .layout import find_table, note_blank_rows
 from .notes import Notes
 from .records import Records
-from .rows import Numbers
+from .rows import Grid, Numbers
 from .sheets import Sheet
 from .spacing import without_padding
 
@@ -52,10 +51,10 @@ def _named(
     return {labels: columns[0]} | found, labels
 
 
-def from_text(
-    text: bytes, sep: str | None, header: int | bool | None, choices: Choices, notes: Notes
-) -> tuple[pd.DataFrame, str]:
-    """The table in decoded text, and the sign that separates its cells."""
+def _split(
+    text: bytes, sep: str | None, header: int | bool | None, notes: Notes
+) -> tuple[Records, str]:
+    """The rows of decoded text, and the sign that separates their cells."""
     if b"\0" in text:
         raise CourseError(f"This is a binary file, and {NO_TABLE}")
     text, declared = without_declaration(text)
@@ -66,12 +65,18 @@ def from_text(
     sep = sep or dialect.sep
     if dialect.quote != '"':
         notes.add("Single quotes around cells were taken off.")
-    if sep == NO_SEPARATOR and any(sign.encode() in text for sign in SEPARATORS if sign != " "):
+    if sep == NO_SEPARATOR and any(sign.encode() in text for sign in SEPARATORS):
         notes.add("No sign splits the lines alike. If there are several columns, give sep=.")
     if sep == " ":
         text, dialect = without_padding(text, dialect)
-    rows = Records(text, dialect)
-    layout = find_table(rows, header, dialect.sep == " ", choices.missing, notes)
+    return Records(text, dialect), sep.replace(NO_SEPARATOR, "")
+
+
+def from_text(
+    text: bytes, sep: str | None, header: int | bool | None, choices: Choices, notes: Notes
+) -> Grid:
+    rows, sep = _split(text, sep, header, notes)
+    layout = find_table(rows, header, rows.dialect.sep == " ", choices.missing, notes)
     rows.keep(layout.body)
     note_blank_rows(rows.blank_lines(), notes)
     columns = read_columns(rows, layout.names, choices, notes)
@@ -80,18 +85,18 @@ def from_text(
             lines = rows.lines[spare].tolist()
             refuse_ragged(lines[0], len(columns), len(layout.names), lines[1:])
     named, labels = _named(layout.names, columns, True, notes)
-    usual_mark = "" if sep == ";" else "."  # semicolons go with decimal commas
-    values = convert(named, rows.lines, choices, usual_mark, notes)
-    index = pd.Index(values.pop(labels)) if labels else None
-    return pd.DataFrame(values, index, copy=False), sep.replace(NO_SEPARATOR, "")
+    return Grid(named, rows.lines, labels, sep)
 
 
-def from_sheet(
-    sheet: Sheet, header: int | bool | None, choices: Choices, notes: Notes
-) -> pd.DataFrame:
+def from_sheet(sheet: Sheet, header: int | bool | None, choices: Choices, notes: Notes) -> Grid:
+    if sheet.errors:
+        notes.add(
+            f"Errors such as #DIV/0!, in {count(sheet.errors, 'cell')}, were read as missing."
+        )
+    sheet.fill_merged(notes)
     layout = find_table(sheet, header, False, choices.missing, notes)
     lines = sheet.lines[layout.body]
     note_blank_rows(int(lines[-1] - lines[0] + 1 - len(lines)), notes)
     columns = sheet.columns(layout.body, as_numbers=not choices.text)
     named, _ = _named(layout.names, columns, False, notes)
-    return pd.DataFrame(convert(named, lines, choices, ".", notes), copy=False)
+    return Grid(named, lines)

@@ -14,7 +14,7 @@ from ..core.errors import CourseError, CourseWarning, count
 from ..core.grids import html_grid
 from ..core.numbers import number
 from ..data.catalogue import catalogue, load
-from ..data.conversion import Choices
+from ..data.choices import Choices
 from ..data.reading import read_bytes
 from .advice import first_model
 from .recipes import clean_csv

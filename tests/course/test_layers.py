@@ -14,7 +14,6 @@ from tests.support import ROOT
 
 STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
 LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
-PLAIN = ["core", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
 PATHS = sorted((ROOT / "course_lib").glob("[!_]*/**/*.py"))
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS}
 
@@ -110,7 +109,7 @@ def is_condition(node):
 
 def test_the_code_is_plain():
     found = []
-    for where, node in nodes(PLAIN):
+    for where, node in nodes(LAYERS):
         match node:
             case ast.Assign([ast.Tuple()], ast.Tuple()):
                 found.append(f"{where} packs assignments")

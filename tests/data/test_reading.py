@@ -1,43 +1,21 @@
 import csv
+import gzip
 import io
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+import rdata
 import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
-from course_lib.data import delimited, reading
-from course_lib.data.conversion import Choices
+from tests.data.support import read, read_with_notes, same
 from tests.support import close, refused
-
-
-def read(content, name="t.csv", **options):
-    raw = content if isinstance(content, bytes) else content.encode()
-    choices = Choices(
-        **{
-            key: options.pop(key)
-            for key in ("decimal", "dayfirst", "missing", "text")
-            if key in options
-        }
-    )
-    return reading.read_bytes(raw, name, choices, **options)[0]
-
-
-def same(ours, expected):
-    assert list(ours) == list(expected) and len(ours) == len(expected)
-    for name, column in expected.items():
-        if pd.api.types.is_numeric_dtype(column):
-            assert pd.api.types.is_numeric_dtype(ours[name]), name
-            close(ours[name], column, 1e-12)
-        else:
-            assert (
-                ours[name].astype(object).fillna("∅").tolist()
-                == column.astype(object).fillna("∅").tolist()
-            )
 
 
 def r_table(t):
@@ -68,6 +46,20 @@ def old_excel(t):
     return file.getvalue()
 
 
+def written(write, t, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table")
+        write(t.astype(dict.fromkeys(t.select_dtypes("category"), object)), path, **options)
+        return path.read_bytes()
+
+
+def r_file(t):
+    texts = t.astype(dict.fromkeys(t.select_dtypes(exclude="number"), "string[python]"))
+    with tempfile.TemporaryDirectory() as folder:
+        rdata.write_rds(Path(folder, "table"), texts)
+        return Path(folder, "table").read_bytes()
+
+
 def plain(t, **options):
     return t.to_csv(index=False, **{"lineterminator": "\n"} | options)
 
@@ -96,6 +88,18 @@ FORMS = {
     "xlsx": lambda t: spreadsheet(t, "openpyxl", startrow=3, startcol=2),
     "ods": lambda t: spreadsheet(t, "odf"),
     "xls": old_excel,
+    "gzip": lambda t: gzip.compress(plain(t).encode()),
+    "bzip2": lambda t: written(pd.DataFrame.to_csv, t, index=False, compression="bz2"),
+    "xz": lambda t: written(pd.DataFrame.to_csv, t, index=False, compression="xz"),
+    "zip": lambda t: written(pd.DataFrame.to_csv, t, index=False, compression="zip"),
+    "Stata": lambda t: written(pyreadstat.write_dta, t),
+    "SPSS": lambda t: written(pyreadstat.write_sav, t),
+    "compressed SPSS": lambda t: written(pyreadstat.write_sav, t, compress=True),
+    "SAS transport": lambda t: written(pyreadstat.write_xport, t),
+    "R": r_file,
+    "Parquet": lambda t: t.to_parquet(),
+    "comments and spaces": lambda t: "# A table\n# of sorts\n" + plain(t, sep=" ", na_rep="."),
+    "spaces and tabs": lambda t: plain(t, sep=" ", na_rep="NA").replace(" ", "\t", 7),
 }
 
 
@@ -152,7 +156,7 @@ def test_what_could_be_read_two_ways_is_never_guessed():
         with refused("1", "234'", "decimal="):
             read(text)
         assert {mark: read(text, decimal=mark)["x"][0] for mark in ".,"} == options
-    data, notes = reading.read_bytes(b"x;y\n1,234;0,5\n", "t.csv", Choices())
+    data, notes = read_with_notes("x;y\n1,234;0,5\n")
     assert data["x"][0] == 1.234 and "In x, '1,234' was read as 1.234." in notes
     dates = "when,y\n01/02/2024,1\n03/04/2024,2"
     with refused("'01/02/2024'", "dayfirst="):
@@ -266,35 +270,6 @@ def test_any_text_is_read_or_refused(text):
         assert len(read(text)) >= 1
     except cl.CourseError as error:
         assert len(str(error)) > 20
-
-
-@pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
-@pytest.mark.parametrize(
-    "late",
-    [
-        "",
-        "007,1.5,a,2",
-        "1,?,a,2",
-        "1,1.5,a",
-        "1,1.5,a,2,3",
-        ",,,",
-        "1,,NA,",
-        '1,"1,234.5", b ,2',
-        "Total,1,,2",
-    ],
-)
-def test_the_quick_way_agrees_with_the_full_way(late, monkeypatch):
-    rows = [f"{i},{i / 8},{'ab'[i % 2]},{i % 7}" for i in range(400)]
-    raw = "\n".join(["id,x,g,k", *rows, late, *rows[: 5 * (not late.startswith("T"))]]).encode()
-    assert (delimited.read_clean(raw, Choices(), None) is not None) == (late in ("", "1,,NA,"))
-    outcomes = []
-    for size in (0, 10**9):
-        monkeypatch.setattr(reading, "QUICK_FROM", size)
-        try:
-            outcomes.append(read(raw).to_csv() + str(read(raw).dtypes))
-        except cl.CourseError as error:
-            outcomes.append(str(error))
-    assert outcomes[0] == outcomes[1]
 
 
 def test_an_identifier_used_as_a_factor_is_refused():

@@ -1,0 +1,45 @@
+"""What the tests of reading share."""
+
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+from course_lib.data.choices import Choices
+from course_lib.data.reading import read_bytes
+from tests.support import close
+
+FILES = Path(__file__).parent / "files"  # small and constructed, each with one awkward feature
+
+
+def read_with_notes(content, name="t.csv", **options):
+    raw = content if isinstance(content, bytes) else content.encode()
+    settled = [key for key in ("decimal", "dayfirst", "missing", "text") if key in options]
+    choices = Choices(**{key: options.pop(key) for key in settled})
+    data, notes = read_bytes(raw, name, choices, **options)
+    return data, "\n".join(notes)
+
+
+def read(content, name="t.csv", **options):
+    return read_with_notes(content, name, **options)[0]
+
+
+def told(content, name="t.csv", **options):
+    """The table, and all that is said about it, with each warning marked as one."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        data, notes = read_with_notes(content, name, **options)
+    return data, "\n".join([notes, *(f"Warning: {doubt.message}" for doubt in caught)])
+
+
+def same(ours, expected):
+    assert list(ours) == list(expected) and len(ours) == len(expected)
+    for name, column in expected.items():
+        if pd.api.types.is_numeric_dtype(column):
+            assert pd.api.types.is_numeric_dtype(ours[name]), name
+            close(ours[name], column, 1e-12)
+        else:
+            assert (
+                ours[name].astype(object).fillna("∅").tolist()
+                == column.astype(object).fillna("∅").tolist()
+            )
