@@ -48,6 +48,8 @@ _EAST_ASIAN = {
     "cp932": rb"[\x81-\x83\x88-\x98].",
     "cp950": rb"[\xa1\xa4-\xc6].",
 }
+_DOUBLED_CONSONANTS = (1, 4, 8, 10, 13)  # by their places in Unicode's table of Korean syllables
+_USUAL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp866", "cp874", "euc_jp"]
 
 
@@ -78,13 +80,20 @@ def _oddness(text: str, languages: list[str]) -> float:
     return total + 0.4 * (len(words) - max(fitting.values()))
 
 
+def _is_everyday(character: str, page: str) -> bool:
+    if "가" <= character <= "힣":  # Chinese, misread as Korean, is full of rare syllables
+        first, rest = divmod(ord(character) - ord("가"), 21 * 28)
+        if first in _DOUBLED_CONSONANTS or rest % 28 not in _USUAL_ENDINGS:
+            return False
+    return bool(re.fullmatch(_EAST_ASIAN[page], character.encode(page)))
+
+
 def _everyday_share(sample: bytes, page: str) -> float:
     try:
-        characters = [c.encode(page) for c in sample.decode(page) if not c.isascii()]
+        everyday = [_is_everyday(c, page) for c in sample.decode(page) if not c.isascii()]
     except UnicodeError:
         return 0
-    everyday = [code for code in characters if re.fullmatch(_EAST_ASIAN[page], code)]
-    return len(everyday) / len(characters)
+    return sum(everyday) / len(everyday)
 
 
 def guess(sample: bytes) -> str:
@@ -96,9 +105,9 @@ def guess(sample: bytes) -> str:
             scores[page] += 0.5 if page in ("mac_roman", "cp850", "cp1250") else 0.7
     latin = min(scores, key=lambda page: scores[page])
     oddness = (scores[latin] - 0.7) / sum(byte > 127 for byte in sample)
-    asian = max(_EAST_ASIAN, key=lambda page: _everyday_share(sample, page))
-    if oddness > 0.2 and _everyday_share(sample, asian) > 0.8:
-        return asian
+    for page in _EAST_ASIAN:
+        if oddness > 0.2 and _everyday_share(sample, page) > 0.75:
+            return page
     if oddness <= 0.35:
         return latin
     detector = library("charset_normalizer", "charset-normalizer", "this encoding")

@@ -18,6 +18,8 @@ Corner = tuple[int, int]  # a row and a column, from 0
 _HARMLESS = 1_000_000  # cells
 _BYTES_PER_CELL = 150
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")
+# The start of a record for a text or a number, then its row and its column.
+_XLS_CELL = re.compile(rb"(?:\xfd\0\x0a|\x7e\x02\x0a|\x03\x02\x0e)\0(..)(.)\0", re.DOTALL)
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -117,6 +119,18 @@ def of_xlsb(archive: zipfile.ZipFile) -> Iterator[Extent]:
                     elif 2 <= kind <= 11:  # a cell that holds something
                         extent.add(row, place)
             yield extent
+
+
+def check_xls(raw: bytes) -> None:
+    """The old format has at most 65,536 rows and 256 columns, so it is only a matter of memory."""
+    height = 0
+    width = 0
+    for cell in _XLS_CELL.finditer(raw):
+        height = max(height, int.from_bytes(cell[1], "little") + 1)
+        width = max(width, cell[2][0] + 1)
+    check_memory(
+        _BYTES_PER_CELL * height * width, f"cells A1 to {cell_name(height - 1, width - 1)}"
+    )
 
 
 def _ods_count(element: ElementTree.Element, what: str) -> int:

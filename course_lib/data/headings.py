@@ -162,7 +162,8 @@ def describes_columns(row: Row, below: list[Row], missing: Collection[str], note
     words = _words_over_numbers(row, below[:_BELOW], missing)
     labels = [cell for cell in row.filled if cell not in words and cell.casefold() not in NO_NUMBER]
     examples = listing(row.filled, 4)
-    if _are_units(words) and (len(words) > 1 or all(map(_UNIT.fullmatch, labels))):
+    dashes = len(row.filled) > 1 and bool(below) and not "".join(row.filled).strip("-=_")
+    if dashes or (_are_units(words) and (len(words) > 1 or all(map(_UNIT.fullmatch, labels)))):
         notes.add(f"Line {row.line} was taken as units, and skipped: {examples}.")
         return True
     if len(set(words)) < 2 or len(below) < 2:

@@ -92,6 +92,8 @@ class Workbook:
         self.extents: dict[str, Extent] = {}
         if raw.startswith(b"PK"):
             self._look_inside(zipfile.ZipFile(io.BytesIO(raw)))
+        else:
+            extents.check_xls(raw)
         try:
             self.book = self.calamine.CalamineWorkbook.from_filelike(io.BytesIO(raw))
         except self.calamine.CalamineError:

@@ -24,9 +24,10 @@ def _by_position(lines: list[bytes]) -> list[bytes] | None:
         if column.str.contains(r"\d +-?\d| {2}").any():
             return None  # two columns have run together
     rewritten = []
-    for line in lines:
+    for i, line in enumerate(lines):
         words = line.split()
-        between = b"\t" if len(words) == table.shape[1] else b" "
+        is_note = i > inside[-1] and not re.search(rb"\d", line)
+        between = b"\t" if len(words) == table.shape[1] and not is_note else b" "
         rewritten.append(between.join(words))
     for i, cells in zip(inside, table.to_numpy().tolist()):
         rewritten[i] = "\t".join(cells).encode()

@@ -74,7 +74,9 @@ def check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     if len(statistics) > 1 or (statistics and len(data) > 3):
         what = " or ".join(sorted(set(statistics)))
         doubt = f"The last row equals the {what} of the rows above, and was kept. {_DROP}"
-        weak = statistics == ["mean"] or "rounded mean" in statistics or len(data) == 3
+        whole = (data.tail(1).select_dtypes("number") % 1 == 0).all(axis=None)
+        rough = whole or len(statistics) == 1 or "rounded mean" in statistics
+        weak = len(data) == 3 or ("sum" not in what and rough)
         if weak and not data.iloc[-1].isna().any() and label_is_ordinary:
             notes.add(doubt)  # an ordinary row often does this by chance
         else:

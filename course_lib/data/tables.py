@@ -56,7 +56,8 @@ def _split(
 ) -> tuple[Records, str]:
     """The rows of decoded text, and the sign that separates their cells."""
     if b"\0" in text:
-        raise CourseError(f"This is a binary file, and {NO_TABLE}")
+        line = text.count(b"\n", 0, text.index(b"\0")) + 1
+        raise CourseError(f"Line {line} holds a zero byte, so this is binary, and {NO_TABLE}")
     text, declared = without_declaration(text)
     sep = sep or declared
     if sep and not sep.isascii():  # pandas splits only at a single byte

@@ -151,6 +151,12 @@ def test_a_file_that_is_cut_short_is_read_or_refused(name):
             assert len(str(error)) > 20
 
 
+def test_no_bundled_file_raises_a_doubt():
+    for path in (ROOT / "datasets").glob("*.csv"):
+        data, said = told(path.read_bytes())
+        assert data.shape == pd.read_csv(path).shape and "Warning" not in said, path.name
+
+
 def test_the_gradebook_of_the_course():
     grades = cl.read_table(ROOT / "tests/promises/stored/grades.csv")
     assert grades["score"].tolist() == [5.5, 4] and grades["3.7"].tolist() == [1.5, 0]
