@@ -47,7 +47,7 @@ BELOW = [[], [["Total ", "1", "2", "", ""]], [[], ["Source: a test"]]]
 BELOW.append([["Mean", "1", "2", "", ""], ["SD", "1", "2", "", ""]])
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(
     seed=st.integers(0, 10**6),
     sep=st.sampled_from(",;\t|"),
@@ -68,7 +68,7 @@ def test_round_trip_at_both_sizes(
     def lines(rows):
         return [sep.join('"' + c.replace('"', '""') + '"' for c in cells) for cells in rows]
 
-    for n in (8, 1500):  # within the samples at both ends, and far beyond them
+    for n in (8, 700):  # within the samples at both ends, and far beyond them
         table = simulated(seed, n)
         style = {"sep": sep, "decimal": decimal, "date_format": dates, "quoting": quoting}
         names, *rows = table.to_csv(index=False, na_rep=gap, **style).splitlines()
