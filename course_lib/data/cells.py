@@ -63,7 +63,9 @@ class Cells:
     def warn_of_strays(self, kind: str, strays: Mask, lines: Any) -> None:
         row, text = self.first_of(strays)
         advice = f"If that means 'unknown', add missing=[{text[:60]!r}]."
-        if any(sign.isdigit() for sign in text):
+        if text == self.name:
+            advice = "The names are repeated there. Delete that line, or save each table by itself."
+        elif any(sign.isdigit() for sign in text):
             advice = f"Correct it in the file, or give text=[{self.name!r}] if it is meant as text."
         warn(
             f"{self.name} looks like {kind}, but row {row} holds {text[:60]!r} (line {lines[row]}), "

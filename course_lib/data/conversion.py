@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import CourseError, unknown
-from . import numerals
+from . import exports, numerals
 from .amounts import Amounts
 from .cells import Cells, Mask
 from .choices import Choices
@@ -70,7 +70,7 @@ def _spread(cells: Cells, values: pd.Series, present: Mask, notes: Notes) -> Any
     return values.array.take(places[cells.codes], allow_fill=not present.all())
 
 
-def _dates(cells: Cells, choices: Choices, lines: Any, notes: Notes) -> Any:
+def _dates(cells: Cells, dayfirst: bool | None, lines: Any, notes: Notes) -> Any:
     """The column as dates, or None."""
     present = ~cells.among(numerals.NO_NUMBER)
     if not cells.any_seems(looks_like_date, present):
@@ -82,7 +82,7 @@ def _dates(cells: Cells, choices: Choices, lines: Any, notes: Notes) -> Any:
         )
         notes.within(cells.name, what, "seasons")
         return None
-    dates, remarks = read_dates(cells.name, texts, choices.dayfirst)
+    dates, remarks = read_dates(cells.name, texts, dayfirst)
     strays = np.zeros(len(present), bool)
     strays[present] = dates.isna()
     if not strays.any():
@@ -141,7 +141,8 @@ def convert(grid: Grid, choices: Choices, notes: Notes) -> pd.DataFrame:
         elif name in choices.text:
             found[name] = as_written(column, notes)
         else:
-            dates = _dates(column, choices, grid.lines, notes)
+            dayfirst = True if exports.is_eurostat_stamp(name, found) else choices.dayfirst
+            dates = _dates(column, dayfirst, grid.lines, notes)
             found[name] = _words(column, notes) if dates is None else dates
     index = pd.Index(found.pop(grid.labels)) if grid.labels else None
     return pd.DataFrame(found, index, copy=False)

@@ -1,6 +1,7 @@
 """The marks by which the downloads of Qualtrics, SurveyMonkey and Eurostat are known."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -25,12 +26,21 @@ def qualtrics_rows(below: list[Row]) -> int:
             return i + 1
     if below and {"Start Date", "End Date"} <= set(below[0].cells):
         return 1  # its spreadsheets have the question texts alone
+    if len(below) > 1:
+        for text, value in zip(below[0].cells, below[1].cells):
+            if text in ("Response ID", "ResponseID") and value.startswith("R_"):
+                return 1  # and so has its legacy format
     return 0
 
 
 def is_eurostat_labels(row: Row) -> bool:
     """Whether this is the row, such as GEO (Labels), that names the columns of labels."""
     return all(cell.endswith(("(Labels)", "(Codes)")) for cell in row.filled)
+
+
+def is_eurostat_stamp(name: str, names: Collection[str]) -> bool:
+    """Whether this is the time of an SDMX-CSV table's last update, which has its day first."""
+    return name == "LAST UPDATE" and "OBS_VALUE" in names
 
 
 def without_flags(names: list[str], columns: list[Any], notes: Notes) -> list[Any]:

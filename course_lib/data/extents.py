@@ -31,6 +31,7 @@ class Extent:
     columns: dict[int, int] = field(default_factory=dict)
     merged: list[tuple[Corner, Corner]] = field(default_factory=list)
     errors: int = 0  # cells that hold an error such as #DIV/0!
+    hides_cells: bool = False
 
     def add(self, row: int, column: int) -> None:
         self.rows[row] = column
@@ -86,6 +87,8 @@ def of_xlsx(archive: zipfile.ZipFile, sheet: str) -> Extent:
             whole, bracket, cut = (rest + piece).rpartition(b"<")
             rest = bracket + cut
             extent.errors += whole.count(b' t="e"')
+            if b' hidden="1"' in whole or b' hidden="true"' in whole:
+                extent.hides_cells = True
             cells = _FILLED_CELL.findall(whole)
             for letters, row in dict(cells).items():
                 extent.add(int(row) - 1, _column_number(letters))

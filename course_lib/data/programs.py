@@ -3,8 +3,10 @@
 import io
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -92,12 +94,20 @@ def _from_readstat(raw: bytes, kind: str, encoding: str | None, notes: Notes) ->
     return Stored(data, about.variable_value_labels, about.missing_ranges)
 
 
-def _r_times(unit: str) -> Any:
-    def constructor(values: Any, _: Any) -> Any:
-        counts = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-        return pd.to_datetime(counts, unit=unit, utc=unit == "s").array
+def _r_counts(values: Any) -> Any:
+    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
 
-    return constructor
+
+def _r_dates(values: Any, _: Any) -> Any:
+    return pd.to_datetime(_r_counts(values), unit="D").array
+
+
+def _r_times(values: Any, attributes: Any) -> Any:
+    """Times in the zone that R shows them in, or in UTC if the file names none that is known."""
+    times = pd.to_datetime(_r_counts(values), unit="s", utc=True)
+    with suppress(LookupError, ValueError):
+        times = times.tz_convert(ZoneInfo(str(attributes["tzone"][0])))
+    return times.array
 
 
 def _r_table(thing: Any) -> pd.DataFrame | None:
@@ -110,7 +120,7 @@ def _r_table(thing: Any) -> pd.DataFrame | None:
 def _from_r(raw: bytes, sheet: str | int | None, encoding: str | None, notes: Notes) -> Stored:
     rdata = library("rdata", "rdata", "an R file")
     classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
-    classes.update(Date=_r_times("D"), POSIXct=_r_times("s"))
+    classes.update(Date=_r_dates, POSIXct=_r_times)
     del classes["ts"]  # as a Series, it would be matched to the rows by its times
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of R classes, such as a tibble's, that change nothing

@@ -24,7 +24,7 @@ from .programs import open_stored
 from .records import Records
 from .sheets import open_sheet
 from .stored import from_stored
-from .summaries import check_last_row
+from .summaries import check_summaries
 from .tables import from_sheet, from_text
 
 
@@ -63,7 +63,7 @@ def read_bytes(
             data = from_stored(open_stored(raw, kind, sheet, encoding, notes), choices, notes)
     except MemoryError:
         raise CourseError(f"There is not enough free memory for {name}. {SAVE_LESS}") from None
-    check_last_row(data, notes)
+    check_summaries(data, notes)
     size = f"{count(len(data), 'row')} and {count(data.shape[1], 'column')}"
     return data, [f"Read {size} from {name}{how}.", *notes.lines()]
 

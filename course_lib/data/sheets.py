@@ -26,6 +26,7 @@ class Sheet:
     def __init__(self, name: str, loaded: Any, extent: Extent) -> None:
         self.name = name
         self.errors = extent.errors
+        self.hides_cells = extent.hides_cells
         self.merged: list[tuple[Corner, Corner]] = loaded.merged_cell_ranges or extent.merged
         self.values: list[list[Any]] = []
         lines = []

@@ -34,6 +34,11 @@ def _by_position(lines: list[bytes]) -> list[bytes] | None:
     return rewritten
 
 
+def is_aligned(text: bytes) -> bool:
+    """Whether the first lines stand in columns, though their labels have more or fewer words."""
+    return _by_position(text[:20_000].split(b"\n")[:-1]) is not None
+
+
 def without_padding(text: bytes, dialect: Dialect) -> tuple[bytes, Dialect]:
     """The same lines, and the dialect that they are in afterwards."""
     lines = text.split(b"\n")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Vector
-from ..core.errors import warn
+from ..core.errors import listing, warn
 from .notes import Notes
 
 _WORDS = (
@@ -20,6 +20,8 @@ MAYBE_SUMMARY = re.compile(  # these could also be a person, a place or a variab
     r"(?i)(min|max|s\.?d|s\.?e\.?m?|n|var|range|mode|cv|all)\.?:?"
     r"|(total|mean|average|sum|all) .*|.* (totals?|mean|average)"
 )
+_TOTAL = r"(?i)(?:.* )?(?:sub-?)?totals?"  # as Excel heads its subtotals: North Total
+_BLOCK = 5  # rows of summaries that are looked for
 _DROP = "If it is a summary, drop it with data = data.iloc[:-1]."
 
 
@@ -38,6 +40,12 @@ def _statistic_matched(column: Vector) -> str:
     return ""
 
 
+def _varies(column: Vector) -> bool:
+    """Whether the values above the last differ, and all are finite or missing."""
+    others = column[:-1]
+    return bool(np.fmin.reduce(others) < np.fmax.reduce(others) and not np.isinf(column).any())
+
+
 def _statistics_in_last_row(data: pd.DataFrame) -> list[str]:
     """What each number in the last row equals. Nothing, if any is an ordinary value."""
     found = []
@@ -45,7 +53,7 @@ def _statistics_in_last_row(data: pd.DataFrame) -> list[str]:
         if series.dtype.kind not in "if" or pd.isna(series.iloc[-1]):
             continue
         column = series.to_numpy()
-        if not np.fmin.reduce(column[:-1]) < np.fmax.reduce(column[:-1]) or np.isinf(column).any():
+        if not _varies(column):
             continue  # a constant column equals its mean in every row
         if statistic := _statistic_matched(column):
             found.append(statistic)
@@ -64,10 +72,16 @@ def _last_label(data: pd.DataFrame) -> tuple[str, pd.Series]:
     return "", pd.Series()
 
 
-def check_last_row(data: pd.DataFrame, notes: Notes) -> None:
-    """Speak up if the last row, which was kept, might not be a case."""
-    if len(data) < 3:
-        return
+def _is_like_a_case(data: pd.DataFrame, label: str) -> bool:
+    """Whether the last row is a full one with a title, such as Total Recall, that sums nothing."""
+    if " " not in label or SUMMARY.fullmatch(label) or data.iloc[-1].isna().any():
+        return False
+    columns = [column.to_numpy() for _, column in data.items() if column.dtype.kind in "if"]
+    varying = [column for column in columns if _varies(column)]
+    return not any(map(_statistic_matched, varying))
+
+
+def _check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     label, labels = _last_label(data)
     label_is_ordinary = not (SUMMARY.fullmatch(label) or MAYBE_SUMMARY.fullmatch(label))
     statistics = _statistics_in_last_row(data)
@@ -84,13 +98,54 @@ def check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     elif not label_is_ordinary:
         doubt = f"The last row is headed {label!r}, and was kept. {_DROP}"
         among_codes = labels.head(50).astype(str).str.len().max() <= 2  # SD is also a state
-        if (labels == label).sum() == 1 and not among_codes:
+        if _is_like_a_case(data, label):
+            notes.add(doubt)
+        elif (labels == label).sum() == 1 and not among_codes:
             warn(doubt)
         elif SUMMARY.fullmatch(label):
             notes.add(f"Several rows are headed {label!r}. They were all kept.")
     elif label and data.shape[1] > 1 and data.iloc[-1].count() == 1:
         notes.add(f"The last row holds only {label[:40]!r}, and was kept.")
-    first = data.iloc[:, 0]
-    among_cases = first.dtype.kind == "O" and not SUMMARY.fullmatch(label)
-    if among_cases and first.isin(["Total", "TOTAL", "total", "Subtotal", "Grand Total"]).any():
-        notes.within(first.name, "some rows are headed as totals; they were kept")
+
+
+def _check_last_block(data: pd.DataFrame, notes: Notes) -> None:
+    """Summaries come several together, in any language, and a sum or a mean usually leads them."""
+    for size in range(min(_BLOCK, len(data) - 3), 1, -1):
+        statistics = _statistics_in_last_row(data.iloc[: len(data) - size + 1])
+        if statistics in ([], ["rounded mean"]):
+            continue
+        doubt = (
+            f"The first of the last {size} rows equals the {statistics[0]} of the rows above. All "
+            f"were kept. If they are summaries, drop them with data = data.iloc[:-{size}]."
+        )
+        if len(statistics) > 1:
+            warn(doubt)
+        else:
+            notes.add(doubt)  # in one column, this can be chance
+        return
+
+
+def _check_inner_rows(data: pd.DataFrame) -> None:
+    """A total at the top, or under each group, counts the other rows twice."""
+    column = next((column for _, column in data.items() if column.dtype.kind == "O"), None)
+    if data.index.dtype.kind == "O":
+        column = data.index.to_series()
+    if column is None:
+        return
+    labels = pd.Series(column.iloc[:-1].dropna().unique()).astype(str)
+    totals = labels[labels.str.fullmatch(_TOTAL)].tolist()
+    if totals:
+        where = "data.index" if data.index.dtype.kind == "O" else f"data[{column.name!r}]"
+        warn(
+            f"Rows headed {listing(totals, 3, quote=True)} were kept inside the table. If they "
+            f"sum up other rows, drop them with data = data[~{where}.astype(str)"
+            ".str.contains('totals?$', case=False)]."
+        )
+
+
+def check_summaries(data: pd.DataFrame, notes: Notes) -> None:
+    """Speak up if a row that was kept might not be a case."""
+    if len(data) >= 3:
+        _check_last_row(data, notes)
+        _check_last_block(data, notes)
+        _check_inner_rows(data)

@@ -9,7 +9,7 @@ from ..core.errors import CourseError, count
 from . import exports
 from .choices import Choices
 from .delimited import read_columns, refuse_ragged
-from .dialect import NO_SEPARATOR, SEPARATORS, find_dialect, without_declaration
+from .dialect import NO_SEPARATOR, SEPARATORS, Dialect, find_dialect, without_declaration
 from .formats import NO_TABLE
 from .headings import tidy_names
 from .layout import find_table, note_blank_rows
@@ -17,7 +17,7 @@ from .notes import Notes
 from .records import Records
 from .rows import Grid, Numbers
 from .sheets import Sheet
-from .spacing import without_padding
+from .spacing import is_aligned, without_padding
 
 
 def _filled(column: Any) -> Any:
@@ -63,6 +63,8 @@ def _split(
     if sep and not sep.isascii():  # pandas splits only at a single byte
         text = text.replace(sep.encode(), NO_SEPARATOR.encode())
     dialect = find_dialect(text, NO_SEPARATOR if sep and not sep.isascii() else sep, header or 1)
+    if not sep and dialect.sep == NO_SEPARATOR and is_aligned(text):
+        dialect = Dialect(" ", dialect.quote)
     sep = sep or dialect.sep
     if dialect.quote != '"':
         notes.add("Single quotes around cells were taken off.")
@@ -94,10 +96,15 @@ def from_sheet(sheet: Sheet, header: int | bool | None, choices: Choices, notes:
         notes.add(
             f"Errors such as #DIV/0!, in {count(sheet.errors, 'cell')}, were read as missing."
         )
+    if sheet.hides_cells:
+        notes.add("The sheet has hidden or filtered rows or columns. They were read with the rest.")
     sheet.fill_merged(notes)
     layout = find_table(sheet, header, False, choices.missing, notes)
     lines = sheet.lines[layout.body]
     note_blank_rows(int(lines[-1] - lines[0] + 1 - len(lines)), notes)
     columns = sheet.columns(layout.body, as_numbers=not choices.text)
     named, _ = _named(layout.names, columns, False, notes)
+    for name, column in named.items():
+        if not isinstance(column, Numbers) and (column == "").all():
+            notes.within(name, "there are no values; if there are formulas, open and save the file")
     return Grid(named, lines)

@@ -45,6 +45,7 @@ READ = [
     ("missing_code.dta", CODE, (3, 1), {"y": [1.5, NA, 3.5]}, "'-99' was read as missing"),
     ("none_in_numbers.csv", {}, (4, 2), {"pets": [2, NA, 1, NA]}, "'None' was read as missing"),
     ("offsets.csv", {}, (2, 2), {}, "to UTC, which can change the day"),
+    ("zoned_times.rds", {}, (2, 2), {}, "in America/New_York"),
     ("partly_labelled.dta", {}, (5, 2), {"age": [25, 40, 61, 89, 33]}, "89 is '89 or older'"),
     ("qualtrics.csv", {}, (5, 4), {"Q1": [5, 6, 7, 8, 9]}, "In StartDate, the values were read as"),
     ("ranking_semicolons.csv", {}, (6, 3), {"age": range(21, 27)}, "by commas"),
