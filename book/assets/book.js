@@ -1,0 +1,34 @@
+// What every page needs: settings for MathJax, the list of contents, and printing.
+
+window.MathJax = {
+  options: { enableMenu: false }, // the menu fetches parts of MathJax that the site does not have
+  startup: {
+    elements: [".math"], // so that a dollar sign or a backslash elsewhere stays text
+    async pageReady() {
+      await MathJax.startup.defaultPageReady();
+      // A formula cannot break across lines, so on a phone a long one scrolls.
+      const long = [...document.querySelectorAll(".math.inline")].filter((math) => math.offsetWidth > 280);
+      for (const math of long) math.classList.add("long");
+      document.body.dataset.typeset = true;
+    },
+  },
+};
+
+const contents = document.getElementById("contents");
+const wide = matchMedia("(min-width: 62em)");
+wide.onchange = () => (contents.open = wide.matches);
+wide.onchange();
+if (wide.matches) {
+  const nav = contents.parentElement;
+  nav.scrollTop = (nav.querySelector("[aria-current]")?.offsetTop ?? 0) - nav.clientHeight / 3;
+}
+
+// Paper cannot be clicked, so the answers to the prompts are printed open.
+let opened = [];
+addEventListener("beforeprint", () => {
+  opened = document.querySelectorAll("article > details:not([open])");
+  for (const details of opened) details.open = true;
+});
+addEventListener("afterprint", () => {
+  for (const details of opened) details.open = false;
+});

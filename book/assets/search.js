@@ -1,0 +1,44 @@
+// The page of search results. Pagefind made the index, and fetches the parts that a query needs.
+
+import * as pagefind from "../pagefind/pagefind.js";
+
+const MOST_PAGES = 20;
+const MOST_SECTIONS = 3;
+const box = document.querySelector("input[name=q]");
+
+function link(parent, address, text) {
+  parent.append(Object.assign(document.createElement("a"), { href: address, textContent: text }));
+}
+
+// The sections with the most weight of matches. A match in a heading weighs most.
+function best(sections) {
+  const weight = (section) => section.weighted_locations.reduce((sum, at) => sum + at.balanced_score, 0);
+  return sections.sort((a, b) => weight(b) - weight(a)).slice(0, MOST_SECTIONS);
+}
+
+function entry(page) {
+  const item = document.createElement("li");
+  link(item.appendChild(document.createElement("h2")), page.url, page.meta.title);
+  for (const section of best(page.sub_results)) {
+    const line = item.appendChild(document.createElement("p"));
+    link(line, section.url, section.title);
+    line.insertAdjacentHTML("beforeend", `<br>${section.excerpt}`); // Pagefind escapes it
+  }
+  return item;
+}
+
+async function search() {
+  const query = box.value.trim();
+  const { results } = await pagefind.search(query);
+  const pages = await Promise.all(results.slice(0, MOST_PAGES).map((result) => result.data()));
+  if (query !== box.value.trim()) return; // more has been typed meanwhile
+  let found = `Pages that match “${query}”: ${results.length}.`;
+  if (results.length > MOST_PAGES) found += ` These are the best ${MOST_PAGES}.`;
+  document.getElementById("found").textContent = query ? found : "Type a word in the box above.";
+  document.getElementById("results").replaceChildren(...pages.map(entry));
+  history.replaceState(null, "", `?${new URLSearchParams({ q: query })}`);
+}
+
+box.value = new URLSearchParams(location.search).get("q") ?? "";
+box.oninput = search;
+search();
