@@ -77,7 +77,7 @@ def _explorer(cells: list[str], output: Any, stem: Path, lab: str | None) -> str
     kind = "live" if controls else "still"
     return (
         f'<figure class="explorer {kind}" data-frames="{stem.parent.name}/{stem.name}.frames">'
-        f"{picture}<figcaption>{_caption(bool(controls), missing, lab)}</figcaption></figure>"
+        f"<figcaption>{_caption(bool(controls), missing, lab)}</figcaption>{picture}</figure>"
     )
 
 

@@ -45,9 +45,11 @@ def needed(statements: list[ast.stmt]) -> list[ast.stmt]:
             continue
         kept.insert(0, statement)
         match statement:
-            case ast.Assign([ast.Name(name)]):
+            case ast.Assign([ast.Name(name)], value):
                 wanted.discard(name)  # whatever it held before is lost here
-        wanted |= _names(statement)
+                wanted |= _names(value)
+            case _:
+                wanted |= _names(statement)
     return kept
 
 

@@ -302,6 +302,18 @@ def test_a_drag_moves_the_slider(visit):
     )
 
 
+def test_a_drag_reorders_the_terms(visit):
+    page = visit("notebooks/03_extra_sums_of_squares.html")
+    figure = explorer(page, "ordering")
+    triceps = figure.locator(".course-grip").first
+    triceps.hover(force=True)
+    grip = triceps.bounding_box()
+    page.mouse.down()
+    page.mouse.move(grip["x"] - 300, grip["y"], steps=3)
+    page.mouse.up()
+    assert not figure.get_by_role("combobox").input_value().endswith("triceps")
+
+
 def test_a_slider_follows_the_length_of_a_search(visit):
     figure = explorer(visit("notebooks/05_model_selection.html"), "stepwise")
     slider = figure.get_by_role("slider")
@@ -310,3 +322,17 @@ def test_a_slider_follows_the_length_of_a_search(visit):
         slider.press("End")
         steps = {"stepwise": "4", "backward": "2", "forward": "3"}  # Hald's textbook paths
         expect(figure.locator(".value")).to_have_text(steps[method])
+
+
+def test_a_click_chooses_the_reference_group(visit):
+    figure = explorer(visit("notebooks/11_anova_and_ancova.html"), "coding")
+    panel = figure.get_by_role("application").first
+    for _ in range(71):  # there are that many chicks
+        panel.press("ArrowLeft")
+        name = figure.locator(".course-tip").first.inner_text()
+        if name.startswith("mean of"):
+            break
+    panel.press("Enter")
+    reference_group = figure.get_by_role("combobox", name="reference")
+    expect(reference_group).to_have_value(name.split()[2])
+    assert reference_group.evaluate("list => list.selectedIndex") > 0
