@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from ..core import arguments
 from ..core.arrays import Vector
@@ -18,8 +17,10 @@ TRUE_VALUES = np.linspace(0, 0.99, 100)  # of ρ², over which the worst case is
 
 def _below(f: Vector | float, terms: int, n: int, rho2: Vector | float) -> Vector:
     """The chance that the overall F falls below f, when the population's adjusted R² is rho2."""
+    from scipy.stats import ncf  # slow to import, but special.ncfdtr is wrong before SciPy 1.15
+
     theta = (n - 1) * rho2 / (1 - rho2)
-    return special.ncfdtr(terms, n - terms - 1, theta, np.maximum(f, 0))
+    return ncf.cdf(np.maximum(f, 0), terms, n - terms - 1, theta)
 
 
 def miss_chance(terms: int, n: int, rho2: Vector, margin: float) -> Vector:

@@ -54,6 +54,11 @@ def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Ma
     return R
 
 
+def _inverse_condition(R: Matrix) -> float:
+    """An estimate of 1 / (‖R‖ ‖R⁻¹‖). LAPACK asks for an LU factorisation, and a triangle is one."""
+    return float(lapack.dgecon(R, np.linalg.norm(R, 1))[0])
+
+
 def _quick_triangle(X: Matrix, y: Vector, weights: Vector) -> Matrix:
     """The same triangle from X'WX, in half the time. It is used only if that keeps ten digits."""
     k = X.shape[1]
@@ -65,7 +70,7 @@ def _quick_triangle(X: Matrix, y: Vector, weights: Vector) -> Matrix:
         products[:k, k] += weighted @ y[rows]
     products[k, k] = weights @ y**2
     R, failed = lapack.dpotrf(products)
-    if failed or not lapack.dtrcon(R / np.linalg.norm(R, axis=0))[0] > 1e-3:
+    if failed or not _inverse_condition(R / np.linalg.norm(R, axis=0)) > 1e-3:
         return triangle(X, y, weights)
     return R
 
@@ -74,7 +79,7 @@ def _condition(R: Matrix) -> float:
     """Roughly the condition number, with the columns at equal length so that units do not matter."""
     lengths = np.linalg.norm(R, axis=0)
     scaled = R / np.where(lengths > 0, lengths, 1)
-    condition = 1 / max(lapack.dtrcon(scaled)[0], 1e-300)
+    condition = 1 / max(_inverse_condition(scaled), 1e-300)
     if condition * DEPENDENT <= 0.01:
         return condition
     for j in range(len(R)):  # is column j a combination of those before it?
