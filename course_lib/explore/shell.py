@@ -7,6 +7,7 @@ Everything that a student can change is a control, and a drag or a click only se
 
 import json
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from typing import Any
 import anywidget
 import ipywidgets as widgets
 import traitlets
+from IPython.display import display
 
 from ..core.errors import CourseError
 from ..core.markup import as_html
@@ -63,8 +65,8 @@ class Stage(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("stage.js").read_text(encoding="utf-8")
     _css = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
     about = traitlets.Unicode().tag(sync=True)
-    windows = traitlets.List[list[float]]().tag(sync=True)  # each panel's part of the figure
-    frames = traitlets.List[str]().tag(sync=True)
+    windows: Any = traitlets.List().tag(sync=True)  # each panel's part of the figure
+    frames: Any = traitlets.List().tag(sync=True)
     scene = traitlets.Unicode("{}").tag(sync=True)
 
 
@@ -332,9 +334,13 @@ class Explorer:
         figure = self.figure
         texts = [part if isinstance(part, str) else repr(part) for part in self._parts]
         content: dict[str, object] = {"image/png": still(figure, texts), "text/plain": repr(self)}
-        content["application/vnd.jupyter.widget-view+json"] = {
-            "version_major": 2,
-            "version_minor": 0,
-            "model_id": self.widget.model_id,
-        }
+        if "google.colab" in sys.modules:
+            # Colab may fail to draw a custom widget. In an output of its own it cannot hide the still.
+            display(self.widget)
+        else:
+            content["application/vnd.jupyter.widget-view+json"] = {
+                "version_major": 2,
+                "version_minor": 0,
+                "model_id": self.widget.model_id,
+            }
         return content, {"image/png": {"width": figure.screen_width, "alt": self.about}}
