@@ -36,7 +36,7 @@ class ChangingTicks(Ticks):
         self._heading = widgets.HTML(as_html(label))
         self._look = {
             "layout": widgets.Layout(width="auto", max_width="100%"),
-            "style": widgets.widget_bool.CheckboxStyle(description_width="initial"),
+            "style": switch("").style,
         }
         super().__init__(label, [])
 

@@ -105,6 +105,9 @@ class Workbench(Explorer):
     # The table
 
     def _file(self) -> tuple[str, bytes]:
+        if isinstance(self.upload.value, dict):  # as in ipywidgets 7, which Colab has
+            name, file = next(iter(self.upload.value.items()))
+            return name, bytes(file["content"])
         file = self.upload.value[0]
         return file["name"], bytes(file["content"])
 
