@@ -1,0 +1,168 @@
+"""The lab in the browser: JupyterLite, with the course loaded into its kernel as it starts."""
+
+import importlib.util
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from course_lib.classroom.packing import course_files
+
+from .lite_wheels import LIBRARIES, repack, write_wheel
+
+PYODIDE = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
+FROM_PYODIDE = ("numpy", "scipy", "pandas", "matplotlib", "pillow", "ipython")
+KERNEL = "@jupyterlite/pyodide-kernel-extension"
+EXTENSIONS = (KERNEL, "@jupyter-widgets/jupyterlab-manager", "anywidget")
+
+# The kernel's script, in extensions/KERNEL/static, fetches the wheels. An address that is relative
+# to it lets the site live in any folder of any host.
+WHEELS = "../../../../wheels"
+
+# Files beside this one, by the names that they have in the kernel.
+KERNEL_FILES = {
+    "course_startup.py": "lite_startup.py",
+    "nbformat.py": "lite_nbformat.py",
+    "python_calamine.py": "lite_calamine.py",
+}
+STARTUP = "/lib/python3.12/site-packages/course_startup.py"
+
+SETTINGS = {
+    "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}}
+}
+
+_ANSWER = re.compile(r"^answer_\w+ *=(?! *\.\.\.)", re.MULTILINE)
+
+
+def _is_answered(notebook: bytes) -> bool:
+    for cell in json.loads(notebook)["cells"]:
+        is_code = cell["cell_type"] == "code"
+        if is_code and _ANSWER.search("".join(cell["source"])):
+            return True
+    return False
+
+
+def student_files(course: dict[str, bytes]) -> dict[str, bytes]:
+    """What the lab's file browser shows: chapters, their blank exercises, data and the manual."""
+    shown = {}
+    for path, content in course.items():
+        folder, _, name = path.partition("/")
+        if folder in ("notebooks", "exercises"):
+            is_chapter = re.fullmatch(r"\d\d[a-z]?_[a-z0-9_]+\.ipynb", name)
+            if not is_chapter or f"notebooks/{name}" not in course:
+                continue
+            if _is_answered(content):
+                raise RuntimeError(
+                    f"{path} has answers in it, and the site would publish them. "
+                    "Move it elsewhere, restore the blank notebook, and build again."
+                )
+            shown[path] = content
+        elif folder in ("datasets", "docs"):
+            shown[path] = content
+    return shown
+
+
+def _write_wheels(folder: Path, course: dict[str, bytes]) -> list[Path]:
+    folder.mkdir()
+    package = {path: course[path] for path in course if path.startswith("course_lib/")}
+    for path, content in student_files(course).items():
+        if path.startswith(("datasets/", "exercises/")):  # `cl.load` and `cl.check` read these
+            package[f"course_lib/_course/{path}"] = content
+    version = tomllib.loads(course["pyproject.toml"].decode())["project"]["version"]
+    extras = {}
+    for module, source in KERNEL_FILES.items():
+        extras[module] = Path(__file__).with_name(source).read_bytes()
+    return [
+        write_wheel(folder, "regression_course", version, package),
+        write_wheel(folder, "course_in_browser", version, extras),
+        *[repack(folder, name) for name in LIBRARIES],
+    ]
+
+
+def _extensions() -> list[str]:
+    """Only those that a student needs. An instructor's installation also has nbgrader's."""
+    missing = RuntimeError(
+        'The lab needs JupyterLite. Install it with: pip install -c constraints.txt ".[lite]"'
+    )
+    if importlib.util.find_spec("jupyterlite_core") is None:
+        raise missing
+    from jupyter_core.paths import jupyter_path
+
+    found = []
+    for name in EXTENSIONS:
+        places = [Path(root, name) for root in jupyter_path("labextensions")]
+        present = [place for place in places if place.is_dir()]
+        if not present:
+            raise missing
+        found.append(str(present[0]))
+    return found
+
+
+def _write_json(path: Path, content: dict[str, Any]) -> None:
+    path.write_text(json.dumps(content, indent=2), encoding="utf-8")
+
+
+def _run_jupyterlite(source: Path, wheels: list[Path], extensions: list[str]) -> Path:
+    """Build from the folder `source / "files"`, and return the folder that was built."""
+    packages = [*FROM_PYODIDE, *[f"{WHEELS}/{wheel.name}" for wheel in wheels]]
+    loading = {"packages": packages, "env": {"PYTHONSTARTUP": STARTUP}}
+    kernel = {"pyodideUrl": PYODIDE, "loadPyodideOptions": loading}
+    page = {"appName": "Regression course", "litePluginSettings": {f"{KERNEL}:kernel": kernel}}
+    options = {
+        "apps": ["lab"],
+        "federated_extensions": extensions,
+        "ignore_sys_prefix": True,
+        "no_sourcemaps": True,
+        "no_unused_shared_packages": True,
+        "output_dir": str(source / "_output"),
+    }
+    _write_json(
+        source / "jupyter-lite.json",
+        {"jupyter-lite-schema-version": 0, "jupyter-config-data": page},
+    )
+    _write_json(source / "jupyter_lite_config.json", {"LiteBuildConfig": options})
+    _write_json(source / "overrides.json", SETTINGS)
+    done = subprocess.run(
+        [sys.executable, "-X", "utf8", "-m", "jupyterlite_core", "build"],
+        cwd=source,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode:
+        raise RuntimeError(f"JupyterLite could not build the lab:\n{done.stdout[-3000:]}")
+    return source / "_output"
+
+
+def build(out: Path) -> None:
+    """Put JupyterLite into `out / "lab"`, in place of any earlier build.
+
+    Then `lab/lab/index.html?path=notebooks/NAME.ipynb` opens a chapter. Nothing is downloaded.
+
+    Parameters
+    ----------
+    out
+        The site's folder.
+    """
+    extensions = _extensions()
+    course = course_files()
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch).resolve()
+        for name, content in student_files(course).items():
+            path = source / "files" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        wheels = _write_wheels(source / "wheels", course)
+        built = _run_jupyterlite(source, wheels, extensions)
+        shutil.move(source / "wheels", built)
+
+        lab = out / "lab"
+        if lab.exists():
+            shutil.rmtree(lab)
+        shutil.copytree(built, lab)
