@@ -27,7 +27,6 @@ WHEELS = "../../../../wheels"
 # Files beside this one, by the names that they have in the kernel.
 KERNEL_FILES = {
     "course_startup.py": "lite_startup.py",
-    "nbformat.py": "lite_nbformat.py",
     "python_calamine.py": "lite_calamine.py",
 }
 STARTUP = "/lib/python3.12/site-packages/course_startup.py"
@@ -86,9 +85,7 @@ def _write_wheels(folder: Path, course: dict[str, bytes]) -> list[Path]:
 
 def _extensions() -> list[str]:
     """Only those that a student needs. An instructor's installation also has nbgrader's."""
-    missing = RuntimeError(
-        'The lab needs JupyterLite. Install it with: pip install -c constraints.txt ".[lite]"'
-    )
+    missing = RuntimeError("The lab needs JupyterLite. Build the site with: python start.py book")
     if importlib.util.find_spec("jupyterlite_core") is None:
         raise missing
     from jupyter_core.paths import jupyter_path

@@ -38,8 +38,11 @@ def page() -> str:
         sections.append((title, "".join(cell.source for cell in cells)))
     exercises = "".join(path.read_text("utf-8") for path in ROOT.glob("solutions/*.ipynb"))
     for title, code in [*sections, ("[Exercises](questions.md)", exercises)]:
+        names = [name for name in left if re.search(rf"{re.escape(name)}\b", code)]
+        if not names:
+            continue
         parts += [f"## {title}\n\n| Call | Gives |\n|---|---|"]
-        for name in [name for name in left if re.search(rf"{re.escape(name)}\b", code)]:
+        for name in names:
             function = left.pop(name)
             summary = (function.__doc__ or "").splitlines()[0].replace("|", r"\|")
             parts.append(f"| `{name}{signature(function)}` | {summary} |")

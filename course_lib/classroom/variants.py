@@ -36,7 +36,7 @@ def variant(data: pd.DataFrame, seed: str, vary: str | None) -> pd.DataFrame:
         spread = np.minimum(spread, 0.08 * values)
     changed = stretch * (values + spread * noise)
     if pd.api.types.is_integer_dtype(column) and not column.hasnans:
-        return data.assign(**{vary: changed.round().astype(int)})
+        return data.assign(**{vary: changed.round().astype(np.int64)})
     return data.assign(**{vary: [float(f"{x:.5g}") for x in changed]})
 
 

@@ -111,6 +111,8 @@ def calls(data, names=USUAL):
         "sample_size": lambda: [3],
         "false_alarms": lambda: [20],
         "load my_data": lambda: ["cars"],
+        "my_number": lambda: [25, 20, 40],
+        "my_letters": lambda: ["3.6"],
         "read_table": lambda: [ROOT / "datasets/cars.csv"],
         "assignment": lambda: [3],
         "check expect": lambda: ["3.2", 1.5],
