@@ -1,5 +1,6 @@
 """Grade a class beside nbgrader, then one ten times as large: python -m benchmarks.grading [SIZE]"""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -22,17 +23,19 @@ from tests.support import ROOT
 from .measure import header, row
 
 
-def timed(arguments: list[str], folder: Path) -> float:
+def timed(arguments: list[str], folder: Path) -> tuple[float, float]:
+    """Seconds on the clock, and of processor time."""
     start = time.perf_counter()
+    used = sum(os.times()[2:4])
     subprocess.run(arguments, cwd=folder, env=ACTIVATED, check=True, capture_output=True)
-    return time.perf_counter() - start
+    return time.perf_counter() - start, sum(os.times()[2:4]) - used
 
 
 def check_scores(grades: Path, size: int) -> None:
     assert [float(entry["score"]) for entry in read_csv(grades)] == [len(CHECKED)] * size
 
 
-def ours(size: int, folder: Path) -> float:
+def ours(size: int, folder: Path) -> tuple[float, float]:
     notebook = solved(blank())
     for i in range(size):
         save(notebook, folder / f"class{size}/s{i}" / NAME)
@@ -49,19 +52,20 @@ def theirs(size: int, folder: Path) -> float:
     notebook = solved(blank(folder / "release/ch3" / NAME))
     for i in range(size):
         save(notebook, folder / f"submitted/s{i}/ch3" / NAME)
-    elapsed = timed([*nbgrader, "autograde", "ch3"], folder)
+    elapsed, _ = timed([*nbgrader, "autograde", "ch3"], folder)
     timed([*nbgrader, "export"], folder)
     check_scores(folder / "grades.csv", size)
     return elapsed
 
 
 def main(size: int = 40) -> None:
-    header("Submissions", "course grade (s)", "Each (s)", "nbgrader autograde (s)", "Ratio")
+    header("Submissions", "Processor time each (s)", "course grade (s)", "nbgrader (s)", "Ratio")
     with tempfile.TemporaryDirectory() as name:
-        small, peer = ours(size, Path(name)), theirs(size, Path(name))
-        row([size, small, small / size, peer, small / peer])
-        large = ours(10 * size, Path(name))
-        row([10 * size, large, large / size / 10, "", ""])
+        elapsed, used = ours(size, Path(name))
+        peer = theirs(size, Path(name))
+        row([size, used / size, elapsed, peer, elapsed / peer])
+        _, used = ours(10 * size, Path(name))
+        row([10 * size, used / size / 10, "", "", ""])
 
 
 if __name__ == "__main__":

@@ -34,6 +34,9 @@ class _Slider(widgets.FloatSlider):
     newer part of the drag, so it is not taken for a move of the slider.
     """
 
+    # An echo of each move would travel ahead of the new picture, and hold it up.
+    value = traitlets.CFloat(0.0).tag(sync=True, echo_update=False)
+
     def __init__(self, **options: Any) -> None:
         self._lately: deque[tuple[float, float]] = deque(maxlen=100)  # when, and what, Python set
         super().__init__(**options)

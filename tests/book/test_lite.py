@@ -133,7 +133,7 @@ def test_stray_notebooks_are_left_out():
 
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "jupyterlite_core", None)
-    with pytest.raises(RuntimeError, match=r"pip install .*\[lite\]"):
+    with pytest.raises(RuntimeError, match="start.py book"):
         lite.build(tmp_path)
 
 

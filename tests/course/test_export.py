@@ -20,7 +20,7 @@ from tests.classroom.students import NAME, blank, save, solved
 from tests.course import lab
 from tests.support import NOTEBOOKS, ROOT, refused, small
 
-PICTURE = (ROOT / "docs/screenshot.png").read_bytes()
+PICTURE = cl.plots.histogram(small()["y"]).png()
 
 
 def parsed(markup):

@@ -139,7 +139,7 @@ USES = {
 }
 TAKE_NO_FIT = """ols glm multinomial ordinal beta_binomial nonlinear group_models assistant model_matrix
     power sample_size false_alarms show show_work interpret load datasets read_table assignment check
-    expect my_data progress published against_r"""
+    expect my_data my_letters my_number progress published against_r"""
 
 # Each change: the formula, what is done to the data, and what it is a change of.
 CHANGES = {
