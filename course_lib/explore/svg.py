@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import matplotlib
@@ -77,7 +78,8 @@ class _Renderer(RendererSVG):
                 "stroke-linecap": "round",
             }
         else:
-            shape = _relative(Path(outline, marker_path.codes))
+            codes = None if marker_path.codes is None else tuple(np.ravel(marker_path.codes))
+            shape = _relative(tuple(outline.ravel()), codes)
             look["stroke-width"] = f"{10 * gc.get_linewidth():.1f}"
         css = "; ".join(f"{name}: {value}" for name, value in look.items())
         self.writer.start("g", attrib={"class": "course-cloud"}, **self._get_clip_attrs(gc))  # type: ignore[attr-defined]
@@ -87,8 +89,10 @@ class _Renderer(RendererSVG):
         self.writer.end("g")
 
 
-def _relative(outline: Path) -> str:
+@lru_cache(maxsize=256)
+def _relative(vertices: tuple[float, ...], codes: tuple[int, ...] | None) -> str:
     """A marker as moves from its centre, so that it can be drawn anywhere."""
+    outline = Path(np.reshape(vertices, (-1, 2)), codes)
     letters = {Path.MOVETO: "m", Path.LINETO: "l", Path.CURVE3: "q", Path.CURVE4: "c"}
     text = ""
     here = start = np.zeros(2)
