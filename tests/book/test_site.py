@@ -93,12 +93,16 @@ def visit(tab, base):
         if answer.status >= 400:
             faults.append(f"{answer.url} gave {answer.status}")
 
+    def failed(sent):
+        if sent.failure != "net::ERR_ABORTED":  # leaving a page cancels what it was still fetching
+            faults.append(f"{sent.url} failed: {sent.failure}")
+
     listeners = {
         "console": console,
         "request": request,
         "response": response,
         "pageerror": lambda error: faults.append(str(error)),
-        "requestfailed": lambda sent: faults.append(f"{sent.url} failed"),
+        "requestfailed": failed,
     }
 
     def open_page(address, size=LAPTOP):
