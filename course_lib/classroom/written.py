@@ -36,8 +36,16 @@ def is_checklist(cell: Mapping[str, Any]) -> bool:
     return bool(_CHECKLIST.fullmatch(cell["source"]))
 
 
-def written_answers(text_cells: list[dict[str, Any]]) -> dict[str, str]:
-    """Each question's text: its own cell, and any text cells after that in the same section.
+def _was_handed_out(text: str, handed_out: Collection[str]) -> bool:
+    """Whether a cell starts with words of the assignment's own, as a question's next part does."""
+    first = _CHECKLIST.sub("", text).strip().partition("\n")[0]
+    return any(map(str.isalpha, first)) and _line_digest(first) in handed_out
+
+
+def written_answers(
+    text_cells: list[dict[str, Any]], handed_out: Collection[str] = ()
+) -> dict[str, str]:
+    """Each question's text: its own cell, and the text cells after that, up to the next question.
 
     A cell is known by its heading or, if the student typed over that, by its id.
     """
@@ -52,7 +60,7 @@ def written_answers(text_cells: list[dict[str, Any]]) -> dict[str, str]:
             text = text.replace(heading[0], "", 1)
         elif cell_id:
             question = f"{cell_id[1]}.{cell_id[2]}"
-        elif _NEXT_SECTION.match(text):
+        elif _NEXT_SECTION.match(text) or _was_handed_out(text, handed_out):
             question = None
         if question is not None:
             own_words = _CHECKLIST.sub("", text).replace(PROMPT, "").strip()

@@ -188,6 +188,17 @@ def test_the_marker_sees_an_answer_wherever_it_is(week):
     assert week.column("20.4")["paper"] == "" and week.column("20.4")["blank"] == "0"
 
 
+@pytest.mark.parametrize("chapter", [1, 7])
+def test_a_questions_next_part_is_not_taken_for_an_answer(tmp_path, chapter):
+    (tmp_path / "class.txt").write_text("Student One")
+    run("assign", chapter, "--out", tmp_path / "week", "--roster", tmp_path / "class.txt")
+    run("grade", tmp_path / "week", "--out", tmp_path / "out", "--keys", tmp_path / "week")
+    rows = read_csv(tmp_path / "out/written.csv")
+    assert {(row["answer"], row["status"]) for row in rows} == {
+        ("", "No answer was found in the notebook.")
+    }
+
+
 def test_a_text_cell_in_a_first_edition_notebook_is_an_answer(tmp_path):
     notebook = blank(STORED / "personal.ipynb.txt")
     (place,) = [i for i, cell in enumerate(notebook.cells) if cell.source.count("answer_3_7 =")]

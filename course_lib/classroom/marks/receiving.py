@@ -85,7 +85,7 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
     """Gather each written answer: from its text cell and its variable, or else from its section."""
     content = submission.content
     assert content
-    in_cells = written_answers(content.texts)
+    in_cells = written_answers(content.texts, marking.lines)
     added = own_words(content.texts, marking.lines)
     written = [
         name for name, question in marking.key.questions.items() if question.kind == "written"
