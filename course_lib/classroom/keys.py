@@ -180,22 +180,14 @@ class Question:
             near.append(match and not in_doubt)
         return near
 
-    def mistake(self, values: list[Any]) -> str:
-        """The hint for a known mistake that these values make, if there is one."""
-        for hint, accepted in self.mistakes.items():
-            if all(self._matches(values, accepted)):
-                return hint
-        return ""
-
     def _hint(self, values: list[Any]) -> str:
         """What can be said of a wrong answer without giving the right one away."""
         either = [right + rough for right, rough in zip(self.right, self.rough)]
-        is_rough = bool(self.rough) and all(self._matches(values, either))
-        hint = self.mistake(values)
-        if is_rough:
+        if self.rough and all(self._matches(values, either)):
             return f"rounded too far. Give {self.wanted}."
-        if hint:
-            return f"not right yet. {hint}"
+        for hint, accepted in self.mistakes.items():
+            if all(self._matches(values, accepted)):
+                return f"not right yet. {hint}"
         usual = f"not right yet. Give {self.wanted}."
         if self.kind != "numbers":
             return usual

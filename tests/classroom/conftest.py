@@ -2,12 +2,15 @@ import os
 import tempfile
 from contextlib import chdir
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from course_lib.classroom import checks, grading, session
 from course_lib.classroom.files import put_files
 from course_lib.classroom.running import read_answers
+from tests.classroom.students import read_csv, save
+from tests.classroom.term import answered, run, solution
 
 
 def run_here(cells, questions, files):
@@ -39,3 +42,28 @@ def no_kernels(monkeypatch):
     monkeypatch.setattr(grading, "run_jobs", run_all_here)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     monkeypatch.setattr(session, "current", session.Session())
+
+
+@pytest.fixture
+def week(tmp_path):
+    """One notebook for the whole class, with ways to hand it in and to grade."""
+    keys = tmp_path / "week"
+    out = tmp_path / "out"
+    run("assign", solution(tmp_path / "mine/hw.ipynb"), "--out", keys)
+
+    def hand_in(name, folder="in", **how):
+        return save(answered(keys / "hw.ipynb", **how), tmp_path / folder / name)
+
+    def grade(*flags, folder="in", **how):
+        return run("grade", tmp_path / folder, "--out", out, "--keys", keys, *flags, **how)
+
+    def roster(lines):
+        (tmp_path / "class.csv").write_text(lines)
+        return tmp_path / "class.csv"
+
+    def column(title="score", by="student"):
+        return {row[by]: row[title] for row in read_csv(out / "grades.csv")}
+
+    return SimpleNamespace(
+        hand_in=hand_in, grade=grade, roster=roster, column=column, out=out, home=tmp_path
+    )

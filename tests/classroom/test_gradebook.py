@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -12,12 +11,10 @@ from filelock import FileLock
 from course_lib.classroom import storage
 from tests.classroom.students import blank, read_csv, save, solved
 from tests.classroom.term import (
-    answered,
     code,
     give,
     run,
     scores,
-    solution,
     text,
     write_csv,
     zip_texts,
@@ -26,26 +23,6 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("no_kernels")
 STORED = ROOT / "tests/promises/stored"
-
-
-@pytest.fixture
-def week(tmp_path):
-    """One notebook for the whole class, with ways to hand it in and to grade."""
-    run("assign", solution(tmp_path / "mine/hw.ipynb"), "--out", tmp_path / "week")
-    out = tmp_path / "out"
-
-    def hand_in(name, folder="in", **how):
-        return save(answered(tmp_path / "week/hw.ipynb", **how), tmp_path / folder / name)
-
-    def grade(*flags, folder="in", **how):
-        return run(
-            "grade", tmp_path / folder, "--out", out, "--keys", tmp_path / "week", *flags, **how
-        )
-
-    def column(title, by="student"):
-        return {row[by]: row[title] for row in read_csv(out / "grades.csv")}
-
-    return SimpleNamespace(hand_in=hand_in, grade=grade, out=out, column=column, home=tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-from types import SimpleNamespace
 
 import pytest
 
@@ -10,28 +9,6 @@ from tests.classroom.students import blank, read_csv, save
 from tests.classroom.term import answered, give, run, scores, solution, write_csv
 
 pytestmark = pytest.mark.usefixtures("no_kernels")
-
-
-@pytest.fixture
-def week(tmp_path):
-    run("assign", solution(tmp_path / "mine/hw.ipynb"), "--out", tmp_path / "week")
-    out = tmp_path / "out"
-
-    def hand_in(name, folder="in", **how):
-        return save(answered(tmp_path / "week/hw.ipynb", **how), tmp_path / folder / name)
-
-    def grade(*flags, folder="in"):
-        said = run("grade", tmp_path / folder, "--out", out, "--keys", tmp_path / "week", *flags)
-        return said
-
-    def roster(lines, name="class.csv"):
-        (tmp_path / name).write_text(lines)
-        return tmp_path / name
-
-    def column(title="score", by="student"):
-        return {row[by]: row[title] for row in read_csv(out / "grades.csv")}
-
-    return SimpleNamespace(**locals())
 
 
 def released_folder(out, rows):
@@ -160,7 +137,7 @@ def test_a_second_sections_roster_keeps_the_first_sections_rows(week):
 
 def test_canvas_files_that_came_together(week):
     week.hand_in("onestudent_41_90001_solved.ipynb")
-    save(blank(week.tmp_path / "week/hw.ipynb"), week.tmp_path / "in/onestudent_41_90002_hw.ipynb")
+    save(blank(week.home / "week/hw.ipynb"), week.home / "in/onestudent_41_90002_hw.ipynb")
     week.grade()
     assert week.column() == {"onestudent": "3"}
 
@@ -171,9 +148,9 @@ def test_an_earlier_file_that_comes_again_is_queried(week):
     week.grade(folder="1")
     week.hand_in(name, "2", wrong=[1, 2])
     week.grade(folder="2")
-    shutil.copytree(week.tmp_path / "1", week.tmp_path / "3")
+    shutil.copytree(week.home / "1", week.home / "3")
     later = good.stat().st_mtime + 86400
-    os.utime(week.tmp_path / "3" / name, (later, later))
+    os.utime(week.home / "3" / name, (later, later))
     assert "has come again" in week.grade(folder="3")
     later = {"file": name, "belongs_to": "ignore", "token": ""}
     write_csv(week.out / "matches.csv", [later])
@@ -300,9 +277,9 @@ def test_a_late_joiner_needs_no_flags_and_an_old_export_is_noticed(tmp_path):
 
 def test_the_wrong_keys_and_a_void_that_passes_someone_by_are_named(week):
     week.hand_in("one.ipynb", wrong=[1])
-    run("assign", solution(week.tmp_path / "other.ipynb", 21), "--out", week.tmp_path / "other")
+    run("assign", solution(week.home / "other.ipynb", 21), "--out", week.home / "other")
     assert "--keys is for other" in run(
-        "grade", week.tmp_path / "in", "--out", week.out, "--keys", week.tmp_path / "other"
+        "grade", week.home / "in", "--out", week.out, "--keys", week.home / "other"
     )
     week.grade()
     give(
