@@ -10,6 +10,7 @@ import course_lib
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")  # test workers and their kernels share the cores
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of a hundred kernels compiles the course
 
 
 @pytest.fixture(autouse=True)

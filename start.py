@@ -1,11 +1,14 @@
 """Set the course up and open it. Needs nothing but Python.
 
-python start.py                  open JupyterLab on chapter 0 (further flags go to JupyterLab)
-python start.py lab FOLDER       the same, in a copy of the course that is kept up to date
+python start.py lab FOLDER       open your own copy of the course, which is kept up to date
+python start.py                  open the course's own files (further flags go to JupyterLab)
 python start.py export NOTEBOOK  write a notebook as one HTML file, for handing in
+python start.py setup            install everything, the test tools too, and stop
+
+These need a clone, and not the students' zip:
+
 python start.py book             build the course as a web site (further arguments go to it)
 python start.py test             run every test and notebook (further arguments go to pytest)
-python start.py setup            install everything, the test tools too, and stop
 """
 
 # Python 3.7 must be able to read this file, so that it can say which Python is needed.
@@ -30,6 +33,9 @@ UNFINISHED = VENV / "course-unfinished.txt"  # there until a new .venv holds the
 
 # Each command, and the extra of pyproject.toml that it needs.
 EXTRAS = {"lab": "", "export": "", "book": "book", "test": "dev", "setup": "dev"}
+
+# The folders that a command needs, and that the students' zip leaves out.
+IN_A_CLONE = {"book": "book", "test": "tests"}
 
 # uv reads none of pip's settings. It is given these as environment variables,
 UV_VARIABLES = {
@@ -255,7 +261,6 @@ def install_with_uv(target: str) -> bool:
 
 def install(target: str) -> None:
     """Install the course into .venv. If uv cannot, pip tries, and explains any failure."""
-    print("Installing the course into .venv. This is done once. ", end="", flush=True)
     if UNFINISHED.exists() or not venv_runs("pass"):
         make_venv()
     if not install_with_uv(target):
@@ -274,9 +279,13 @@ def set_up(extra: str) -> bool:
     """Bring .venv up to date, and return whether it had to be. If not, no network is touched."""
     done = STAMP.read_text(encoding="utf-8").split() if STAMP.exists() else []
     if fingerprint() not in done or not venv_runs("pass"):
+        news = "Updating .venv" if done else "Installing the course into .venv. This is done once"
         done = [fingerprint()]
-    elif not extra or extra in done:
+    elif not extra or extra in done or "dev" in done:  # dev includes the others
         return False
+    else:
+        news = "Adding the tools for this command to .venv"
+    print(f"{news}. ", end="", flush=True)
     install(f".[{extra}]" if extra else ".")
     STAMP.write_text(" ".join([*done, extra]), encoding="utf-8")
     return True
@@ -311,6 +320,10 @@ def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         found = sys.version.split()[0]
         print(f"The course needs Python 3.11 or newer, and this is {found}. See python.org.")
+        return 1
+    if command in IN_A_CLONE and not (ROOT / IN_A_CLONE[command]).is_dir():
+        print(f"This is the students' copy of the course. `{command}` needs a clone of all of it.")
+        print("To open the course, run: python start.py lab my-course")
         return 1
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows console cannot show every name

@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -11,9 +10,12 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from click import ClickException
+
 from course_lib.classroom.packing import course_files
 
 from .lite_wheels import LIBRARIES, repack, write_wheel
+from .public import student_files
 
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
 FROM_PYODIDE = ("numpy", "scipy", "pandas", "matplotlib", "pillow", "ipython")
@@ -35,36 +37,6 @@ SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}}
 }
 
-_ANSWER = re.compile(r"^answer_\w+ *=(?! *\.\.\.)", re.MULTILINE)
-
-
-def _is_answered(notebook: bytes) -> bool:
-    for cell in json.loads(notebook)["cells"]:
-        is_code = cell["cell_type"] == "code"
-        if is_code and _ANSWER.search("".join(cell["source"])):
-            return True
-    return False
-
-
-def student_files(course: dict[str, bytes]) -> dict[str, bytes]:
-    """What the lab's file browser shows: chapters, their blank exercises, data and the manual."""
-    shown = {}
-    for path, content in course.items():
-        folder, _, name = path.partition("/")
-        if folder in ("notebooks", "exercises"):
-            is_chapter = re.fullmatch(r"\d\d[a-z]?_[a-z0-9_]+\.ipynb", name)
-            if not is_chapter or f"notebooks/{name}" not in course:
-                continue
-            if _is_answered(content):
-                raise RuntimeError(
-                    f"{path} has answers in it, and the site would publish them. "
-                    "Move it elsewhere, restore the blank notebook, and build again."
-                )
-            shown[path] = content
-        elif folder in ("datasets", "docs"):
-            shown[path] = content
-    return shown
-
 
 def _write_wheels(folder: Path, course: dict[str, bytes]) -> list[Path]:
     folder.mkdir()
@@ -85,7 +57,7 @@ def _write_wheels(folder: Path, course: dict[str, bytes]) -> list[Path]:
 
 def _extensions() -> list[str]:
     """Only those that a student needs. An instructor's installation also has nbgrader's."""
-    missing = RuntimeError("The lab needs JupyterLite. Build the site with: python start.py book")
+    missing = ClickException("The lab needs JupyterLite. Build the site with: python start.py book")
     if importlib.util.find_spec("jupyterlite_core") is None:
         raise missing
     from jupyter_core.paths import jupyter_path
@@ -133,7 +105,7 @@ def _run_jupyterlite(source: Path, wheels: list[Path], extensions: list[str]) ->
         errors="replace",
     )
     if done.returncode:
-        raise RuntimeError(f"JupyterLite could not build the lab:\n{done.stdout[-3000:]}")
+        raise ClickException(f"JupyterLite could not build the lab:\n{done.stdout[-3000:]}")
     return source / "_output"
 
 

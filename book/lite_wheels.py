@@ -12,6 +12,8 @@ import io
 import zipfile
 from pathlib import Path
 
+from click import ClickException
+
 # Each of these is pure Python, or has Python source for every module that it compiles.
 LIBRARIES = (
     "anywidget",
@@ -61,7 +63,9 @@ def repack(folder: Path, name: str) -> Path:
     """A wheel of an installed library, with its licence and without its compiled modules."""
     library = importlib.metadata.distribution(name)
     if not library.files:
-        raise RuntimeError(f"{name} was installed with no list of its files. Install it with pip.")
+        raise ClickException(
+            f"{name} was installed with no list of its files. Install it with pip."
+        )
     files = {}
     for file in library.files:
         if file.parts[0] == ".." or file.suffix in _COMPILED:

@@ -1,4 +1,4 @@
-"""A notebook as HTML, from its saved outputs. Only its explorers are run."""
+"""A notebook as HTML, from its saved outputs. Only explorers and exercises are run."""
 
 import base64
 import html
@@ -11,8 +11,10 @@ import nbformat
 import numpy as np
 from PIL import Image
 
+from course_lib.classroom.written import PROMPT
+
 from . import ROOT, frames, text
-from .running import explorer_of
+from .running import explorer_of, run_given
 
 RUN_FIRST = re.compile(r"^To begin, choose \*\*Run > Run All Cells\*\*.*$", re.MULTILINE)
 
@@ -20,6 +22,13 @@ RUN_FIRST = re.compile(r"^To begin, choose \*\*Run > Run All Cells\*\*.*$", re.M
 def lab_address(source: str) -> str:
     """Where JupyterLite opens a notebook, as seen from that notebook's page."""
     return f"../lab/lab/index.html?path={source}"
+
+
+def _for_a_page(markdown: str) -> str:
+    """A notebook's text, without the instructions that cannot be followed on a page."""
+    markdown = RUN_FIRST.sub("", markdown)
+    markdown = markdown.replace(". Choose **Run >", ". In the notebook, choose **Run >")
+    return markdown.replace(PROMPT, "*Write it in the notebook, or on paper.*")
 
 
 def _without_key(source: str) -> str:
@@ -47,9 +56,9 @@ def _picture(png: bytes, about: dict[str, Any], file: Path) -> str:
     with image:
         width = about.get("width", image.width)
         height = round(width * image.height / image.width)
+    alt = html.escape(about.get("alt", "A figure that the code above draws."))
     return (
-        f'<img src="{file.parent.name}/{file.name}" alt="{html.escape(about["alt"])}" '
-        f'width="{width}" height="{height}">'
+        f'<img src="{file.parent.name}/{file.name}" alt="{alt}" width="{width}" height="{height}">'
     )
 
 
@@ -83,15 +92,17 @@ def _explorer(cells: list[str], output: Any, stem: Path, lab: str | None) -> str
 
 def _output(output: Any, stem: Path) -> str:
     data = output.get("data", {})
-    if "image/png" in data:
+    if output.output_type == "error":
+        inside = f"<pre>{html.escape(f'{output.ename}: {output.evalue}')}</pre>"
+    elif "image/png" in data:
         png = base64.b64decode(data["image/png"])
-        inside = _picture(png, output.metadata["image/png"], stem.with_suffix(".png"))
+        inside = _picture(png, output.metadata.get("image/png", {}), stem.with_suffix(".png"))
     elif "text/html" in data:
         inside = data["text/html"]
     elif "text/markdown" in data:
         inside = text.markdown(data["text/markdown"])
     else:
-        inside = f"<pre>{html.escape(output.get('text') or data['text/plain'])}</pre>"
+        inside = f"<pre>{html.escape(output.get('text') or data.get('text/plain', ''))}</pre>"
     return f'<div class="output">{inside}</div>'
 
 
@@ -99,12 +110,17 @@ def body(source: str, out: Path, has_lab: bool) -> str:
     """The cells of a notebook such as "notebooks/NAME.ipynb". Its pictures are written to `out`."""
     folder = (out / source).with_suffix("")
     lab = lab_address(source) if has_lab else None
+    cells = nbformat.read(ROOT / source, 4).cells
+    if source.startswith("exercises/"):
+        run_given(cells)
     blocks = []
-    code = []
-    for i, cell in enumerate(nbformat.read(ROOT / source, 4).cells):
+    code: list[str] = []
+    for i, cell in enumerate(cells):
         if cell.cell_type == "markdown":
-            blocks.append(text.markdown(RUN_FIRST.sub("", cell.source)))
+            blocks.append(text.markdown(_for_a_page(cell.source)))
         elif cell.cell_type == "code":
+            if i and cell.source == cells[i - 1].source:  # room for the student's own code
+                continue
             code.append(cell.source)
             if shown := _without_key(cell.source):
                 blocks.append(text.code(shown))

@@ -1,15 +1,22 @@
-"""Make a chapter's explorer, by running only the statements that it depends on."""
+"""Run what a page needs and its notebook has not saved: explorers, and the exercises' given code."""
 
 import ast
+import base64
 import contextlib
 import io
+import re
 import tempfile
 import warnings
+from collections.abc import Iterator
 from typing import Any
+
+import nbformat
+from IPython.core.formatters import DisplayFormatter
 
 from course_lib.explore.shell import Explorer
 
 LIBRARIES = {"cl", "np", "pd", "stats", "style"}  # calling their functions does not alter them
+ABOUT_ANSWERS = re.compile(r"\banswer_\w+|cl\.progress\(")
 
 
 def _names(node: ast.AST) -> set[str]:
@@ -53,16 +60,56 @@ def needed(statements: list[ast.stmt]) -> list[ast.stmt]:
     return kept
 
 
-def explorer_of(cells: list[str]) -> Explorer:
-    """The explorer that the last of these code cells shows."""
-    statements = [statement for cell in cells for statement in ast.parse(cell).body]
-    *before, last = needed(statements)
-    names: dict[str, Any] = {}
+@contextlib.contextmanager
+def _quietly() -> Iterator[io.StringIO]:
+    """Work in an empty folder, and collect what is printed."""
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.chdir(folder),
-        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stdout(io.StringIO()) as printed,
         warnings.catch_warnings(action="ignore"),
     ):
-        exec(ast.unparse(ast.Module(before, [])), names)
-        return eval(ast.unparse(last), names)
+        yield printed
+
+
+def _value(statements: list[ast.stmt], names: dict[str, Any]) -> Any:
+    """Run the statements. As in a cell, the last one gives the value, if it is an expression."""
+    if statements and isinstance(statements[-1], ast.Expr):
+        exec(ast.unparse(ast.Module(statements[:-1], [])), names)
+        return eval(ast.unparse(statements[-1]), names)
+    exec(ast.unparse(ast.Module(statements, [])), names)
+    return None
+
+
+def explorer_of(cells: list[str]) -> Explorer:
+    """The explorer that the last of these code cells shows."""
+    statements = [statement for cell in cells for statement in ast.parse(cell).body]
+    with _quietly():
+        return _value(needed(statements), {})
+
+
+def _as_output(value: object) -> nbformat.NotebookNode:
+    data, metadata = DisplayFormatter().format(value)
+    if isinstance(data.get("image/png"), bytes):
+        data["image/png"] = base64.b64encode(data["image/png"]).decode()
+    return nbformat.v4.new_output("display_data", data, metadata=metadata)
+
+
+def run_given(cells: list[nbformat.NotebookNode]) -> None:
+    """Give an exercise's code cells their outputs: the tables and plots that it asks about."""
+    names: dict[str, Any] = {}
+    with _quietly() as printed:
+        for cell in cells:
+            if cell.cell_type != "code":
+                continue
+            cell.outputs = []
+            if ABOUT_ANSWERS.search(cell.source):
+                continue
+            start = printed.tell()
+            value = _value(ast.parse(cell.source).body, names)
+            if "cl.assignment(" in cell.source:
+                continue
+            if text := printed.getvalue()[start:]:
+                cell.outputs.append(nbformat.v4.new_output("stream", text=text))
+            if value is not None:
+                cell.outputs.append(_as_output(value))

@@ -1,5 +1,6 @@
 """Put the site together: the pages, what they load, and the index for searching."""
 
+import fnmatch
 import importlib.resources
 import multiprocessing
 import os
@@ -13,8 +14,11 @@ from pathlib import Path
 import click
 import jinja2
 
+from course_lib.classroom.packing import course_files
+
 from . import ROOT, functions, notebooks, text
 from .pages import Page, address_of
+from .public import student_files
 
 HERE = Path(__file__).parent
 MARKER = ".course-book"
@@ -37,23 +41,16 @@ def clear(out: Path) -> None:
     (out / ".nojekyll").touch()  # GitHub Pages would otherwise hide names that start with _
 
 
-def _sources(pattern: str) -> list[str]:
-    paths = sorted(ROOT.glob(pattern), key=lambda path: path.name)
-    return [path.relative_to(ROOT).as_posix() for path in paths]
-
-
-def _notebook_pages(out: Path, has_lab: bool) -> list[Page]:
-    sources = _sources("notebooks/*.ipynb") + _sources("exercises/*.ipynb")
+def _notebook_pages(sources: list[str], out: Path, has_lab: bool) -> list[Page]:
     workers = min(os.cpu_count() or 1, 8)
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
         bodies = pool.map(notebooks.body, sources, repeat(out), repeat(has_lab))
         return [Page(address_of(source), body, source) for source, body in zip(sources, bodies)]
 
 
-def _manual_pages() -> list[Page]:
+def _manual_pages(sources: list[str]) -> list[Page]:
     """The README, and then the pages of docs/ in the order of its table."""
     readme = (ROOT / "README.md").read_text("utf-8")
-    sources = _sources("docs/*.md")
     listed = sorted((source for source in sources if source in readme), key=readme.rfind)
     unlisted = [source for source in sources if source not in readme]
     return [
@@ -82,10 +79,11 @@ def _index(out: Path) -> None:
 
 def build(out: Path, has_lab: bool) -> None:
     """Write everything but JupyterLite. `has_lab` says whether to link to that."""
+    public = list(student_files(course_files()))
     clear(out)
     _copy_assets(out / "assets")
-    home, *manual = _manual_pages()
-    notebook_pages = _notebook_pages(out, has_lab)
+    home, *manual = _manual_pages(fnmatch.filter(public, "docs/*.md"))
+    notebook_pages = _notebook_pages(fnmatch.filter(public, "*.ipynb"), out, has_lab)
     groups = {
         "Chapters": [page for page in notebook_pages if page.folder == "notebooks"],
         "Exercises": [page for page in notebook_pages if page.folder == "exercises"],

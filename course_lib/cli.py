@@ -159,7 +159,7 @@ def pack(file: Path) -> None:
     if file.suffix.lower() != ".zip":
         raise CourseError(f"The name must end in .zip, and {file.name} does not.")
     storage.write(file, packing.student_zip())
-    click.echo(f"Wrote {file}. Students unzip it, and run: python start.py")
+    click.echo(f"Wrote {file}. Students unzip it, and run: python start.py lab my-course")
 
 
 @main.command()

@@ -19,6 +19,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import python_calamine
+from click import ClickException
 from IPython.core.inputtransformer2 import TransformerManager
 
 import course_lib as cl
@@ -116,14 +117,6 @@ def test_no_solution_is_published(lab):
     assert [name for name, content in notebooks.items() if solved.search(content)] == []
 
 
-def test_an_exercise_that_the_instructor_filled_in_is_refused():
-    course = course_files()
-    name = f"exercises/{CHAPTER}"
-    course[name] = course[name].replace(b"answer_1_1a = ...", b"answer_1_1a = [1, 2]")
-    with pytest.raises(RuntimeError, match=f"{name} has answers"):
-        lite.student_files(course)
-
-
 def test_stray_notebooks_are_left_out():
     course = course_files()
     strays = ["notebooks/Untitled.ipynb", "exercises/01_exam.ipynb", "notebooks/01_a-Copy1.ipynb"]
@@ -133,7 +126,7 @@ def test_stray_notebooks_are_left_out():
 
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "jupyterlite_core", None)
-    with pytest.raises(RuntimeError, match="start.py book"):
+    with pytest.raises(ClickException, match="start.py book"):
         lite.build(tmp_path)
 
 

@@ -1,14 +1,20 @@
 """The parts of the book that can be tried without building it."""
 
 import ast
+import base64
 import io
 
+import nbformat
+import pytest
 from click.testing import CliRunner
+from nbformat.v4 import new_code_cell, new_output
 from PIL import Image
 
 import course_lib as cl
 from book import __main__, frames, notebooks, running, site, text
 from book.pages import Page
+from course_lib.classroom.packing import course_files
+from course_lib.classroom.written import PROMPT
 
 
 def test_only_what_an_explorer_depends_on_is_run():
@@ -26,6 +32,43 @@ def test_only_what_an_explorer_depends_on_is_run():
     }
     kept = running.needed(ast.parse("\n".join(lines)).body)
     assert [ast.unparse(statement) for statement in kept] == [line for line in lines if lines[line]]
+
+
+def test_given_code_shows_its_results_and_a_check_shows_nothing():
+    sources = ["x = 6", "print('six')\nx * 7", "answer_1_1 = ...", "cl.check('1.1', answer_1_1)"]
+    cells = [new_code_cell(code, outputs=[new_output("stream", text="old")]) for code in sources]
+    running.run_given(cells)
+    assert [len(cell.outputs) for cell in cells] == [0, 2, 0, 0]
+    printed, value = cells[1].outputs
+    assert (printed.text, value.data["text/plain"]) == ("six\n", "42")
+
+
+def test_an_instructors_own_plot_and_error_are_shown(tmp_path, monkeypatch):
+    png = io.BytesIO()
+    Image.new("RGB", (4, 3)).save(png, "png")
+    outputs = [
+        new_output("display_data", {"image/png": base64.b64encode(png.getvalue()).decode()}),
+        new_output("error", ename="KeyError", evalue="<b>", traceback=[]),
+    ]
+    notebook = nbformat.v4.new_notebook(cells=[new_code_cell("plot()", outputs=outputs)])
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    monkeypatch.setattr(notebooks, "ROOT", tmp_path)
+    body = notebooks.body("mine.ipynb", tmp_path / "out", has_lab=False)
+    assert 'alt="A figure' in body and "KeyError: &lt;b&gt;" in body
+
+
+@pytest.mark.parametrize(
+    ("blank", "answer"), [("answer_1_1a = ...", "answer_1_1a = [1, 2]"), (PROMPT, "It overlaps.")]
+)
+def test_a_filled_in_exercise_stops_the_build_at_once(blank, answer, tmp_path, monkeypatch):
+    course = course_files()
+    name = "exercises/01_multiple_regression.ipynb"
+    course[name] = course[name].replace(blank.encode(), answer.encode(), 1)
+    monkeypatch.setattr(site, "course_files", lambda: course)
+    result = CliRunner().invoke(__main__.main, [str(tmp_path), "--no-lab"])
+    assert result.exit_code == 1
+    assert f"{name} has answers" in result.output
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_controls_decide_what_is_live():

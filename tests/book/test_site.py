@@ -15,6 +15,7 @@ import pytest
 import statsmodels.formula.api as smf
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+from statsmodels.stats.anova import anova_lm
 
 import course_lib as cl
 from book import site
@@ -177,13 +178,28 @@ def test_no_key_and_no_solution_is_shown(out, soups):
         article = soups[f"exercises/{path.stem}.html"].article
         shown = article.get_text()
         assert not re.search(r"[\w+/=-]{80}", shown)
-        assert not article.select(".output")
+        after_a_check = [
+            code.find_next_sibling() for code in article.select(".code") if "answer_" in code.text
+        ]
+        assert not any("output" in block.get("class", []) for block in after_a_check)
         assert "cl.check(" in shown
         solved = nbformat.read(ROOT / "solutions" / path.name, 4).cells
         code = "\n".join(cell.source for cell in solved)
         answers = re.findall(r"^answer_\w+ = (?!\.\.\.).+", code, re.MULTILINE)
         assert answers
         assert [answer for answer in answers if answer in shown] == []
+
+
+def test_an_exercise_shows_the_plot_or_table_that_it_asks_about(soups):
+    for path in EXERCISES:
+        article = soups[f"exercises/{path.stem}.html"].article
+        headings = [image.find_previous("h2").text for image in article.select(".output img")]
+        assert any("Read the plot" in heading for heading in headings), path.name
+        assert "Double-click" not in article.text
+    printout = soups["exercises/03_extra_sums_of_squares.html"].find(id="3.6").find_next("table")
+    fit = smf.ols("progression ~ tc + ltg", cl.load("diabetes")).fit()
+    shown = numbers(printout.select("tbody tr")[0].get_text(" ").replace(",", ""))
+    assert pytest.approx(anova_lm(fit).loc["tc", "F"], rel=1e-3) in shown
 
 
 def test_every_word_of_every_docstring_is_shown(soups):

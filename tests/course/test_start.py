@@ -14,6 +14,7 @@ import pytest
 from click.testing import CliRunner
 
 from course_lib import cli, updating
+from course_lib.classroom.packing import course_files
 from tests.classroom.students import CHECKED, NAME, blank, command, read_csv, save, solved
 from tests.support import CHAPTERS, ROOT, needs
 from tools import released
@@ -41,6 +42,8 @@ def start(tmp_path, monkeypatch):
         (tmp_path / name).write_bytes((ROOT / name).read_bytes())
     for name in ("pip.py", "uv.py"):
         (tmp_path / name).write_text(STAND_IN)  # python -m looks in the current folder first
+    for name in ("book", "tests"):
+        (tmp_path / name).mkdir()
     for name in [name for name in os.environ if name.startswith(("PIP_", "UV_"))]:
         monkeypatch.delenv(name)
     spec = importlib.util.spec_from_file_location("start", tmp_path / "start.py")
@@ -90,17 +93,28 @@ def test_a_failed_install_says_why_and_can_be_retried(start, capsys, said, meani
     assert not (start.VENV / "half unpacked").exists()
 
 
-def test_an_install_runs_only_when_something_is_new(start):
-    commands = [[], ["export", "a.ipynb"], ["test", "-x"], ["book", "--out", "b"], ["setup"], []]
+def test_an_install_runs_only_when_something_is_new(start, capsys):
+    commands = [[], ["export", "a.ipynb"], ["book", "b"], ["test", "-x"], ["setup"], []]
     for arguments in commands:
         assert start.main(arguments) == 0
-    assert installs(start)[1::2] == ["uv .", "uv .[dev]", "uv .[book]"]
+    assert installs(start)[1::2] == ["uv .", "uv .[book]", "uv .[dev]"]
     assert start.ran[1][-3:] == ["course_lib.cli", "export", "a.ipynb"]
-    assert "--nbval" in start.ran[2] and start.ran[2][-1] == "-x"
-    assert start.ran[3] == ["-m", "book", "--out", "b"]
+    assert start.ran[2] == ["-m", "book", "b"]
+    assert "--nbval" in start.ran[3] and start.ran[3][-1] == "-x"
     (start.ROOT / "constraints.txt").write_text("numpy==2.0.0")
-    start.main([])
-    assert installs(start)[6:] == ["pip uv", "uv ."]
+    start.main(["setup"])
+    start.main(["book"])
+    assert installs(start)[6:] == ["pip uv", "uv .[dev]"]
+    assert capsys.readouterr().out.count("done once") == 1
+
+
+@pytest.mark.parametrize(("name", "folder"), [("book", "book"), ("test", "tests")])
+def test_the_students_zip_says_which_commands_it_lacks(start, capsys, name, folder):
+    assert not any(path.startswith(f"{folder}/") for path in course_files())
+    (start.ROOT / folder).rmdir()
+    assert start.main([name]) == 1
+    assert "needs a clone" in capsys.readouterr().out
+    assert not start.VENV.exists()
 
 
 def test_an_existing_environment_is_kept_even_when_uv_fails(start):
