@@ -19,7 +19,7 @@ from .solutions import Solution, Worked
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 _START = re.compile(r"""cl\.assignment\(\s*(chapter\s*=\s*)?["'\w]+\s*\)""")
-_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n)+\n*(?=.*BEGIN {SOLUTION})")
+_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n+)+(?=.*BEGIN {SOLUTION})")
 
 
 def _stub(question: str, key: Key) -> str:

@@ -36,6 +36,14 @@ def test_the_exercises_are_generated_from_the_solutions(name):
     assert not stale_files(ROOT / "solutions" / name, ROOT / "exercises"), "run: course exercises"
 
 
+@each
+@pytest.mark.parametrize("folder", ["exercises", "solutions"])
+def test_an_answer_has_one_stub(folder, name):
+    """A second would wipe out what the student typed into the first."""
+    stubs = re.findall(r"answer_\w+ = \.\.\.", (ROOT / folder / name).read_text("utf-8"))
+    assert stubs and len(stubs) == len(set(stubs))
+
+
 def asks(question, text):
     return f'cl.check("{question}"' in text or f"**Your answer to {question}**" in text
 
