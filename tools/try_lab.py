@@ -2,7 +2,8 @@
 
 PYODIDE is a folder that holds pyodide.js and its packages. The lab is built afresh and served on
 loopback, with that folder in place of Pyodide's host. The browser can reach no other host.
-A cell fails if it raises, warns, or shows text other than what the notebook has saved.
+A cell fails if it raises, warns, or shows text other than what the notebook has saved. Then the
+chapter's exercises are solved in a personal copy, whose key was made outside the browser.
 """
 
 import argparse
@@ -13,7 +14,7 @@ import shutil
 import sys
 import tempfile
 import threading
-import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -24,6 +25,9 @@ from typing import Any
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from book import lite
+from course_lib.classroom.authoring import student_copy
+from course_lib.classroom.solutions import Solution
+from tests.classroom.students import solved
 
 ROOT = Path(__file__).resolve().parents[1]
 LOOPBACK_ONLY = [
@@ -41,12 +45,14 @@ IS_READY = """() => {
 }"""
 
 # A kernel takes longer to start than most chapters take to run, so they share one, emptied for each.
-SWITCH = """async path => {
+SWITCH = """async notebook => {
     const app = window.jupyterapp;
     const panel = app.shell.currentWidget;
     await panel.sessionContext.session.kernel.requestExecute({code: "%reset -f"}).done;
-    const file = await app.serviceManager.contents.get(path, {content: true});
-    panel.model.fromJSON(file.content);
+    if (typeof notebook === "string") {
+        notebook = (await app.serviceManager.contents.get(notebook, {content: true})).content;
+    }
+    panel.model.fromJSON(notebook);
 }"""
 
 # One at a time, because Run All Cells stops at the first error.
@@ -147,6 +153,24 @@ def failures(saved: dict[str, Any], ran: dict[str, Any]) -> list[str]:
     return reports
 
 
+def try_chapter(page: Page, path: Path) -> tuple[int, list[str]]:
+    """How many code cells it has, and a report on each that failed."""
+    page.evaluate(SWITCH, f"notebooks/{path.name}")
+    ran = json.loads(page.evaluate(RUN_CELLS))
+    return len(code_cells(ran)), failures(json.loads(path.read_bytes()), ran)
+
+
+def try_exercises(page: Page, path: Path) -> tuple[int, list[str]]:
+    """How many checks a personal copy has, and a report on each that refused the solution's code."""
+    solution = Solution.read(path)
+    copy = student_copy(solution, solution.run("Student One"), edition="")
+    page.evaluate(SWITCH, json.loads(json.dumps(solved(copy, path.name))))
+    ran = json.loads(page.evaluate(RUN_CELLS))
+    checks = [cell for cell in code_cells(ran) if cell["source"].startswith("cl.check(")]
+    said = [" ".join(_text(cell)) for cell in checks]
+    return len(checks), [text for text in said if not text.startswith("✓")]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pyodide", type=Path)
@@ -159,30 +183,29 @@ def main() -> int:
         if path.resolve() not in chapters:
             parser.error(f"{path} is not a notebook in notebooks/")
 
-    cells = 0
-    failed = 0
+    tried: Counter[str] = Counter()
+    passed: Counter[str] = Counter()
     addresses: list[str] = []
     with served(given.pyodide) as lab, browser(addresses) as context:
         paths = given.notebooks or chapters
         page = opened(context, lab, f"notebooks/{paths[0].name}")
         for path in paths:
-            start = time.monotonic()
-            page.evaluate(SWITCH, f"notebooks/{path.name}")
-            ran = json.loads(page.evaluate(RUN_CELLS))
-            reports = failures(json.loads(path.read_bytes()), ran)
-            count = len(code_cells(ran))
-            seconds = time.monotonic() - start
-            print(f"{path.name}: {count - len(reports)} of {count} in {seconds:.0f} s", flush=True)
-            for report in reports:
-                print(f"  {report}", flush=True)
-            cells += count
-            failed += len(reports)
+            results = {"cells": try_chapter(page, path)}
+            if (solution := ROOT / "solutions" / path.name).exists():
+                results["answers"] = try_exercises(page, solution)
+            for kind, (count, reports) in results.items():
+                print(f"{path.name}: {count - len(reports)} of {count} {kind}", flush=True)
+                for report in reports:
+                    print(f"  {report}", flush=True)
+                tried[kind] += count
+                passed[kind] += count - len(reports)
 
     local = ("http://127.0.0.1:", "blob:", "data:")
     elsewhere = sorted({address for address in addresses if not address.startswith(local)})
-    print(f"{cells - failed} of {cells} cells show their saved text.")
+    print(f"{passed['cells']} of {tried['cells']} cells show their saved text.")
+    print(f"{passed['answers']} of {tried['answers']} personal answers are right.")
     print(f"Requests to other hosts: {', '.join(elsewhere) or 'none'}.")
-    return 1 if failed or elsewhere else 0
+    return 1 if passed != tried or elsewhere else 0
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 
-from ..core.errors import CourseError
+from ..core.errors import CourseError, warn
 from . import code_pages
 
 _MARKS = {
@@ -15,6 +15,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PIECE = 2**16  # a large file is decoded in pieces, to save memory
+_LOST = "\ufffd".encode()  # what a program writes for a character that it could not read
+_SAVE_AGAIN = (
+    "The lab in the browser does this to an upload that is not UTF-8. "
+    'Save the original as .xlsx or "CSV UTF-8", and use that.'
+)
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -52,6 +57,8 @@ def _first_bad_line(raw: bytes, encoding: str) -> int | None:
 
 def _encoding_of(raw: bytes, given: str | None) -> tuple[str, str]:
     """The encoding, and its name again if it had to be guessed."""
+    if raw.startswith(2 * _LOST) and 0 in raw[:20]:  # UTF-16, whose two-byte mark was lost
+        raise CourseError(f"The file was damaged before it got here. {_SAVE_AGAIN}")
     known = given or _marked_encoding(raw)
     if not known and raw.isascii():
         return "utf-8", ""
@@ -70,6 +77,14 @@ def _encoding_of(raw: bytes, given: str | None) -> tuple[str, str]:
             guessed = code_pages.guess(sample)
             return guessed, guessed
     raise CourseError(f"Line {line} is not valid {known or 'utf-8'}. Retype it, or give encoding=.")
+
+
+def check_letters(text: bytes) -> None:
+    """Warn if an earlier program lost letters from this UTF-8. Two labels may have become one."""
+    place = text.find(_LOST)
+    if place >= 0:
+        line = text.count(b"\n", 0, place) + 1
+        warn(f"Letters were lost before the file got here, first in line {line}. {_SAVE_AGAIN}")
 
 
 def decode(raw: bytes, encoding: str | None = None) -> tuple[str, str]:

@@ -19,7 +19,7 @@ def library(module: str, package: str, purpose: str) -> ModuleType:
     except ImportError:
         raise CourseError(
             f"Reading {purpose} needs the package {package}, which is not installed here. "
-            f"Run %pip install {package} in a cell, or save the table as CSV."
+            f"Save the table as CSV. Or, unless this is the lab in the browser, run %pip install {package}"
         ) from None
 
 

@@ -61,7 +61,7 @@ def _stata_dates(column: pd.Series, display: str) -> pd.Series:
 
 
 def _from_readstat(raw: bytes, kind: str, encoding: str | None, notes: Notes) -> Stored:
-    pyreadstat = library("pyreadstat", "pyreadstat", f"a {kind} file")
+    pyreadstat = library("pyreadstat", "pyreadstat", f"{kind} files")
     read = getattr(pyreadstat, _READERS[kind])
     options: dict[str, Any] = {"disable_datetime_conversion": kind == "Stata"}
     if kind == "SPSS":

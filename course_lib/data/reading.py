@@ -15,7 +15,7 @@ from ..core import arguments
 from ..core.errors import CourseError, count, unknown
 from .choices import Choices
 from .conversion import convert
-from .decoding import as_utf8
+from .decoding import as_utf8, check_letters
 from .dialect import SEPARATORS, Dialect
 from .formats import format_of, unpack
 from .limits import SAVE_LESS, check_size
@@ -47,6 +47,7 @@ def read_bytes(
             raise CourseError(f"{name} is a {kind} file, so it has no sheets. Leave out sheet=.")
         if kind == "text":
             raw, guessed = as_utf8(raw, encoding)
+            check_letters(raw)
             if guessed:
                 notes.add(
                     f"The encoding was guessed as {guessed}. If accents look wrong, give encoding=."

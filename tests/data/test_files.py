@@ -141,6 +141,20 @@ def test_an_absent_library_is_named(name, module, package, monkeypatch):
         cl.read_table(FILES / name)
 
 
+def test_a_file_that_an_upload_took_for_utf8_is_not_read_in_silence():
+    text = "town,n\nBonn,1\nKöln,2\nKäln,3\n"
+
+    def uploaded(encoding):
+        return text.encode(encoding).decode("utf-8", "replace").encode()
+
+    assert "Warning" not in told(uploaded("utf-8"))[1]
+    data, said = told(uploaded("cp1252"))
+    assert list(data["n"]) == [1, 2, 3]
+    assert "Warning: Letters were lost before the file got here, first in line 3" in said
+    with refused("damaged before it got here"):
+        read(uploaded("utf-16"))
+
+
 @pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
 @pytest.mark.parametrize("name", sorted({case[0] for case in READ}))
 def test_a_file_that_is_cut_short_is_read_or_refused(name):
