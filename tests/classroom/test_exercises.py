@@ -20,11 +20,19 @@ from tests.support import NOTEBOOKS, ROOT
 
 NAMES = [path.name for path in NOTEBOOKS]
 each = pytest.mark.parametrize("name", NAMES[1:])
+PRINTED_FOR = ["", "Student One"]
 
 
 @cache
+def worked_and_printed(path, student):
+    """A solution runs once for each student. What it prints is kept for the first two."""
+    with pytest.MonkeyPatch.context() as patch:
+        printouts = record_printouts(patch) if student in PRINTED_FOR else None
+        return Solution.read(path).run(student), printouts
+
+
 def worked(path, student=""):
-    return Solution.read(path).run(student)
+    return worked_and_printed(path, student)[0]
 
 
 def run_solution(path, student=""):
@@ -133,10 +141,9 @@ def test_each_question_can_be_picked_alone(name):
 
 
 @each
-@pytest.mark.parametrize("student", ["", "Student One"])
-def test_a_value_copied_from_our_printout_is_accepted(name, student, monkeypatch):
-    printouts = record_printouts(monkeypatch)
-    done = Solution.read(ROOT / "solutions" / name).run(student)
+@pytest.mark.parametrize("student", PRINTED_FOR)
+def test_a_value_copied_from_our_printout_is_accepted(name, student):
+    done, printouts = worked_and_printed(ROOT / "solutions" / name, student)
     key, answers = done.key, done.answers
     refusals = []
     for number, question in key.questions.items():

@@ -35,28 +35,20 @@ def test_a_student_lands_on_chapter_zero(session):
     expect(page.get_by_role("heading", name="0. Start here")).to_be_visible()
 
 
-def test_ticking_a_box_shows_the_lectures_equation(session):
-    notebook = lab.run_notebook(
-        *session, "notebooks/01_multiple_regression.ipynb", "explore.variables"
-    )
-    expect(notebook).to_contain_text("31 numbers checked")
-    explorer = notebook.locator(".course-explorer", has_text="In the model:")
-    before = marks(explorer)
-    explorer.get_by_label("x2", exact=True).check()
-    expect(explorer).to_contain_text("fitted y = 52.58 + 1.468 x1 + 0.6623 x2")
-    assert marks(explorer) != before
-
-
 def marks(explorer):
     return explorer.locator(".course-marks").evaluate_all("all => all.map(g => g.innerHTML)")
+
+
+def run_new(session, name, cells, until):
+    content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
+    nbformat.write(content, Path(session[1]["root_dir"], name))
+    return lab.run_notebook(*session, name, until, share=True)
 
 
 def open_cell(session, name, code):
     """Run a new notebook of one cell, and return its explorer."""
     cells = [nbformat.v4.new_code_cell(f"import course_lib as cl\n{code}")]
-    content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
-    nbformat.write(content, Path(session[1]["root_dir"], name))
-    explorer = lab.run_notebook(*session, name, "import", share=True).locator(".course-explorer")
+    explorer = run_new(session, name, cells, "import").locator(".course-explorer")
     expect(explorer.locator(".course-stage")).to_be_visible()
     expect(explorer.get_by_role("slider", name="up (sd)")).to_be_visible()
     session[0].wait_for_timeout(1000)  # the panels move as the controls above them appear
@@ -158,10 +150,37 @@ def test_run_save_restart_shut_down_and_reopen(session):
     expect(again.get_by_role("button", name="Reset")).to_be_visible()
 
 
-def test_students_see_no_nbgrader_menu(session):
-    open_cell(session, "menus.ipynb", STARS)
-    expect(session[0].get_by_role("menuitem", name="Kernel")).to_be_visible()
-    expect(session[0].get_by_role("menuitem", name="Nbgrader")).to_have_count(0)
+def test_students_see_nothing_of_nbgrader(session):
+    page = session[0]
+    cell = nbformat.v4.new_code_cell("1 + 1")
+    cell.metadata["nbgrader"] = {"grade": True, "grade_id": "a", "points": 1}
+    notebook = run_new(session, "menus.ipynb", [cell], "1 + 1")
+    expect(notebook.locator(".jp-OutputArea-output")).to_have_text("2")
+    expect(page.get_by_role("menuitem", name="Kernel")).to_be_visible()
+    expect(page.get_by_text(re.compile("Validate|Create Assignment|Nbgrader"))).to_have_count(0)
+    expect(page.locator("[class*=nbgrader], [id*=nbgrader]")).to_have_count(0)
+    commands = page.evaluate("window.jupyterapp.commands.listCommands()")
+    assert [name for name in commands if "nbgrader" in name] == []
+
+
+def test_bad_latex_would_be_noticed(session):
+    texts = [r"$\frac{1}$", r"$\nosuch$", r"bare \beta", r"$\beta$"]
+    cells = [*map(nbformat.v4.new_markdown_cell, texts), nbformat.v4.new_code_cell("pass")]
+    notebook = run_new(session, "bad.ipynb", cells, "pass")
+    expect(notebook.locator("mjx-container")).to_have_count(3)
+    assert len(lab.untypeset(notebook)) == 3
+
+
+def test_ticking_a_box_shows_the_lectures_equation(session):
+    notebook = lab.run_notebook(
+        *session, "notebooks/01_multiple_regression.ipynb", "explore.variables", share=True
+    )
+    expect(notebook).to_contain_text("31 numbers checked")
+    explorer = notebook.locator(".course-explorer", has_text="In the model:")
+    before = marks(explorer)
+    explorer.get_by_label("x2", exact=True).check()
+    expect(explorer).to_contain_text("fitted y = 52.58 + 1.468 x1 + 0.6623 x2")
+    assert marks(explorer) != before
 
 
 def operate(explorer):
@@ -198,16 +217,6 @@ def test_each_chapter_typesets_and_its_widget_responds(session, path):
     assert lab.untypeset(notebook) == []
 
 
-def test_bad_latex_would_be_noticed(session):
-    texts = [r"$\frac{1}$", r"$\nosuch$", r"bare \beta", r"$\beta$"]
-    cells = [*map(nbformat.v4.new_markdown_cell, texts), nbformat.v4.new_code_cell("pass")]
-    content = nbformat.v4.new_notebook(cells=cells, metadata=nbformat.read(CHAPTERS[0], 4).metadata)
-    nbformat.write(content, f"{session[1]['root_dir']}/bad.ipynb")
-    notebook = lab.run_notebook(*session, "bad.ipynb", "pass")
-    expect(notebook.locator("mjx-container")).to_have_count(3)
-    assert len(lab.untypeset(notebook)) == 3
-
-
 def warnings_in(path):
     """How many warnings the chapter shows on purpose."""
     cells = nbformat.read(path, 4).cells
@@ -219,7 +228,9 @@ def test_an_uploaded_file_is_read_and_its_names_stay_text(session, tmp_path):
         cl.load("cars").rename(columns={"speed": "<b>Größe</b> $a_b$", "distance": "cost_$ %"}) / 10
     )
     cars.to_csv(tmp_path / "my data.csv", sep=";", decimal=",", index=False, encoding="utf-8-sig")
-    notebook = lab.run_notebook(*session, "notebooks/00_start_here.ipynb", "explore.workbench")
+    notebook = lab.run_notebook(
+        *session, "notebooks/00_start_here.ipynb", "explore.workbench", share=True
+    )
     bench = notebook.locator(".course-explorer", has_text="Upload a file")
     with session[0].expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a file").click()

@@ -1,15 +1,13 @@
-"""`course export`, and what a student sees in the browser."""
+"""`course export`."""
 
 import base64
 import random
 import re
 
-import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from click.testing import CliRunner
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from playwright.sync_api import expect
 
 import course_lib as cl
 from course_lib import cli, exporting
@@ -185,18 +183,3 @@ def test_offline_the_maths_is_typeset_and_long_answers_wrap(page, tmp_path):
     top, bottom = (part.bounding_box() for part in tab.locator("mfrac").last.locator("> *").all())
     assert top["y"] + top["height"] <= bottom["y"]
     context.close()
-
-
-def test_students_see_no_validate_button_and_no_assignment_toolbar(page, tmp_path):
-    with lab.server(tmp_path) as about:
-        cell = new_code_cell("1 + 1")
-        cell.metadata["nbgrader"] = {"grade": True, "grade_id": "a", "points": 1}
-        nbformat.write(
-            new_notebook(cells=[cell], metadata=blank().metadata), tmp_path / "course/a.ipynb"
-        )
-        notebook = lab.run_notebook(page, about, "a.ipynb", "1 + 1")
-        expect(notebook.locator(".jp-OutputArea-output")).to_have_text("2")
-        expect(page.get_by_text(re.compile("Validate|Create Assignment|Nbgrader"))).to_have_count(0)
-        expect(page.locator("[class*=nbgrader], [id*=nbgrader]")).to_have_count(0)
-        commands = page.evaluate("window.jupyterapp.commands.listCommands()")
-        assert [name for name in commands if "nbgrader" in name] == []
