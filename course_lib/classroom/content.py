@@ -14,7 +14,7 @@ from typing import Any
 from ..core.errors import CourseError, listing
 from ..data.locations import COURSE
 from .keys import Chapter, Key, in_order
-from .written import written_answers
+from .written import is_text, words_in_code, written_answers
 
 CHAPTER = r"[0-9]{1,2}[a-z]?"  # a primer is named after the chapter that it follows, as in 11a
 QUESTION = rf"{CHAPTER}\.[0-9]{{1,2}}[a-z]?"
@@ -53,6 +53,7 @@ class Content:
     cells: list[str]  # the code
     texts: list[dict[str, str]]  # each text cell's id and source
     packed: str  # the key that it carries, if any
+    beside: dict[str, str]  # by written question, sentences that were typed into code cells
 
     @property
     def is_solution(self) -> bool:
@@ -69,9 +70,16 @@ def chapter_from(name: object) -> Chapter | None:
     return f"{int(found[1])}{found[2]}" if found[2] else int(found[1])
 
 
-def _cells(raw: bytes, kind: str) -> list[dict[str, Any]]:
+def _parsed(raw: bytes) -> Any:
     try:
-        cells = [cell for cell in json.loads(raw)["cells"] if cell["cell_type"] == kind]
+        return json.loads(raw)
+    except UnicodeDecodeError:  # an editor on Windows saved it
+        return json.loads(raw.decode("cp1252", "replace"))
+
+
+def _cells(raw: bytes, *kinds: str) -> list[dict[str, Any]]:
+    try:
+        cells = [cell for cell in _parsed(raw)["cells"] if cell["cell_type"] in kinds]
         return [cell | {"source": "".join(cell["source"])} for cell in cells]
     except (ValueError, RecursionError):
         raise CourseError(
@@ -106,10 +114,14 @@ def recognise(raw: bytes) -> Content:
     cells = code_cells(raw)
     code = "\n".join(cells)
     given = _arguments(cells)
-    texts = []
+    everything = []
     with suppress(CourseError):  # a damaged text cell must not cost the answers in code
-        for cell in _cells(raw, "markdown"):
-            texts.append({"id": str(cell.get("id")), "source": cell["source"]})
+        everything = _cells(raw, "markdown", "raw", "code")
+    texts = [
+        {"id": str(cell.get("id")), "source": cell["source"]}
+        for cell in everything
+        if is_text(cell)
+    ]
 
     mentions = [".".join(mention) for mention in _MENTION.findall(code)]
     mentions += written_answers(texts)
@@ -132,7 +144,7 @@ def recognise(raw: bytes) -> Content:
         questions=listed or sorted(set(mentions), key=in_order),
         has_key=bool(listed),
     )
-    return Content(header, cells, texts, packed)
+    return Content(header, cells, texts, packed, words_in_code(everything))
 
 
 def notebook_of(chapter: object, folder: Path) -> Path:

@@ -159,6 +159,22 @@ def _place_strays(attempts: list[Attempt]) -> list[str]:
     return labels
 
 
+def _note_other_weeks(attempts: list[Attempt], run: int, decided: dict[str, int]) -> None:
+    """A platform's download is for one assignment, or a few that nearly all have handed in.
+
+    A notebook of any other came by mistake, unless matches.csv names its student.
+    """
+    downloaded = [attempt for attempt in attempts if attempt.key and attempt.sender.id]
+    pairs = {(attempt.assignment, attempt.sender.label) for attempt in downloaded}
+    senders = Counter(label for label, _ in pairs)
+    for attempt in downloaded:
+        usual, most = senders.most_common(1)[0]
+        if attempt.token in decided:
+            attempt.came_with = ""
+        elif attempt.run == run and senders[attempt.assignment] < most * 2 / 3:
+            attempt.came_with = usual
+
+
 def _remember(book: Book, labels: list[str], roster: Roster | None, settings: Settings) -> None:
     """Keep what the command line says of this run's assignments."""
     for label in filter(None, labels):
@@ -239,6 +255,7 @@ def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Grad
     whose, _ = identify(book, decided)
     usable = _find_keys(book, whose, set(received), handouts, settings.solutions or SOLUTIONS)
     labels = _place_strays(attempts)
+    _note_other_weeks(attempts, book.runs, decided)
     _remember(book, labels, roster, settings)
     _late_in_worksheet(book)
 

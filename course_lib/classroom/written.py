@@ -18,6 +18,8 @@ _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
 _EATEN = re.compile(
     r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
 )  # LaTeX that Python would misread
+_GIVEN_IN_CODE = re.compile(r"(?m)^(# Give .*|# Your code here\..*|answer_\w+ = \.\.\.)$")
+_WORDS = re.compile(r"#|\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}")  # a comment, or part of a sentence
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -36,6 +38,35 @@ def is_checklist(cell: Mapping[str, Any]) -> bool:
     return bool(_CHECKLIST.fullmatch(cell["source"]))
 
 
+def _question_of(cell: Mapping[str, Any]) -> str | None:
+    """An answer's cell is known by its heading or, if the student typed over that, by its id."""
+    if heading := _HEADING.search(cell["source"]):
+        return heading[1].lower()
+    cell_id = _CELL_ID.fullmatch(str(cell.get("id")))
+    return f"{cell_id[1]}.{cell_id[2]}" if cell_id else None
+
+
+def is_text(cell: Mapping[str, Any]) -> bool:
+    """One key turns a text cell into a raw or a code cell, and it still holds the answer."""
+    return cell["cell_type"] != "code" or _question_of(cell) is not None
+
+
+def words_in_code(cells: Iterable[Mapping[str, Any]]) -> dict[str, str]:
+    """For each written question, the code cells next to its own that seem to hold sentences."""
+    found: dict[str, list[str]] = {}
+    run: list[str] = []  # those since the last text cell of any other kind
+    for cell in cells:
+        if question := _question_of(cell):
+            run = found.setdefault(question, run)
+        elif cell["cell_type"] == "code":
+            typed = _GIVEN_IN_CODE.sub("", cell["source"]).strip()
+            if _WORDS.search(typed):
+                run.append(typed)
+        elif not is_checklist(cell):
+            run = []
+    return {question: "\n\n".join(texts) for question, texts in found.items()}
+
+
 def _was_handed_out(text: str, handed_out: Collection[str]) -> bool:
     """Whether a cell starts with words of the assignment's own, as a question's next part does."""
     first = _CHECKLIST.sub("", text).strip().partition("\n")[0]
@@ -45,21 +76,14 @@ def _was_handed_out(text: str, handed_out: Collection[str]) -> bool:
 def written_answers(
     text_cells: list[dict[str, Any]], handed_out: Collection[str] = ()
 ) -> dict[str, str]:
-    """Each question's text: its own cell, and the text cells after that, up to the next question.
-
-    A cell is known by its heading or, if the student typed over that, by its id.
-    """
+    """Each question's text: its own cell, and the text cells after that, up to the next question."""
     parts: dict[str, list[str]] = {}
     question = None
     for cell in text_cells:
         text = cell["source"]
-        heading = _HEADING.search(text)
-        cell_id = _CELL_ID.fullmatch(str(cell.get("id")))
-        if heading:
-            question = heading[1].lower()
-            text = text.replace(heading[0], "", 1)
-        elif cell_id:
-            question = f"{cell_id[1]}.{cell_id[2]}"
+        if own := _question_of(cell):
+            question = own
+            text = _HEADING.sub("", text, count=1)
         elif _NEXT_SECTION.match(text) or _was_handed_out(text, handed_out):
             question = None
         if question is not None:

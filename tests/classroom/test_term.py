@@ -75,7 +75,7 @@ def test_a_term(platform, tmp_path, no_kernels):
         "--due",
         "2026-10-10 23:59",
     )
-    if (out / "matches.csv").exists():
+    if read_csv(out / "matches.csv"):
         assert "more than one student" in said and now() == [0, 0, 0, 0, 0]
         assert settle_namesakes(out, platform) == 2
         said = run("grade", first, "--out", out)

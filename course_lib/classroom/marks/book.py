@@ -39,6 +39,7 @@ class Attempt:
     came_again: int = 0  # the last run that saw it with a later date
     header: Header | None = None  # None unless it is an exercise notebook
     assignment: str = ""
+    came_with: str = ""  # another assignment, if it was a stray in that one's download
     problem: str = ""  # why it has no marks
     packed_key: str = ""
     flags: list[str] = field(default_factory=list)  # about its key, for the instructor only

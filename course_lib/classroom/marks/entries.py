@@ -29,10 +29,18 @@ def _automatic(attempt: Attempt) -> float:
     )
 
 
+def _answered(attempt: Attempt) -> int:
+    return sum(map(bool, attempt.answers.values()))
+
+
 def _counted(attempts: list[Attempt], rule: str) -> Attempt | None:
-    """The latest, the first or the best. Of files saved together, the best. Never a blank one."""
+    """The latest, the first or the best. Of files saved together, the best.
+
+    A blank one counts only if there is no other, and so does a stray from another week's download.
+    """
     marked = [attempt for attempt in attempts if attempt.is_marked]
     marked = [a for a in marked if a.old_points or any(a.answers.values())] or marked
+    marked = [a for a in marked if not a.came_with] or marked
     if len(marked) < 2:
         return marked[0] if marked else None
     is_stamped = all(a.sender.time for a in marked) or all(a.sender.order for a in marked)
@@ -46,9 +54,7 @@ def _counted(attempts: list[Attempt], rule: str) -> Attempt | None:
         marked = [
             a for a in marked if when(a) == when(end) and abs(a.modified - end.modified) < AT_ONCE
         ]
-    return max(
-        marked, key=lambda attempt: (_automatic(attempt), sum(map(bool, attempt.answers.values())))
-    )
+    return max(marked, key=lambda attempt: (_automatic(attempt), _answered(attempt)))
 
 
 @dataclass(eq=False)
@@ -161,6 +167,19 @@ class Entry:
             doubts.append(
                 "Several notebooks came under this name. Check that they are one student's."
             )
+        for attempt in filter(_answered, [counted, *others]):
+            came = f"{attempt.file} came in the download for {attempt.came_with}"
+            if attempt.came_with and attempt is counted:
+                doubts.append(f"{came}. It counts, and may be late.")
+            elif attempt.came_with:
+                doubts.append(
+                    f"{came}. To count it, put the student's ID beside it in matches.csv."
+                )
+            elif _answered(attempt) > _answered(counted) and not counted.old_points:
+                doubts.append(
+                    f"{attempt.file} has more answers than the file that counts. To count it, put "
+                    "ignore beside the other in matches.csv."
+                )
         last_seen = max(counted.run, counted.came_again)
         if not counted.sender.time and any(a.came_again > last_seen for a in others):
             doubts.append(

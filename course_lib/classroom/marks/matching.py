@@ -189,7 +189,11 @@ def write_matches(out: Path, book: Book, whose: dict[str, Student]) -> None:
     for attempt in book.attempts:
         student = whose.get(attempt.token)
         token = f"t{attempt.token}"  # so that no spreadsheet takes it for a number
-        if student and student.doubt and book.people and token not in settled:
+        if (
+            student
+            and (student.doubt or attempt.came_with)
+            and book.people
+            and token not in settled
+        ):
             table.append([attempt.file, "", "; ".join(student.could_be), token])
-    if table or was is not None:
-        storage.write(path, storage.as_csv([COLUMNS, *table]), backup=True, was=was)
+    storage.write(path, storage.as_csv([COLUMNS, *table]), backup=True, was=was)

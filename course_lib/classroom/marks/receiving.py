@@ -15,6 +15,7 @@ from .book import Attempt, Book
 from .keying import Marking
 
 LONG_ANSWER = 100  # letters. Two students may well agree on fewer
+_STUB = re.compile(r"(?m)^(answer_\w+) = \.\.\.$")
 
 
 def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
@@ -67,8 +68,12 @@ def drop_regraded(book: Book) -> None:
 def job_for(submission: Submission, marking: Marking) -> dict[str, Any]:
     """What to run. The assignment's own files win over a student's copies."""
     assert submission.content
+    cells = submission.content.cells
+    if submission.content.header.edition:  # the first edition's marks stay as they were
+        # An untouched stub must not wipe out an answer that was given above it.
+        cells = [_STUB.sub(r'\1 = globals().get("\1", ...)', cell) for cell in cells]
     return {
-        "cells": submission.content.cells,
+        "cells": cells,
         "questions": list(marking.key.questions),
         "files": submission.files | marking.files,
     }
@@ -82,7 +87,7 @@ def record_run(attempt: Attempt, result: dict[str, Any], job: str) -> None:
 
 
 def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> None:
-    """Gather each written answer: from its text cell and its variable, or else from its section."""
+    """Gather each written answer: from its text cell and its variable, or else from near them."""
     content = submission.content
     assert content
     in_cells = written_answers(content.texts, marking.lines)
@@ -107,7 +112,10 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
         text = "\n\n".join(filter(None, [in_cells.get(name), in_code]))
         nearby = unplaced(re.sub("[a-z]$", "", name))
         attempt.other_text[name] = (nearby if text else elsewhere)[:2000]
-        attempt.answers[name] = [(text or nearby)[:MOST_TEXT]] if text or nearby else None
+        is_labelled = re.search(rf"(?m)^\W*(Q\w* ?)?{re.escape(name)}\b", elsewhere)
+        guesses = [nearby, content.beside.get(name), elsewhere if is_labelled else ""]
+        text = text or "\n\n".join(filter(None, guesses))
+        attempt.answers[name] = [text[:MOST_TEXT]] if text else None
 
     texts = [attempt.text_of(name) for name in written]
     attempt.likeness = digest(content.cells, texts) if len("".join(texts)) >= LONG_ANSWER else ""

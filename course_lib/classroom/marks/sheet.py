@@ -147,8 +147,9 @@ class Finder:
         if len(best) > 1:
             choices = listing(f"{entry} in {entry.assignment}" for entry in best)
             raise Unused(f"it could be for {choices}, so fill in its id and assignment")
-        has_file, has_answer, _, _ = evidence[best[0]]
-        if not (has_file and has_answer):
+        _, has_answer, _, _ = evidence[best[0]]
+        is_for_an_earlier_file = CHANGED in row["note"] and best[0].counted
+        if not (has_answer or is_for_an_earlier_file):
             for attempt in self.ignored:
                 is_its_answer = _is_same(row["answer"], attempt.text_of(_question(row)))
                 if row["file"] == attempt.file and is_its_answer:
