@@ -1,11 +1,12 @@
 """Build the site: python -m book [OUT] [--no-lab]"""
 
 import os
+import tempfile
 from pathlib import Path
 
 import click
 
-from . import site
+from . import lite, site
 
 
 @click.command()
@@ -16,12 +17,14 @@ def main(out: Path, no_lab: bool) -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")  # the build has a process on each core
     out = out.resolve()
-    click.echo("Building the book. This takes about a minute.")
-    site.build(out, has_lab=not no_lab)
-    if not no_lab:
-        from book.lite import build as build_lab
-
-        build_lab(out)
+    site.check_folder(out)
+    click.echo("Building the book. This takes a minute or two.")
+    with tempfile.TemporaryDirectory() as scratch:  # so that a failure spares the earlier site
+        draft = Path(scratch, "site")
+        site.build(draft, has_lab=not no_lab)
+        if not no_lab:
+            lite.build(draft)
+        site.replace(out, draft)
     click.echo("Done. To read it, run this and open http://127.0.0.1:8000/")
     click.echo(f'    python -m http.server --bind 127.0.0.1 --directory "{out}"')
 

@@ -34,8 +34,15 @@ KERNEL_FILES = {
 STARTUP = "/lib/python3.12/site-packages/course_startup.py"
 
 SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}}
+    "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}},
+    # The file list follows the open notebook, or its Download would give the chapter for the exercise.
+    "@jupyterlab/filebrowser-extension:browser": {"navigateToCurrentDirectory": True},
 }
+
+# JupyterLite 0.6.4 finds a notebook's kernel by the file's name, which a chapter and its exercises
+# share. With both open, neither would run. It must go by the path.
+BY_NAME = b"{path:r,name:o}=e,a=this._sessions.find((e=>e.name===o))"
+BY_PATH = b"{path:r,name:o}=e,a=this._sessions.find((e=>e.path===r))"
 
 
 def _write_wheels(folder: Path, course: dict[str, bytes]) -> list[Path]:
@@ -109,6 +116,14 @@ def _run_jupyterlite(source: Path, wheels: list[Path], extensions: list[str]) ->
     return source / "_output"
 
 
+def _find_kernels_by_path(built: Path) -> None:
+    scripts = [path for path in built.glob("build/*.js") if BY_NAME in path.read_bytes()]
+    if not scripts:
+        raise ClickException("The lab needs JupyterLite 0.6.4. Build with: python start.py book")
+    for path in scripts:
+        path.write_bytes(path.read_bytes().replace(BY_NAME, BY_PATH))
+
+
 def build(out: Path) -> None:
     """Put JupyterLite into `out / "lab"`, in place of any earlier build.
 
@@ -129,6 +144,7 @@ def build(out: Path) -> None:
             path.write_bytes(content)
         wheels = _write_wheels(source / "wheels", course)
         built = _run_jupyterlite(source, wheels, extensions)
+        _find_kernels_by_path(built)
         shutil.move(source / "wheels", built)
 
         lab = out / "lab"

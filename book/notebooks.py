@@ -9,14 +9,20 @@ from typing import Any
 
 import nbformat
 import numpy as np
+from click import ClickException
 from PIL import Image
 
-from course_lib.classroom.written import PROMPT
+from course_lib.classroom.written import PROMPT, is_checklist
 
 from . import ROOT, frames, text
 from .running import explorer_of, run_given
 
 RUN_FIRST = re.compile(r"^To begin, choose \*\*Run > Run All Cells\*\*.*$", re.MULTILINE)
+REWORDED = {
+    ". Choose **Run >": ". In the notebook, choose **Run >",
+    "This page is a notebook. Click": "In JupyterLab this page is a notebook. There, click",
+    PROMPT: "*Write it in the notebook, or on paper.*",
+}
 
 
 def lab_address(source: str) -> str:
@@ -26,9 +32,9 @@ def lab_address(source: str) -> str:
 
 def _for_a_page(markdown: str) -> str:
     """A notebook's text, without the instructions that cannot be followed on a page."""
-    markdown = RUN_FIRST.sub("", markdown)
-    markdown = markdown.replace(". Choose **Run >", ". In the notebook, choose **Run >")
-    return markdown.replace(PROMPT, "*Write it in the notebook, or on paper.*")
+    for in_a_notebook, on_a_page in REWORDED.items():
+        markdown = markdown.replace(in_a_notebook, on_a_page)
+    return RUN_FIRST.sub("", markdown)
 
 
 def _without_key(source: str) -> str:
@@ -112,12 +118,18 @@ def body(source: str, out: Path, has_lab: bool) -> str:
     lab = lab_address(source) if has_lab else None
     cells = nbformat.read(ROOT / source, 4).cells
     if source.startswith("exercises/"):
-        run_given(cells)
+        try:
+            run_given(cells)
+        except Exception as error:
+            raise ClickException(f"The given code of {source} fails: {error!r}") from None
     blocks = []
     code: list[str] = []
     for i, cell in enumerate(cells):
         if cell.cell_type == "markdown":
-            blocks.append(text.markdown(_for_a_page(cell.source)))
+            block = text.markdown(_for_a_page(cell.source))
+            if is_checklist(cell):  # neither a search nor a printout may give it away
+                block = block.replace("<details>", "<details data-pagefind-ignore>")
+            blocks.append(block)
         elif cell.cell_type == "code":
             if i and cell.source == cells[i - 1].source:  # room for the student's own code
                 continue

@@ -26,17 +26,21 @@ FOLDERS = ["assets", "docs", "exercises", "functions", "lab", "notebooks", "page
 SEARCH = '<h1>Search</h1><p id="found" role="status"></p><ol id="results"></ol>'
 
 
-def clear(out: Path) -> None:
-    """Remove an earlier build. Other files beside it stay, and any other full folder is refused."""
-    out.mkdir(parents=True, exist_ok=True)
-    is_in_use = any(not path.name.startswith(".") for path in out.iterdir())
+def check_folder(out: Path) -> None:
+    """Refuse a folder that is neither new, nor empty, nor an earlier build."""
+    is_in_use = any(out.glob("[!.]*"))
     if is_in_use and not (out / MARKER).exists():
         raise click.ClickException(
             f"{out} holds files that are not from an earlier build. Name a new or empty folder."
         )
+
+
+def replace(out: Path, built: Path) -> None:
+    """Put a finished build in place of an earlier one. Other files beside that stay."""
     for folder in FOLDERS:
         if (out / folder).exists():
             shutil.rmtree(out / folder)
+    shutil.copytree(built, out, dirs_exist_ok=True, copy_function=shutil.copyfile)
     (out / MARKER).write_text("python -m book may replace the site in this folder.\n")
     (out / ".nojekyll").touch()  # GitHub Pages would otherwise hide names that start with _
 
@@ -78,9 +82,8 @@ def _index(out: Path) -> None:
 
 
 def build(out: Path, has_lab: bool) -> None:
-    """Write everything but JupyterLite. `has_lab` says whether to link to that."""
+    """Write everything but JupyterLite into a new folder. `has_lab` says whether to link to that."""
     public = list(student_files(course_files()))
-    clear(out)
     _copy_assets(out / "assets")
     home, *manual = _manual_pages(fnmatch.filter(public, "docs/*.md"))
     notebook_pages = _notebook_pages(fnmatch.filter(public, "*.ipynb"), out, has_lab)

@@ -228,6 +228,7 @@ def exercises(chapters: tuple[str, ...], solutions: Path | None) -> None:
     """Regenerate exercises/ from solutions/, after you edit a question."""
     from .classroom.authoring import stale_files
     from .classroom.content import notebook_of
+    from .classroom.solutions import Solution
 
     folder = solutions or SOLUTIONS
     if chapters:
@@ -244,6 +245,11 @@ def exercises(chapters: tuple[str, ...], solutions: Path | None) -> None:
             target.parent.mkdir(exist_ok=True)
             target.write_text(text, encoding="utf-8", newline="\n")
             click.echo(f"Updated {target.parent.name}/{target.name}")
+        for name in Solution.read(path).files:
+            click.echo(
+                f"{path.name} needs {name}, which only course assign hands out. For the zip, "
+                "course lab and the site, use the course's own data."
+            )
 
 
 if __name__ == "__main__":

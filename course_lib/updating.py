@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .classroom import storage
+from .classroom.files import is_solution
 from .core.errors import CourseError
 from .data.locations import COURSE
 
@@ -135,6 +136,8 @@ def update(folder: Path, course: Path = COURSE) -> list[str]:
     for source in filter(Path.is_file, sources):
         name = source.relative_to(course).as_posix()
         content = source.read_bytes()
+        if is_solution(name, content):
+            continue
         try:
             done = _update_file(folder, name, content, record, released.get(name, []))
         except (CourseError, storage.ChangedMeanwhile, PermissionError):
@@ -144,7 +147,9 @@ def update(folder: Path, course: Path = COURSE) -> list[str]:
         if done in counts:
             counts[done] += 1
         elif done:
-            remarks.append(f'Your {name} is kept. The new version is beside it, as "{done}".')
+            remarks.append(
+                f'Your {name} is kept, with your work. The new version is beside it, as "{done}".'
+            )
     with contextlib.suppress(CourseError, PermissionError):  # a read-only course can still be read
         storage.write(folder / RECORD, as_json(record))
     changes = [f"{count} {done}" for done, count in counts.items() if count]

@@ -55,6 +55,10 @@ SWITCH = """async notebook => {
     panel.model.fromJSON(notebook);
 }"""
 
+CURRENT = "window.jupyterapp.shell.currentWidget"
+OPEN = "async path => { await window.jupyterapp.commands.execute('docmanager:open', {path}) }"
+KERNEL_OF = "panel => panel.sessionContext.session?.kernel?.id ?? null"
+
 # One at a time, because Run All Cells stops at the first error.
 RUN_CELLS = """async () => {
     const app = window.jupyterapp;
@@ -171,6 +175,15 @@ def try_exercises(page: Page, path: Path) -> tuple[int, list[str]]:
     return len(checks), [text for text in said if not text.startswith("✓")]
 
 
+def has_own_kernel(page: Page, path: str) -> bool:
+    """Open another notebook beside the first. Does it get a kernel, and leave the first its own?"""
+    first = page.evaluate_handle(CURRENT)
+    page.evaluate(OPEN, path)
+    page.wait_for_function(IS_READY, polling=500)
+    kernels = [panel.evaluate(KERNEL_OF) for panel in (first, page.evaluate_handle(CURRENT))]
+    return None not in kernels and kernels[0] != kernels[1]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pyodide", type=Path)
@@ -187,9 +200,10 @@ def main() -> int:
     passed: Counter[str] = Counter()
     addresses: list[str] = []
     with served(given.pyodide) as lab, browser(addresses) as context:
-        paths = given.notebooks or chapters
-        page = opened(context, lab, f"notebooks/{paths[0].name}")
-        for path in paths:
+        page = opened(context, lab, f"exercises/{chapters[1].name}")
+        if not has_own_kernel(page, f"notebooks/{chapters[1].name}"):
+            sys.exit("A chapter and its exercises do not each have a kernel.")
+        for path in given.notebooks or chapters:
             results = {"cells": try_chapter(page, path)}
             if (solution := ROOT / "solutions" / path.name).exists():
                 results["answers"] = try_exercises(page, solution)

@@ -23,10 +23,17 @@ if (wide.matches) {
   nav.scrollTop = (nav.querySelector("[aria-current]")?.offsetTop ?? 0) - nav.clientHeight / 3;
 }
 
-// Paper cannot be clicked, so the answers to the prompts are printed open.
+// On a phone a row of panels is small, so a tap opens the picture by itself.
+for (const image of document.querySelectorAll(".output > img")) {
+  const link = Object.assign(document.createElement("a"), { href: image.src });
+  image.replaceWith(link);
+  link.append(image);
+}
+
+// Paper cannot be clicked, so the answers to the prompts are printed open. An exercise's are not.
 let opened = [];
 addEventListener("beforeprint", () => {
-  opened = document.querySelectorAll("article > details:not([open])");
+  opened = document.querySelectorAll("article > details:not([open], [data-pagefind-ignore])");
   for (const details of opened) details.open = true;
 });
 addEventListener("afterprint", () => {

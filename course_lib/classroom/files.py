@@ -14,6 +14,11 @@ def is_hidden(parts: tuple[str, ...]) -> bool:
     return any(part in junk or (part.startswith((".", "~$")) and part != "..") for part in parts)
 
 
+def is_solution(name: str, content: bytes) -> bool:
+    """Whether this is a notebook with worked answers, which must never reach the students."""
+    return name.endswith(".ipynb") and bool(re.search(rb"BEGIN (SOLUTION|MARK SCHEME)", content))
+
+
 def is_named(file: str, text: str) -> bool:
     """Whether a notebook's text names this file, and any folder that it is in, or imports it."""
     path = PurePosixPath(file)

@@ -1,13 +1,12 @@
 """The course as a zip for students: all that `start.py` needs, and no solutions."""
 
 import io
-import re
 import zipfile
 from collections.abc import Collection
 from pathlib import Path
 
 from ..data.locations import COURSE
-from .files import is_hidden
+from .files import is_hidden, is_solution
 
 PACKAGE = Path(__file__).parents[1]
 FOLDERS = ("notebooks", "exercises", "docs", "datasets")
@@ -22,12 +21,7 @@ def course_files() -> dict[str, bytes]:
             parts = path.relative_to(folder).parts
             if path.is_file() and not is_hidden(parts) and parts[0] != "_course":
                 found["/".join([name, *parts])] = path.read_bytes()
-    solved = re.compile(rb"BEGIN (SOLUTION|MARK SCHEME)")
-    return {
-        name: content
-        for name, content in found.items()
-        if not (name.endswith(".ipynb") and solved.search(content))
-    }
+    return {name: content for name, content in found.items() if not is_solution(name, content)}
 
 
 def zipped(files: dict[str, bytes], executable: Collection[str] = ()) -> bytes:

@@ -135,6 +135,11 @@ def test_only_a_students_extensions_are_included(settings):
     assert sorted(names) == sorted(lite.EXTENSIONS)
 
 
+def test_no_script_finds_a_kernel_by_the_notebooks_name(lab):
+    scripts = b"".join(path.read_bytes() for path in lab.glob("build/*.js"))
+    assert set(re.findall(rb"_sessions\.find\(\(\w=>\w\.(name|path)===", scripts)) == {b"path"}
+
+
 def test_pyodide_is_the_only_thing_from_another_host(settings):
     addresses = re.findall(r'https?://[^"]+', json.dumps(settings))
     assert addresses == ["https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"]

@@ -15,6 +15,7 @@ from book import __main__, frames, notebooks, running, site, text
 from book.pages import Page
 from course_lib.classroom.packing import course_files
 from course_lib.classroom.written import PROMPT
+from tests.classroom.students import save
 
 
 def test_only_what_an_explorer_depends_on_is_run():
@@ -130,9 +131,27 @@ def test_a_folder_of_other_files_is_refused(tmp_path):
 
 
 def test_a_second_build_removes_only_the_first(tmp_path):
-    site.clear(tmp_path)
-    (tmp_path / "docs").mkdir()
-    (tmp_path / "docs/old.html").touch()
-    (tmp_path / "CNAME").touch()
-    site.clear(tmp_path)
-    assert [path.name for path in tmp_path.glob("[!.]*")] == ["CNAME"]
+    out, draft = tmp_path / "out", tmp_path / "draft"
+    draft.mkdir()
+    (draft / "index.html").touch()
+    site.replace(out, draft)
+    (out / "docs").mkdir()
+    (out / "docs/old.html").touch()
+    (out / "CNAME").touch()
+    site.check_folder(out)
+    site.replace(out, draft)
+    assert sorted(path.name for path in out.glob("[!.]*")) == ["CNAME", "index.html"]
+
+
+def test_a_failed_build_names_the_notebook_and_spares_the_earlier_site(tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    (out / "docs").mkdir(parents=True)
+    (out / site.MARKER).touch()
+    save(nbformat.v4.new_notebook(cells=[new_code_cell("1 / 0")]), tmp_path / "exercises/a.ipynb")
+    monkeypatch.setattr(notebooks, "ROOT", tmp_path)
+    monkeypatch.setattr(
+        site, "_notebook_pages", lambda _, *rest: notebooks.body("exercises/a.ipynb", *rest)
+    )
+    result = CliRunner().invoke(__main__.main, [str(out)])
+    assert "exercises/a.ipynb fails: ZeroDivisionError" in result.output
+    assert sorted(path.name for path in out.iterdir()) == [site.MARKER, "docs"]

@@ -308,6 +308,19 @@ def test_dark_mode_and_print(visit):
     page.emulate_media(media="screen", color_scheme="light")
 
 
+def test_an_exercise_keeps_its_checklists_from_paper_and_search_and_its_plot_opens(out, visit):
+    page = visit("exercises/03_extra_sums_of_squares.html")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("article > details").count() > 0
+    expect(page.locator("article > details[open]")).to_have_count(0)
+    expect(page.locator(".output > a[href$='.png'] > img")).to_be_visible()
+    indexed = b"".join(
+        gzip.decompress(path.read_bytes()) for path in out.glob("pagefind/fragment/*")
+    )
+    assert b"Your answer to 3.7" in indexed
+    assert b"what a good answer to 3.7 covers" not in indexed
+
+
 def test_a_drag_moves_the_slider(visit):
     page = visit("notebooks/13_logistic_regression.html")
     figure = explorer(page, "threshold")

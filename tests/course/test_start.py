@@ -229,6 +229,13 @@ def test_an_edited_file_gets_one_copy_and_an_edited_copy_gets_another(folders):
     assert sources(mine) == {"a": "mine", "a (new)": "mine too", "a (new 2)": "fourth"}
 
 
+def test_an_instructors_solution_is_not_copied(folders):
+    mine, course, _, its_file = folders
+    write(its_file.with_stem("houses"), "### BEGIN SOLUTION\n1\n### END SOLUTION")
+    updating.update(mine, course)
+    assert sources(mine) == {"a": "first"}
+
+
 def test_a_file_in_use_is_updated_at_the_next_start(folders, monkeypatch):
     mine, course, my_file, its_file = folders
     write(its_file, "second")
