@@ -19,7 +19,8 @@ _EATEN = re.compile(
     r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
 )  # LaTeX that Python would misread
 _GIVEN_IN_CODE = re.compile(r"(?m)^(# Give .*|# Your code here\..*|answer_\w+ = \.\.\.)$")
-_WORDS = re.compile(r"#|\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}")  # a comment, or part of a sentence
+# A comment, text that stands alone or is printed, or part of a sentence.
+_WORDS = re.compile(r"""(?m)#|^(print\()?[rf]?["']|\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}""")
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 

@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 from course_lib.classroom.content import recognise
+from course_lib.classroom.written import words_in_code
 from tests.classroom.students import blank, place, read_csv, save
 from tests.classroom.term import answered, code, give, run, scores, solution, text, write_csv
 from tests.support import ROOT
@@ -44,6 +45,15 @@ def test_a_written_answer_waits_for_its_mark_in_any_kind_of_cell(week, cell, bel
     week.grade()
     assert week.column("20.4") == {"one": "", "two": "0"}
     assert WORDS in read_csv(week.out / "written.csv")[0]["answer"]
+
+
+@pytest.mark.parametrize(
+    ("source", "is_taken"),
+    [('"""Too wide."""', True), ("print('No.')", True), ("误差不同", True), ("fit.summary", False)],
+)
+def test_a_short_answer_in_code_is_told_from_code(source, is_taken):
+    cells = [text("**Your answer to 20.4**"), code(source)]
+    assert words_in_code(cells) == {"20.4": source if is_taken else ""}
 
 
 def test_no_given_code_is_taken_for_a_written_answer():
