@@ -169,9 +169,9 @@ def _note_other_weeks(attempts: list[Attempt], run: int, decided: dict[str, int]
     senders = Counter(label for label, _ in pairs)
     for attempt in downloaded:
         usual, most = senders.most_common(1)[0]
-        if attempt.token in decided:
+        if attempt.token in decided or senders[attempt.assignment] >= most * 2 / 3:
             attempt.came_with = ""
-        elif attempt.run == run and senders[attempt.assignment] < most * 2 / 3:
+        elif attempt.run == run:
             attempt.came_with = usual
 
 

@@ -54,10 +54,8 @@ def _opened(found: Found) -> tuple[Content | None, str]:
     if found.problem:
         return None, found.problem
     if ".ipynb" not in name and "." in name and not name.endswith((".json", ".txt")):
-        return (
-            None,
-            f"This is a {PurePosixPath(name).suffix} file, not a notebook. Hand in the .ipynb.",
-        )
+        kind = PurePosixPath(name).suffix
+        return None, f"This is a {kind} file, not a notebook. Hand in the .ipynb."
     try:
         content = recognise(found.content)
     except CourseError as error:
