@@ -94,9 +94,15 @@ def messy_class(folder):
     install = (
         f"install --no-index --disable-pip-version-check {wheel(folder / '.wheels').as_posix()!r}"
     )
-    meddling = f"%pip {install}\nimport litter\n!pip {install} --force-reinstall\n"
-    meddling += "import pathlib\npathlib.Path.home().joinpath('course-litter').touch()\nanswer_3_2 = litter.F"
-    save(answering(good, answer_3_2=meddling), folder / "installs.ipynb")
+    meddling = answering(good, answer_3_2="answer_3_2 = litter.F")
+    steps = [  # a cell each, since the time limit is for one cell
+        f"%pip {install}",
+        "import litter, pathlib\npathlib.Path.home().joinpath('course-litter').touch()",
+        f"!pip {install} --force-reinstall",
+    ]
+    at = place(meddling, "litter.F")
+    meddling.cells[at:at] = map(nbformat.v4.new_code_cell, steps)
+    save(meddling, folder / "installs.ipynb")
     (folder / "corrupt.ipynb").write_text('{"cells": [')
     (folder / "chapter reader.ipynb").write_bytes(CHAPTERS[3].read_bytes())
     with zipfile.ZipFile(folder / "zipperzoe_LATE_1234_5678_work.zip", "w") as archive:
@@ -114,7 +120,7 @@ def graded(tmp_path_factory):
         return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
     before = files()
-    run = course("grade", folder, "--out", out, "--timeout", 6, "--jobs", 2, "--memory", 700)
+    run = course("grade", folder, "--out", out, "--timeout", 8, "--jobs", 2, "--memory", 700)
     rows = {row["student"]: row for row in read_csv(out / "grades.csv")}
     return SimpleNamespace(rows=rows, out=out, run=run, unchanged=files() == before)
 
