@@ -1,5 +1,6 @@
 """Settings for every test, docstring examples included."""
 
+import gc
 import os
 
 import nbval.plugin
@@ -7,7 +8,9 @@ import pytest
 from nbval.kernel import RunningKernel
 
 import course_lib
+from tests.support import EMPTY_KERNEL, SWEEP_AFTER
 
+gc.set_threshold(SWEEP_AFTER)
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")  # test workers and their kernels share the cores
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of a hundred kernels compiles the course
@@ -27,7 +30,7 @@ class SharedKernel(RunningKernel):
     def for_notebook(cls, name, cwd, **options):
         if cls.running is None or not cls.running.is_alive():
             cls.running = cls(name, cwd=cwd, **options)
-        reset = f"get_ipython().reset(); __import__('os').chdir({cwd!r})"
+        reset = f"{EMPTY_KERNEL}\n__import__('os').chdir({cwd!r})"
         reply = cls.running.kc.execute_interactive(reset, store_history=False, timeout=60)
         assert reply["content"]["status"] == "ok"
         return cls.running

@@ -13,6 +13,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from course_lib.core.errors import CourseError
 from course_lib.explore.controls import Memory, Order, Ticks, nearest_allowed
 from course_lib.explore.shell import Explorer, Headline, Problem, readout_html
 
@@ -118,8 +119,11 @@ def _scene(explorer: Explorer, panels: list[Any], controls: Json) -> Json:
 
 
 def _readout(explorer: Explorer, terms: tuple[str, ...], before: tuple[str, ...]) -> str:
-    """What `explore.variables` says under its panels. Plotting against nothing saves time."""
-    _, parts = explorer.render(terms=terms, against="", before={"terms": before})
+    """What `explore.variables` says under its panels. Nothing is drawn."""
+    try:
+        parts = explorer.view([], terms=terms, against="", before={"terms": before})
+    except CourseError:  # there is no such model, and the reason stands above the panels
+        parts = []
     return readout_html([part for part in parts if not isinstance(part, Problem | Headline)])
 
 

@@ -1,6 +1,7 @@
 """Put the site together: the pages, what they load, and the index for searching."""
 
 import fnmatch
+import gc
 import importlib.resources
 import multiprocessing
 import os
@@ -47,7 +48,9 @@ def replace(out: Path, built: Path) -> None:
 
 def _notebook_pages(sources: list[str], out: Path, has_lab: bool) -> list[Page]:
     workers = min(os.cpu_count() or 1, 8)
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    context = multiprocessing.get_context("spawn")
+    # Drawing makes many small objects, and looking for garbage as often as usual is slow.
+    with ProcessPoolExecutor(workers, context, gc.set_threshold, (100_000,)) as pool:
         bodies = pool.map(notebooks.body, sources, repeat(out), repeat(has_lab))
         return [Page(address_of(source), body, source) for source, body in zip(sources, bodies)]
 

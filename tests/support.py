@@ -18,6 +18,15 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))  # in the order of reading
 CHAPTERS = [path for path in NOTEBOOKS if path.name[2] == "_"]  # by number, without the primers
 
+# Python looks for garbage after every 700 new objects, which would take an eighth of the tests' time.
+SWEEP_AFTER = 100_000
+
+# Readies a kernel for another notebook. What outlives `reset` is frozen, and never swept again.
+EMPTY_KERNEL = f"""__import__("ipywidgets").Widget.close_all()
+get_ipython().reset()
+__import__("gc").freeze()
+__import__("gc").set_threshold({SWEEP_AFTER})"""
+
 
 def needs(available, reason):
     """Skip when something is absent, except in CI, which must have everything."""

@@ -27,6 +27,16 @@ MARKER = "COURSE_GRADING"  # every process that a submission starts inherits thi
 MOST_RESTARTS = 5
 MOST_TIMEOUTS = 10
 
+# Looking for garbage among the libraries would add a tenth to the time of each submission.
+LOAD = """
+import gc
+gc.disable()
+import course_lib, formulaic
+gc.freeze()
+gc.enable()
+del gc, course_lib, formulaic
+"""
+
 # Nobody reads the outputs, so none are made: a flood of them then costs nothing but time.
 # A cell's last value is still kept, for `_` and `Out`.
 SILENCE = """
@@ -166,8 +176,7 @@ def run_cells(
         ) as folder:
             kernel = Kernel(Path(folder), files, timeout, memory)
             try:
-                start = "import course_lib, formulaic; del course_lib, formulaic\n" + SILENCE
-                kernel.run(start, 120, store_history=False)
+                kernel.run(LOAD + SILENCE, 120, store_history=False)
                 for number, cell in enumerate(cells, start=1):
                     skipped = errors.get(number, "")
                     if len(overran) >= MOST_TIMEOUTS:

@@ -170,8 +170,9 @@ def variables(
         fit = fitted(tuple(terms))
         if against:
             draw_model(axes[0], fit, sweep(against), room)
-        draw_observed(axes[1], fit, room)
-        draw_residuals(axes[2], fit, room)
+        if axes:  # the book also asks for the readout alone
+            draw_observed(axes[1], fit, room)
+            draw_residuals(axes[2], fit, room)
         return _readout(fit, old, scales)
 
     against = Memory(next(iter(predictors), ""))

@@ -114,7 +114,7 @@ class Explorer:
         """
         self.about = about
         self.controls = controls
-        self._view = view
+        self.view = view
         self._remember = remember
         self._before: dict[str, Any] | None = None
         self._start = self.settings
@@ -239,7 +239,7 @@ class Explorer:
         for panel in self._panels:
             panel.wipe()
         try:
-            readout = self._view(self._panels, **settings)
+            readout = self.view(self._panels, **settings)
         except CourseError as error:
             for panel in self._panels:
                 panel.wipe()

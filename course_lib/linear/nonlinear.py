@@ -49,11 +49,11 @@ class NonlinearFit(Fit):
         self.df_resid = self.n - len(start)
         if self.df_resid < 1:
             raise CourseError(f"{len(start)} parameters need more than {self.n} rows.")
-        self._data = data.iloc[self.design.rows]
+        self._rows = Evaluator(data.iloc[self.design.rows])  # it reads each column only once
         self.y = self.design.y
 
         self.b = self._descend(self.y, np.array(list(start.values()), dtype=float))
-        self.y_hat = self._at(self.b, self._data)
+        self.y_hat = self._at(self.b, self._rows)
         self.sse = float(np.sum((self.y - self.y_hat) ** 2))
         self.sigma = math.sqrt(self.sse / self.df_resid)
         try:
@@ -74,7 +74,7 @@ class NonlinearFit(Fit):
         hinted = np.array([hints.get(name, b) for name, b in zip(self.names, self.b)])
         for start in (self.b, hinted):
             with suppress(CourseError):
-                e = curve - self._at(self._descend(curve, start), self._data)
+                e = curve - self._at(self._descend(curve, start), self._rows)
                 if e @ e <= 1e-6 * self.sse + 1e-18 * (curve @ curve):
                     return True
         return False
@@ -82,21 +82,21 @@ class NonlinearFit(Fit):
     def rise_holding(self, j: int, value: float) -> float:
         start = self.b.copy()
         start[j] = value
-        e = self.y - self._at(self._descend(self.y, start, held=j), self._data)
+        e = self.y - self._at(self._descend(self.y, start, held=j), self._rows)
         return (e @ e - self.sse) / self.sigma**2
 
-    def _at(self, b: Vector, data: pd.DataFrame) -> Vector:
+    def _at(self, b: Vector, rows: Evaluator) -> Vector:
         """The curve in each row, with the parameters set to b."""
-        return Evaluator(data).with_constants(self._curve, dict(zip(self.names, b)))
+        return rows.with_constants(self._curve, dict(zip(self.names, b)))
 
     def _slopes(self, b: Vector) -> Matrix:
         """How the curve changes with each parameter. An imaginary step suffers no cancellation."""
         steps = 1e-30j * np.eye(len(b))
-        return np.column_stack([self._at(b + step, self._data).imag * 1e30 for step in steps])
+        return np.column_stack([self._at(b + step, self._rows).imag * 1e30 for step in steps])
 
     def _descend(self, y: Vector, b: Vector, held: int | None = None) -> Vector:
         """Gauss-Newton steps, shortened by a ridge penalty whenever one fails (Levenberg-Marquardt)."""
-        e = y - self._at(b, self._data)
+        e = y - self._at(b, self._rows)
         if not np.isfinite(e).all():
             raise CourseError("The curve has no finite value at the starting values. Try others.")
         free = [j for j in range(len(b)) if j != held]
@@ -110,7 +110,7 @@ class NonlinearFit(Fit):
             step = np.zeros(len(b))
             step[free] = least_squares(np.vstack([J, penalty]), np.r_[e, np.zeros(len(free))]).coef
             with np.errstate(all="ignore"):
-                trial = y - self._at(b + step, self._data)
+                trial = y - self._at(b + step, self._rows)
                 rounding = 1e-13 * size_of_y * np.linalg.norm(e)
                 better = trial @ trial <= e @ e + rounding
             if better:
@@ -153,8 +153,8 @@ class NonlinearFit(Fit):
 
     def predict(self, new: Data | None = None) -> Column:
         """The fitted curve at new rows, such as {"x": 5}, or else at those that were fitted."""
-        table = self._data if new is None else arguments.frame(new, "new")
-        return Column(self._at(self.b, table), table.index, name="fit")
+        rows = self._rows if new is None else Evaluator(arguments.frame(new, "new"))
+        return Column(self._at(self.b, rows), rows.data.index, name="fit")
 
 
 def nonlinear(formula: str, data: Data, start: Mapping[str, float]) -> NonlinearFit:

@@ -47,7 +47,8 @@ def messy_class(folder):
     good = writing(solved(blank()), "3.7", r"Each $\beta$ is tested given the rest.")
     save(good, folder / "perfect.ipynb")
     save(blank(), folder / "blank" / NAME)
-    stubborn = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: pass"
+    deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+    stubborn = f"{deaf}\nwhile True: time.sleep(0.1)"
     save(
         answering(good, answer_3_1="1 / 0", answer_3_2="input()", answer_3_6="exit()"),
         folder / "raises.ipynb",

@@ -12,7 +12,7 @@ import time
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import needs
+from tests.support import EMPTY_KERNEL, needs
 
 QUIET = [
     "--disable-background-networking",
@@ -86,16 +86,20 @@ def browser_page(executable):
         browser.close()
 
 
+def enter(page, about):
+    if not page.url.startswith(about["url"]):
+        page.goto(f"{about['url']}lab?token={about['token']}")
+    page.wait_for_function("window.jupyterapp !== undefined", timeout=90_000)
+
+
 def run_notebook(page, about, path, until, share=False):
     """Open a notebook by itself, and run it as far as the first code cell that holds `until`.
 
     With `share`, it gets the last notebook's kernel, emptied, if that one was in the same folder.
     """
-    if not page.url.startswith(about["url"]):
-        page.goto(f"{about['url']}lab?token={about['token']}")
-    page.wait_for_function("window.jupyterapp !== undefined", timeout=90_000)
+    enter(page, about)
     page.evaluate(
-        """async ([path, until, share]) => {
+        """async ([path, until, share, code]) => {
             const app = window.jupyterapp;
             await app.restored;
             const folder = name => name.split("/").slice(0, -1).join("/");
@@ -104,7 +108,6 @@ def run_notebook(page, about, path, until, share=False):
                 await open.sessionContext.ready;
                 const running = open.sessionContext.session?.kernel;
                 if (share && running && folder(open.context.path) == folder(path)) {
-                    const code = "__import__('ipywidgets').Widget.close_all(); get_ipython().reset()";
                     await running.requestExecute({code, store_history: false}).done;
                     kernel = {id: running.id};
                     open.sessionContext.kernelPreference = {shutdownOnDispose: false};
@@ -123,7 +126,7 @@ def run_notebook(page, about, path, until, share=False):
                 await app.commands.execute(command);
             }
         }""",
-        [path, until, share],
+        [path, until, share, EMPTY_KERNEL],
     )
     return page.locator(".jp-NotebookPanel:visible")
 

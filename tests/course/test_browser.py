@@ -163,6 +163,18 @@ def test_students_see_nothing_of_nbgrader(session):
     assert [name for name in commands if "nbgrader" in name] == []
 
 
+@pytest.fixture
+def outputs_only(session):
+    """Text and code are still rendered and typeset, but not laid out, which is half of the work."""
+    lab.enter(*session)
+    style = session[0].add_style_tag(
+        content=".jp-MarkdownCell, .jp-Cell-inputWrapper { display: none }"
+    )
+    yield
+    style.evaluate("style => style.remove()")
+
+
+@pytest.mark.usefixtures("outputs_only")
 def test_bad_latex_would_be_noticed(session):
     texts = [r"$\frac{1}$", r"$\nosuch$", r"bare \beta", r"$\beta$"]
     cells = [*map(nbformat.v4.new_markdown_cell, texts), nbformat.v4.new_code_cell("pass")]
@@ -200,6 +212,7 @@ def operate(explorer):
         menu.select_option(index=int(menu.evaluate("e => e.selectedIndex") == 0))
 
 
+@pytest.mark.usefixtures("outputs_only")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
     notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.", share=True)
