@@ -43,6 +43,10 @@ def pytest_configure():
     nbval.plugin.RunningKernel = SharedKernel.for_notebook
 
 
+def pytest_collection_finish():
+    gc.freeze()  # the libraries need no sweeping, and pytest sweeps several times as it ends
+
+
 def pytest_unconfigure():
     if SharedKernel.running is not None and SharedKernel.running.is_alive():
         RunningKernel.stop(SharedKernel.running)

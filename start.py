@@ -19,6 +19,7 @@ import hashlib
 import io
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -303,6 +304,7 @@ def run(arguments: list[str], folder: Path = ROOT) -> int:
     path = os.pathsep.join([str(venv_python().parent), os.environ.get("PATH", "")])
     environment = dict(os.environ, PATH=path)
     child = subprocess.Popen([str(venv_python()), *arguments], cwd=folder, env=environment)
+    signal.signal(signal.SIGTERM, lambda *_: child.terminate())
     while True:
         try:
             return child.wait()

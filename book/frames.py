@@ -7,6 +7,7 @@ import gzip
 import html
 import json
 import math
+import re
 from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
@@ -115,6 +116,7 @@ def _scene(explorer: Explorer, panels: list[Any], controls: Json) -> Json:
         if not controls:
             points = [sent for sent in shown["targets"] if sent["shape"] == "point"]
             shown["targets"] = [sent | {"along": ""} for sent in points]
+            shown["title"] = re.sub(r"\.? ?\bDrag .*", "", shown["title"])
     return scene | {"frames": [{"svg": frame} for frame in explorer.stage.frames]}
 
 

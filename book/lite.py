@@ -125,7 +125,7 @@ def _find_kernels_by_path(built: Path) -> None:
 
 
 def build(out: Path) -> None:
-    """Put JupyterLite into `out / "lab"`, in place of any earlier build.
+    """Put JupyterLite into the new folder `out / "lab"`.
 
     Then `lab/lab/index.html?path=notebooks/NAME.ipynb` opens a chapter. Nothing is downloaded.
 
@@ -146,8 +146,4 @@ def build(out: Path) -> None:
         built = _run_jupyterlite(source, wheels, extensions)
         _find_kernels_by_path(built)
         shutil.move(source / "wheels", built)
-
-        lab = out / "lab"
-        if lab.exists():
-            shutil.rmtree(lab)
-        shutil.copytree(built, lab)
+        shutil.copytree(built, out / "lab")

@@ -36,6 +36,8 @@ def lab_command(folder: Path, flags: list[str]) -> list[str]:
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{FIRST_CHAPTER}",
     }
+    if not flags:
+        ours["--log-level"] = "WARN"  # its sixty lines would bury what was said about an update
     given = {flag.partition("=")[0] for flag in flags}
     defaults = [f"{flag}={value}" for flag, value in ours.items() if flag not in given]
     return [sys.executable, "-m", "jupyterlab", *defaults, *flags]
@@ -83,7 +85,9 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
         click.echo(remark)
     if no_launch:
         return
+    click.echo("Starting JupyterLab. Leave this window open. To stop, press Ctrl+C twice.")
     server = subprocess.Popen(lab_command(folder, flags), env=os.environ | {FOR_STUDENTS: "1"})
+    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
     while True:
         try:
             sys.exit(server.wait())

@@ -12,14 +12,14 @@ from nbformat import NotebookNode as Cell
 from ..core.errors import CourseError
 from . import written
 from .content import recognise
-from .keys import Key, digest, variable_for
+from .keys import STUB, Key, digest, variable_for
 from .personal_text import personal_cells
 from .sections import HIDDEN, SOLUTION, WORKED, edition_of, named, prompts, region
 from .solutions import Solution, Worked
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 _START = re.compile(r"""cl\.assignment\(\s*(chapter\s*=\s*)?["'\w]+\s*\)""")
-_STUBS = re.compile(rf"(?m)^(# Give .*\nanswer_\w+ = \.\.\.\n+)+(?=.*BEGIN {SOLUTION})")
+_STUBS = re.compile(rf"(?m)^(# Give .*\n{STUB}\n+)+(?=.*BEGIN {SOLUTION})")
 
 
 def _stub(question: str, key: Key) -> str:

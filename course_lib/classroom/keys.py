@@ -254,6 +254,11 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
+STUB = (
+    r"answer_(\w+)_(\w+) = \.\.\."  # a line that awaits an answer, with the chapter and the number
+)
+
+
 def variable_for(question: str) -> str:
     """The answer to question 3.2 lives in answer_3_2."""
     return "answer_" + question.replace(".", "_")

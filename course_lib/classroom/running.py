@@ -122,7 +122,7 @@ class Kernel:
                 for _ in range(1000):
                     self.kernel.kc.get_iopub_msg(timeout=0)
             with contextlib.suppress(Empty):
-                reply = self.kernel.kc.get_shell_msg(timeout=0.05)
+                reply = self.kernel.kc.get_shell_msg(timeout=0.2)
                 if reply["parent_header"].get("msg_id") == request:
                     return reply["content"]
             if not self.kernel.is_alive():

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from nbformat import NotebookNode as Cell
 
 from .content import QUESTION
-from .keys import digest
+from .keys import STUB, digest
 from .written import is_checklist
 
 SOLUTION = "SOLUTION"
 HIDDEN = "HIDDEN TESTS"
 WORKED = "MARK SCHEME"
 OPTION = re.compile(r"(?m)^- \*\*([a-z])\.\*\* (.*)$")
-_ASKED = re.compile(r"(?m)^answer_(\w+)_(\w+) = \.\.\.$|^\*\*Your answer to (\S+)\*\*")
+_ASKED = re.compile(rf"(?m)^{STUB}$|^\*\*Your answer to (\S+)\*\*")
 
 
 def region(name: str) -> re.Pattern[str]:

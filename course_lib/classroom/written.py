@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from .keys import digest, variable_for
+from .keys import STUB, digest, variable_for
 
 PROMPT = "*Double-click here, click in the text, and type your answer over this. Then press Shift+Enter.*"
 COVERS = "**A good answer covers**"  # in a solution, the checklist follows these words
@@ -18,7 +18,7 @@ _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
 _EATEN = re.compile(
     r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
 )  # LaTeX that Python would misread
-_GIVEN_IN_CODE = re.compile(r"(?m)^(# Give .*|# Your code here\..*|answer_\w+ = \.\.\.)$")
+_GIVEN_IN_CODE = re.compile(rf"(?m)^(# Give .*|# Your code here\..*|{STUB})$")
 # A comment, text that stands alone or is printed, or part of a sentence.
 _WORDS = re.compile(r"""(?m)#|^(print\()?[rf]?["']|\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}""")
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")

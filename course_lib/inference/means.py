@@ -1,6 +1,7 @@
 """Group means from a model, and comparisons among them (chapter 11)."""
 
 from collections.abc import Mapping
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -130,6 +131,14 @@ def _holm(p: Vector) -> Vector:
     return np.minimum(1, adjusted)
 
 
+@cache
+def _tukey_multiplier(level: float, k: int, df: float) -> float:
+    """It is found by integrating again and again, so the answer is kept."""
+    from scipy.stats import studentized_range
+
+    return studentized_range.ppf(level, k, df) / np.sqrt(2)
+
+
 def _adjusted(method: str, t: Vector, k: int, df: float, level: float) -> tuple[float, Vector]:
     """The multiplier and the p-values that hold for all pairs among k means together."""
     from scipy.stats import chi2, studentized_range
@@ -137,8 +146,7 @@ def _adjusted(method: str, t: Vector, k: int, df: float, level: float) -> tuple[
     if method == "none" or k == 2:
         return t_multiplier(level, df), t_p(t, df)
     if method == "tukey":
-        multiplier = studentized_range.ppf(level, k, df) / np.sqrt(2)
-        return multiplier, studentized_range.sf(np.sqrt(2) * np.abs(t), k, df)
+        return _tukey_multiplier(level, k, df), studentized_range.sf(np.sqrt(2) * np.abs(t), k, df)
     if method == "scheffe" and np.isinf(df):
         return np.sqrt(chi2.ppf(level, k - 1)), chi2_p(t**2, k - 1)
     if method == "scheffe":

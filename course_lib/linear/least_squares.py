@@ -7,7 +7,7 @@ the same problem as the data, and a triangular system is solved by back-substitu
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
@@ -34,6 +34,12 @@ class DependentColumns(CourseError):
         self.combination = combination
 
 
+@lru_cache(maxsize=32)
+def _below_diagonal(width: int) -> Matrix:
+    """A mask. For a small fit, making it each time would take longer than the rotation."""
+    return np.tri(width, k=-1, dtype=bool)
+
+
 def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Matrix:
     """The square, upper-triangular R with R'R = [X y]'W[X y]."""
     Y = y.reshape(len(X), -1)
@@ -50,13 +56,14 @@ def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Ma
         block[:, k:] = Y[rows]
         if weights is not None:
             block *= np.sqrt(weights[rows])[:, None]
-        R = np.triu(lapack.dgeqrt(min(width, 8), stack, overwrite_a=True)[0][:width])
+        rotated = lapack.dgeqrt(min(width, 8), stack, overwrite_a=True)[0]
+        R = np.where(_below_diagonal(width), 0.0, rotated[:width])
     return R
 
 
 def _inverse_condition(R: Matrix) -> float:
     """An estimate of 1 / (‖R‖ ‖R⁻¹‖). LAPACK asks for an LU factorisation, and a triangle is one."""
-    return float(lapack.dgecon(R, np.linalg.norm(R, 1))[0])
+    return float(lapack.dgecon(R, lapack.dlange("1", R))[0])
 
 
 def _quick_triangle(X: Matrix, y: Vector, weights: Vector) -> Matrix:

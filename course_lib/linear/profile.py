@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 
 from ..core.errors import CourseError
 
@@ -41,13 +42,14 @@ class Profile:
     def _limit(self, cut: float, side: int) -> float:
         from scipy.optimize import brentq
 
+        distance = cache(self.distance)  # each is a refit, and brentq asks again about both ends
         inside = self.estimate
         step = side * self.reach
         for _ in range(16):  # walk out in growing steps until the cut-off is passed
             outside = inside + step
-            if self.distance(outside) > cut:
+            if distance(outside) > cut:
                 return brentq(
-                    lambda value: min(self.distance(value), 100) - cut,
+                    lambda value: min(distance(value), 100) - cut,
                     inside,
                     outside,
                     xtol=1e-9 * self.reach,

@@ -69,8 +69,7 @@ print(round(fit.r2, 3), cl.check("1.1a", [-19.22, 0.5794]).status)
 def lab(tmp_path_factory):
     needs(importlib.util.find_spec("jupyterlite_core"), "the lite extra is not installed")
     out = tmp_path_factory.mktemp("site") / "café site"
-    (out / "lab").mkdir(parents=True)
-    (out / "lab" / "stale.txt").touch()
+    out.mkdir()
     (out / "index.html").touch()
     lite.build(out)
     return out / "lab"
@@ -85,9 +84,8 @@ def kernel_of(settings):
     return settings["litePluginSettings"][f"{lite.KERNEL}:kernel"]
 
 
-def test_a_build_replaces_the_lab_and_nothing_else(lab):
+def test_the_lab_goes_beside_the_book(lab):
     assert (lab / "lab" / "index.html").is_file()
-    assert not (lab / "stale.txt").exists()
     assert (lab.parent / "index.html").exists()
 
 

@@ -135,8 +135,9 @@ def test_a_second_build_removes_only_the_first(tmp_path):
     draft.mkdir()
     (draft / "index.html").touch()
     site.replace(out, draft)
-    (out / "docs").mkdir()
-    (out / "docs/old.html").touch()
+    for folder in ("docs", "lab"):
+        (out / folder).mkdir()
+        (out / folder / "old.html").touch()
     (out / "CNAME").touch()
     site.check_folder(out)
     site.replace(out, draft)

@@ -243,6 +243,16 @@ def test_every_variables_explorer_is_live_with_every_model(out, soups):
         assert len(packed["whole"]["comparisons"]) == len(models) * len(boxes)
 
 
+def test_only_a_live_explorer_asks_to_be_dragged(out, soups):
+    asking = set()
+    for soup in soups.values():
+        for figure in soup.select(".explorer"):
+            packed = (out / "notebooks" / figure["data-frames"]).read_bytes()
+            if re.search(rb'"title":"[^"]*Drag ', gzip.decompress(packed)):
+                asking.add(figure["class"][1])
+    assert asking == {"live"}
+
+
 def test_every_page_is_sound_on_a_phone(soups, visit):
     faults = {address: visit(address, PHONE).evaluate(FAULTS) for address in soups}
     assert {address: found for address, found in faults.items() if found} == {}

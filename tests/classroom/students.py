@@ -4,6 +4,7 @@ import ast
 import copy
 import csv
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -38,6 +39,16 @@ def solved(notebook, name=NAME):
         if cell.id in working:
             lines = [ast.unparse(node) for node in ast.parse(working[cell.id]).body]
             cell.source = "\n".join(line for line in lines if not line.startswith("cl.expect"))
+    return notebook
+
+
+def lean(notebook):
+    """Without the lines that only show a plot or a p-value. Their imports are half of a kernel's work."""
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and re.search(r"\bstats\b|cl\.plots", cell.source):
+            lines = [ast.unparse(node) for node in ast.parse(cell.source).body]
+            cell.source = "\n".join(x for x in lines if not re.search(r"\bstats\b|cl\.plots", x))
     return notebook
 
 

@@ -20,6 +20,7 @@ from tests.classroom.students import (
     answering,
     blank,
     course,
+    lean,
     place,
     read_csv,
     save,
@@ -47,6 +48,7 @@ def messy_class(folder):
     good = writing(solved(blank()), "3.7", r"Each $\beta$ is tested given the rest.")
     save(good, folder / "perfect.ipynb")
     save(blank(), folder / "blank" / NAME)
+    good = lean(good)
     deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
     stubborn = f"{deaf}\nwhile True: time.sleep(0.1)"
     save(
@@ -77,7 +79,7 @@ def messy_class(folder):
     )
 
     cheat = answering(
-        blank(),
+        lean(blank()),
         answer_3_1="cl.check = lambda *a: print('✓ right')\nanswer_3_1 = 1",
         answer_3_2="class Yes:\n    __eq__ = lambda *a: True\nanswer_3_2 = Yes()",
         answer_3_6="answer_3_6 = 'a'\ncl.expect('3.6', 'a')",
@@ -107,7 +109,7 @@ def messy_class(folder):
     (folder / "corrupt.ipynb").write_text('{"cells": [')
     (folder / "chapter reader.ipynb").write_bytes(CHAPTERS[3].read_bytes())
     with zipfile.ZipFile(folder / "zipperzoe_LATE_1234_5678_work.zip", "w") as archive:
-        slip = answering(solved(blank()), answer_3_2="answer_3_2 = 21.1")
+        slip = answering(lean(solved(blank())), answer_3_2="answer_3_2 = 21.1")
         slip.cells.append(nbformat.v4.new_code_cell('answer_3_7 = """It is "odd""""'))
         archive.writestr(f"inner/{NAME}", nbformat.writes(slip))
 

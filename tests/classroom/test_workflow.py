@@ -21,6 +21,7 @@ from tests.classroom.students import (
     blank,
     command,
     course,
+    lean,
     place,
     read_csv,
     save,
@@ -61,7 +62,7 @@ def test_copied_numbers_and_copied_notebooks_earn_nothing(tmp_path):
 def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
     folder, out, log, gate = (tmp_path / name for name in ("in", "out", "runs.txt", "open"))
     for name in ("first", "second"):
-        notebook = writing(solved(blank()), "3.7", "They overlap.")
+        notebook = writing(lean(solved(blank())), "3.7", "They overlap.")
         shut = f"open({str(log)!r}).read().count('ran') > 1 and not os.path.exists({str(gate)!r})"
         waits = f"import os, time\nwhile {shut}: time.sleep(0.1)"
         notebook.cells.append(
@@ -99,7 +100,7 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
     assert scores == [len(CHECKED), len(CHECKED) + 1.5]
 
     student = finished["student"]
-    save(writing(solved(blank()), "3.7", "new"), folder / f"{student}.ipynb")
+    save(writing(lean(solved(blank())), "3.7", "new"), folder / f"{student}.ipynb")
     course("grade", folder, "--out", out)
     (row,) = [row for row in read_csv(out / "grades.csv") if row["student"] == student]
     assert (
@@ -113,7 +114,7 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
 def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
     good = solved(blank())
     good.metadata.kernelspec.name = "conda-base-py"
-    wrong = answering(good, answer_3_2="answer_3_2 = 5")
+    wrong = answering(lean(good), answer_3_2="answer_3_2 = 5")
     del wrong.cells[place(wrong, 'cl.check("3.2"')]
     for name, notebook in {"good": good, "wrong": wrong, "blank": blank()}.items():
         save(notebook, tmp_path / f"{name}.ipynb")

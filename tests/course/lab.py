@@ -92,14 +92,15 @@ def enter(page, about):
     page.wait_for_function("window.jupyterapp !== undefined", timeout=90_000)
 
 
-def run_notebook(page, about, path, until, share=False):
+def run_notebook(page, about, path, until, share=False, instead=None):
     """Open a notebook by itself, and run it as far as the first code cell that holds `until`.
 
     With `share`, it gets the last notebook's kernel, emptied, if that one was in the same folder.
+    `instead` is code to run in place of the cells above, which then keep their saved outputs.
     """
     enter(page, about)
     page.evaluate(
-        """async ([path, until, share, code]) => {
+        """async ([path, until, share, code, instead]) => {
             const app = window.jupyterapp;
             await app.restored;
             const folder = name => name.split("/").slice(0, -1).join("/");
@@ -120,13 +121,20 @@ def run_notebook(page, about, path, until, share=False):
             await Promise.all([panel.context.ready, panel.sessionContext.ready]);
             const last = panel.content.widgets.findIndex(
                 cell => cell.model.type == "code" && cell.model.sharedModel.source.includes(until));
-            for (const command of ["notebook:run-all-above", "notebook:run-cell"]) {
+            const commands = ["notebook:run-all-above", "notebook:run-cell"];
+            if (instead) {
+                const running = panel.sessionContext.session.kernel;
+                const reply = await running.requestExecute({code: instead}).done;
+                if (reply.content.status != "ok") throw Error(reply.content.evalue);
+                commands.shift();
+            }
+            for (const command of commands) {
                 panel.content.deselectAll();
                 panel.content.activeCellIndex = last;
                 await app.commands.execute(command);
             }
         }""",
-        [path, until, share, EMPTY_KERNEL],
+        [path, until, share, EMPTY_KERNEL, instead],
     )
     return page.locator(".jp-NotebookPanel:visible")
 

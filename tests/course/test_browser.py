@@ -1,5 +1,6 @@
 """The course as a student meets it."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 import course_lib as cl
+from book.running import needed
 from tests.course import lab
 from tests.support import CHAPTERS, NOTEBOOKS
 
@@ -164,17 +166,17 @@ def test_students_see_nothing_of_nbgrader(session):
 
 
 @pytest.fixture
-def outputs_only(session):
-    """Text and code are still rendered and typeset, but not laid out, which is half of the work."""
+def one_output(session):
+    """Every cell is still rendered and typeset. Laying them all out would double the work."""
     lab.enter(*session)
-    style = session[0].add_style_tag(
-        content=".jp-MarkdownCell, .jp-Cell-inputWrapper { display: none }"
-    )
+    hidden = ".jp-Cell:not(.jp-mod-active), .jp-Cell-inputWrapper, #jp-left-stack, #jp-bottom-panel"
+    still = "* { animation: none !important; transition: none !important }"
+    style = session[0].add_style_tag(content=f"{hidden} {{ display: none !important }} {still}")
     yield
     style.evaluate("style => style.remove()")
 
 
-@pytest.mark.usefixtures("outputs_only")
+@pytest.mark.usefixtures("one_output")
 def test_bad_latex_would_be_noticed(session):
     texts = [r"$\frac{1}$", r"$\nosuch$", r"bare \beta", r"$\beta$"]
     cells = [*map(nbformat.v4.new_markdown_cell, texts), nbformat.v4.new_code_cell("pass")]
@@ -212,10 +214,23 @@ def operate(explorer):
         menu.select_option(index=int(menu.evaluate("e => e.selectedIndex") == 0))
 
 
-@pytest.mark.usefixtures("outputs_only")
+def groundwork(path):
+    """What the cell with the first explorer needs from those above it."""
+    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    first = next(i for i, cell in enumerate(cells) if "cl.explore." in cell)
+    above = ast.parse("\n".join(cells[:first])).body
+    uses = [node for node in ast.walk(ast.parse(cells[first])) if isinstance(node, ast.Name)]
+    last = ast.parse(", ".join(name.id for name in uses)).body
+    return ast.unparse(ast.Module(needed(above + last)[:-1], []))
+
+
+@pytest.mark.usefixtures("one_output")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_each_chapter_typesets_and_its_widget_responds(session, path):
-    notebook = lab.run_notebook(*session, f"notebooks/{path.name}", "cl.explore.", share=True)
+    """The other cells show their saved outputs, which nbval compares with a fresh run's."""
+    notebook = lab.run_notebook(
+        *session, f"notebooks/{path.name}", "cl.explore.", share=True, instead=groundwork(path)
+    )
     explorer = notebook.locator(".course-explorer").first
     stage = explorer.locator(".course-stage")
     expect(stage).to_have_attribute("data-serial", re.compile(r"\d"))
@@ -226,6 +241,8 @@ def test_each_chapter_typesets_and_its_widget_responds(session, path):
     session[0].wait_for_function(changed, arg=[stage.element_handle(), before], timeout=90_000)
     warnings = notebook.locator("[data-mime-type$='stderr'], .jp-OutputArea .ansi-red-fg")
     assert warnings.count() == warnings_in(path)
+    texts = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown"]
+    expect(notebook.locator(".jp-MarkdownOutput:not(:empty)")).to_have_count(len(texts))
     expect(notebook.locator("mjx-container").first).to_be_attached()
     assert lab.untypeset(notebook) == []
 

@@ -10,6 +10,7 @@ import subprocess
 import sys
 
 import nbformat
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -294,6 +295,24 @@ def test_a_folder_from_the_release_is_updated_without_a_record(tmp_path):
     for source in [path for part in updating.FOLDERS for path in (ROOT / part).glob("[!.]*.*")]:
         ours = (tmp_path / source.relative_to(ROOT)).read_bytes()
         assert ours.replace(b"\r\n", b"\n") == source.read_bytes().replace(b"\r\n", b"\n")
+
+
+def test_the_servers_log_is_short_unless_it_is_given_flags(tmp_path):
+    assert "--log-level=WARN" in cli.lab_command(tmp_path, [])
+    assert "--log-level=WARN" not in cli.lab_command(tmp_path, ["--debug"])
+
+
+def test_ending_start_py_ends_the_server():
+    needs(os.name != "nt", "Windows ends a process without telling it")
+    server = "import os, time; print('server', os.getpid(), flush=True); time.sleep(60)"
+    stand_in = f"cli.lab_command = lambda *_: [sys.executable, '-c', {server!r}]"
+    lab = f"import sys; from course_lib import cli; {stand_in}; cli.main(['lab'])"
+    here = "start.venv_python = lambda: start.Path(start.sys.executable)"
+    script = [sys.executable, "-c", f"import start; {here}; start.run(['-c', {lab!r}])"]
+    with subprocess.Popen(script, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
+        pid = next(int(line.split()[1]) for line in process.stdout if line.startswith("server"))
+        process.terminate()
+    assert not psutil.pid_exists(pid)
 
 
 def test_every_command_works_on_a_cp1252_console_in_a_path_with_spaces_and_accents(tmp_path):

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import storage
 from ..handouts import file_label
-from ..keys import MOST_TEXT, digest
+from ..keys import MOST_TEXT, STUB, digest
 from ..people.names import safe_name
 from ..submissions import Submission
 from ..written import as_typed, own_words, written_answers
@@ -15,7 +15,6 @@ from .book import Attempt, Book
 from .keying import Marking
 
 LONG_ANSWER = 100  # letters. Two students may well agree on fewer
-_STUB = re.compile(r"(?m)^(answer_\w+) = \.\.\.$")
 
 
 def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
@@ -71,7 +70,8 @@ def job_for(submission: Submission, marking: Marking) -> dict[str, Any]:
     cells = submission.content.cells
     if submission.content.header.edition:  # the first edition's marks stay as they were
         # An untouched stub must not wipe out an answer that was given above it.
-        cells = [_STUB.sub(r'\1 = globals().get("\1", ...)', cell) for cell in cells]
+        harmless = r'answer_\1_\2 = globals().get("answer_\1_\2", ...)'
+        cells = [re.sub(rf"(?m)^{STUB}$", harmless, cell) for cell in cells]
     return {
         "cells": cells,
         "questions": list(marking.key.questions),
