@@ -45,10 +45,11 @@ def solved(notebook, name=NAME):
 def lean(notebook):
     """Without the lines that only show a plot or a p-value. Their imports are half of a kernel's work."""
     notebook = copy.deepcopy(notebook)
+    only_shows = re.compile(r"\b(stats|plots|picture)\b")
     for cell in notebook.cells:
-        if cell.cell_type == "code" and re.search(r"\bstats\b|cl\.plots", cell.source):
+        if cell.cell_type == "code" and only_shows.search(cell.source):
             lines = [ast.unparse(node) for node in ast.parse(cell.source).body]
-            cell.source = "\n".join(x for x in lines if not re.search(r"\bstats\b|cl\.plots", x))
+            cell.source = "\n".join(line for line in lines if not only_shows.search(line))
     return notebook
 
 
