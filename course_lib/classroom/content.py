@@ -14,7 +14,8 @@ from typing import Any
 from ..core.errors import CourseError, listing
 from ..data.locations import COURSE
 from .keys import Chapter, Key, in_order
-from .written import is_text, words_in_code, written_answers
+from .pictures import take_pictures
+from .written import is_text, words_in, written_answers
 
 CHAPTER = r"[0-9]{1,2}[a-z]?"  # a primer is named after the chapter that it follows, as in 11a
 QUESTION = rf"{CHAPTER}\.[0-9]{{1,2}}[a-z]?"
@@ -53,7 +54,8 @@ class Content:
     cells: list[str]  # the code
     texts: list[dict[str, str]]  # each text cell's id and source
     packed: str  # the key that it carries, if any
-    beside: dict[str, str]  # by written question, sentences that were typed into code cells
+    words: list[str]  # each cell's text or, in a code cell, its comments and prose
+    pictures: dict[str, bytes]  # those pasted into it, by the names that its text now has for them
 
     @property
     def is_solution(self) -> bool:
@@ -80,7 +82,7 @@ def _parsed(raw: bytes) -> Any:
 def _cells(raw: bytes, *kinds: str) -> list[dict[str, Any]]:
     try:
         cells = [cell for cell in _parsed(raw)["cells"] if cell["cell_type"] in kinds]
-        return [cell | {"source": "".join(cell["source"])} for cell in cells]
+        return [cell | {"source": "".join(cell["source"]).replace("\r\n", "\n")} for cell in cells]
     except (ValueError, RecursionError):
         raise CourseError(
             "The file is not valid JSON, so it is damaged or is not a notebook."
@@ -117,6 +119,9 @@ def recognise(raw: bytes) -> Content:
     everything = []
     with suppress(CourseError):  # a damaged text cell must not cost the answers in code
         everything = _cells(raw, "markdown", "raw", "code")
+    pictures: dict[str, bytes] = {}
+    for cell in everything:
+        pictures |= take_pictures(cell)
     texts = [
         {"id": str(cell.get("id")), "source": cell["source"]}
         for cell in everything
@@ -144,7 +149,7 @@ def recognise(raw: bytes) -> Content:
         questions=listed or sorted(set(mentions), key=in_order),
         has_key=bool(listed),
     )
-    return Content(header, cells, texts, packed, words_in_code(everything))
+    return Content(header, cells, texts, packed, list(map(words_in, everything)), pictures)
 
 
 def notebook_of(chapter: object, folder: Path) -> Path:

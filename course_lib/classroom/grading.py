@@ -256,6 +256,8 @@ def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Grad
     usable = _find_keys(book, whose, set(received), handouts, settings.solutions or SOLUTIONS)
     labels = _place_strays(attempts)
     _note_other_weeks(attempts, book.runs, decided)
+    meant = [attempt.assignment for attempt in attempts if not attempt.came_with]
+    labels = [label for label in labels if label in meant] or labels
     _remember(book, labels, roster, settings)
     _late_in_worksheet(book)
 
@@ -264,8 +266,7 @@ def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Grad
     book.save(out)
     if not unrun and not any(attempt.problem == NOT_RUN for attempt in attempts):
         shutil.rmtree(out / ".progress", ignore_errors=True)
-    touched = [*labels, *(attempt.assignment for attempt in attempts)]
-    entries, remarks = publish(book, out, decided, touched, remarks)
+    entries, remarks = publish(book, out, decided, [*labels, *meant], remarks)
     return Graded(entries, remarks, unrun)
 
 

@@ -254,9 +254,8 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-STUB = (
-    r"answer_(\w+)_(\w+) = \.\.\."  # a line that awaits an answer, with the chapter and the number
-)
+# A line that awaits an answer. Its groups are the chapter and the number.
+STUB = r"answer_(\w+)_(\w+) *= *\.\.\."
 
 
 def variable_for(question: str) -> str:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from .keys import STUB, digest, variable_for
+from .pictures import LINK
 
 PROMPT = "*Double-click here, click in the text, and type your answer over this. Then press Shift+Enter.*"
 COVERS = "**A good answer covers**"  # in a solution, the checklist follows these words
@@ -18,9 +19,10 @@ _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
 _EATEN = re.compile(
     r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
 )  # LaTeX that Python would misread
-_GIVEN_IN_CODE = re.compile(rf"(?m)^(# Give .*|# Your code here\..*|{STUB})$")
-# A comment, text that stands alone or is printed, or part of a sentence.
-_WORDS = re.compile(r"""(?m)#|^(print\()?[rf]?["']|\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}""")
+_GIVEN_IN_CODE = re.compile(rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*|{STUB})$")
+_MAGIC = re.compile(r"(?m)^([ \t]*)[%!].*")  # such as %pip, which is not Python
+_COMMENT = re.compile(r"(^|\s)#")
+_SENTENCE = re.compile(r"\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}")
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -52,20 +54,35 @@ def is_text(cell: Mapping[str, Any]) -> bool:
     return cell["cell_type"] != "code" or _question_of(cell) is not None
 
 
-def words_in_code(cells: Iterable[Mapping[str, Any]]) -> dict[str, str]:
-    """For each written question, the code cells next to its own that seem to hold sentences."""
-    found: dict[str, list[str]] = {}
-    run: list[str] = []  # those since the last text cell of any other kind
-    for cell in cells:
-        if question := _question_of(cell):
-            run = found.setdefault(question, run)
-        elif cell["cell_type"] == "code":
-            typed = _GIVEN_IN_CODE.sub("", cell["source"]).strip()
-            if _WORDS.search(typed):
-                run.append(typed)
-        elif not is_checklist(cell):
-            run = []
-    return {question: "\n\n".join(texts) for question, texts in found.items()}
+def _is_prose(statement: ast.stmt) -> bool:
+    """Text that stands alone or is printed, or a sentence that is kept in a variable."""
+    match statement:
+        case ast.Expr(ast.Call(ast.Name("print"), [value])) | ast.Expr(value):
+            if isinstance(value, ast.Name):
+                return not value.id.isascii()  # a language that needs no spaces
+            return isinstance(getattr(value, "value", None), str) or isinstance(
+                value, ast.JoinedStr
+            )
+        case ast.Assign([ast.Name(name)], ast.Constant(str()) | ast.JoinedStr() as value):
+            return not name.startswith("answer_") and bool(_SENTENCE.search(ast.unparse(value)))
+    return False
+
+
+def words_in(cell: Mapping[str, Any]) -> str:
+    """All of a text cell. Of a code cell, the lines with comments or prose, or all if it is not Python."""
+    if is_text(cell):
+        return cell["source"]
+    code = _GIVEN_IN_CODE.sub("", cell["source"])
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            statements = ast.parse(_MAGIC.sub(r"\1pass", code)).body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return code
+    in_prose: set[int] = set()
+    for statement in filter(_is_prose, statements):
+        in_prose.update(range(statement.lineno, (statement.end_lineno or 0) + 1))
+    lines = enumerate(code.split("\n"), start=1)
+    return "\n".join(line for number, line in lines if number in in_prose or _COMMENT.search(line))
 
 
 def _was_handed_out(text: str, handed_out: Collection[str]) -> bool:
@@ -95,24 +112,24 @@ def written_answers(
 
 def _line_digest(line: str) -> str:
     """Numbers and the letters of options are left out, since they differ by student."""
+    line = LINK.sub("picture", line)
     return digest(re.sub(r"^- \*\*[a-z]\.\*\*|[\d\W]+", "", line))[:6]
 
 
 def line_digests(cells: Iterable[Mapping[str, Any]]) -> list[str]:
     """Enough to know each line of a notebook's text again."""
-    texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
-    return sorted({_line_digest(line) for text in texts for line in text.splitlines()})
+    return sorted({_line_digest(line) for cell in cells for line in words_in(cell).splitlines()})
 
 
-def own_words(text_cells: list[dict[str, Any]], handed_out: Collection[str]) -> dict[str, str]:
+def own_words(texts: list[str], handed_out: Collection[str]) -> dict[str, str]:
     """The lines that a student added, under the number of their section, or under "" for none."""
     lines: dict[str, list[str]] = {}
     section = ""
-    for cell in text_cells:
-        heading = _NEXT_SECTION.match(cell["source"])
+    for text in texts:
+        heading = _NEXT_SECTION.match(text)
         if heading:
             section = heading[1].strip() if heading[1][0].isdigit() else ""
-        for line in _CHECKLIST.sub("", cell["source"]).replace(PROMPT, "").splitlines():
+        for line in _CHECKLIST.sub("", text).replace(PROMPT, "").splitlines():
             if line.strip() and _line_digest(line) not in handed_out:
                 lines.setdefault(section, []).append(line)
     return {section: "\n".join(own) for section, own in lines.items()}

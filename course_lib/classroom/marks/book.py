@@ -73,6 +73,11 @@ class Attempt:
     def is_waiting(self) -> bool:
         return not self.is_marked and not self.problem
 
+    def may_answer_elsewhere(self, question: str) -> bool:
+        """Whether a person should look before a blank written answer gets 0."""
+        is_first_edition = not (self.header and self.header.edition)  # its marks stay as they were
+        return bool(self.documents or (self.other_text.get(question) and not is_first_edition))
+
     def text_of(self, question: str) -> str:
         return answer_text(self.answers.get(question))
 

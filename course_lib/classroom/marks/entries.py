@@ -67,6 +67,7 @@ class Entry:
     attempts: list[Attempt]
     usual: dict[str, Question]  # the assignment's questions, for one who has no key
     usual_max: float
+    strays: list[Attempt]  # notebooks of other assignments that came in this one's download
     by_hand: dict[str, HandMark] = field(default_factory=dict)
     more_flags: list[str] = field(default_factory=list)
 
@@ -96,7 +97,9 @@ class Entry:
         for name, verdict in self.verdicts.items():
             assert self.counted
             question = self.questions[name]
-            may_be_elsewhere = question.kind == "written" and self.counted.documents
+            may_be_elsewhere = question.kind == "written" and self.counted.may_answer_elsewhere(
+                name
+            )
             if verdict.status == "written" or may_be_elsewhere:
                 found[name] = None
             else:
@@ -132,8 +135,11 @@ class Entry:
         notes = []
         others = [a for a in self.attempts if a is not self.counted and a.is_marked]
         if others:
+            which = self.about.counted
+            if any(a.came_with or not _answered(a) for a in others):
+                which += " that has answers and came for this assignment"
             notes.append(
-                f"This student handed in {len(others) + 1} files, and the {self.about.counted} counts. "
+                f"This student handed in {len(others) + 1} files, and the {which} counts. "
                 f"Not counted: {listing([a.file for a in others], 3)}."
             )
         for attempt in self.attempts:
@@ -145,7 +151,10 @@ class Entry:
     def notes(self) -> list[str]:
         """Those that the student may read too."""
         if self.shown is None:
-            return ["Nothing was handed in."]
+            wrong = [
+                f"{a.file} came, but it is another assignment's notebook." for a in self.strays
+            ]
+            return wrong or ["Nothing was handed in."]
         notes = ["Late."] if self.is_late else []
         if self.counted is None:
             return [*notes, self.shown.problem]
@@ -256,9 +265,12 @@ def assignment_order(label: str) -> tuple[bool, list[tuple[int, str]], str]:
 def entries_of(book: Book, whose: dict[str, Student], enrolled: list[Student]) -> list[Entry]:
     """A row for everyone who handed in or was on the roster, except those still waiting to be run."""
     groups: dict[str, dict[Student, list[Attempt]]] = defaultdict(dict)
+    strays = defaultdict(list)
     for attempt in book.attempts:
         if attempt.token in whose:
             groups[attempt.assignment].setdefault(whose[attempt.token], []).append(attempt)
+            if attempt.came_with:
+                strays[attempt.came_with, whose[attempt.token]].append(attempt)
     entries = []
     for label, students in groups.items():
         about = book.assignments.get(label) or Assignment(label, [])
@@ -272,7 +284,10 @@ def entries_of(book: Book, whose: dict[str, Student], enrolled: list[Student]) -
             )
             if not is_waiting:
                 name, number = _called(student, attempts, about, book)
-                rows.append(Entry(student, name, number, label, about, attempts, usual, usual_max))
+                wrong = strays[label, student]
+                rows.append(
+                    Entry(student, name, number, label, about, attempts, usual, usual_max, wrong)
+                )
         _flag_copies(rows)
         entries += rows
     return sorted(entries, key=lambda e: (e.name.casefold(), e.id, assignment_order(e.assignment)))

@@ -111,7 +111,7 @@ def _by_student(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 def _reply_name(entry: Entry, usual: str) -> str:
     """Where the platform that a file came from looks for its feedback."""
-    senders = [attempt.sender for attempt in [entry.shown, *entry.attempts] if attempt]
+    senders = [a.sender for a in [entry.shown, *entry.attempts, *entry.strays] if a]
     for sender in senders:
         if sender.reply_to:
             return sender.reply_to
@@ -129,7 +129,7 @@ def write_feedback(entries: list[Entry], out: Path, earlier: list[str]) -> list[
         sections = [_section(entry) for entry in own]
         storage.write(out / "feedback" / file, page(title, sections))
         for entry, section in zip(own, sections):
-            if entry.attempts and entry.assignment:
+            if (entry.attempts or entry.strays) and entry.assignment:
                 zips.setdefault(entry.assignment, {})[_reply_name(entry, file)] = page(
                     title, [section]
                 )

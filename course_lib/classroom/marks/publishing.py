@@ -67,7 +67,8 @@ def _failures(entries: list[Entry]) -> list[str]:
     error, times = firsts.most_common(1)[0]
     remark = f"Cells failed in {firsts.total()} of {count(len(errors), 'notebook')}. "
     remark += f"The commonest first error, in {times}, is {error}"
-    if error.startswith(("ModuleNotFoundError", "ImportError")):
+    is_for_colab = "'google" in error
+    if error.startswith(("ModuleNotFoundError", "ImportError")) and not is_for_colab:
         remark += ". If students may use that package, install it and grade again."
     return [remark]
 
@@ -76,7 +77,7 @@ def _about_run(entries: list[Entry], current: set[str], out: Path) -> list[str]:
     own = [entry for entry in entries if entry.assignment in current]
     remarks = _failures(own)
     for label in sorted(current):
-        absent = [entry for entry in own if entry.assignment == label and not entry.attempts]
+        absent = [e for e in own if e.assignment == label and not (e.attempts or e.strays)]
         if absent:
             remarks.append(f"Nothing came from {listing(absent, 8)} for {tables.title_of(label)}.")
     late = [entry for entry in own if entry.is_late]
@@ -84,7 +85,8 @@ def _about_run(entries: list[Entry], current: set[str], out: Path) -> list[str]:
         remarks.append(f"Late: {listing(late, 8)}.")
     lines = []
     for entry in entries:
-        if entry.shown and (entry in own or entry.student.doubt):
+        has_stray = any(a.came_with and a.came_with in current for a in entry.attempts)
+        if entry.shown and (entry in own or entry.student.doubt or has_stray):
             problems = [
                 f"{a.file}: {a.problem}"
                 for a in entry.attempts
@@ -113,7 +115,7 @@ def publish(
     storage.write(out / "grades.csv", storage.as_csv(tables.grades_table(entries)), backup=True)
     storage.write(out / "term.csv", storage.as_csv(tables.term_table(entries)))
 
-    content, about_upload = upload(book, entries, current[0])
+    content, about_upload = upload(book, entries, current)
     if content is not None:
         storage.write(out / "upload.csv", content)
     elif book.export:

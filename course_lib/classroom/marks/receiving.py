@@ -71,7 +71,7 @@ def job_for(submission: Submission, marking: Marking) -> dict[str, Any]:
     if submission.content.header.edition:  # the first edition's marks stay as they were
         # An untouched stub must not wipe out an answer that was given above it.
         harmless = r'answer_\1_\2 = globals().get("answer_\1_\2", ...)'
-        cells = [re.sub(rf"(?m)^{STUB}$", harmless, cell) for cell in cells]
+        cells = [re.sub(rf"(?m)^{STUB}(?=[ \t]*($|[#;]))", harmless, cell) for cell in cells]
     return {
         "cells": cells,
         "questions": list(marking.key.questions),
@@ -91,7 +91,10 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
     content = submission.content
     assert content
     in_cells = written_answers(content.texts, marking.lines)
-    added = own_words(content.texts, marking.lines)
+    words = content.words
+    if not content.header.edition:  # the first edition's marks stay as they were
+        words = [cell["source"] for cell in content.texts]
+    added = own_words(words, marking.lines)
     written = [
         name for name, question in marking.key.questions.items() if question.kind == "written"
     ]
@@ -113,7 +116,7 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
         nearby = unplaced(re.sub("[a-z]$", "", name))
         attempt.other_text[name] = (nearby if text else elsewhere)[:2000]
         is_labelled = re.search(rf"(?m)^\W*(Q\w* ?)?{re.escape(name)}\b", elsewhere)
-        guesses = [nearby, content.beside.get(name), elsewhere if is_labelled else ""]
+        guesses = [nearby, elsewhere if is_labelled else ""]
         text = text or "\n\n".join(filter(None, guesses))
         attempt.answers[name] = [text[:MOST_TEXT]] if text else None
 
@@ -122,10 +125,13 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
 
 
 def keep_documents(attempt: Attempt, submission: Submission, out: Path) -> None:
-    """Copy out any PDF or the like, so that the marker can open it."""
+    """Copy out any PDF or the like, and any picture in an answer, so that the marker can open it."""
+    shown = str([attempt.answers, attempt.other_text])
+    pictures = submission.content.pictures if submission.content else {}
+    documents = submission.documents | {name: pictures[name] for name in pictures if name in shown}
     whose = f"{safe_name(attempt.sender.name)} {attempt.token[:6]}"
     folder = f"documents/{file_label(attempt.assignment)}/{whose}"
-    for name, content in submission.documents.items():
+    for name, content in documents.items():
         stem, _, ending = name.rpartition(".")
         path = f"{folder}/{safe_name(stem)}.{ending}"
         storage.write(out / path, content)

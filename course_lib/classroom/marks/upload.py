@@ -124,8 +124,13 @@ def _new_column(roster: Roster, title: str, most: float) -> Column:
     return Column(place, title, None)
 
 
-def _fill(roster: Roster, column: Column, entries: list[Entry], book: Book) -> list[str]:
-    """Write the scores. A student with nothing to mark, or who is excused, keeps what the cell held."""
+def _fill(
+    roster: Roster, column: Column, entries: list[Entry], book: Book, is_current: bool
+) -> list[str]:
+    """Write the scores. A student with nothing to mark, or who is excused, keeps what the cell held.
+
+    So does one with a mark for an assignment that is not in this run: it may include a penalty.
+    """
     about = entries[0].about
     title = title_of(entries[0].assignment)
     by_place: dict[int | None, Entry] = {
@@ -135,7 +140,7 @@ def _fill(roster: Roster, column: Column, entries: list[Entry], book: Book) -> l
     }
     distinct = list({str(person): person for person in roster.people.values()}.values())
     places = dict(zip(map(str, distinct), same_people(distinct, book.people)))
-    replaced = []
+    differing = []
     waiting = 0
     for number, person in roster.people.items():
         entry = by_place.get(places[str(person)])
@@ -146,7 +151,9 @@ def _fill(roster: Roster, column: Column, entries: list[Entry], book: Book) -> l
         if about.scale and column.most and entry.max_score:
             score = round(score * column.most / entry.max_score, 2)
         if _number(row[column.place]) not in (None, score):
-            replaced.append(f"{entry} had {row[column.place]}")
+            differing.append(f"{entry} had {row[column.place]}")
+            if not is_current:
+                continue
         row[column.place] = storage.cell_text(score)
         waiting += entry.to_mark
 
@@ -162,11 +169,15 @@ def _fill(roster: Roster, column: Column, entries: list[Entry], book: Book) -> l
     if column.most not in (None, most) and not about.scale:
         remarks.append(
             f"{title} is out of {most:g}, but {roster.system} has {column.title} out of {column.most:g}. "
-            "Change that there, or grade again with --scale."
+            "Change that there, or grade its download again with --scale."
         )
-    if replaced:
+    marks = count(len(differing), "mark")
+    if differing and is_current:
+        remarks.append(f"Uploading {title} replaces {marks}: {listing(differing, 5)}.")
+    elif differing:
         remarks.append(
-            f"Uploading {title} replaces {count(len(replaced), 'mark')}: {listing(replaced, 5)}."
+            f"For {title}, upload.csv keeps {marks} of the export's in place of the gradebook's: "
+            f"{listing(differing, 5)}. To use the gradebook's, grade that download again."
         )
     if waiting:
         remarks.append(
@@ -187,10 +198,11 @@ def _as_bytes(roster: Roster) -> bytes:
     return file.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def upload(book: Book, entries: list[Entry], current: str) -> tuple[bytes | None, list[str]]:
+def upload(book: Book, entries: list[Entry], run: list[str]) -> tuple[bytes | None, list[str]]:
     """The file and remarks. It has every assignment, except for Moodle, which takes one at a time."""
     if not book.export:
         return None, []
+    current = run[0]
     roster = roster_from(copy.deepcopy(book.export))
     labels = sorted({entry.assignment for entry in entries if entry.points}, key=assignment_order)
     if roster.system == "Moodle":
@@ -220,5 +232,5 @@ def upload(book: Book, entries: list[Entry], current: str) -> tuple[bytes | None
             remarks.append(f"upload.csv has {title_of(label)} in a new column, {column.title}.")
             if others and label == current:
                 remarks[-1] += f" To use one of {others}, give --column."
-        remarks += _fill(roster, column, own, book)
+        remarks += _fill(roster, column, own, book, is_current=label in run)
     return _as_bytes(roster), remarks
