@@ -72,6 +72,18 @@ def _describe(control: Any) -> Json:
     return {"kind": "switch", "label": label, "options": []}
 
 
+def settings_of(explorer: Explorer) -> list[str]:
+    """What the sliders, lists and boxes of terms are set to, for a still that does not show them."""
+    found = []
+    for control in explorer.controls.values():
+        if isinstance(control, Ticks):
+            found.append(f"{control.label.rstrip(':')}: {', '.join(control.value) or 'nothing'}")
+        elif isinstance(control, Slider | widgets.Dropdown) and options(control):
+            about = _describe(control)
+            found.append(f"{about['label'].rstrip(':')}: {about['options'][_place(control)]}")
+    return found
+
+
 def _walk(explorer: Explorer, controls: list[Any]) -> Iterator[tuple[int, ...]]:
     """Put the controls in each state in turn. One control's options may depend on those before."""
     if not controls:
@@ -116,7 +128,7 @@ def _scene(explorer: Explorer, panels: list[Any], controls: Json) -> Json:
         if not controls:
             points = [sent for sent in shown["targets"] if sent["shape"] == "point"]
             shown["targets"] = [sent | {"along": ""} for sent in points]
-            shown["title"] = re.sub(r"\.? ?\bDrag .*", "", shown["title"])
+            shown["title"] = re.sub(r"[.:]? ?\b(Drag|[Cc]lick) .*", "", shown["title"])
     return scene | {"frames": [{"svg": frame} for frame in explorer.stage.frames]}
 
 

@@ -37,6 +37,10 @@ SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}},
     # The file list follows the open notebook, or its Download would give the chapter for the exercise.
     "@jupyterlab/filebrowser-extension:browser": {"navigateToCurrentDirectory": True},
+    # This Download saves first. The file list's does not, and would hand in a notebook without its answers.
+    "@jupyterlab/notebook-extension:panel": {
+        "toolbar": [{"name": "download", "command": "docmanager:download", "rank": 45}]
+    },
 }
 
 # JupyterLite 0.6.4 finds a notebook's kernel by the file's name, which a chapter and its exercises

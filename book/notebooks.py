@@ -68,12 +68,15 @@ def _picture(png: bytes, about: dict[str, Any], file: Path) -> str:
     )
 
 
-def _caption(is_live: bool, missing: list[str], lab: str | None) -> str:
+def _caption(is_live: bool, missing: list[str], settings: list[str], lab: str | None) -> str:
     run = "run the notebook in JupyterLab"
     if lab:
         run = f'<a href="{lab}">open and run the chapter</a>'
     if not is_live:
-        return f"A still of the opening state. To use its controls, or to drag or click, {run}."
+        state = f" ({html.escape('; '.join(settings))})" if settings else ""
+        return (
+            f"A still of the opening state{state}. To use its controls, or to drag or click, {run}."
+        )
     if missing:
         return f"This explorer is live. For {html.escape(' and '.join(missing))}, {run}."
     return f"This explorer is live. To try it on other data, {run}."
@@ -87,12 +90,13 @@ def _explorer(cells: list[str], output: Any, stem: Path, lab: str | None) -> str
     is_variables = "explore.variables(" in cells[-1]
     controls = frames.live_controls(explorer, is_variables)
     missing = frames.left_out(explorer, controls) if controls else []
+    caption = _caption(bool(controls), missing, frames.settings_of(explorer), lab)
     recording = frames.record(explorer, controls, is_variables)
     stem.with_suffix(".frames").write_bytes(frames.packed(recording))
     kind = "live" if controls else "still"
     return (
         f'<figure class="explorer {kind}" data-frames="{stem.parent.name}/{stem.name}.frames">'
-        f"<figcaption>{_caption(bool(controls), missing, lab)}</figcaption>{picture}</figure>"
+        f"<figcaption>{caption}</figcaption>{picture}</figure>"
     )
 
 

@@ -39,6 +39,9 @@ class Page:
         for table in self.soup.select("table"):
             if not table.find_parent(class_="output"):
                 table.wrap(self.soup.new_tag("div", attrs={"class": "table"}))
+        for cell in self.soup.find_all("td"):
+            if len(cell.get_text()) > 40:
+                cell["class"] = "sentence"  # it may wrap, unlike a number or a name
 
     def _name_headings(self) -> None:
         """A section's anchor is its number, such as 1.3, or else what it would be on GitHub."""

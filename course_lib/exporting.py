@@ -108,9 +108,13 @@ def export(notebook: Path, out: Path) -> list[str]:
     storage.write(out, "\n".join(lines).encode(errors="replace"))
     code = [cell for cell in cells if cell.cell_type == "code"]
     unrun = [cell for cell in code if not cell.get("execution_count") and not cell.outputs]
+    errors = [output for cell in code for output in cell.outputs if output.output_type == "error"]
     if unrun:
+        remedy = "Choose Run > Run All Cells"
+        if errors:
+            remedy = f"Run All Cells stops at an error. Mend the cell with the {errors[0].ename}, run all"
         page.remarks.append(
             f"Code cells that were not run: {len(unrun)} of {len(code)}. "
-            "Choose Run > Run All Cells, save, and export again."
+            f"{remedy}, save, and export again."
         )
     return [f"Wrote {out}.", *dict.fromkeys(page.remarks)]

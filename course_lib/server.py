@@ -28,11 +28,12 @@ def _before_saving(model: Mapping[str, Any], **_: object) -> None:
         keep_stills(model["content"])
 
 
-def _hide_nbgrader(_: object, page_config: dict[str, Any]) -> dict[str, Any]:
-    """Its menus are for instructors, who get them from a plain `jupyter lab`."""
+def _hide_extras(_: object, page_config: dict[str, Any]) -> dict[str, Any]:
+    """nbgrader's menus, which instructors get from a plain `jupyter lab`, and an offer of news."""
     page_config["disabledExtensions"] = [
         *page_config.get("disabledExtensions", []),
         "@jupyter/nbgrader",
+        "@jupyterlab/apputils-extension:announcements",
     ]
     return page_config
 
@@ -47,4 +48,4 @@ def _load_jupyter_server_extension(server: Any) -> None:
         lambda: server.contents_manager.register_pre_save_hook(_before_saving)
     )
     if os.environ.get(FOR_STUDENTS):
-        server.web_app.settings.setdefault("page_config_hook", _hide_nbgrader)
+        server.web_app.settings.setdefault("page_config_hook", _hide_extras)

@@ -184,6 +184,14 @@ def has_own_kernel(page: Page, path: str) -> bool:
     return None not in kernels and kernels[0] != kernels[1]
 
 
+def downloads_unsaved_work(page: Page) -> bool:
+    """Type into the open notebook, and press Download without saving."""
+    page.evaluate(f"{CURRENT}.model.cells.get(0).sharedModel.setSource('Not yet saved')")
+    with page.expect_download() as download:
+        page.locator(".jp-NotebookPanel-toolbar").get_by_text("Download").click()
+    return b"Not yet saved" in download.value.path().read_bytes()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pyodide", type=Path)
@@ -201,6 +209,8 @@ def main() -> int:
     addresses: list[str] = []
     with served(given.pyodide) as lab, browser(addresses) as context:
         page = opened(context, lab, f"exercises/{chapters[1].name}")
+        if not downloads_unsaved_work(page):
+            sys.exit("The Download button leaves out what was not saved.")
         if not has_own_kernel(page, f"notebooks/{chapters[1].name}"):
             sys.exit("A chapter and its exercises do not each have a kernel.")
         for path in given.notebooks or chapters:

@@ -27,13 +27,22 @@ function entry(page) {
   return item;
 }
 
+// Pagefind shortens a word that it lacks until something matches, so "kaplan" would find each k.
+// A page must have the first half of every word.
+function has(page, query) {
+  const plain = (text) => text.normalize("NFD").replace(/[^\p{L}\p{N}\s]/gu, "").toLowerCase();
+  const content = plain(page.content);
+  return plain(query).split(/\s+/).every((word) => content.includes(word.slice(0, Math.ceil(word.length / 2))));
+}
+
 async function search() {
   const query = box.value.trim();
   const { results } = await pagefind.search(query);
-  const pages = await Promise.all(results.slice(0, MOST_PAGES).map((result) => result.data()));
+  const matches = (await Promise.all(results.map((result) => result.data()))).filter((page) => has(page, query));
+  const pages = matches.slice(0, MOST_PAGES);
   if (query !== box.value.trim()) return; // more has been typed meanwhile
-  let found = `Pages that match “${query}”: ${results.length}.`;
-  if (results.length > MOST_PAGES) found += ` These are the best ${MOST_PAGES}.`;
+  let found = `Pages that match “${query}”: ${matches.length}.`;
+  if (matches.length > MOST_PAGES) found += ` These are the best ${MOST_PAGES}.`;
   document.getElementById("found").textContent = query ? found : "Type a word in the box above.";
   document.getElementById("results").replaceChildren(...pages.map(entry));
   history.replaceState(null, "", `?${new URLSearchParams({ q: query })}`);

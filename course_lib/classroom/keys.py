@@ -15,6 +15,7 @@ from dataclasses import asdict, dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from itertools import permutations
 from numbers import Real
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -180,6 +181,14 @@ class Question:
             near.append(match and not in_doubt)
         return near
 
+    def _hint_on_words(self, values: list[Any]) -> str:
+        wants_a_letter = any(all(self._matches([letter], self.right)) for letter in ascii_lowercase)
+        if wants_a_letter and not (len(values) == 1 and _word(values[0]) in set(ascii_lowercase)):
+            return 'not right yet. Give the letter of one option, in quotes, such as "a".'
+        if all(isinstance(value, str) for value in values) and len(values) == len(self.right):
+            return "not right yet. Check your choice, and write it as the question does."
+        return ""
+
     def _hint(self, values: list[Any]) -> str:
         """What can be said of a wrong answer without giving the right one away."""
         either = [right + rough for right, rough in zip(self.right, self.rough)]
@@ -190,7 +199,7 @@ class Question:
                 return f"not right yet. {hint}"
         usual = f"not right yet. Give {self.wanted}."
         if self.kind != "numbers":
-            return usual
+            return self._hint_on_words(values) or usual
         if len(values) != len(self.right):
             if not self.ordered:
                 return usual

@@ -243,12 +243,17 @@ def test_every_variables_explorer_is_live_with_every_model(out, soups):
         assert len(packed["whole"]["comparisons"]) == len(models) * len(boxes)
 
 
-def test_only_a_live_explorer_asks_to_be_dragged(out, soups):
+def test_a_still_says_how_its_controls_are_set(soups):
+    captions = soups["notebooks/08_regression_assistant.html"].select(".still figcaption")
+    assert any(re.search(r"rows: \d+", caption.text) for caption in captions)
+
+
+def test_only_a_live_explorer_asks_to_be_dragged_or_clicked(out, soups):
     asking = set()
     for soup in soups.values():
         for figure in soup.select(".explorer"):
             packed = (out / "notebooks" / figure["data-frames"]).read_bytes()
-            if re.search(rb'"title":"[^"]*Drag ', gzip.decompress(packed)):
+            if re.search(rb'"title":"[^"]*(Drag|[Cc]lick) ', gzip.decompress(packed)):
                 asking.add(figure["class"][1])
     assert asking == {"live"}
 
@@ -272,6 +277,8 @@ def test_a_search_leads_to_the_section(visit):
 def test_a_search_that_finds_nothing_says_so(visit):
     page = visit("search.html?q=%22zzzqqq%3Cb%3E%22")
     expect(page.locator("#found")).to_have_text('Pages that match “"zzzqqq<b>"”: 0.')
+    page.get_by_role("searchbox").fill("kaplan meier")
+    expect(page.locator("#found")).to_have_text("Pages that match “kaplan meier”: 0.")
 
 
 def test_a_tick_gives_the_equation_and_what_it_was(visit):

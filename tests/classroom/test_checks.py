@@ -141,3 +141,18 @@ def test_variants_are_the_same_on_every_computer():
     recorded = pd.read_csv(ROOT / "tests/classroom/variant_format_1.csv", index_col=0)
     assert cl.my_data("cement", vary="y")["y"].tolist() == recorded["y"].tolist()
     assert list(cl.my_data("cement").index) == list(recorded.index[recorded["kept"]])
+
+
+@pytest.mark.parametrize(
+    ("given", "hint"),
+    [
+        (3, "letter of one"),
+        ("Case 3", "letter of one"),
+        (["a", "c"], "letter of one"),
+        ("z", "Check your"),
+    ],
+)
+def test_a_wrong_choice_is_not_told_to_do_what_it_did(given, hint):
+    cl.assignment(99)
+    cl.expect("99.1", "c")
+    assert hint in repr(cl.check("99.1", given))

@@ -21,7 +21,6 @@ QUIET = [
     "--disable-quic",
 ]
 SETTINGS = {
-    "apputils-extension/notification": {"fetchNews": "false"},
     "notebook-extension/tracker": {"windowingMode": "none", "kernelShutdown": True},
 }
 

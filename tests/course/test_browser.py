@@ -152,7 +152,7 @@ def test_run_save_restart_shut_down_and_reopen(session):
     expect(again.get_by_role("button", name="Reset")).to_be_visible()
 
 
-def test_students_see_nothing_of_nbgrader(session):
+def test_students_see_nothing_of_nbgrader_and_no_offer_of_news(session):
     page = session[0]
     cell = nbformat.v4.new_code_cell("1 + 1")
     cell.metadata["nbgrader"] = {"grade": True, "grade_id": "a", "points": 1}
@@ -161,6 +161,7 @@ def test_students_see_nothing_of_nbgrader(session):
     expect(page.get_by_role("menuitem", name="Kernel")).to_be_visible()
     expect(page.get_by_text(re.compile("Validate|Create Assignment|Nbgrader"))).to_have_count(0)
     expect(page.locator("[class*=nbgrader], [id*=nbgrader]")).to_have_count(0)
+    assert not page.evaluate("jupyterapp.hasPlugin('@jupyterlab/apputils-extension:announcements')")
     commands = page.evaluate("window.jupyterapp.commands.listCommands()")
     assert [name for name in commands if "nbgrader" in name] == []
 

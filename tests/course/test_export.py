@@ -132,7 +132,7 @@ def test_errors_are_shown_and_unrun_cells_reported(tmp_path):
     error = new_output("error", ename="E", evalue="", traceback=["\x1b[31mNameError\x1b[0m: <x>"])
     page, remarks = exported(tmp_path, new_code_cell("x", outputs=[error]), new_code_cell("y"))
     assert page.select_one(".error").text == "NameError: <x>"
-    assert "not run: 1 of 2" in remarks[0]
+    assert "not run: 1 of 2" in remarks[0] and "Mend the cell with the E," in remarks[0]
 
 
 def test_nothing_but_an_earlier_export_is_overwritten(tmp_path):
