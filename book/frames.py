@@ -75,10 +75,12 @@ def _describe(control: Any) -> Json:
 def settings_of(explorer: Explorer) -> list[str]:
     """What the sliders, lists and boxes of terms are set to, for a still that does not show them."""
     found = []
-    for control in explorer.controls.values():
-        if isinstance(control, Ticks):
-            found.append(f"{control.label.rstrip(':')}: {', '.join(control.value) or 'nothing'}")
-        elif isinstance(control, Slider | widgets.Dropdown) and options(control):
+    for control in filter(options, explorer.controls.values()):
+        if control.layout.display == "none":
+            continue
+        if isinstance(control, Ticks) and control.value:
+            found.append(f"{control.label.rstrip(':')}: {', '.join(control.value)}")
+        elif isinstance(control, Slider | widgets.Dropdown) and not control.disabled:
             about = _describe(control)
             found.append(f"{about['label'].rstrip(':')}: {about['options'][_place(control)]}")
     return found

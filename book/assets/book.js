@@ -30,6 +30,14 @@ for (const image of document.querySelectorAll(".output > img")) {
   link.append(image);
 }
 
+// A table that is cut between two columns would look whole, so whatever has more to its right fades.
+const fade = (box) => box.classList.toggle("more", box.scrollWidth - box.scrollLeft > box.clientWidth + 4);
+const sizes = new ResizeObserver((changes) => changes.forEach((change) => fade(change.target)));
+for (const box of document.querySelectorAll(".output, .output > div, .table, div.math")) {
+  box.onscroll = () => fade(box);
+  sizes.observe(box);
+}
+
 // Paper cannot be clicked, so the answers to the prompts are printed open. An exercise's are not.
 let opened = [];
 addEventListener("beforeprint", () => {

@@ -263,6 +263,14 @@ def test_every_page_is_sound_on_a_phone(soups, visit):
     assert {address: found for address, found in faults.items() if found} == {}
 
 
+def test_a_table_that_is_cut_off_fades_until_it_is_scrolled(visit):
+    page = visit("exercises/01_multiple_regression.html", PHONE)
+    box = page.locator(".output:has(.dataframe)").first
+    expect(box).to_have_class("output more")
+    box.evaluate("box => box.scrollLeft = 1000")
+    expect(box).to_have_class("output")
+
+
 def test_a_search_leads_to_the_section(visit):
     page = visit("index.html")
     page.get_by_role("searchbox").fill("Cochrane Orcutt")
