@@ -4,16 +4,25 @@ import gc
 import os
 
 import nbval.plugin
+import pandas as pd
 import pytest
 from nbval.kernel import RunningKernel
 
 import course_lib
-from tests.support import EMPTY_KERNEL, SWEEP_AFTER
+from tests.support import EMPTY_KERNEL, ROOT, SWEEP_AFTER
 
 gc.set_threshold(SWEEP_AFTER)
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")  # test workers and their kernels share the cores
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of a hundred kernels compiles the course
+
+
+@pytest.fixture(autouse=True)
+def _text_as_students_have_it(request):
+    """They have no pyarrow, which slows small tables. The notebooks and tests/data do use it."""
+    is_about_reading = request.path.parent == ROOT / "tests/data"
+    with pd.option_context("mode.string_storage", "pyarrow" if is_about_reading else "python"):
+        yield
 
 
 @pytest.fixture(autouse=True)

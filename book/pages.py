@@ -33,10 +33,10 @@ class Page:
         self.root = "../" if self.folder else "./"
         self.soup = BeautifulSoup(body, "html.parser")
         self._name_headings()
-        self.title = self.soup.select("h1")[0].get_text()
-        self.sections = self.soup.select("h2")
+        self.title = self.soup.find_all("h1")[0].get_text()
+        self.sections = self.soup.find_all("h2")
         self.has_maths = self.soup.select_one(".math") is not None
-        for table in self.soup.select("table"):
+        for table in self.soup.find_all("table"):
             if not table.find_parent(class_="output"):
                 table.wrap(self.soup.new_tag("div", attrs={"class": "table"}))
         for cell in self.soup.find_all("td"):
@@ -46,7 +46,7 @@ class Page:
     def _name_headings(self) -> None:
         """A section's anchor is its number, such as 1.3, or else what it would be on GitHub."""
         taken = set()
-        for heading in self.soup.select("h1, h2, h3, h4"):
+        for heading in self.soup.find_all(["h1", "h2", "h3", "h4"]):
             words = heading.get_text()
             name = re.sub(r"[^\w -]", "", words).lower().replace(" ", "-")
             if number := SECTION_NUMBER.match(words):
@@ -59,7 +59,7 @@ class Page:
 
     def link(self, sources: Collection[str]) -> None:
         """Point links at pages. A link to a file that has no page becomes plain text."""
-        for link in self.soup.select("a[href]"):
+        for link in self.soup.find_all("a", href=True):
             target = urlsplit(str(link["href"]))
             if target.scheme or not target.path or target.path.startswith("../lab/"):
                 continue
@@ -83,7 +83,7 @@ class Page:
 
     def copy_images(self, out: Path) -> None:
         """Copy in the pictures that the page takes from the course's own files."""
-        for image in self.soup.select("img[src]"):
+        for image in self.soup.find_all("img", src=True):
             path = posixpath.normpath(posixpath.join(self.folder, str(image["src"])))
             if (ROOT / path).is_file():
                 (out / path).parent.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,7 @@
 """The `course` command."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -63,6 +65,7 @@ solutions_option = click.option(
 @click.group(cls=Commands)
 def main() -> None:
     """A regression course in JupyterLab."""
+    atexit.register(gc.freeze)  # or Python would sweep all the libraries for garbage as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console cannot show every name

@@ -62,7 +62,6 @@ def _pytest(folder: Path, waiting: list[Path], total: int, workers: int) -> None
     settings_file.write_text("[pytest]\n", encoding="utf-8")
     command = [sys.executable, "-m", "pytest", "--course-jobs", "-q", "--noconftest"]
     command += ["-p", "course_lib.classroom.plugin", "-p", "xdist.plugin", "-p", "no:cacheprovider"]
-    command += ["-p", "no:unraisableexception"]  # it would sweep all memory before it ends
     if len(waiting) > 1:  # a worker takes seconds to start, and its crash spares only the others
         command += ["-n", str(workers), "--maxschedchunk=1", f"--max-worker-restart={total}"]
     marker = uuid.uuid4().hex

@@ -4,6 +4,7 @@ Under `--nbval` or `--nbval-lax`, an exercise notebook gains one test for each q
 fails a blank notebook, although none of its cells raises. `course grade` uses `--course-jobs`.
 """
 
+import gc
 import json
 from collections.abc import Generator, Iterator
 from pathlib import Path
@@ -22,6 +23,11 @@ from .running import answers_expression, read_answers, run_cells
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--course-jobs", action="store_true", help="run the jobs of `course grade`")
+
+
+def pytest_unconfigure(config: pytest.Config) -> None:
+    if config.getoption("--course-jobs"):
+        gc.freeze()  # or pytest and Python would each sweep all memory for garbage as they end
 
 
 class Answer(pytest.Item):

@@ -46,7 +46,5 @@ def still(figure: style.Picture, readout: list[str]) -> bytes:
         whole.paste(image, (0, top))
         top += image.height
     file = io.BytesIO()
-    whole.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        file, "png", compress_level=9
-    )
+    whole.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
     return file.getvalue()

@@ -56,7 +56,7 @@ class Picture(Figure):
         if small:
             image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         file = io.BytesIO()
-        image.save(file, "png", compress_level=9 if small else 1)
+        image.save(file, "png", compress_level=6 if small else 1)
         return file.getvalue()
 
     @property

@@ -40,7 +40,9 @@ def run_solution(path, student=""):
 
 
 @each
-def test_the_exercises_are_generated_from_the_solutions(name):
+def test_the_exercises_are_generated_from_the_solutions(name, monkeypatch):
+    common = worked(ROOT / "solutions" / name)
+    monkeypatch.setattr(Solution, "run", lambda _: common)  # the run that the other tests share
     assert not stale_files(ROOT / "solutions" / name, ROOT / "exercises"), "run: course exercises"
 
 

@@ -51,12 +51,13 @@ def messy_class(folder):
     good = lean(good)
     deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
     stubborn = f"{deaf}\nwhile True: time.sleep(0.1)"
+    flood = "import time\nwhile True: print('x' * 10**7); time.sleep(0.1)"
     save(
         answering(good, answer_3_1="1 / 0", answer_3_2="input()", answer_3_6="exit()"),
         folder / "raises.ipynb",
     )
     save(
-        answering(good, answer_3_1=f"{STRAY}\nwhile True: print('x' * 10**4)"),
+        answering(good, answer_3_1=f"{STRAY}\n{flood}"),
         folder / "floods.ipynb",
     )
     save(answering(good, answer_3_2=stubborn), folder / "stubborn.ipynb")

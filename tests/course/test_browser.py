@@ -186,6 +186,7 @@ def test_bad_latex_would_be_noticed(session):
     assert len(lab.untypeset(notebook)) == 3
 
 
+@pytest.mark.usefixtures("one_output")
 def test_ticking_a_box_shows_the_lectures_equation(session):
     notebook = lab.run_notebook(
         *session, "notebooks/01_multiple_regression.ipynb", "explore.variables", share=True

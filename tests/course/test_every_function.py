@@ -14,6 +14,7 @@ import course_lib as cl
 from course_lib.classroom.reference import cases
 from course_lib.core.results import Report
 from course_lib.core.tables import Shown
+from course_lib.explore import svg
 from course_lib.explore.shell import Explorer
 from course_lib.plots.style import Picture
 from tests.support import ROOT, refused
@@ -150,9 +151,21 @@ def attempt(name, /, *args, **named):
         cl.interpret(result), cl.show_work(result)
 
 
+FRAMES = {}
+
+
+def shared_frame(panel, draw=svg.frame):
+    """Hundreds of these explorers have the same axes, which are drawn once."""
+    key = svg.frame_key(panel)
+    if key not in FRAMES or panel.backdrop_artists:
+        FRAMES[key] = draw(panel)
+    return FRAMES[key]
+
+
 @pytest.fixture(autouse=True)
 def quick(request, monkeypatch):
     cl.assignment(3)
+    monkeypatch.setattr(svg, "frame", shared_frame)
     if "awkward" not in request.node.name:
         monkeypatch.setattr(Picture, "png", lambda *_, **__: b"")
 
