@@ -112,7 +112,8 @@ def export(notebook: Path, out: Path) -> list[str]:
     if unrun:
         remedy = "Choose Run > Run All Cells"
         if errors:
-            remedy = f"Run All Cells stops at an error. Mend the cell with the {errors[0].ename}, run all"
+            name = errors[0].get("ename", "error")
+            remedy = f"Run All Cells stops at an error. Mend the cell with the {name}, run all"
         page.remarks.append(
             f"Code cells that were not run: {len(unrun)} of {len(code)}. "
             f"{remedy}, save, and export again."

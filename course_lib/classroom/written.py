@@ -22,7 +22,8 @@ _EATEN = re.compile(
 _GIVEN_IN_CODE = re.compile(rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*|{STUB})$")
 _MAGIC = re.compile(r"(?m)^([ \t]*)[%!].*")  # such as %pip, which is not Python
 _COMMENT = re.compile(r"(^|\s)#")
-_SENTENCE = re.compile(r"\w+,? \w+,? \w+,? \w+|[^\x00-\x7f]{4}")
+_SENTENCE = re.compile(r"\b\w+,? \w+,? \w+,? \w|[^\x00-\x7f]{4}")
+_MOST_CODE = 100_000  # letters of one cell. More is pasted data, and slow to parse
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -54,17 +55,24 @@ def is_text(cell: Mapping[str, Any]) -> bool:
     return cell["cell_type"] != "code" or _question_of(cell) is not None
 
 
+def _text_of(value: ast.expr) -> str:
+    """The letters of a string or an f-string. Anything else has none."""
+    parts = value.values if isinstance(value, ast.JoinedStr) else [value]
+    constants = [part.value for part in parts if isinstance(part, ast.Constant)]
+    return " ".join(constant for constant in constants if isinstance(constant, str))
+
+
 def _is_prose(statement: ast.stmt) -> bool:
     """Text that stands alone or is printed, or a sentence that is kept in a variable."""
     match statement:
-        case ast.Expr(ast.Call(ast.Name("print"), [value])) | ast.Expr(value):
-            if isinstance(value, ast.Name):
-                return not value.id.isascii()  # a language that needs no spaces
-            return isinstance(getattr(value, "value", None), str) or isinstance(
-                value, ast.JoinedStr
-            )
-        case ast.Assign([ast.Name(name)], ast.Constant(str()) | ast.JoinedStr() as value):
-            return not name.startswith("answer_") and bool(_SENTENCE.search(ast.unparse(value)))
+        case ast.Expr(ast.Name(name)):
+            return not name.isascii()  # a language that needs no spaces
+        case ast.Expr(ast.Call(ast.Name("print"), values)):
+            return any(map(_text_of, values))
+        case ast.Expr(value):
+            return bool(_text_of(value))
+        case ast.Assign([ast.Name(name)], value) if not name.startswith("answer_"):
+            return bool(_SENTENCE.search(_text_of(value)))
     return False
 
 
@@ -72,7 +80,7 @@ def words_in(cell: Mapping[str, Any]) -> str:
     """All of a text cell. Of a code cell, the lines with comments or prose, or all if it is not Python."""
     if is_text(cell):
         return cell["source"]
-    code = _GIVEN_IN_CODE.sub("", cell["source"])
+    code = _GIVEN_IN_CODE.sub("", cell["source"][:_MOST_CODE])
     try:
         with warnings.catch_warnings(action="ignore"):
             statements = ast.parse(_MAGIC.sub(r"\1pass", code)).body

@@ -6,6 +6,8 @@ import os
 
 import nbformat
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from course_lib.classroom.content import recognise
 from course_lib.classroom.editions import course_lines
@@ -72,6 +74,27 @@ def test_a_written_answer_waits_for_its_mark_in_any_kind_of_cell(week, cell, bel
 )
 def test_a_short_answer_in_code_is_told_from_code(source, is_taken):
     assert words_in(code(source)) == (source if is_taken else "")
+
+
+PIECES = [
+    "x = 1",
+    "print(",
+    ")",
+    '"""',
+    "f'{x!r}'",
+    "%time x",
+    "\x00",
+    "\ud800",
+    "if x:",
+    "\t",
+    "\x0c",
+]
+
+
+@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=8), max_size=6))
+def test_a_comment_is_found_whatever_code_is_above_it(pieces):
+    source = "\n".join([*pieces, f"# {WORDS}"])
+    assert WORDS in words_in({"cell_type": "code", "source": source})
 
 
 def test_no_given_code_is_taken_for_a_written_answer():

@@ -97,10 +97,8 @@ class Entry:
         for name, verdict in self.verdicts.items():
             assert self.counted
             question = self.questions[name]
-            may_be_elsewhere = question.kind == "written" and self.counted.may_answer_elsewhere(
-                name
-            )
-            if verdict.status == "written" or may_be_elsewhere:
+            may_be_elsewhere = self.counted.may_answer_elsewhere(name)
+            if verdict.status == "written" or (question.kind == "written" and may_be_elsewhere):
                 found[name] = None
             else:
                 found[name] = question.points if verdict.status == "right" else 0
