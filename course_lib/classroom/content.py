@@ -52,10 +52,15 @@ class Content:
 
     header: Header
     cells: list[str]  # the code
-    texts: list[dict[str, str]]  # each text cell's id and source
+    texts: list[dict[str, str]]  # each text cell's id, kind and source
     packed: str  # the key that it carries, if any
-    words: list[str]  # each cell's text or, in a code cell, its comments and prose
+    everything: list[dict[str, Any]]  # the cells of every kind, in order
     pictures: dict[str, bytes]  # those pasted into it, by the names that its text now has for them
+
+    @property
+    def words(self) -> list[str]:
+        """Each cell's text or, in a code cell, its comments and prose."""
+        return list(map(words_in, self.everything))
 
     @property
     def is_solution(self) -> bool:
@@ -122,11 +127,11 @@ def recognise(raw: bytes) -> Content:
     pictures: dict[str, bytes] = {}
     for cell in everything:
         pictures |= take_pictures(cell)
-    texts = [
-        {"id": str(cell.get("id")), "source": cell["source"]}
+    everything = [
+        {"id": str(cell.get("id")), "cell_type": cell["cell_type"], "source": cell["source"]}
         for cell in everything
-        if is_text(cell)
     ]
+    texts = list(filter(is_text, everything))
 
     mentions = [".".join(mention) for mention in _MENTION.findall(code)]
     mentions += written_answers(texts)
@@ -149,7 +154,7 @@ def recognise(raw: bytes) -> Content:
         questions=listed or sorted(set(mentions), key=in_order),
         has_key=bool(listed),
     )
-    return Content(header, cells, texts, packed, list(map(words_in, everything)), pictures)
+    return Content(header, cells, texts, packed, everything, pictures)
 
 
 def notebook_of(chapter: object, folder: Path) -> Path:

@@ -45,6 +45,4 @@ def still(figure: style.Picture, readout: list[str]) -> bytes:
     for image in images:
         whole.paste(image, (0, top))
         top += image.height
-    file = io.BytesIO()
-    whole.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
-    return file.getvalue()
+    return style.as_png(whole)

@@ -38,6 +38,15 @@ SCREEN_DPI = 88  # and on the page
 ROW_SIZES = {1: (6.0, 3.6), 2: (8.8, 3.4), 3: (9.4, 3.0)}
 
 
+def as_png(image: Image.Image, small: bool = True) -> bytes:
+    """Small for a saved notebook, or else quick for a widget."""
+    if small:
+        image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=6 if small else 1)
+    return file.getvalue()
+
+
 class Picture(Figure):
     """A figure that carries a description, for readers who cannot see it."""
 
@@ -52,12 +61,7 @@ class Picture(Figure):
             warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
             canvas.draw()
         pixels = np.asarray(canvas.buffer_rgba())
-        image = Image.fromarray(pixels).convert("RGB")
-        if small:
-            image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        file = io.BytesIO()
-        image.save(file, "png", compress_level=6 if small else 1)
-        return file.getvalue()
+        return as_png(Image.fromarray(pixels).convert("RGB"), small)
 
     @property
     def screen_width(self) -> int:
