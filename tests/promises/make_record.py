@@ -1,12 +1,13 @@
-"""Write record.json: what commit 28d5854 offers to programs.
+"""Write the record of what a released commit offers to programs.
 
-PYTHONPATH=<a checkout of 28d5854> python tests/promises/make_record.py
+PYTHONPATH=<a checkout of COMMIT> python tests/promises/make_record.py COMMIT
 """
 
 import inspect
 import json
 import re
 import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -17,8 +18,10 @@ from matplotlib.figure import Figure
 
 import course_lib as cl
 
-COMMIT = "28d5854"
 HERE = Path(__file__).resolve().parent
+# Each release's record, and the files of the calls whose results are in it.
+RECORDS = {"28d5854": "record.json", "a7b3d6c": "record-a7b3d6c.json"}
+CALLS = {"28d5854": ["calls.txt"], "a7b3d6c": ["calls.txt", "calls-a7b3d6c.txt"]}
 
 
 def namespace():
@@ -112,7 +115,7 @@ def describe_result(result, classes):
         if labels(value):
             about.setdefault("member_labels", {})[name] = labels(value)
     shared = describe_class(type(result), classes)
-    assert shared.setdefault("members", members) == members
+    assert shared.setdefault("members", members) == members, type(result)
     assert shared.setdefault("methods", methods) == methods
     return about
 
@@ -131,13 +134,13 @@ def describe_command(command):
     return {"arguments": arguments, "flags": flags}
 
 
-def released_checkout():
-    """The folder that course_lib comes from. Any commit but the released one is refused."""
+def released_checkout(commit="28d5854"):
+    """The folder that course_lib comes from. Any other commit is refused."""
     root = Path(cl.__file__).resolve().parents[1]
     describe = ["git", "describe", "--always", "--dirty", "--abbrev=7", "--exclude=*"]
     found = subprocess.check_output(describe, cwd=root, text=True).strip()
-    if found != COMMIT:
-        raise SystemExit(f"course_lib is at {found}. Set PYTHONPATH to a checkout of {COMMIT}.")
+    if found != commit:
+        raise SystemExit(f"course_lib is at {found}. Set PYTHONPATH to a checkout of {commit}.")
     return root
 
 
@@ -150,37 +153,54 @@ def as_json(record):
     return "{\n" + ",\n".join(sections) + "\n}\n"
 
 
-def main():
+def describe_style(root):
+    """The names in `course_lib.plots.style` that the notebooks, and so students' copies, use."""
+    text = "".join(path.read_text(encoding="utf-8") for path in root.glob("*/*.ipynb"))
+    names = {}
+    for name in sorted(set(re.findall(r"\bstyle\.(\w+)", text)) & set(vars(cl.plots.style))):
+        value = getattr(cl.plots.style, name)
+        about = names[f"cl.plots.style.{name}"] = {}
+        if inspect.isfunction(value):
+            about |= {"module": value.__module__, "signature": signature(value)}
+    return names
+
+
+def start_commands(root):
+    """The commands of start.py, which its docstring lists."""
+    docstring = (root / "start.py").read_text(encoding="utf-8").split('"""')[1]
+    return re.findall(r"python start.py ([a-z]+)", docstring)
+
+
+def main(commit):
     from course_lib import cli
 
-    root = released_checkout()
+    root = released_checkout(commit)
     warnings.simplefilter("ignore", cl.CourseWarning)
-    lines = (HERE / "calls.txt").read_text(encoding="utf-8").replace('"', "'").splitlines()
+    text = "".join((HERE / name).read_text(encoding="utf-8") for name in CALLS[commit])
+    lines = text.replace('"', "'").splitlines()
     calls = [line for line in lines if line and not line.startswith("#")]
     names, classes = describe_names(), {}
     called = {call.partition("(")[0] for call in calls}
     uncalled = [name for name in names if "signature" in names[name] and name not in called]
-    assert not uncalled, f"calls.txt lacks {uncalled}."
+    assert not uncalled, f"The calls lack {uncalled}."
     results = {call: describe_result(eval(call, namespace()), classes) for call in calls}
     describe_class(cl.CourseError, classes)
     describe_class(cl.CourseWarning, classes)
-    start = (root / "start.py").read_text(encoding="utf-8")
-    start_commands = re.findall(r'"(\w+)"', re.search(r"command not in \((.*?)\)", start)[1])
     record = {
-        "release": {"commit": COMMIT},
-        "names": names,
+        "release": {"commit": commit},
+        "names": names | describe_style(root),
         "classes": dict(sorted(classes.items())),
         "results": results,
         "commands": {name: describe_command(c) for name, c in cli.main.commands.items()},
-        "scripts": {"start.py": start_commands},
+        "scripts": {"start.py": start_commands(root)},
         "files": {
             folder: sorted(path.name for path in (root / folder).glob("*.ipynb"))
             for folder in ("notebooks", "exercises", "solutions")
         },
         "datasets": {name: labels(cl.load(name)) for name in cl.datasets().index},
     }
-    (HERE / "record.json").write_text(as_json(record), encoding="utf-8", newline="\n")
+    (HERE / RECORDS[commit]).write_text(as_json(record), encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])

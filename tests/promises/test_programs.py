@@ -1,4 +1,4 @@
-"""Programs keep working: everything in record.json is still offered. A release may add to it."""
+"""Programs keep working: everything in the records is still offered. A release may add to it."""
 
 import importlib
 import importlib.util
@@ -12,15 +12,25 @@ import pytest
 from click.testing import CliRunner
 
 import course_lib as cl
-from tests.promises.make_record import HERE, describe_command, labels, namespace
+from tests.promises.make_record import HERE, RECORDS, describe_command, labels, namespace
 from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
 
-RECORD = json.loads((HERE / "record.json").read_text(encoding="utf-8"))
-NAMES, CLASSES = RECORD["names"], RECORD["classes"]
+RELEASES = {commit: json.loads((HERE / name).read_bytes()) for commit, name in RECORDS.items()}
 BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD, Parameter.VAR_POSITIONAL)
 VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+
+
+def each(section, having=None):
+    """Run a test for every entry in this section of every record. The test receives the record."""
+    cases = [
+        pytest.param(record, name, id=f"{commit}-{name}")
+        for commit, record in RELEASES.items()
+        for name, about in record[section].items()
+        if having is None or having in about
+    ]
+    return pytest.mark.parametrize(("record", "name"), cases)
 
 
 def lost(old, today):
@@ -31,8 +41,8 @@ def from_old_path(module, name):
     return getattr(importlib.import_module(module), name)
 
 
-def old_class(name):
-    return from_old_path(CLASSES[name]["module"], name)
+def old_class(record, name):
+    return from_old_path(record["classes"][name]["module"], name)
 
 
 def public(name):
@@ -55,51 +65,51 @@ def check_signature(function, recorded):
         assert today[name].default is not Parameter.empty or today[name].kind in VARIADIC, where
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_public_name_is_still_there(name):
+@each("names")
+def test_a_public_name_is_still_there(record, name):
     parent, _, last = name.rpartition(".")
     assert last in dir(public(parent))
     assert hasattr(public(parent), last)
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if "signature" in NAMES[name]])
-def test_a_function_takes_its_old_arguments(name):
-    check_signature(public(name), NAMES[name]["signature"])
+@each("names", having="signature")
+def test_a_function_takes_its_old_arguments(record, name):
+    check_signature(public(name), record["names"][name]["signature"])
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if "module" in NAMES[name]])
-def test_the_old_path_gives_the_same_object(name):
-    imported = from_old_path(NAMES[name]["module"], name.rpartition(".")[2])
+@each("names", having="module")
+def test_the_old_path_gives_the_same_object(record, name):
+    imported = from_old_path(record["names"][name]["module"], name.rpartition(".")[2])
     assert inspect.unwrap(imported) is inspect.unwrap(public(name))
 
 
-@pytest.mark.parametrize("name", CLASSES)
-def test_a_class_keeps_its_path_and_its_bases(name):
-    kind = old_class(name)
+@each("classes")
+def test_a_class_keeps_its_path_and_its_bases(record, name):
+    kind = old_class(record, name)
     assert kind.__name__ == name
-    for base in CLASSES[name]["bases"]:
-        if base in CLASSES:
-            assert issubclass(kind, old_class(base))
+    for base in record["classes"][name]["bases"]:
+        if base in record["classes"]:
+            assert issubclass(kind, old_class(record, base))
         else:
             assert base in [ancestor.__name__ for ancestor in kind.__mro__]
 
 
-@pytest.mark.parametrize("call", RECORD["results"])
-def test_a_result_keeps_its_class_members_and_columns(call):
-    old = RECORD["results"][call]
-    result = eval(call, namespace())
+@each("results")
+def test_a_result_keeps_its_class_members_and_columns(record, name):
+    old = record["results"][name]
+    result = eval(name, namespace())
     assert old["class"] in [kind.__name__ for kind in type(result).__mro__]
     assert not lost(old.get("labels", []), labels(result))
-    if old["class"] not in CLASSES:
+    if old["class"] not in record["classes"]:
         return
-    assert isinstance(result, old_class(old["class"]))
-    offered = CLASSES[old["class"]]
-    for name in offered["members"]:
-        value = getattr(result, name)
-        assert not inspect.ismethod(value), f"{name} was read without brackets."
-        assert not lost(old.get("member_labels", {}).get(name, []), labels(value)), name
-    for name, recorded in offered["methods"].items():
-        check_signature(getattr(result, name), recorded)
+    assert isinstance(result, old_class(record, old["class"]))
+    offered = record["classes"][old["class"]]
+    for member in offered["members"]:
+        value = getattr(result, member)
+        assert not inspect.ismethod(value), f"{member} was read without brackets."
+        assert not lost(old.get("member_labels", {}).get(member, []), labels(value)), member
+    for member, recorded in offered["methods"].items():
+        check_signature(getattr(result, member), recorded)
 
 
 @pytest.fixture
@@ -109,9 +119,9 @@ def course():
     return pkgutil.resolve_name(project["scripts"]["course"])
 
 
-@pytest.mark.parametrize("name", RECORD["commands"])
-def test_a_command_keeps_its_arguments_and_flags(course, name):
-    old = RECORD["commands"][name]
+@each("commands")
+def test_a_command_keeps_its_arguments_and_flags(course, record, name):
+    old = record["commands"][name]
     today = describe_command(course.commands[name])
     arguments = list(today["arguments"].values())  # their names are never typed
     kept = len(old["arguments"])
@@ -133,6 +143,12 @@ def test_a_command_keeps_its_arguments_and_flags(course, name):
         "assign 03 --out week3 --roster roster.txt --solutions .",
         "grade . --out marks --timeout 0.5 --jobs 1 --memory 300 --keys . --keys roster.txt",
         "exercises 3 4 --solutions .",
+        "lab . --no-launch",
+        "export roster.txt --out page.html",
+        "pack course.zip",
+        "assign --out exam --questions 3.1,5.2 --name midterm --exam --no-checklists --gradescope",
+        "grade . --out marks --roster roster.txt --column HW1 --no-scale --due 2026-01-31T23:59",
+        "grade . --out marks --scale --count best --renew-keys --reuse",
     ],
 )
 def test_an_old_command_line_is_understood(course, line, tmp_path, monkeypatch):
@@ -148,34 +164,35 @@ def test_lab_copies_the_chapters_under_their_old_names(course, tmp_path):
     assert run.exit_code == 0, run.output
     for folder in ("notebooks", "exercises"):
         copied = [path.name for path in (tmp_path / folder).iterdir()]
-        assert not lost(RECORD["files"][folder], copied)
+        for record in RELEASES.values():
+            assert not lost(record["files"][folder], copied)
 
 
-@pytest.mark.parametrize("command", ["", *RECORD["scripts"]["start.py"]])
+@pytest.mark.parametrize("command", ["", *RELEASES["a7b3d6c"]["scripts"]["start.py"]])
 def test_start_keeps_its_commands(command, monkeypatch):
     spec = importlib.util.spec_from_file_location("start", ROOT / "start.py")
     start = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(start)
     installs, launched = [], []
     monkeypatch.setattr(start, "set_up", lambda *_, **__: installs.append(command))
-    monkeypatch.setattr(start, "run", lambda arguments: launched.extend(arguments) or 0)
+    monkeypatch.setattr(start, "run", lambda arguments, *_: launched.extend(arguments) or 0)
     flags = [] if command == "setup" else ["--debug"]
     assert start.main([*command.split(), *flags]) == 0
     assert installs
     if command == "setup":
         assert not launched
     else:
-        assert ("pytest" if command == "test" else "lab") in launched
+        assert {"": "lab", "test": "pytest"}.get(command, command) in launched
         assert "--debug" in launched
 
 
-@pytest.mark.parametrize("folder", RECORD["files"])
-def test_the_chapters_keep_their_file_names(folder):
-    today = [path.name for path in (ROOT / folder).iterdir()]
-    assert not lost(RECORD["files"][folder], today)
+@each("files")
+def test_the_chapters_keep_their_file_names(record, name):
+    today = [path.name for path in (ROOT / name).iterdir()]
+    assert not lost(record["files"][name], today)
 
 
-@pytest.mark.parametrize("name", RECORD["datasets"])
-def test_a_data_set_keeps_its_name_and_columns(name):
+@each("datasets")
+def test_a_data_set_keeps_its_name_and_columns(record, name):
     assert name in cl.datasets().index
-    assert not lost(RECORD["datasets"][name], cl.load(name).columns)
+    assert not lost(record["datasets"][name], cl.load(name).columns)
