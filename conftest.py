@@ -11,6 +11,8 @@ from nbval.kernel import RunningKernel
 import course_lib
 from tests.support import EMPTY_KERNEL, ROOT, SWEEP_AFTER
 
+collect_ignore_glob = ["tests/promises/make_*.py"]  # these run against a released checkout
+
 gc.set_threshold(SWEEP_AFTER)
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")  # test workers and their kernels share the cores

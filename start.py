@@ -340,11 +340,11 @@ def main(arguments: list[str]) -> int:
         return run(["-m", "book", *rest])
     if command == "export":
         # -P, or a student's own random.py in this folder would be imported in place of Python's.
-        return run(["-P", "-m", "course_lib.cli", "export", *rest], Path.cwd())
+        return run(["-P", "-m", "course_tools.cli", "export", *rest], Path.cwd())
     if command == "lab":
         if installed and "--no-launch" not in rest:
             warm_up()
-        return run(["-m", "course_lib.cli", "lab", *rest])
+        return run(["-m", "course_tools.cli", "lab", *rest])
     return 0
 
 

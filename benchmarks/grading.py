@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.classroom.students import (
+from tests.course_tools.students import (
     ACTIVATED,
     CHECKED,
     NAME,

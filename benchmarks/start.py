@@ -18,7 +18,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import psutil
 
-from course_lib.classroom.packing import student_zip
+from course_tools.pack import student_zip
 from tests.support import ROOT
 
 from .measure import header, row

@@ -15,8 +15,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from course_lib.core.errors import CourseError
-from course_lib.explore.controls import Memory, Order, Ticks, nearest_allowed
-from course_lib.explore.shell import Explorer, Headline, Problem, readout_html
+from course_lib.explore.engine.controls import Memory, Order, Ticks, nearest_allowed
+from course_lib.explore.engine.explorer import Explorer, Headline, Problem, readout_html
 
 MOST_STATES = 500
 Slider = widgets.IntSlider | widgets.FloatSlider

@@ -8,9 +8,7 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from tools import reference
-
-from . import text
+from . import reference, text
 
 TITLES = {
     "cl": "Functions in cl",

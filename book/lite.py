@@ -12,7 +12,7 @@ from typing import Any
 
 from click import ClickException
 
-from course_lib.classroom.packing import course_files
+from course_tools.pack import course_files
 
 from .lite_wheels import LIBRARIES, repack, write_wheel
 from .public import student_files

@@ -12,7 +12,7 @@ import numpy as np
 from click import ClickException
 from PIL import Image
 
-from course_lib.classroom.written import PROMPT, is_checklist
+from course_tools.notebook.written import PROMPT, is_checklist
 
 from . import ROOT, frames, text
 from .running import explorer_of, run_given

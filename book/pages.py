@@ -9,9 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 
-from tools import reference
-
-from . import ROOT, functions
+from . import ROOT, functions, reference
 
 SECTION_NUMBER = re.compile(r"\d+[a-z]?\.\d+\b")
 

@@ -5,7 +5,7 @@ import re
 
 from click import ClickException
 
-from course_lib.classroom.written import PROMPT
+from course_tools.notebook.written import PROMPT
 
 _ANSWER = re.compile(r"^answer_\w+ *=(?! *\.\.\.)", re.MULTILINE)
 

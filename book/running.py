@@ -13,7 +13,7 @@ from typing import Any
 import nbformat
 from IPython.core.formatters import DisplayFormatter
 
-from course_lib.explore.shell import Explorer
+from course_lib.explore.engine.explorer import Explorer
 
 LIBRARIES = {"cl", "np", "pd", "stats", "style"}  # calling their functions does not alter them
 ABOUT_ANSWERS = re.compile(r"\banswer_\w+|cl\.progress\(")

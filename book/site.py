@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 import jinja2
 
-from course_lib.classroom.packing import course_files
+from course_tools.pack import course_files
 
 from . import ROOT, functions, notebooks, text
 from .pages import Page, address_of

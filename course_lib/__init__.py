@@ -11,16 +11,16 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from . import explain, moved
-from .classroom.checks import assignment, check, expect, my_data, progress
-from .classroom.published import published
-from .classroom.reference import against_r
-from .classroom.variants import my_letters, my_number
+from .checks.against_r import against_r
+from .checks.exercises import assignment, check, expect, progress
+from .checks.published import published
+from .checks.variants import my_data, my_letters, my_number
 from .core.errors import CourseError, CourseWarning
 from .core.results import TestResult
 from .core.slips import make_forgiving, no_such
 from .core.tables import Column, Table, show
 from .data.catalogue import datasets, load
-from .data.reading import read_table
+from .data.reader.read_table import read_table
 from .design.design import model_matrix
 from .diagnostics.box_cox import BoxCox, box_cox
 from .diagnostics.category_tests import hausman, parallel_test
@@ -59,11 +59,13 @@ from .inference.side_by_side import side_by_side
 from .inference.sums_of_squares import intercept_vector, sums_of_squares
 from .inference.trend import trend
 from .linear.base import Fit
+from .linear.huber import huber
 from .linear.nonlinear import NonlinearFit, nonlinear
 from .linear.ols import LinearFit, ols
 from .linear.point_fit import PointFit
-from .linear.robust import RobustFit, huber, trimmed
+from .linear.robust_fit import RobustFit
 from .linear.transformations import back_transform
+from .linear.trimmed import trimmed
 from .selection.assistant import Assistance, assistant
 from .selection.bagging import Bagged, bagging
 from .selection.lasso import LassoFit, lasso
@@ -79,14 +81,15 @@ if TYPE_CHECKING:
     from . import explore, plots
 
 
-moved.keep_old_paths()
+moved.install()
 _PUBLIC = [*make_forgiving(globals()), "explore", "plots"]
 
 
 def __getattr__(name: str) -> ModuleType:
     """`cl.plots` and `cl.explore` load on first use, because matplotlib is slow to import."""
-    if name in ("plots", "explore"):
-        return importlib.import_module(f"{__name__}.{name}")
+    path = f"{__name__}.{name}"
+    if name in ("plots", "explore") or path in moved.MODULES:
+        return importlib.import_module(path)
     raise no_such("course_lib function", name, _PUBLIC)
 
 

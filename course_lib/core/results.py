@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from .. import moved
 from .distributions import chi2_p, f_p
 from .errors import CourseError
 from .grids import html_notes, html_title
@@ -29,6 +30,8 @@ class Report:
                 raise AttributeError(name)
             if hasattr(type(self), name):
                 return object.__getattribute__(self, name)  # it exists, so show why it failed
+            if present := moved.present_name(self, name):
+                return getattr(self, present)
             raise no_such("member", name, dir(self))
 
     def __setstate__(self, state: dict[str, object]) -> None:

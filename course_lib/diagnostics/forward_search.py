@@ -11,7 +11,8 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..linear.base import Model
 from ..linear.least_squares import least_squares
-from ..linear.robust import ordinary_fit, trimmed
+from ..linear.robust_fit import ordinary_fit
+from ..linear.trimmed import trimmed
 
 MOST_SEARCHED = 5000
 

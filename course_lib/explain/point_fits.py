@@ -11,7 +11,7 @@ from ..core.tables import Column, Table
 from ..core.words import Step, Words, explains, words_for
 from ..diagnostics.collinearity import Transformed
 from ..linear.point_fit import PointFit
-from ..linear.robust import RobustFit
+from ..linear.robust_fit import RobustFit
 from ..selection.lasso import LassoFit, Standardized
 from .latex import SSE, equation_step, frac, hat, operand, prediction_step, tex, vector
 from .sentences import Contrast, contrasts, direction

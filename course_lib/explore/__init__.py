@@ -1,39 +1,46 @@
 """Widgets. Each function returns an explorer that a notebook displays."""
 
+import sys
+from importlib import import_module
+from types import ModuleType
+
 from .. import moved
 from ..core.slips import make_forgiving, no_such
-from .codings import coding
-from .collinearity import collinearity, ridge
-from .confounding import confounding
-from .diagnostics import influence
-from .holding_fixed import holding_fixed
-from .latent import cutpoints
-from .lineup import lineup
-from .logistic_curve import likelihood
-from .models import variables
-from .one_distribution import distribution
-from .ordering import ordering
-from .own_line import line
-from .plane import plane
-from .planning import planner
-from .projection import projection
-from .repeated_samples import sampling
-from .reweighting import irls
-from .selection import stepwise, subsets
-from .series import autocorrelation, series
-from .shapes import groups, transformations
-from .shift import shift
-from .spread import variance
-from .third_variable import adjusting
-from .thresholds import threshold
-from .two_way import cells
-from .workbench import workbench
+from .explorers.adjusting import adjusting
+from .explorers.cells import cells
+from .explorers.coding import coding
+from .explorers.collinearity import collinearity, ridge
+from .explorers.confounding import confounding
+from .explorers.cutpoints import cutpoints
+from .explorers.distribution import distribution
+from .explorers.holding_fixed import holding_fixed
+from .explorers.influence import influence
+from .explorers.irls import irls
+from .explorers.likelihood import likelihood
+from .explorers.line import line
+from .explorers.lineup import lineup
+from .explorers.ordering import ordering
+from .explorers.plane import plane
+from .explorers.planner import planner
+from .explorers.projection import projection
+from .explorers.sampling import sampling
+from .explorers.series import autocorrelation, series
+from .explorers.shift import shift
+from .explorers.subsets import stepwise, subsets
+from .explorers.threshold import threshold
+from .explorers.transformations import groups, transformations
+from .explorers.variables import variables
+from .explorers.variance import variance
+from .explorers.workbench import workbench
 
 _PUBLIC = make_forgiving(globals())
-moved.keep_old_paths(explorers=True)
+sys.modules[__name__].__class__ = moved.KeepsFunctions
 
 
-def __getattr__(name: str) -> None:
+def __getattr__(name: str) -> ModuleType:
+    path = f"{__name__}.{name}"
+    if path in moved.MODULES:
+        return import_module(path)
     raise no_such("explorer", name, _PUBLIC)
 
 

@@ -1,1 +1,5 @@
 """Fitting by least squares."""
+
+from .. import moved
+
+__getattr__ = moved.old_attributes(__name__)

@@ -1,4 +1,4 @@
-"""The lab in the browser, as far as it can be checked without Pyodide. tools/try_lab.py runs it."""
+"""The lab in the browser, as far as it can be checked without Pyodide. scripts/try_lab.py runs it."""
 
 import datetime
 import importlib.util
@@ -24,8 +24,8 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 import course_lib as cl
 from book import lite, lite_calamine
-from course_lib.classroom.packing import course_files
 from course_lib.explore import shell
+from course_tools.pack import course_files
 from tests.support import needs
 
 ROOT = Path(__file__).parents[2]

@@ -13,9 +13,9 @@ from PIL import Image
 import course_lib as cl
 from book import __main__, frames, notebooks, running, site, text
 from book.pages import Page
-from course_lib.classroom.packing import course_files
-from course_lib.classroom.written import PROMPT
-from tests.classroom.students import save
+from course_tools.notebook.written import PROMPT
+from course_tools.pack import course_files
+from tests.course_tools.students import save
 
 
 def test_only_what_an_explorer_depends_on_is_run():

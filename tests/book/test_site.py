@@ -18,10 +18,9 @@ from playwright.sync_api import expect
 from statsmodels.stats.anova import anova_lm
 
 import course_lib as cl
-from book import site
+from book import reference, site
 from tests.course.lab import browser_page, chromium, points
 from tests.support import NOTEBOOKS, ROOT
-from tools import reference
 
 EXERCISES = sorted(ROOT.glob("exercises/*.ipynb"))
 PHONE = {"width": 375, "height": 700}

@@ -57,7 +57,14 @@ def server(home, settings=None):
     environment = os.environ | {name: str(home / folder) for name, folder in folders.items()}
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "course_lib.cli", "lab", str(home / "course"), "--no-browser"]
+    command = [
+        sys.executable,
+        "-m",
+        "course_tools.cli",
+        "lab",
+        str(home / "course"),
+        "--no-browser",
+    ]
     command += [f"--port={port}", "--LabApp.extension_manager=readonly", "--expose-app-in-browser"]
     command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     with (home / "log.txt").open("w") as log:

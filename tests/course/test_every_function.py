@@ -11,11 +11,11 @@ import pytest
 from matplotlib.text import Text
 
 import course_lib as cl
-from course_lib.classroom.reference import cases
+from course_lib.checks.against_r import cases
 from course_lib.core.results import Report
 from course_lib.core.tables import Shown
 from course_lib.explore import svg
-from course_lib.explore.shell import Explorer
+from course_lib.explore.engine.explorer import Explorer
 from course_lib.plots.style import Picture
 from tests.support import ROOT, refused
 

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.classroom.students import CHECKED, NAME, blank, read_csv, save, solved
+from tests.course_tools.students import CHECKED, NAME, blank, read_csv, save, solved
 from tests.support import CHAPTERS, NOTEBOOKS, ROOT, needs
 
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]

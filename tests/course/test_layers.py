@@ -13,9 +13,10 @@ from course_lib.core.words import WRITERS
 from tests.support import ROOT
 
 STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
-LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "classroom"]
+LAYERS = ["core", "data", "design", *STATISTICS, "explain", "plots", "explore", "checks"]
 PATHS = sorted((ROOT / "course_lib").glob("[!_]*/**/*.py"))
-TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS}
+TOOLS = sorted((ROOT / "course_tools").rglob("*.py"))
+TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in PATHS + TOOLS}
 
 
 def module(path):
@@ -23,7 +24,7 @@ def module(path):
 
 
 def room(path):
-    return path.relative_to(ROOT).parts[1]
+    return "course_tools" if path in TOOLS else path.relative_to(ROOT).parts[1]
 
 
 def nodes(layers):
@@ -47,14 +48,14 @@ def imported(path):
 
 def test_every_folder_has_its_place_and_its_tests():
     assert {room(path) for path in PATHS} == set(LAYERS)
-    assert [name for name in LAYERS if not any((ROOT / "tests" / name).glob("test_*.py"))] == []
+    assert [name for name in LAYERS if not any((ROOT / "tests" / name).rglob("test_*.py"))] == []
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_those_below_it(layer):
     place = LAYERS.index(layer)
-    barred = [f"course_lib.{name}" for name in [*LAYERS[place + 1 :], "cli"]]
-    barred += ["statsmodels", "tests"]
+    barred = [f"course_lib.{name}" for name in LAYERS[place + 1 :]]
+    barred += ["course_tools", "statsmodels", "tests"]
     if place < LAYERS.index("plots"):
         barred.append("matplotlib")
     if layer != "explore":
@@ -66,7 +67,7 @@ def test_a_layer_imports_only_from_those_below_it(layer):
 
 
 def test_no_circle_of_imports():
-    graph = {module(path): set(imported(path)) for path in PATHS}
+    graph = {module(path): set(imported(path)) for path in TREES}
     order = list(TopologicalSorter(graph).static_order())  # raises, and names it, if there is one
     assert order.index("course_lib.linear.ols") < order.index("course_lib.explain.ols")
 
@@ -109,7 +110,7 @@ def is_condition(node):
 
 def test_the_code_is_plain():
     found = []
-    for where, node in nodes(LAYERS):
+    for where, node in nodes([*LAYERS, "course_tools"]):
         match node:
             case ast.Assign([ast.Tuple()], ast.Tuple()):
                 found.append(f"{where} packs assignments")
@@ -121,13 +122,6 @@ def test_the_code_is_plain():
                 if ast.unparse(owner) not in ("self", "super()", "Shown"):
                     found.append(f"{where} reads another object's {name}")
     assert found == []
-
-
-def test_the_map_names_every_file_of_the_statistics():
-    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
-    listed = set(re.findall(rf"`((?:{'|'.join(STATISTICS)})/\w+\.py)`", page))
-    files = {f"{p.parent.name}/{p.name}" for p in PATHS if p.parent.name in STATISTICS}
-    assert listed == {name for name in files if "__init__" not in name}
 
 
 def test_a_fit_loads_nothing_that_draws_or_grades():

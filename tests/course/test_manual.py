@@ -9,15 +9,17 @@ import pandas as pd
 import pytest
 
 import course_lib as cl
+from book import reference
 from tests.support import ROOT, close, small
-from tools import reference
 
 SHEET = (ROOT / "docs/named_tests.md").read_text(encoding="utf-8")
 ROWS = [cells for line in SHEET.splitlines() if len(cells := line[2:-2].split(" | ")) == 6][1:]
 
 
 def test_the_reference_is_current_and_every_function_is_taught():
-    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), "run tools/reference.py"
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
+        "run python -m book.reference"
+    )
 
 
 @pytest.mark.parametrize("kind", ["Linear", "Generalized"])

@@ -10,8 +10,8 @@ import nbformat
 import pandas as pd
 import pytest
 
-from course_lib.classroom.published import groups
-from course_lib.classroom.reference import cases
+from course_lib.checks.against_r import cases
+from course_lib.checks.published import groups
 from tests.support import CHAPTERS, NOTEBOOKS, ROOT, shared
 
 each_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -14,11 +14,12 @@ import psutil
 import pytest
 from click.testing import CliRunner
 
-from course_lib import cli, updating
-from course_lib.classroom.packing import course_files
-from tests.classroom.students import CHECKED, NAME, blank, command, read_csv, save, solved
+from course_tools import cli
+from course_tools.lab import updating
+from course_tools.pack import course_files
+from scripts import released
+from tests.course_tools.students import CHECKED, NAME, blank, command, read_csv, save, solved
 from tests.support import CHAPTERS, ROOT, needs
-from tools import released
 
 # As pip it leaves `config list` to the real one. A file "NAME fails" makes it fail with those words.
 STAND_IN = """
@@ -90,7 +91,7 @@ def test_a_failed_install_says_why_and_can_be_retried(start, capsys, said, meani
     assert meaning in capsys.readouterr().out
     (start.ROOT / "pip fails").unlink()
     assert start.main(["--no-browser"]) == 0
-    assert start.ran == [["-m", "course_lib.cli", "lab", "--no-browser"]]
+    assert start.ran == [["-m", "course_tools.cli", "lab", "--no-browser"]]
     assert not (start.VENV / "half unpacked").exists()
 
 
@@ -99,7 +100,7 @@ def test_an_install_runs_only_when_something_is_new(start, capsys):
     for arguments in commands:
         assert start.main(arguments) == 0
     assert installs(start)[1::2] == ["uv .", "uv .[book]", "uv .[dev]"]
-    assert start.ran[1][-3:] == ["course_lib.cli", "export", "a.ipynb"]
+    assert start.ran[1][-3:] == ["course_tools.cli", "export", "a.ipynb"]
     assert start.ran[2] == ["-m", "book", "b"]
     assert "--nbval" in start.ran[3] and start.ran[3][-1] == "-x"
     (start.ROOT / "constraints.txt").write_text("numpy==2.0.0")
@@ -306,7 +307,7 @@ def test_ending_start_py_ends_the_server():
     needs(os.name != "nt", "Windows ends a process without telling it")
     server = "import os, time; print('server', os.getpid(), flush=True); time.sleep(60)"
     stand_in = f"cli.lab_command = lambda *_: [sys.executable, '-c', {server!r}]"
-    lab = f"import sys; from course_lib import cli; {stand_in}; cli.main(['lab'])"
+    lab = f"import sys; from course_tools import cli; {stand_in}; cli.main(['lab'])"
     here = "start.venv_python = lambda: start.Path(start.sys.executable)"
     script = [sys.executable, "-c", f"import start; {here}; start.run(['-c', {lab!r}])"]
     with subprocess.Popen(script, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:

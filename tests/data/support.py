@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from course_lib.data.choices import Choices
-from course_lib.data.reading import read_bytes
+from course_lib.data.reader.options import Choices
+from course_lib.data.reader.read_table import read_bytes
 from tests.support import close
 
 FILES = Path(__file__).parent / "files"  # small and constructed, each with one awkward feature

@@ -33,7 +33,7 @@ def test_a_converted_column_loses_its_unit():
 
 def test_ozone_comes_from_its_generator_and_keeps_the_lectures_ranges():
     ozone = cl.load("ozone")
-    close(ozone, runpy.run_path(str(ROOT / "tools/make_ozone.py"))["make"](), atol=1e-9)
+    close(ozone, runpy.run_path(str(ROOT / "scripts/make_ozone.py"))["make"](), atol=1e-9)
     assert (ozone.min() >= [0, 11.6, 0.8, 0]).all() and (
         ozone.max()[1:] <= [104.1, 46.04, 0.9]
     ).all()

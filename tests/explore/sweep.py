@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import ipywidgets as widgets
 
-from course_lib.explore.controls import Memory, NewSample, Order, Ticks
+from course_lib.explore.engine.controls import Memory, NewSample, Order, Ticks
 
 
 def moves(control):

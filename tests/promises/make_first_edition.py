@@ -8,6 +8,7 @@ from pathlib import Path
 
 from course_lib.classroom import authoring
 from course_lib.classroom.content import class_key, code_cells
+
 from course_lib.data.locations import COURSE
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,7 +27,7 @@ def main():
         keys[chapter] = class_key(chapter).pack()
         personal[chapter] = authoring.keys_for(path, [STUDENT])[STUDENT].pack()
     write("solutions/first-edition.json", code)
-    write("course_lib/classroom/first-edition.json", keys)
+    write("course_tools/notebook/first-edition.json", keys)
     write("tests/promises/stored/personal-keys.json", personal)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import nbformat
 
-from course_lib.classroom.written import line_digests
+from course_tools.notebook.written import line_digests
 from tests.support import ROOT
 
 if __name__ == "__main__":
@@ -17,5 +17,5 @@ if __name__ == "__main__":
         int(path.name[:2]): " ".join(line_digests(nbformat.read(path, 4).cells))
         for path in sorted(Path(sys.argv[1]).glob("exercises/*.ipynb"))
     }
-    target = ROOT / "course_lib/classroom/first-edition-text.json"
+    target = ROOT / "course_tools/notebook/first-edition-text.json"
     target.write_text(json.dumps(lines, indent=1) + "\n", encoding="utf-8", newline="\n")

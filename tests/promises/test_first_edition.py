@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from course_lib.classroom.content import Header, class_key, recognise
-from course_lib.classroom.editions import course_key, first_key, solution_for
-from course_lib.classroom.keys import Key
+from course_lib.checks.keys import Key
+from course_lib.checks.notebooks import class_key
+from course_tools.notebook.content import Header, recognise
+from course_tools.notebook.editions import course_key, first_key, solution_for
 from tests.support import ROOT
 
 PERSONAL = json.loads((Path(__file__).parent / "stored/personal-keys.json").read_bytes())

@@ -1,0 +1,1 @@
+"""What checks answers and published numbers in a student's kernel."""

@@ -1,0 +1,322 @@
+"""What an exercise notebook calls: `assignment`, `my_data`, `check` and `progress`.
+
+A solution notebook also calls `expect`, which is how each answer gets into the key.
+"""
+
+import inspect
+import json
+import os
+import re
+from dataclasses import dataclass, replace
+from decimal import ROUND_HALF_UP
+from typing import Any
+
+import numpy as np
+
+from ..core import arguments
+from ..core.errors import CourseError, count, listing, unknown
+from ..core.markup import as_html
+from ..core.tables import Table
+from ..explain.asking import Sentences
+from . import session
+from .keys import EXACT, Chapter, Key, Question, Verdict, plain, variable_for
+from .notebooks import QUESTION, chapter_from, class_key
+from .tracebacks import shorten_key_errors
+
+MARKS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎", "recorded": "✎"}
+
+
+def _under_nbgrader() -> bool:
+    """There the checks share a kernel with the student's code, so only the course's key counts."""
+    return os.environ.get("NBGRADER_EXECUTION") == "autograde"
+
+
+def assignment(
+    chapter: Chapter, student: str = "", key: str = "", name: str = "", exam: bool = False
+) -> Sentences:
+    """Start a chapter's exercises. Every exercise notebook begins with this call.
+
+    It forgets any answers that were checked before.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's number, or a primer's name in quotes, such as "11a".
+    student
+        A student's name, which decides the data that `cl.my_data` gives. Without one, the data
+        is the same for the whole class.
+    key
+        The sealed answers, as they are written into an exercise notebook. Without them,
+        `cl.check` uses the course's own key, which fits only the class's data.
+    name
+        The name of an assignment that is not simply one chapter. `course assign` writes it.
+    exam
+        True if answers are only recorded, and not checked. `course assign --exam` writes it.
+
+    Returns
+    -------
+    Sentences
+        A short instruction for the student.
+
+    Examples
+    --------
+    >>> cl.assignment(3)
+    Exercises for chapter 3. ...
+    """
+    if not (isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)):
+        chapter = arguments.whole("chapter", chapter, 1, 99)
+    if session.imposed is not None:
+        student, name = session.imposed
+    if _under_nbgrader():
+        key = ""
+    session.current = session.Session(
+        chapter=chapter,
+        student=str(student),
+        name=str(name),
+        exam=bool(exam),
+        handed_out=bool(key or exam),
+        questions=Key.unpack(key).questions if key else {},
+    )
+    shorten_key_errors()
+    title = name or f"Exercises for chapter {chapter}"
+    then = "run the cell" if exam else "run its check"
+    text = f"{title}. Replace each ... with your answer, then {then}."
+    if student:
+        text += f" The data is {student}'s own, altered at random."
+    return Sentences(text)
+
+
+def _sealed(question: str, value: Any, digits: int, points: float, written: bool) -> Question:
+    """A question that knows its right answer."""
+    values = plain(value)
+    unordered = isinstance(value, set | frozenset)
+    whole = np.asarray(list(value) if unordered else value).dtype.kind in "iu"
+    digits = EXACT if whole else arguments.whole("digits", digits, 1, 8)
+    kind = "words" if any(isinstance(item, str) for item in values) else "numbers"
+    empty = Question(
+        points=arguments.real("points", points, 0),
+        kind="written" if written else kind,
+        salt=f"{question}|{session.current.student}",
+        digits=digits,
+        ordered=not unordered,
+    )
+    if written:
+        return empty
+    fewer = [(fewer, ROUND_HALF_UP) for fewer in (digits - 1, digits - 2) if fewer > 0]
+    rough = empty.seal(values, fewer) if kind == "numbers" and not whole else []
+    return replace(empty, right=empty.seal(values), rough=rough)
+
+
+def expect(
+    question: str,
+    value: Any,
+    *,
+    digits: int = 3,
+    points: float = 1,
+    mistakes: dict[str, Any] | None = None,
+    written: bool = False,
+) -> None:
+    """In a solution: state a question's answer. `mistakes` maps a hint to the wrong value it fits.
+
+    Parameters
+    ----------
+    question
+        The question's name in quotes, such as "3.2" or "3.2a".
+    value
+        The right answer: a number, text, or several of them. Integers must match exactly.
+        Text, and a set of numbers, may come in any order.
+    digits
+        How many significant digits must match, from 1 to 8. The last may be rounded either way.
+    points
+        What the question is worth, 0 or more.
+    mistakes
+        A dict such as {"Check the sign.": -answer}. `cl.check` shows a hint to a student who
+        gives its value.
+    written
+        True for an answer in sentences, which a person marks. False for one that is checked.
+
+    Returns
+    -------
+    None
+        The answer is recorded for `cl.check` and for the key. In a notebook that was handed out,
+        nothing changes.
+
+    Examples
+    --------
+    >>> _ = cl.assignment(99)
+    >>> cl.expect("99.1", 2 / 3, mistakes={"That is upside down.": 3 / 2})
+    >>> cl.check("99.1", 1.5)
+    ✗ 99.1: not right yet. That is upside down.
+    """
+    if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
+        raise CourseError(f'A question is named like "3.2" or "3.2a", not {question!r}.')
+    if mistakes is not None and not isinstance(mistakes, dict):
+        raise CourseError('mistakes must be a dict, like {"Check the sign.": -answer}.')
+    values = plain(value)
+    if not isinstance(values, list):
+        raise CourseError(
+            f"The answer to {question} must be numbers or text, and it is {values or 'blank'}."
+        )
+    if session.current.handed_out or _under_nbgrader():
+        return
+    sealed = _sealed(question, value, digits, points, written)
+    hints = {}
+    for hint, mistake in ({} if written else mistakes or {}).items():
+        wrong = plain(mistake)
+        if not isinstance(wrong, list):
+            raise CourseError(f"Each mistake of {question} must be numbers or text.")
+        if sealed.judge(wrong).status == "right" and not session.current.student:
+            raise CourseError(
+                f"In {question}, a mistake gives the right answer. Ask for more digits: {hint}"
+            )
+        hints[hint] = sealed.seal(wrong)
+    session.current.questions[question] = replace(sealed, mistakes=hints)
+    session.current.expected[question] = values
+
+
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """The result of a check. It counts as True only when the answer is right."""
+
+    question: str
+    verdict: Verdict
+
+    @property
+    def status(self) -> str:
+        return self.verdict.status
+
+    def __bool__(self) -> bool:
+        return self.status == "right"
+
+    def __repr__(self) -> str:
+        return f"{MARKS[self.status]} {self.question}: {self.verdict.message}"
+
+    def _repr_html_(self) -> str:
+        colour = {"right": "#009e73", "wrong": "#d55e00"}.get(self.status, "#888")
+        return f'<div style="border-left:4px solid {colour};padding:.2em .7em">{as_html(repr(self))}</div>'
+
+
+def check(question: str, value: Any) -> Feedback:
+    """Say whether an answer is right, wrong or not yet attempted, without giving it away.
+
+    Parameters
+    ----------
+    question
+        The question's name in quotes, such as "3.2".
+    value
+        Your answer: a number, text, or a list of them. `...`, None and empty text count as
+        not attempted.
+
+    Returns
+    -------
+    Feedback
+        A message, with a hint if the answer is a known mistake. Its `status` is "right",
+        "wrong", "blank", "written" for an answer that a person marks, or "recorded" in an exam.
+        It counts as True only when the answer is right.
+
+    Examples
+    --------
+    >>> cl.check("3.1", ...).status
+    'blank'
+    """
+    if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
+        raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
+    now = session.current
+    if now.exam:
+        now.given[question] = plain(value)
+        return Feedback(question, _in_exam(now.given[question]))
+    known = now.questions
+    is_own = now.name or (now.student and chapter_from(question) == now.chapter)
+    if question not in known and not is_own:
+        known = class_key(chapter_from(question)).questions
+    if question not in known:
+        raise CourseError(unknown("question", question, known))
+    now.given[question] = plain(value)
+    return Feedback(question, known[question].judge(now.given[question]))
+
+
+def _in_exam(answer: Any) -> Verdict:
+    if answer is None:
+        return Verdict("blank", "not attempted yet.")
+    if isinstance(answer, str):
+        return Verdict("wrong", f"that is {answer}. Give what the question asks for.")
+    return Verdict("recorded", "recorded. An exam is marked after you hand it in.")
+
+
+def _answer(namespace: dict[str, Any], question: str) -> Any:
+    """What is marked: the question's variable or, if that is blank, what was last checked."""
+    try:
+        return plain(namespace.get(variable_for(question))) or session.current.given.get(question)
+    except Exception:  # whatever the object is, it must not cost the other answers
+        return "something unreadable"
+
+
+def _notebook_variables() -> dict[str, Any]:
+    """Those of the nearest caller outside this package."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("course_lib."):
+        frame = frame.f_back
+    return frame.f_globals if frame else {}
+
+
+def _exam_progress(namespace: dict[str, Any]) -> tuple[dict[str, str], str]:
+    states = {}
+    for variable in list(namespace):
+        question = variable.removeprefix("answer_").replace("_", ".")
+        if variable.startswith("answer_") and re.fullmatch(QUESTION, question):
+            states[question] = _in_exam(_answer(namespace, question)).status
+    recorded = list(states.values()).count("recorded")
+    return states, f"{recorded} of {count(len(states), 'answer')} recorded"
+
+
+def progress() -> Table:
+    """The state of every answer as it now stands, which is what the grader marks.
+
+    Returns
+    -------
+    Table
+        Each question's status: "right", "wrong", "blank" or "written", or in an exam "recorded".
+        The title counts the right answers. Answers in text cells cannot be seen from here, so a
+        note lists those questions.
+
+    Examples
+    --------
+    >>> _ = cl.assignment(3)
+    >>> set(cl.progress()["status"])
+    {'blank'}
+    """
+    now = session.current
+    if not now.chapter:
+        raise CourseError("Run the notebook's first code cell, the one with cl.assignment.")
+    namespace = _notebook_variables()
+    notes = []
+    if now.exam:
+        states, title = _exam_progress(namespace)
+    else:
+        questions = now.questions or class_key(now.chapter).questions
+        states = {}
+        for name, question in questions.items():
+            answer = _answer(namespace, name)
+            if question.kind != "written" or answer is not None:
+                states[name] = question.judge(answer).status
+        checked = sum(question.kind != "written" for question in questions.values())
+        title = (
+            f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
+        )
+        in_text = [name for name in questions if name not in states]
+        if in_text:
+            notes.append(
+                f"A person marks what you write for {listing(in_text, 30)}. If you work alone, "
+                "use the checklist under each."
+            )
+    notes.append(
+        "Methods are not checked. Restart and run all cells, then save, before you hand in."
+    )
+    marks = {name: MARKS[status] for name, status in states.items()}
+    return Table({"status": states, "": marks}).described(title, notes)
+
+
+def export(namespace: dict[str, Any], questions: list[str]) -> str:
+    """For the grader: each answer, and what was last checked."""
+    answers = {question: _answer(namespace, question) for question in questions}
+    return json.dumps({"answers": answers, "checked": session.current.given})

@@ -1,1 +1,0 @@
-"""Published numbers, answer checks, assigning and grading."""

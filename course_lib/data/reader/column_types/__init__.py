@@ -1,0 +1,1 @@
+"""Stage 4: give each column its type."""

@@ -1,0 +1,58 @@
+"""The marks by which the downloads of Qualtrics, SurveyMonkey and Eurostat are known."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+
+from ..notes import Notes
+from ..rows import Numbers, Row
+
+NO_PART = ("Response", "Open-Ended Response")  # SurveyMonkey's, under a question with no parts
+_FLAGGED = r"^(:|-?[\d.]+) +[a-zA-Z@|]{1,5} *$"  # Eurostat's 2.5 p, for "provisional"
+
+
+def is_survey_monkey(first: Row, second: Row) -> bool:
+    if second.cells[0]:
+        return False
+    return first.cells[0] == "Respondent ID" or any(cell in NO_PART for cell in second.cells)
+
+
+def qualtrics_rows(below: list[Row]) -> int:
+    """How many rows of question texts and import codes stand under the names."""
+    for i, row in enumerate(below[:2]):
+        if all(re.match(r"""\{["']ImportId""", cell) for cell in row.filled):
+            return i + 1
+    if below and {"Start Date", "End Date"} <= set(below[0].cells):
+        return 1  # its spreadsheets have the question texts alone
+    if len(below) > 1:
+        for text, value in zip(below[0].cells, below[1].cells):
+            if text in ("Response ID", "ResponseID") and value.startswith("R_"):
+                return 1  # and so has its legacy format
+    return 0
+
+
+def is_eurostat_labels(row: Row) -> bool:
+    """Whether this is the row, such as GEO (Labels), that names the columns of labels."""
+    return all(cell.endswith(("(Labels)", "(Codes)")) for cell in row.filled)
+
+
+def is_eurostat_stamp(name: str, names: Collection[str]) -> bool:
+    """Whether this is the time of an SDMX-CSV table's last update, which has its day first."""
+    return name == "LAST UPDATE" and "OBS_VALUE" in names
+
+
+def without_flags(names: list[str], columns: list[Any], notes: Notes) -> list[Any]:
+    """Take the letters off the numbers in a Eurostat table. Elsewhere they could be units."""
+    if not re.search(r"(?i)\\time(_period)?$", names[0]):
+        return columns
+    bare = list(columns)
+    for j, column in enumerate(columns):
+        if j and not isinstance(column, Numbers):
+            texts = pd.Series(column).astype(str)
+            bare[j] = texts.str.replace(_FLAGGED, r"\1", regex=True)
+            if flagged := texts[bare[j] != texts].head(1).tolist():
+                what = f"Eurostat's flags, as in {flagged[0].strip()!r}, were taken off"
+                notes.within(names[j], what, "flags")
+    return bare

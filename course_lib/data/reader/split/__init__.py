@@ -1,0 +1,1 @@
+"""Stage 2: split text into rows and cells."""

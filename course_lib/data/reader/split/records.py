@@ -1,0 +1,163 @@
+"""Where each row of a text starts and how many cells it has, without splitting them all."""
+
+import csv
+import io
+import re
+from array import array
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core.errors import CourseError, warn
+from ..limits import MOST_BYTES
+from ..rows import Row
+from .dialect import Dialect
+
+Places = NDArray[np.int32]
+PIECE = 2**18  # bytes that are searched at a time, to save memory
+
+
+def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
+    csv.field_size_limit(MOST_BYTES)
+    padded = dialect.sep != " "
+    return csv.reader(
+        lines, delimiter=dialect.sep, quotechar=dialect.quote, skipinitialspace=padded
+    )
+
+
+def _places(text: bytes, sign: str) -> Places:
+    signs = np.frombuffer(text, np.uint8)
+    found = []
+    for start in range(0, len(signs), PIECE):
+        places = np.flatnonzero(signs[start : start + PIECE] == ord(sign))
+        found.append(places.astype(np.int32) + start)
+    return np.concatenate(found)
+
+
+def _starts(ends: Any) -> Places:
+    """From where each thing ends, where each starts, with one more for the end of the last."""
+    return np.concatenate([[0], ends + 1], dtype=np.int32)
+
+
+def _quotes_pair_up(text: bytes, dialect: Dialect) -> bool:
+    """Whether every other quote opens a cell, so that none is an ordinary sign, as in 5" pipe."""
+    quotes = _places(text, dialect.quote)
+    before = np.frombuffer(text, np.uint8)[quotes[::2] - 1]
+    edges = f"{dialect.sep}{dialect.quote}\n".encode()
+    return len(quotes) % 2 == 0 and not before.tobytes().translate(None, edges)
+
+
+def _count_slowly(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+    reader = csv_reader(io.TextIOWrapper(io.BytesIO(text), "utf-8"), dialect)
+    widths = array("i")
+    lines = array("i", [0])
+    for cells in reader:
+        widths.append(len(cells))
+        lines.append(reader.line_num)
+    return np.array(widths, np.int32), np.array(lines, np.int32)
+
+
+def _count_cells(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+    """Each row's number of cells, and its first line from 0 with one more for the text's end."""
+    quote = dialect.quote.encode()
+    marks = dialect.sep.encode() + quote + b"\n"
+    others = bytes(sign for sign in range(256) if sign not in marks)
+    outline = text.translate(None, others)  # only the separators, quotes and line breaks
+    if quote in outline:
+        outline = outline.replace(2 * quote, b"")  # a pair with none of those inside it
+    if quote not in outline:
+        widths = np.diff(_starts(_places(outline, "\n")))
+        return widths, np.arange(len(widths) + 1, dtype=np.int32)
+    if not _quotes_pair_up(text, dialect):
+        return _count_slowly(text, dialect)
+    signs = np.frombuffer(outline, np.uint8)
+    outside = ~np.logical_xor.accumulate(signs == ord(quote))
+    last_lines = np.flatnonzero(outside[signs == ord("\n")])
+    outline = signs[outside].tobytes().replace(quote, b"")
+    return np.diff(_starts(_places(outline, "\n"))), _starts(last_lines)
+
+
+class Records:
+    """The rows of a text that are not blank."""
+
+    def __init__(self, text: bytes, dialect: Dialect) -> None:
+        self.text = text
+        self.dialect = dialect
+        widths, lines = _count_cells(text, dialect)
+        starts = _starts(_places(text, "\n"))[lines]
+        self.widths = widths
+        self.lines = lines[:-1] + 1
+        self.starts = starts[:-1]
+        self.ends = starts[1:]
+        self._check_quotes(np.flatnonzero(np.diff(lines) > 1))
+        self.keep(~self._blank())
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def keep(self, wanted: Any) -> None:
+        """Forget all but the rows that a mask or slice picks."""
+        self.widths = self.widths[wanted]
+        self.lines = self.lines[wanted]
+        self.starts = self.starts[wanted]
+        self.ends = self.ends[wanted]
+
+    def blank_lines(self) -> int:
+        """How many lines lie between the rows."""
+        gaps = np.flatnonzero(self.starts[1:] != self.ends[:-1])
+        return sum(self.text.count(b"\n", self.ends[i], self.starts[i + 1]) for i in gaps)
+
+    def _written(self, i: int) -> str:
+        return self.text[self.starts[i] : self.ends[i]].decode()
+
+    def cells(self, i: int) -> list[str]:
+        return next(csv_reader([self._written(i)], self.dialect))
+
+    def row(self, i: int) -> Row:
+        apart = i > 0 and self.starts[i] > self.ends[i - 1]
+        return Row(int(self.lines[i]), [cell.strip() for cell in self.cells(i)], bool(apart))
+
+    def _blank(self) -> NDArray[np.bool_]:
+        """Step along all the rows at once, dropping each at its first sign that is not spacing."""
+        signs = np.frombuffer(self.text, np.uint8)
+        is_spacing = np.zeros(256, bool)
+        is_spacing[list(f"{self.dialect.sep}{self.dialect.quote} \t\n".encode())] = True
+        blank = np.zeros(len(self), bool)
+        rows = np.flatnonzero(is_spacing[signs[self.starts]])
+        at = self.starts[rows] + 1
+        while len(rows):
+            ended = at == self.ends[rows]
+            blank[rows[ended]] = True
+            going = ~ended & is_spacing[signs.take(at, mode="clip")]
+            rows = rows[going]
+            at = at[going] + 1
+        return blank
+
+    def _check_quotes(self, several_lines: Any) -> None:
+        """A stray quote swallows the lines below it, so look at each row that has several."""
+        sep = re.escape(self.dialect.sep)
+        quote = self.dialect.quote
+        closed = rf" *{quote}(?:[^{quote}]++|{quote}{quote})*+{quote}"
+        cell = rf"(?>{closed} *(?=[{sep}\n])|(?! *{quote})[^{sep}\n]*)"
+        well_formed = re.compile(rf"{cell}(?:{sep}{cell})*+\n")
+        suspects = list(several_lines)
+        if "".join(self.cells(-1)).endswith("\n"):
+            suspects.append(-1)
+        doubtful = []
+        for i in suspects:
+            written = self._written(i)
+            if not well_formed.fullmatch(written):
+                raise CourseError(
+                    f"A quote ({quote}) on line {self.lines[i]} is never closed. "
+                    "Add or remove one there."
+                )
+            widths = {line.count(self.dialect.sep) + 1 for line in written[:-1].split("\n")}
+            if widths == {self.widths[i]} and self.widths[i] > 1:
+                doubtful.append(self.lines[i])
+        if doubtful:
+            warn(
+                f"Quotes join line {doubtful[0]} and what follows into one row, though each line "
+                "looks like a whole row. If they are separate rows, remove the quotes."
+            )

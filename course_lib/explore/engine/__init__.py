@@ -1,0 +1,1 @@
+"""What every explorer runs on: controls, panels, and sending a drawing to the browser."""

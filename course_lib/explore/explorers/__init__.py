@@ -1,0 +1,1 @@
+"""One file for each explorer, named as its function in `cl.explore`."""

@@ -1,0 +1,234 @@
+"""Find the real residual plot among simulated ones (chapter 6)."""
+
+import zlib
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from ...core import arguments
+from ...core.arguments import Data
+from ...core.arrays import Matrix, Vector
+from ...core.errors import CourseError
+from ...linear.base import Model
+from ...linear.ols import LinearFit, design_of, testable
+from ...plots import style
+from ..engine.controls import Memory, NewSample, choice, reveal, slider
+from ..engine.explorer import Explorer, Headline, Readout
+from ..engine.panel import Changes, Panel
+from ..panels.suspects import Simulator
+
+PANELS = 9
+EDGE = 4  # every panel reaches this many standard deviations, whatever the data
+MOST_DRAWN = 100  # points in a panel
+FEWEST_DF = 3
+PLOTS = {"residuals against fitted": "residuals", "normal (Q-Q)": "normal"}
+SOURCES = {
+    "the real data": "real",
+    "a curved mean": "curved",
+    "growing spread": "spread",
+    "skewed errors": "skewed",
+    "heavy tails": "heavy",
+    "an outlier": "outlier",
+}
+
+
+def _ranks_to_draw(n: int) -> Vector:
+    """Evenly spaced ranks, with the five at each end."""
+    if n <= MOST_DRAWN:
+        return np.arange(n)
+    middle = np.linspace(5, n - 6, MOST_DRAWN - 10).round().astype(int)
+    return np.r_[0:5, middle, n - 5 : n]
+
+
+def _draw_frame(panel: Panel, plot: str, room: tuple[float, float]) -> None:
+    if plot == "normal":
+        panel.backdrop(lambda: style.diagonal(panel, room), plot)
+    else:
+        panel.backdrop(lambda: style.guide(panel, 0), plot)
+    panel.set_xlim(room)
+    panel.set_ylim(-EDGE - 0.25, EDGE + 0.25)
+    panel.set_xticks([])
+    panel.set_yticks([-3, 0, 3])
+    panel.set_xlabel("expected if normal" if plot == "normal" else "fitted", size=8, labelpad=2)
+
+
+def _draw_strays(panel: Panel, x: Vector, r: Vector) -> None:
+    """A triangle at the edge for each residual beyond it."""
+    for sign, marker in [(1, "^"), (-1, "v")]:
+        beyond = sign * r > EDGE
+        if beyond.any():
+            edge = np.full(beyond.sum(), sign * EDGE)
+            style.dots(panel, x[beyond], edge, color=style.RED, marker=marker, ms=6)
+
+
+def _title(i: int, guess: int | None, revealed: int | None, source: str) -> str:
+    if i == revealed:
+        return f"{i + 1}: {_name_of(source)}"
+    if i == guess:
+        return f"{i + 1}: your guess"
+    if guess is None and revealed is None:
+        return f"{i + 1}: click to guess"
+    return str(i + 1)
+
+
+def _name_of(source: str) -> str:
+    return next(name for name, key in SOURCES.items() if key == source)
+
+
+def _headline(guess: int | None, revealed: int | None, source: str) -> Headline:
+    hidden = _name_of(source) if source == "real" else f"simulated data with {_name_of(source)}"
+    if revealed is None:
+        if guess is None:
+            return Headline(f"One panel shows {hidden}. Click the one that looks different.")
+        return Headline(f"You chose panel {guess + 1}. Press Reveal.")
+    answer = f"Panel {revealed + 1} shows {hidden}."
+    if guess is None:
+        return Headline(answer)
+    if guess == revealed:
+        return Headline(f"{answer} You found it, as luck alone would 1 time in {PANELS}.")
+    return Headline(f"{answer} You chose {guess + 1}, which has nothing wrong with it.")
+
+
+def lineup(formula: Model, data: Data | None = None, seed: int = 0) -> Explorer:
+    """Find the real residual plot among eight that are simulated from the fitted model.
+
+    The eight have independent normal errors of constant variance, so they show what chance alone
+    can do. If the model is right, you will pick the real one 1 time in 9. In place of the real
+    data you can hide simulated data that breaks one assumption, as strongly as you like.
+
+    Parameters
+    ----------
+    formula
+        A formula with an intercept and at least one predictor. A model from `cl.ols` will do
+        instead.
+    data
+        A table that holds the formula's columns. Leave it out if you give a fit.
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with nine plots of standardized residuals, against the fitted values or as normal
+        (Q-Q) plots. Click one to guess, and then press Reveal. New sample shuffles them.
+
+    Examples
+    --------
+    >>> cl.explore.lineup("distance ~ speed", cl.load("cars"))
+    Explorer: Nine residual plots for distance, ...
+    """
+    design = design_of(formula, data, "explore.lineup")
+    seed = arguments.whole("seed", seed)
+    fit = testable(LinearFit(design), "explore.lineup")
+    if fit.df_resid < FEWEST_DF:
+        raise CourseError(
+            f"A line-up needs at least {FEWEST_DF} more rows than coefficients. "
+            "Use fewer terms or more rows."
+        )
+    simulator = Simulator(fit)
+    labels = design.index[simulator.rows]
+    fitted = fit.y_hat[simulator.rows]
+    n = len(fitted)
+    ranks = _ranks_to_draw(n)
+    expected = special.ndtri((ranks + 1 - 3 / 8) / (n + 1 / 4))
+    fingerprint = zlib.crc32(fit.y.astype("<f4").tobytes())  # so other data hides elsewhere
+
+    @lru_cache(maxsize=1)
+    def deal(sample: int, source: str, strength: float) -> tuple[int, Matrix]:
+        """Where the odd panel is, and a column of residuals for each panel."""
+        rng = np.random.default_rng([seed, fingerprint, sample])
+        place = int(rng.integers(PANELS))
+        errors = rng.standard_normal((design.n, PANELS))
+        if source == "real":
+            errors[:, place] = fit.e_weighted
+        else:
+            row = int(rng.choice(simulator.rows))
+            errors[:, place] = simulator.broken(errors[:, place], source, strength, row)
+        return place, simulator.standardized(errors)
+
+    def view(
+        axes: list[Panel],
+        plot: str,
+        source: str,
+        strength: float,
+        guess: int | None,
+        answer: bool,
+        sample: int,
+    ) -> Readout:
+        place, residuals = deal(sample, source, strength)
+        revealed = place if answer else None
+        for i, panel in enumerate(axes):
+
+            def choose(*_: int, i: int = i) -> Changes:
+                return {} if answer else {"guess": i}
+
+            rows = np.argsort(residuals[:, i])[ranks]
+            r = residuals[rows, i]
+            x = expected if plot == "normal" else fitted[rows]
+            _draw_frame(panel, plot, _room(expected if plot == "normal" else fitted))
+            panel.surface(f"panel {i + 1}", click=choose)
+            colour = {guess: style.PURPLE, revealed: style.ORANGE}.get(i, style.BLUE)
+            style.dots(panel, x, r, color=colour, ms=3.5 if n <= 80 else 2.5)
+            # Rows' labels would give the real panel away to anyone who knows the data.
+            panel.hover(labels[rows] if answer else ["a residual"] * len(rows), click=choose)
+            _draw_strays(panel, x, r)
+            panel.set_title(_title(i, guess, revealed, source))
+
+        notes = ["The heights are standardized residuals. Eight panels are simulated from the fit."]
+        if np.abs(residuals).max() > EDGE:
+            notes.append(f"A triangle marks one beyond ±{EDGE}.")
+        if len(ranks) < n:
+            notes.append(f"Each panel has {len(ranks)} of the {n:,} rows, with the most extreme.")
+        return [_headline(guess, revealed, source), " ".join(notes)]
+
+    controls = {
+        "plot": choice("plot", PLOTS),
+        "source": choice("hide", SOURCES),
+        "strength": slider("strength", 0.0, 1.0, 0.05, 0.7),
+        "guess": Memory(None),
+        "answer": reveal(),
+        "sample": NewSample(),
+    }
+    margins = {"left": 24, "right": 6, "top": 2, "bottom": 16}
+    explorer = Explorer(
+        f"Nine residual plots for {design.response}, of which eight are simulated from the fit.",
+        controls,
+        view,
+        panels=PANELS,
+        across=5,
+        height=1.55,
+        widths=[145] * 5,
+        margins=dict.fromkeys(range(PANELS), margins),
+    )
+    _keep_secret(explorer)
+    return explorer
+
+
+def _room(x: Vector) -> tuple[float, float]:
+    margin = 0.06 * (np.ptp(x) or 1)
+    return x.min() - margin, x.max() + margin
+
+
+def _keep_secret(explorer: Explorer) -> None:
+    """Shuffle whenever the hidden data changes, or the one panel that moved would be the answer."""
+    controls = explorer.controls
+
+    def start_round(_: object) -> None:
+        explorer.change(guess=None, answer=False)
+
+    def change_data(_: object) -> None:
+        controls["strength"].disabled = controls["source"].value == "real"
+        if controls["answer"].value:
+            explorer.update()
+        else:
+            controls["sample"].value += 1
+
+    controls["strength"].disabled = True
+    for name, respond in [
+        ("source", change_data),
+        ("strength", change_data),
+        ("sample", start_round),
+    ]:
+        controls[name].unobserve(explorer.update, "value")
+        controls[name].observe(respond, "value")

@@ -1,0 +1,179 @@
+"""Explorers for time series (chapter 9)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...core import arguments
+from ...core.arguments import Data, Names
+from ...core.arrays import Matrix
+from ...core.errors import CourseError
+from ...core.numbers import fixed, percent
+from ...design.design import Design, build
+from ...explain.ols import headline
+from ...linear.ols import LinearFit
+from ...plots import style
+from ...plots.data import y_label
+from ...plots.time_series import draw_in_time
+from ...series.residuals import Series, has_lagged_response, series_of
+from ..engine.controls import Memory, NewSample, slider
+from ..engine.explorer import Explorer, Headline, Readout
+from ..engine.panel import Panel
+from ..panels import in_time, trends
+from .variables import term_boxes, ticked_design
+
+MOST_LAGS = 24
+LAGGED = "With a lagged response the Durbin-Watson test is invalid. Use cl.breusch_godfrey."
+
+
+def autocorrelation(seed: int = 0) -> Explorer:
+    """Set ρ for a simulated trend, and watch the residuals, the ACF, DW and the true coverage.
+
+    The errors follow e(t) = ρ e(t - 1) + √(1 - ρ²) u(t), where the u are independent and standard
+    normal. The true slope is 0. Coverage is the share of 2,000 such series whose usual 95% interval
+    for the slope holds 0.
+
+    Parameters
+    ----------
+    seed
+        A whole number that fixes the random draws.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for ρ and the number of periods, and a button for a new sample.
+        Click one of the intervals to see the series behind it.
+
+    Examples
+    --------
+    >>> cl.explore.autocorrelation()
+    Explorer: Simulated autocorrelated errors: ...
+    """
+    seed = arguments.whole("seed", seed)
+
+    @lru_cache(maxsize=1)
+    def shocks(sample: int) -> Matrix:
+        random = np.random.default_rng([seed, sample])
+        return random.standard_normal((trends.MOST_PERIODS, trends.SERIES))
+
+    def view(axes: list[Panel], rho: float, n: int, sample: int, shown: int) -> Readout:
+        found = trends.simulate(shocks(sample), rho, n)
+        e = found.y[:, shown] - found.fitted(shown)
+        partners = [(np.arange(lag, n), np.arange(n - lag)) for lag in range(1, 13)]
+        basis = np.column_stack([np.ones(n) / np.sqrt(n), found.t / np.linalg.norm(found.t)])
+        trends.draw_series(axes[0], found, shown)
+        in_time.draw_acf(axes[1], in_time.correlations(e, partners), n)
+        trends.draw_intervals(axes[2], found, shown)
+        return [
+            in_time.verdict(e, basis, partners, breaks=np.zeros(0, int)),
+            Headline(
+                f"Of {trends.SERIES:,} simulated series, {percent(1 - found.misses.mean(), 4)} have "
+                "a 95% interval that covers the true trend, which is 0."
+            ),
+        ]
+
+    controls = {
+        "rho": slider("ρ", -0.9, 0.95, 0.05, 0.7),
+        "n": slider("periods", 20, trends.MOST_PERIODS, 10, 80),
+        "sample": NewSample(),
+        "shown": Memory(0),
+    }
+    about = (
+        "Simulated autocorrelated errors: one series, its residuals' ACF, and intervals for the "
+        "trend."
+    )
+    return Explorer(about, controls, view, panels=3, height=2.8, widths=[255, 180, 245])
+
+
+def _observed(design: Design) -> Series:
+    """The response in time. Only one term is fitted: any that names a panel's units, or the first."""
+    terms = design.formula.terms
+    with_units = [term for term in terms if any(variable.units for variable in term.variables)]
+    term = with_units[0] if with_units else terms[0]
+    found = series_of(LinearFit(ticked_design(design, (term.label,))), "explore.series")
+    return Series(design.y, found.timeline)
+
+
+def _draw_rows(panel: Panel, found: Series, design: Design, colour: str, name: str | None) -> None:
+    """A line through time, whose points give their rows' names."""
+    draw_in_time(panel, found, found.e, color=colour, name=name)
+    style.dots(panel, found.timeline.times + 1, found.e, color=colour, ms=2, alpha=1)
+    panel.hover(design.index)
+
+
+def _verdict(fit: LinearFit, found: Series, partners: in_time.Partners) -> str:
+    if has_lagged_response(fit, found):
+        return LAGGED
+    return in_time.verdict(fit.e, fit.solution.whiten(fit.X), partners, found.breaks)
+
+
+def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
+    """Tick a trend, seasons, lags or an intervention, and see what is left in the residuals.
+
+    Every model uses the same rows.
+
+    Parameters
+    ----------
+    formula
+        A formula with 1 to 40 terms, such as "y ~ year + lag(y)".
+    data
+        A table that holds the formula's columns, with its rows in time order.
+    start
+        The name of the term to tick at first, or a list of them. The default is the first term.
+
+    Returns
+    -------
+    Explorer
+        A widget with a box for each term. It shows the fit through time, the residuals and their
+        autocorrelations, and the Durbin-Watson test where that is valid.
+
+    Examples
+    --------
+    >>> cl.explore.series("level ~ year + lag(level)", cl.load("huron"))
+    Explorer: The fit to level through time, ...
+    """
+    design = build(formula, data)
+    boxes = term_boxes(design, start)
+    observed = _observed(design)
+    lags = min(MOST_LAGS, design.n // 3 + 1)
+    partners = [observed.pairs(lag) for lag in range(1, lags + 1)]
+    y_title = y_label(design)
+    # The axes start with room for the residuals of the mean alone, and a little more.
+    reach = 1.1 * np.abs(design.y - design.y.mean()).max()
+    y_room = design.y.mean() + np.array([-reach, reach])
+    first = observed.timeline.times[0] + 1
+
+    def view(axes: list[Panel], terms: tuple[str, ...]) -> Readout:
+        fit = LinearFit(ticked_design(design, terms))
+        if fit.df_resid < 2 or not fit.mse > 0:
+            raise CourseError("This model leaves too little error to examine. Untick a term.")
+        found = Series(fit.e, observed.timeline)
+        through_time, residuals, acf = axes
+
+        through_time.backdrop(
+            lambda: _draw_rows(through_time, observed, design, style.GREY, "observed")
+        )
+        draw_in_time(through_time, found, fit.y_hat, color=style.RED, name="fitted")
+        through_time.update_datalim([(first, y_room[0]), (first, y_room[1])])
+        style.legend(through_time)
+        style.label(through_time, "period", y_title, "The fit through time")
+
+        residuals.backdrop(lambda: style.guide(residuals, y=0))
+        _draw_rows(residuals, found, design, style.BLUE, None)
+        residuals.update_datalim([(first, -reach), (first, reach)])
+        style.label(residuals, "period", "residual", "Residuals. Point at one for its period")
+
+        r = in_time.correlations(fit.e, partners)
+        in_time.draw_acf(acf, r, fit.n)
+
+        readout: list[object] = [headline(fit), _verdict(fit, found, partners)]
+        single = [fit.names[places[0]] for places in fit.design.places.values() if len(places) == 1]
+        if single:
+            readout.append(fit.coefficients.loc[single])
+        return [*readout, Headline(f"The autocorrelation at lag 1 is {fixed(r[0], 2)}.")]
+
+    about = f"The fit to {design.response} through time, its residuals, and their ACF."
+    margins = {i: {"left": 52} for i in range(3)}
+    return Explorer(
+        about, {"terms": boxes}, view, panels=3, height=2.2, widths=[245, 245, 190], margins=margins
+    )

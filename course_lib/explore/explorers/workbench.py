@@ -1,0 +1,282 @@
+"""One widget for any table: choose the data and the model, and take away the code (chapter 0)."""
+
+import html
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from ...core import arguments
+from ...core.errors import CourseError, count
+from ...data.catalogue import catalogue
+from ...explain.asking import interpret
+from ..engine.controls import button, choice, row
+from ..engine.explorer import Explorer, Headline, Problem, Readout, readout_html
+from ..engine.panel import Panel
+from ..panels.model_checks import AnyFit, Room, draw_residuals
+from ..panels.model_lines import draw_model, plottable, sweep_of
+from ..panels.model_readout import Coefficients, summary
+from ..workbench_parts import advice, model_controls, sources
+from ..workbench_parts.model_controls import MODEL_ROW, SHAPES, fold, show
+from ..workbench_parts.recipes import Recipe
+
+YOURS = "(your table)"
+UPLOADED = "(uploaded file)"
+
+
+class Code(str):
+    """Code to copy."""
+
+    def _repr_html_(self) -> str:
+        copy = "navigator.clipboard.writeText(this.nextSibling.textContent); this.textContent = 'Copied'"
+        text = html.escape(self)  # nothing typesets inside <pre>
+        look = "margin:.3em 0;white-space:pre-wrap;user-select:all"
+        return f'<button onclick="{copy}">Copy the code</button><pre style="{look}">{text}</pre>'
+
+
+class Workbench(Explorer):
+    """`data` is the table in use, `fit` the model on screen, and `code` the code shown.
+
+    Reset keeps the table, and goes back to the model that it opened on.
+    """
+
+    def __init__(self, data: pd.DataFrame | None) -> None:
+        self._given = data
+        self.fit: AnyFit | None = None
+        self.code = ""
+        if data is None:
+            self.source = choice("data", list(catalogue()), "penguins")
+        else:
+            self.source = choice("data", [YOURS, *catalogue()])
+        self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "12em"})
+        self.reading = model_controls.reading_controls()
+        self.save = button("Save the file here", self._save)
+        self.suggestion = button("", lambda: self.change(kind=self._suggested().kind))
+        self.suggestion.button_style = "info"
+        self._story = widgets.HTML()
+        self._preview = widgets.HTML()
+        self._load(sources.Source())
+        super().__init__(
+            "A workbench for choosing data and a model.",
+            model_controls.model_controls(),
+            self._show,
+            panels=2,
+            height=2.3,
+            widths=[380, 300],
+            margins={0: {"left": 62}, 1: {"left": 62}},
+        )
+        self._arrange()
+        self._open()
+        self.upload.observe(self._uploaded, "value")
+        for control in (self.source, *self.reading.values()):
+            control.observe(self._open, "value")
+
+    def _arrange(self) -> None:
+        """Put the controls in rows, and fold away those that are seldom needed."""
+        controls = self.controls
+        reading = row(self.reading.values())
+        shapes = row(controls[name] for name in SHAPES)
+        shapes.layout.grid_gap = "0 2.5em"
+        self.folds = {
+            "table": fold("Table", self._preview, is_open=True),
+            "reading": fold("Reading options", reading),
+            "shapes": fold("Logs, squares and interactions", shapes),
+        }
+        self.control_row.children = [
+            self.folds["shapes"],
+            controls["against"],
+            controls["zoom"],
+            controls["language"],
+        ]
+        about_table = [self.folds["table"], self.folds["reading"], self.save]
+        self.widget.children = [
+            row([self.source, self.upload, *about_table, self.buttons["Reset"]]),
+            reading,
+            self._story,
+            self._preview,
+            row([*[controls[name] for name in MODEL_ROW], self.suggestion]),
+            controls["predictors"],
+            self.control_row,
+            shapes,
+            self.stage,
+        ]
+
+    # The table
+
+    def _file(self) -> tuple[str, bytes]:
+        if isinstance(self.upload.value, dict):  # as in ipywidgets 7, which Colab has
+            name, file = next(iter(self.upload.value.items()))
+            return name, bytes(file["content"])
+        file = self.upload.value[0]
+        return file["name"], bytes(file["content"])
+
+    def _uploaded(self, _: object) -> None:
+        if not self.upload.value:
+            return
+        with self.held():
+            self.source.options = list(dict.fromkeys([(UPLOADED, UPLOADED), *self.source.options]))
+            self.source.value = UPLOADED
+            for control in self.reading.values():
+                control.value = ""
+        self._open()
+
+    def _save(self) -> None:
+        self._tell(sources.save_upload(*self._file()))
+
+    def _tell(self, news: str = "") -> None:
+        notes = readout_html([*self._table.notes, news])
+        self._story.value = f'<div style="line-height:1.4">{notes}</div>'
+
+    def _fetch(self) -> sources.Source:
+        try:
+            if self.source.value == UPLOADED:
+                typed = {name: control.value for name, control in self.reading.items()}
+                return sources.uploaded(*self._file(), typed)
+            if self.source.value == YOURS:
+                return sources.given(arguments.frame(self._given))
+            return sources.bundled(self.source.value)
+        except CourseError as error:
+            return sources.Source(trouble=str(error))
+
+    def _load(self, table: sources.Source) -> None:
+        self._table = table
+        self.data = table.data
+        self._numeric = list(table.data.select_dtypes("number"))
+        self._rooms: dict[Recipe, Room] = {}
+        self._suggestions: dict[str, advice.Suggestion] = {}
+        self._preview.value = sources.preview(table.data)
+        self._tell()
+
+    def _open(self, _: object = None) -> None:
+        """Fetch the chosen table, and start from its own model."""
+        if self.is_held:
+            return
+        self._load(self._fetch())
+        is_upload = self.source.value == UPLOADED
+        show(self.save, is_upload)
+        show(self.folds["reading"], is_upload)
+        needs_options = self._table.trouble or any(c.value for c in self.reading.values())
+        self.folds["reading"].value = is_upload and bool(needs_options)
+        self.folds["shapes"].value = any(name in self._table.model for name in SHAPES)
+        with self.held():
+            model_controls.offer_columns(self.controls, self.data)
+        self._start = model_controls.plain_settings() | dict(self._table.model)
+        language = self.controls["language"].value
+        for panel in self._panels:
+            panel.forget_limits()
+        self.change(**self._start | {"language": language})
+
+    # The model
+
+    def _suggested(self) -> advice.Suggestion:
+        """The kind of model for the present response. A bundled set knows best about its own."""
+        response = self.controls["response"].value
+        if response not in self._suggestions:
+            suggestion = advice.suggest(self.data[response])
+            kind = str(self._table.model.get("kind", "linear"))
+            if response == self._table.model["response"] and kind != suggestion.kind:
+                suggestion = advice.Suggestion(kind, "is modelled so in the course")
+            self._suggestions[response] = suggestion
+        return self._suggestions[response]
+
+    def _offer_suggestion(self) -> None:
+        response = self.controls["response"].value
+        differs = bool(response) and self._suggested().kind != self.controls["kind"].value
+        show(self.suggestion, differs)
+        if differs:
+            kind, reason = self._suggested()
+            self.suggestion.description = f"Suggested: {kind}"
+            self.suggestion.tooltip = f"{response} {reason}. Click to use this model."
+
+    def settle(self) -> None:
+        """Offer only the choices that now make sense."""
+        model_controls.offer_what_fits(self.controls, list(self.data), self._numeric)
+        self._offer_suggestion()
+
+    def _room(self, recipe: Recipe, fit: AnyFit) -> Room:
+        """The axes are those of the model with no predictors, so they stay as boxes are ticked."""
+        bare = replace(recipe, predictors=(), logged=(), squared=(), grouped=(), interactions=())
+        if bare not in self._rooms:
+            try:
+                self._rooms[bare] = Room.around(bare.fit(self.data))
+            except CourseError:  # a row that only this model uses is at fault
+                return Room.around(fit)
+        return self._rooms[bare]
+
+    def _recipe(self, interactions: tuple[str, ...], order: str, **chosen: Any) -> Recipe:
+        pairs = model_controls.pairs_of(chosen["predictors"])
+        levels = [level.strip() for level in order.split(",")]
+        return Recipe(
+            self._table.loading,
+            interactions=tuple(pairs[label] for label in interactions if label in pairs),
+            order=tuple(filter(None, levels)),
+            **chosen,
+        )
+
+    def _notes(self, recipe: Recipe, fit: AnyFit, said: str) -> str:
+        notes = [*fit.design.coding_notes(), *fit.design.notes]
+        unexposed = len(self.data) - len(fit.design.source)
+        if unexposed:
+            notes.append(f"Left out: {count(unexposed, 'row')} where {recipe.exposure} is 0.")
+        return " ".join(note for note in notes if note not in said)
+
+    def _show(
+        self, axes: list[Panel], language: str, against: str, zoom: bool, **chosen: Any
+    ) -> Readout:
+        self.fit = None
+        self.code = ""
+        if not chosen["response"]:
+            raise CourseError(self._table.trouble or "Choose a response.")
+        recipe = self._recipe(**chosen)
+        advice.check(recipe, self.data)
+        with sources.doubts() as caught:
+            try:
+                fit = recipe.fit(self.data)
+            except CourseError as error:
+                raise advice.in_terms_of_controls(error) from None
+        with sources.doubts():
+            room = self._room(recipe, fit)
+        self.fit = fit
+        self.code = getattr(recipe, language)(fit)
+
+        predictors = plottable(fit.design)
+        asked = [variable for variable in predictors if variable.columns == (against,)]
+        if predictors:
+            draw_model(axes[0], fit, sweep_of(fit.design, (asked or predictors)[0]), room)
+        draw_residuals(axes[1], fit, room, zoom)
+        meaning = interpret(fit)
+        return [
+            *[Problem(doubt.message) for doubt in caught],
+            Headline(summary(fit)),
+            Coefficients(fit, old=None, scales={}) if fit.names else "",
+            self._notes(recipe, fit, said=meaning),
+            meaning,
+            Code(self.code),
+        ]
+
+
+def workbench(data: pd.DataFrame | None = None) -> Workbench:
+    """Pick a bundled data set or upload a file, build a model by ticking boxes, and copy its code.
+
+    The model can be linear, logistic, poisson, gamma, multinomial or ordinal. The code can be for
+    course_lib, statsmodels or R. A bundled set opens on a model that the course fits to it. Any
+    other table opens on its last numeric column, with the kind of model that suits that column.
+
+    Parameters
+    ----------
+    data
+        A table of your own to start with, of up to 60 columns. The default is the penguins.
+
+    Returns
+    -------
+    Workbench
+        A widget. Its `data` is the table in use, `fit` the model on screen, and `code` the code
+        shown.
+
+    Examples
+    --------
+    >>> cl.explore.workbench().fit.formula
+    'body_mass ~ flipper_length'
+    """
+    return Workbench(None if data is None else arguments.frame(data))

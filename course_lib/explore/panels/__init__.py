@@ -1,0 +1,1 @@
+"""Drawings and calculations that the explorers are assembled from."""

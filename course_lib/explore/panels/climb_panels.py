@@ -1,0 +1,162 @@
+"""Pictures of a likelihood: the distribution on the data, each row's cost, and the climb."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Vector
+from ...plots import style
+from ..engine.panel import Panel
+from .beginnings import Limits, segments
+from .observed import Observed
+from .one_family import DROP, Family
+
+MOST_BARS = 40
+GRID = 160  # points on a curve
+Place = tuple[float, float, float]  # a centre, an sd, and their log-likelihood
+
+
+def _bar_edges(seen: Observed) -> Vector:
+    """Bars for counts hold the same number of whole values each."""
+    y = seen.y
+    bars = int(np.clip(1.5 * np.sqrt(len(y)), 6, MOST_BARS))
+    if not seen.is_counts:
+        return np.histogram_bin_edges(y, bars)
+    width = 1 if y.max() < MOST_BARS else max(1, math.ceil(np.ptp(y) / bars))
+    return np.arange(y.min() - 0.5, y.max() + width, width)
+
+
+class Climb:
+    """One family's three panels. Their limits are settled once, from the start and the peak."""
+
+    def __init__(
+        self,
+        seen: Observed,
+        family: Family,
+        values: Limits,
+        centres: Limits,
+        start: tuple[float, float],
+    ) -> None:
+        self.seen = seen
+        self.family = family
+        self.value_room = values
+        self.centre_room = centres
+        self.best_sd = family.best_sd(family.best)
+        self.edges = _bar_edges(seen)
+        self.bars = np.histogram(seen.y, self.edges, density=True)[0]
+        self.grid = self._possible(np.linspace(*values, GRID))
+
+        fitted = np.exp(family.log_chance(self._possible(seen.y[:GRID]), family.best, self.best_sd))
+        tallest = self.bars.max()
+        self.top = 1.35 * np.clip(fitted.max(), tallest, 3 * tallest)
+        costs = family.costs(family.best, self.best_sd)
+        cheapest = costs.min() - 1 if family.has_sd else 0.0
+        dearest = max(costs.max() + 2, np.quantile(family.costs(*start), 0.98))
+        self.cost_room = (cheapest, dearest + 0.15 * (dearest - cheapest))
+        depth = max(1.4 * (family.peak - family.loglik(*start)), 4 * DROP)
+        self.loglik_room = (family.peak - depth, family.peak + 0.12 * depth)
+
+    def _possible(self, values: Vector) -> Vector:
+        """Those that the family can produce."""
+        if self.family.has_sd:
+            return values[values > self.family.bounds[0]]
+        most = self.family.trials.max() if self.family.name == "binomial" else np.inf
+        return np.unique(np.clip(values.round(), 0, most))
+
+    @cached_property
+    def zoomed_room(self) -> Limits:
+        low, high = self.family.interval
+        width = high - low
+        least, most = self.family.bounds
+        return max(low - 0.4 * width, least), min(high + 0.7 * width, most)
+
+    @cached_property
+    def curve(self) -> tuple[Vector, Vector]:
+        """The whole log-likelihood curve, with extra points near its peak."""
+        centres = np.r_[np.linspace(*self.centre_room, 80), np.linspace(*self.zoomed_room, 50)]
+        low, high = self.family.bounds
+        centres = np.sort(centres[(centres > low) & (centres < high)])
+        return centres, np.array([self.family.profile(centre) for centre in centres])
+
+    def _value_axis(self, panel: Panel) -> None:
+        panel.set_xlim(self.value_room)
+        if self.seen.levels:
+            style.name_columns(panel, self.seen.levels)
+        elif not self.family.has_sd:
+            panel.locator_params("x", integer=True)
+
+    def _draw_histogram(self, panel: Panel) -> None:
+        outline = np.r_[0, np.repeat(self.bars, 2), 0]
+        panel.fill(
+            np.repeat(self.edges, 2), outline, color=style.SKY, alpha=0.6, lw=0, label="data"
+        )
+
+    def draw_distribution(self, panel: Panel, centre: float, sd: float, reveal: bool) -> None:
+        family = self.family
+        panel.backdrop(lambda: self._draw_histogram(panel))
+        heights = np.exp(family.log_chance(self.grid, centre, sd))
+        is_stepped = not family.has_sd and len(self.grid) <= 60
+        if is_stepped:
+            stems = segments(np.zeros(len(heights)), heights)
+            style.curve(panel, segments(self.grid, self.grid), stems, lw=1)
+            style.dots(panel, self.grid, heights, "yours", color=style.RED, ms=4, alpha=1)
+        else:
+            style.curve(panel, self.grid, heights, "yours")
+        if reveal:
+            best = np.exp(family.log_chance(self.grid, family.best, self.best_sd))
+            if is_stepped:
+                style.dots(panel, self.grid, best, "best", color=style.GREEN, marker="D", ms=4)
+            else:
+                style.curve(panel, self.grid, best, "best", color=style.GREEN, ls="--")
+        style.guide(panel, x=centre * family.scale, color=style.RED)
+        style.legend(panel)
+        self._value_axis(panel)
+        panel.set_ylim(0, self.top)
+        height = f"{family.name} {'density' if family.has_sd else 'probability'}"
+        style.label(panel, self.seen.label, height, "Drag the distribution")
+
+    def draw_costs(self, panel: Panel, centre: float, sd: float, costs: Vector) -> None:
+        """A cost that is off the top is marked there by an arrowhead."""
+        y = self.seen.y
+        if np.ptp(self.family.trials) == 0 and len(self.grid) > 2:
+            curve = -self.family.log_chance(self.grid, centre, sd)
+            style.curve(panel, self.grid, curve, lw=0.9)
+        style.dots(panel, y, costs)
+        panel.hover(self.seen.index)
+        low, high = self.cost_room
+        beyond = np.unique(y[costs > high])
+        beyond = beyond[:: 1 + len(beyond) // MOST_BARS]
+        style.dots(panel, beyond, np.full(len(beyond), high - 0.02 * (high - low)), marker="^")
+        self._value_axis(panel)
+        panel.set_ylim(self.cost_room)
+        style.label(panel, self.seen.label, f"{self.family.name} cost", "What each row costs")
+
+    def draw_answer(self, panel: Panel) -> None:
+        family = self.family
+        name = "at the best sd" if family.has_sd else "whole curve"
+        style.curve(panel, *self.curve, name, color=style.GREEN, ls="--", lw=1.3)
+        cut = np.full(2, family.peak - DROP)
+        style.curve(panel, family.interval, cut, "interval", color=style.INK, lw=2)
+        style.dots(panel, [family.best], [family.peak], color=style.GREEN, marker="*", ms=12)
+
+    def draw_trail(self, panel: Panel, now: Place, visited: list[Place], zoom: bool) -> None:
+        """Near places with the present sd are joined up. Those with another lie on other curves."""
+        centres, sds, logliks = np.array(sorted({now, *visited})).T
+        same = sds == now[1]
+        if not same.all():
+            style.dots(panel, centres[~same], logliks[~same], "other sd", color=style.GREY, ms=2.5)
+        room = self.zoomed_room if zoom else self.centre_room
+        jumps = 1 + np.flatnonzero(np.diff(centres[same]) > np.ptp(room) / 12)
+        across = np.insert(centres[same], jumps, np.nan)
+        up = np.insert(logliks[same], jumps, np.nan)
+        style.curve(panel, across, up, "your trail", lw=1, marker="o", ms=2.5)
+        peak = self.family.peak
+        low, high = (peak - 4 * DROP, peak + DROP / 2) if zoom else self.loglik_room
+        marker = "D" if now[2] >= low else "v"
+        height = max(now[2], low + 0.02 * (high - low))
+        style.dots(panel, [now[0]], [height], color=style.RED, marker=marker, ms=7, zorder=4)
+        style.guide(panel, x=now[0], color=style.RED)
+        style.legend(panel)
+        panel.set_xlim(room)
+        panel.set_ylim(low, high)

@@ -1,0 +1,236 @@
+"""The response against one predictor, with the model's line for each group."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Matrix, Vector
+from ...core.errors import count
+from ...core.markup import as_label
+from ...design.coding import design_matrix
+from ...design.design import Design
+from ...design.evaluate import Evaluator, Factor, Values
+from ...design.expressions import Variable
+from ...generalized.categories import CategoricalFit
+from ...generalized.glm import GeneralizedFit
+from ...plots import style
+from ...plots.linear import along
+from ..engine.panel import Panel
+from .model_checks import AnyFit, Room, comparable_response, has_exposure, is_binomial, upright
+
+STEPS = 60  # points on a curve
+MOST_COLOURS = 8
+MOST_DASHES = 3
+MOST_POOLS = 10
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A predictor laid along the horizontal axis."""
+
+    label: str
+    x: Vector  # each row's place on the axis
+    grid: Vector  # where the lines are computed
+    moving: dict[Variable, Values]  # the model's variables that change along the grid
+    levels: tuple[str, ...] = ()
+
+
+def _as_groups(design: Design, variable: Variable) -> Factor | None:
+    """A factor, or True and False as one. Other numbers give None."""
+    values = design.values[variable]
+    if isinstance(values, Factor):
+        return values
+    if design.is_logical(variable):
+        return Factor(values.astype(int), ("False", "True"))
+    return None
+
+
+def _at_levels(values: Values, codes: Vector) -> Values:
+    return replace(values, codes=codes) if isinstance(values, Factor) else codes.astype(float)
+
+
+def plottable(design: Design) -> list[Variable]:
+    """The predictors that can go along the axis: numbers first, and x^2 only if x is absent."""
+    predictors = design.formula.predictors
+    found: dict[tuple[str, ...], Variable] = {}
+    for variable in sorted(predictors, key=lambda v: _as_groups(design, v) is not None):
+        values = design.values[variable]
+        has_several_columns = isinstance(values, np.ndarray) and values.ndim > 1
+        if variable.inputs and not (variable.looks_back and has_several_columns):
+            found.setdefault(variable.inputs, variable)
+    return list(found.values())
+
+
+def sweep_of(design: Design, variable: Variable) -> Sweep:
+    """Lay a predictor along the axis. If several terms come from one column, that column goes."""
+    values = design.values[variable]
+    groups = _as_groups(design, variable)
+    if groups is not None:
+        grid = np.arange(len(groups.levels))
+        moving = {variable: _at_levels(values, grid)}
+        return Sweep(variable.label, groups.codes, grid, moving, groups.levels)
+
+    assert isinstance(values, np.ndarray)
+    column = variable.inputs[0]
+    numeric = [other for other in design.formula.predictors if other not in design.factors]
+    related = [other for other in numeric if column in other.inputs]
+    if values.ndim == 1 and (related == [variable] or len(variable.inputs) > 1):
+        grid = np.linspace(values.min(), values.max(), STEPS)
+        return Sweep(design.axis_label(variable), values, grid, {variable: grid})
+
+    new = along(design, column, STEPS)
+    evaluator = Evaluator(new, design.learned.copy())
+    moving = {other: evaluator.values(other) for other in related}
+    return Sweep(design.column_label(column), design.column(column), new[column].to_numpy(), moving)
+
+
+def _typical(values: Values, n: int) -> Values:
+    """n rows at the mean, or at the commonest level."""
+    if isinstance(values, Factor):
+        return replace(values, codes=np.full(n, np.bincount(values.codes).argmax()))
+    return np.repeat(values.mean(axis=0, keepdims=True), n, axis=0)
+
+
+def _heights(fit: AnyFit, sweep: Sweep, levels: dict[Variable, int]) -> Matrix:
+    """The model along the grid, at these levels: one column, or one for each category."""
+    design = fit.design
+    n = len(sweep.grid)
+    values = {}
+    for variable in design.formula.predictors:
+        if variable in sweep.moving:
+            values[variable] = sweep.moving[variable]
+        elif variable in levels:
+            values[variable] = _at_levels(design.values[variable], np.full(n, levels[variable]))
+        else:
+            values[variable] = _typical(design.values[variable], n)
+    X, _, _ = design_matrix(design.formula, values, n)
+    if isinstance(fit, CategoricalFit):
+        return fit.probabilities_at(X)
+    heights = X @ fit.b
+    if isinstance(fit, GeneralizedFit):
+        offset = 0 if has_exposure(fit) else np.mean(fit.offset)
+        heights, _, _ = fit.means(heights + offset, reach=np.zeros(n))
+    return heights[:, None]
+
+
+@dataclass(frozen=True)
+class Split:
+    """The groups that get a line each. With no variable, all the rows are one group."""
+
+    variable: Variable | None
+    codes: Vector
+    levels: tuple[str, ...]
+
+    def at(self, k: int) -> dict[Variable, int]:
+        return {} if self.variable is None else {self.variable: k}
+
+
+def _split(design: Design, taken: list[Variable | None], most: int) -> Split:
+    """By the first of the model's factors that is not taken, and has few enough levels."""
+    for variable in design.formula.predictors:
+        groups = None if variable in taken else _as_groups(design, variable)
+        if groups is not None and len(groups.levels) <= most:
+            return Split(variable, groups.codes, groups.levels)
+    return Split(None, np.zeros(design.n, int), ("",))
+
+
+def _draw_pools(panel: Panel, x: Vector, y: Vector, cases: Vector, name: str, look: int) -> None:
+    """The mean of y among cases with about the same x."""
+    different, pool = np.unique(x, return_inverse=True)
+    if len(different) > MOST_POOLS:
+        pool = pool * MOST_POOLS // len(different)
+    n = np.bincount(pool, cases)
+    used = n > 0
+    across = np.bincount(pool, cases * x)[used] / n[used]
+    up = np.bincount(pool, cases * y)[used] / n[used]
+    style.dots(panel, across, up, name or None, **style.group_style(look))
+    panel.hover([count(round(size), "case") for size in n[used]])
+
+
+def _draw_data(panel: Panel, fit: AnyFit, sweep: Sweep, colours: Split) -> None:
+    if isinstance(fit, CategoricalFit):
+        for k, name in enumerate(fit.categories):
+            _draw_pools(panel, sweep.x, fit.Y[:, k], fit.counts, name, look=k)
+        return
+    x = sweep.x
+    y = comparable_response(fit)
+    is_tallied = isinstance(fit, GeneralizedFit) and "counts" in fit.design.extras
+    if sweep.levels and not is_tallied:
+        x = x + np.random.default_rng(0).uniform(-0.17, 0.17, len(x))
+    index = fit.design.index
+    size = 5 if len(x) <= 80 else 4
+    for k, name in enumerate(colours.levels):
+        rows = colours.codes == k
+        if is_tallied:
+            _draw_pools(panel, x[rows], y[rows], fit.design.extras["counts"][rows], name, k)
+        else:
+            look = style.group_style(k)
+            style.dots(panel, x[rows], y[rows], name or None, ms=size, alpha=0.5, **look)
+            panel.hover(index[rows])
+
+
+def _draw_lines(panel: Panel, fit: AnyFit, sweep: Sweep, colours: Split, dashes: Split) -> None:
+    """Each line runs as far as its own group's rows do."""
+    step = np.ptp(sweep.grid) / STEPS
+    marker = "_" if sweep.levels else ""
+    for k in range(len(colours.levels)):
+        x = sweep.x[colours.codes == k]
+        if not len(x):
+            continue
+        within = (sweep.grid >= x.min() - step) & (sweep.grid <= x.max() + step)
+        for d in range(len(dashes.levels)):
+            lines = _heights(fit, sweep, colours.at(k) | dashes.at(d))[within].T
+            for category, line in enumerate(lines):
+                is_only_line = len(lines) == 1 and colours.variable is None
+                colour = style.INK if is_only_line else style.group_colour(k + category)
+                name = "the model" if is_only_line and dashes.variable is None else None
+                look = {"color": colour, "ls": style.DASHES[d], "marker": marker}
+                style.curve(panel, sweep.grid[within], line, name, lw=2, ms=16, mew=2, **look)
+    if dashes.variable is not None:
+        for level, dash in zip(dashes.levels, style.DASHES):
+            name = f"{dashes.variable.label}: {level}"
+            style.curve(panel, [], [], name, color=style.INK, ls=dash)
+
+
+def _name_levels(panel: Panel, levels: tuple[str, ...]) -> None:
+    """As many of the levels' names, and as much of each, as there is room for."""
+    places = range(0, len(levels), math.ceil(len(levels) / 12))
+    letters = 48 // len(places)
+    names = [levels[k] for k in places]
+    names = [name if len(name) <= letters else name[: letters - 1] + "…" for name in names]
+    panel.set_xticks(places, [as_label(name) for name in names])
+    panel.set_xlim(-0.5, len(levels) - 0.5)
+
+
+def _response_label(fit: AnyFit) -> str:
+    if isinstance(fit, CategoricalFit):
+        return f"P({fit.design.response})"
+    if isinstance(fit, GeneralizedFit) and is_binomial(fit):
+        return f"P({fit.event})"
+    if has_exposure(fit):
+        return f"rate of {fit.design.response}"
+    return fit.design.axis_label(fit.design.formula.response)
+
+
+def draw_model(panel: Panel, fit: AnyFit, sweep: Sweep, room: Room) -> None:
+    """The data and the model's lines. One factor gives them colours, and a second dashes."""
+    design = fit.design
+    has_categories = isinstance(fit, CategoricalFit)  # which take the colours for themselves
+    colours = _split(design, [*sweep.moving], most=0 if has_categories else MOST_COLOURS)
+    taken = [*sweep.moving, colours.variable]
+    dashes = _split(design, taken, most=MOST_DASHES)
+    _draw_data(panel, fit, sweep, colours)
+    _draw_lines(panel, fit, sweep, colours, dashes)
+
+    title = "Data and model"
+    if colours.variable is not None:
+        title += f", by {style.shorten(colours.variable.label, limit=20)}"
+    if set(design.formula.predictors) - {*taken, dashes.variable}:
+        title += "; the rest held fixed"
+    across = style.shorten(sweep.label, limit=54)
+    style.label(panel, across, upright(_response_label(fit)), title)
+    style.legend(panel)
+    panel.set_ylim(room.response)
+    if sweep.levels:
+        _name_levels(panel, sweep.levels)

@@ -1,0 +1,56 @@
+"""The residuals in a line-up: from a model that is right, or that is wrong in one chosen way."""
+
+import numpy as np
+
+from ...core.arrays import Matrix, Vector
+from ...core.errors import CourseError
+from ...linear.least_squares import usable
+from ...linear.ols import LinearFit
+
+
+class Simulator:
+    """Residuals that a fit's rows could have had.
+
+    Each set is what least squares leaves of some errors. Added to the real fitted values, it makes
+    data with those same fitted values, so all the panels can share one horizontal axis.
+    """
+
+    def __init__(self, fit: LinearFit) -> None:
+        self.fit = fit
+        self.Q = np.linalg.qr(np.sqrt(fit.w)[:, None] * fit.X)[0]
+        # A row with leverage 1 has no residual to show.
+        self.rows = np.flatnonzero(np.isfinite(usable(fit.h)))
+        self.along = (fit.y_hat - fit.y_hat.min()) / (np.ptp(fit.y_hat) or 1)  # from 0 to 1
+
+    def residuals(self, errors: Matrix) -> Matrix:
+        return errors - self.Q @ (self.Q.T @ errors)
+
+    def standardized(self, errors: Matrix) -> Matrix:
+        """A column of standardized residuals for each column of errors."""
+        e = self.residuals(errors)
+        s = np.sqrt(np.sum(e**2, axis=0) / self.fit.df_resid)
+        return e[self.rows] / s / np.sqrt(1 - self.fit.h[self.rows, None])
+
+    def _bend(self) -> Vector:
+        """The part of a parabola in the fitted values that the model cannot follow."""
+        bend = self.residuals(np.sqrt(self.fit.w) * self.along**2)
+        if bend.std() < 1e-8 * np.sqrt(self.fit.w.mean()):
+            raise CourseError(
+                "This model can follow any curve in its fitted values, as when it only compares "
+                "groups. Choose something else to hide."
+            )
+        return bend / bend.std()
+
+    def broken(self, z: Vector, source: str, strength: float, row: int) -> Vector:
+        """Standard normal errors z, with one assumption broken. Strength 0 leaves them alone."""
+        if source == "curved":
+            return z + 2 * strength * self._bend()
+        if source == "spread":
+            return z * 25 ** (strength * self.along)
+        if source == "skewed":
+            return np.expm1(strength * z) / strength if strength else z
+        if source == "heavy":
+            return z * np.exp(0.4 * strength * z**2)
+        errors = z.copy()
+        errors[row] += np.copysign(8 * strength, z[row])
+        return errors

@@ -1,0 +1,1 @@
+"""The `course` command, and everything else that runs outside a notebook."""

@@ -1,0 +1,1 @@
+"""`course assign` and `course exercises`: from solutions to the students' notebooks."""

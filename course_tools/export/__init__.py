@@ -1,0 +1,1 @@
+"""`course export`: a notebook as one HTML file."""

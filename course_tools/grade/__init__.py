@@ -1,0 +1,1 @@
+"""`course grade`: find the submissions, and run each in a kernel."""

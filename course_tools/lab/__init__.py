@@ -1,0 +1,1 @@
+"""`course lab`: update a student's copy of the course, and open it."""

@@ -1,0 +1,1 @@
+"""Reading solution notebooks and submitted notebooks, for `assign` and `grade`."""

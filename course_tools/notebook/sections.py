@@ -1,0 +1,66 @@
+"""The parts of a solution notebook: its markers, its sections, and the questions in each."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from nbformat import NotebookNode as Cell
+
+from course_lib.checks.keys import STUB, digest
+from course_lib.checks.notebooks import QUESTION
+
+from .written import is_checklist
+
+SOLUTION = "SOLUTION"
+HIDDEN = "HIDDEN TESTS"
+WORKED = "MARK SCHEME"
+OPTION = re.compile(r"(?m)^- \*\*([a-z])\.\*\* (.*)$")
+_ASKED = re.compile(rf"(?m)^{STUB}$|^\*\*Your answer to (\S+)\*\*")
+
+
+def region(name: str) -> re.Pattern[str]:
+    return re.compile(rf"^[^\n]*BEGIN {name}.*?END {name}[^\n]*\n?", re.S | re.M)
+
+
+def named(function: str, source: str) -> list[str]:
+    """The questions that are passed to `cl.expect` or `cl.check`."""
+    return re.findall(rf"""cl\.{function}\(\s*["']({QUESTION})["']""", source)
+
+
+def sections(cells: Sequence[Cell]) -> list[list[Cell]]:
+    """The opening cells, and then those under each `##` heading."""
+    found: list[list[Cell]] = [[]]
+    for cell in cells:
+        if cell.cell_type == "markdown" and cell.source.lstrip().startswith("## "):
+            found.append([])
+        found[-1].append(cell)
+    return found
+
+
+def expected_in(section: Iterable[Cell]) -> list[str]:
+    return [name for cell in section for name in named("expect", cell.source)]
+
+
+def prompts(cells: Sequence[Cell]) -> dict[str, str]:
+    """For each question in the class's notebook, a digest of what its answer can depend on.
+
+    That is its section's numbers, options and given code. Other words may be corrected freely.
+    """
+    found: dict[str, str] = {}
+    for section in sections(cells):
+        facts = []
+        questions = []
+        for cell in section:
+            for chapter, number, written in _ASKED.findall(cell.source):
+                questions.append(written or f"{chapter}.{number}")
+            if cell.cell_type == "markdown" and not is_checklist(cell):
+                facts += re.findall(r"\d+", cell.source) + OPTION.findall(cell.source)
+            elif cell.cell_type == "code" and "cl.assignment(" not in cell.source:
+                lines = cell.source.splitlines()
+                facts += [line for line in lines if not line.startswith(("#", "cl.check("))]
+        found |= dict.fromkeys(questions, digest(facts)[:8])
+    return found
+
+
+def edition_of(prompts: dict[str, str]) -> str:
+    """Two notebooks of one edition ask the same things."""
+    return digest(prompts)[:8]

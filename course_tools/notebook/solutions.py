@@ -1,0 +1,147 @@
+"""A solution notebook, and running it to make a student's key."""
+
+import ast
+import contextlib
+import io
+import os
+import re
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from course_lib.checks import session
+from course_lib.checks.keys import Key, plain, variable_for
+from course_lib.core.errors import CourseError
+
+from .data_files import named_files, put_files
+
+
+@dataclass(frozen=True)
+class Worked:
+    """What a solution gives for one student."""
+
+    key: Key
+    answers: dict[str, Any]  # in the clear
+    swaps: dict[int, list[session.Swap]]  # by the position of the cell that asked for them
+    made: list[str]  # the files that it wrote
+
+
+def _python(cell: str) -> str:
+    """A cell without its IPython commands, such as `%matplotlib inline` and `!pip`."""
+    try:
+        ast.parse(cell)
+    except SyntaxError:
+        cell = re.sub(r"(?m)^([ \t]*)%time[ \t]+", r"\1", cell)
+        return re.sub(r"(?m)^([ \t]*)[%!].*", r"\1pass", cell)
+    return cell
+
+
+@contextlib.contextmanager
+def _scratch_folder(files: dict[str, bytes]) -> Iterator[Path]:
+    """Work in an empty folder that has these files, as a submission does."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, contextlib.chdir(name):
+        put_files(files, Path(name))
+        for file in files:
+            os.utime(file, (0, 0))  # so that a file which is written again shows it
+        sys.path.insert(0, name)
+        try:
+            yield Path(name)
+        finally:
+            sys.path.remove(name)
+            for file in files:
+                if file.endswith(".py"):
+                    sys.modules.pop(file.removesuffix(".py").replace("/", "."), None)
+
+
+@contextlib.contextmanager
+def _quietly_as(student: str, assignment: str) -> Iterator[None]:
+    outer = session.current
+    session.current = session.Session()
+    session.imposed = (student, assignment)
+    os.environ.setdefault("MPLBACKEND", "Agg")  # or plt.show() would wait for a window to close
+    try:
+        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        session.current = outer
+        session.imposed = None
+        if "matplotlib.pyplot" in sys.modules:
+            sys.modules["matplotlib.pyplot"].close("all")
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Its cells, and the files beside it that they name."""
+
+    name: str  # of its file
+    cells: list[nbformat.NotebookNode]
+    files: dict[str, bytes] = field(default_factory=dict)
+    assignment: str = ""  # the name that it is handed out under, unless that is its chapter
+
+    @staticmethod
+    def read(path: Path) -> "Solution":
+        try:
+            cells = nbformat.read(path, as_version=4).cells
+        except (ValueError, AttributeError, nbformat.ValidationError):
+            raise CourseError(f"{path.name} is damaged, or is not a notebook.") from None
+        text = "\n".join(cell.source for cell in cells)
+        return Solution(path.name, cells, named_files(path.parent, text))
+
+    def _execute(self, student: str) -> tuple[dict[str, Any], dict[int, list[session.Swap]]]:
+        namespace: dict[str, Any] = {"display": lambda *_, **__: None}
+        swaps = {}
+        for position, cell in enumerate(self.cells):
+            if cell.cell_type != "code":
+                continue
+            try:
+                exec(_python(cell.source), namespace)
+            except Exception as error:
+                whose = f" on the data of {student}" if student else ""
+                raise CourseError(
+                    f"{self.name}, cell {position + 1}, fails{whose}: {error!r}"
+                ) from error
+            swaps[position] = session.current.swaps
+            session.current.swaps = []
+        return namespace, swaps
+
+    def run(self, student: str = "") -> Worked:
+        """Run it on one student's data, or on the class's."""
+        with _quietly_as(student, self.assignment), _scratch_folder(self.files) as folder:
+            namespace, swaps = self._execute(student)
+            done = session.current
+            paths = {file: folder / file for file in self.files}
+            made = [file for file, path in paths.items() if path.exists() and path.stat().st_mtime]
+        if not done.chapter or not done.questions:
+            raise CourseError(
+                f"{self.name} needs a call of cl.assignment, and after it at least one of cl.expect."
+            )
+        for name, answer in done.expected.items():
+            if plain(namespace.get(variable_for(name))) != answer:
+                raise CourseError(
+                    f"In {self.name}, the answer to {name} must be in {variable_for(name)}."
+                )
+            if not (self.assignment or name.startswith(f"{done.chapter}.")):
+                raise CourseError(
+                    f"In {self.name}, question {name} must belong to the chapter in cl.assignment."
+                )
+        return Worked(Key(done.chapter, student, done.questions), done.expected, swaps, made)
+
+    def run_all(self, students: list[str]) -> dict[str, Worked]:
+        """For the class (under "") and for each student, noting the answers that differ."""
+        common = self.run()
+        found = {"": common}
+        for student in students:
+            own = self.run(student)
+            questions = {}
+            for name, question in own.key.questions.items():
+                differs = own.answers[name] != common.answers.get(name)
+                questions[name] = replace(question, personal=differs and question.kind != "written")
+            found[student] = replace(own, key=replace(own.key, questions=questions))
+        return found
