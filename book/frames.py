@@ -15,17 +15,17 @@ from typing import Any
 import ipywidgets as widgets
 
 from course_lib.core.errors import CourseError
-from course_lib.explore.engine.controls import Memory, Order, Ticks, nearest_allowed
+from course_lib.explore.engine.controls import Checkboxes, HiddenSetting, Order, nearest_allowed
 from course_lib.explore.engine.explorer import Explorer, Headline, Problem, readout_html
 
-MOST_STATES = 500
+MAX_STATES = 500
 Slider = widgets.IntSlider | widgets.FloatSlider
 Json = dict[str, Any]
 
 
 def options(control: Any) -> list[Any]:
     """Every value that a control can take. There are none to list for a text box or a memory."""
-    if isinstance(control, Ticks):
+    if isinstance(control, Checkboxes):
         return [
             tuple(box for i, box in enumerate(control.boxes) if bits >> i & 1)
             for bits in range(2 ** len(control.boxes))
@@ -45,7 +45,7 @@ def options(control: Any) -> list[Any]:
 def live_controls(explorer: Explorer, is_variables: bool) -> Json:
     """The controls that will work on the page. With too many states, there are none."""
     controls = {name: control for name, control in explorer.controls.items() if options(control)}
-    if math.prod(len(options(control)) for control in controls.values()) <= MOST_STATES:
+    if math.prod(len(options(control)) for control in controls.values()) <= MAX_STATES:
         return controls
     if is_variables:
         return {"terms": controls["terms"]}
@@ -58,7 +58,7 @@ def _place(control: Any) -> int:
 
 def _describe(control: Any) -> Json:
     """What the page needs to make a control of its own."""
-    if isinstance(control, Ticks):
+    if isinstance(control, Checkboxes):
         return {"kind": "ticks", "label": control.label, "options": list(control.boxes)}
     if isinstance(control, Order):
         orders = [", ".join(order) for order in options(control)]
@@ -78,7 +78,7 @@ def settings_of(explorer: Explorer) -> list[str]:
     for control in filter(options, explorer.controls.values()):
         if control.layout.display == "none":
             continue
-        if isinstance(control, Ticks) and control.value:
+        if isinstance(control, Checkboxes) and control.value:
             found.append(f"{control.label.rstrip(':')}: {', '.join(control.value)}")
         elif isinstance(control, Slider | widgets.Dropdown) and not control.disabled:
             about = _describe(control)
@@ -159,7 +159,7 @@ def left_out(explorer: Explorer, controls: Json) -> list[str]:
     """What a live explorer can do in a notebook and not on the page."""
     missing = [label for label in explorer.buttons if label != "Reset"]
     for name, control in explorer.controls.items():
-        if isinstance(control, Memory):
+        if isinstance(control, HiddenSetting):
             if any(target.click for panel in _panels(explorer) for target in panel.targets):
                 missing.append("clicking a point")
         elif name not in controls:

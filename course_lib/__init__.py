@@ -17,7 +17,7 @@ from .checks.published import published
 from .checks.variants import my_data, my_letters, my_number
 from .core.errors import CourseError, CourseWarning
 from .core.results import TestResult
-from .core.slips import make_forgiving, no_such
+from .core.suggestions import no_such, wrap_public_functions
 from .core.tables import Column, Table, show
 from .data.catalogue import datasets, load
 from .data.reader.read_table import read_table
@@ -82,7 +82,7 @@ if TYPE_CHECKING:
 
 
 moved.install()
-_PUBLIC = [*make_forgiving(globals()), "explore", "plots"]
+_PUBLIC = [*wrap_public_functions(globals()), "explore", "plots"]
 
 
 def __getattr__(name: str) -> ModuleType:

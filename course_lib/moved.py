@@ -21,9 +21,10 @@ MODULES: dict[str, list[str]] = {
     "course_lib.classroom.variants": ["course_lib.checks.variants"],
     "course_lib.cli": ["course_tools.cli"],
     "course_lib.core.explain": [
-        "course_lib.core.words",
+        "course_lib.core.explanation",
         "course_lib.explain.asking",
     ],
+    "course_lib.core.words": ["course_lib.core.explanation"],
     "course_lib.data.reading": ["course_lib.data.reader.read_table"],
     "course_lib.explore.codings": ["course_lib.explore.explorers.coding"],
     "course_lib.explore.collinearity": ["course_lib.explore.explorers.collinearity"],
@@ -114,7 +115,21 @@ MODULES: dict[str, list[str]] = {
 }
 
 # For each class, its old members and their present names. Subclasses inherit these.
-MEMBERS: dict[str, dict[str, str]] = {}
+MEMBERS: dict[str, dict[str, str]] = {
+    "Fit": {"rise_holding": "profile_statistic"},
+    "GeneralizedFit": {
+        "at": "eta_and_mu",
+        "means": "mean_with_limits",
+        "working": "working_residuals_and_weights",
+    },
+    "LikelihoodFit": {
+        "misfit": "deviance_for_comparison",
+        "trouble": "convergence_warning",
+        "warned": "warn_if_not_converged",
+    },
+    "PointFit": {"beside": "extra_columns"},
+    "Selection": {"circled": "cycled"},
+}
 
 
 class OldModules(MetaPathFinder, Loader):
@@ -136,7 +151,8 @@ class OldModules(MetaPathFinder, Loader):
 
     def get_code(self, fullname: str) -> CodeType:
         """What `python -m` runs for an old module."""
-        source = f"import runpy; runpy.run_module({MODULES[fullname][0]!r}, run_name='__main__')"
+        present = MODULES[fullname][0]
+        source = f"import runpy; runpy.run_module({present!r}, None, '__main__', alter_sys=True)"
         return compile(source, fullname, "exec")
 
 

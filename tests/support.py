@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import course_lib as cl
-from course_lib.core.markup import plain
+from course_lib.core.markup import latex_to_text
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))  # in the order of reading
@@ -92,7 +92,7 @@ def random_table(seed, n=30, k=4):
 
 
 def _arithmetic(latex):
-    text = plain(latex).replace("×", "*").replace("^", "**")
+    text = latex_to_text(latex).replace("×", "*").replace("^", "**")
     if not re.fullmatch(r"(sqrt|exp|ln|Phi|[-+*/(). \d])+", text):
         return None
     return eval(text, {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "Phi": NormalDist().cdf})

@@ -14,7 +14,7 @@ from ..data.locations import DATASETS
 from .published import Confirmation
 
 TOLERANCE = 1e-6
-MOST_SHOWN = 15
+MAX_SHOWN = 15
 
 
 @cache
@@ -70,7 +70,7 @@ def against_r(case: str, /, **computed: Any) -> Confirmation:
             [[label, number(r, 5), number(x, 5), "✓"] for label, r, x in zip(labels, theirs, ours)]
         )
     total = sum(map(len, blocks))
-    rows = [row for block in blocks for row in (block if total <= MOST_SHOWN else block[-2:])]
+    rows = [row for block in blocks for row in (block if total <= MAX_SHOWN else block[-2:])]
     notes = ["Only the last two of each list are shown."] if len(rows) < total else []
     agree = "agrees" if total == 1 else "agree"
     title = f"Checked against R: {count(total, 'number')} {agree} to six digits"

@@ -64,7 +64,7 @@ def assignment(
     Exercises for chapter 3. ...
     """
     if not (isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)):
-        chapter = arguments.whole("chapter", chapter, 1, 99)
+        chapter = arguments.integer("chapter", chapter, 1, 99)
     if session.imposed is not None:
         student, name = session.imposed
     if _under_nbgrader():
@@ -91,7 +91,7 @@ def _sealed(question: str, value: Any, digits: int, points: float, written: bool
     values = plain(value)
     unordered = isinstance(value, set | frozenset)
     whole = np.asarray(list(value) if unordered else value).dtype.kind in "iu"
-    digits = EXACT if whole else arguments.whole("digits", digits, 1, 8)
+    digits = EXACT if whole else arguments.integer("digits", digits, 1, 8)
     kind = "words" if any(isinstance(item, str) for item in values) else "numbers"
     empty = Question(
         points=arguments.real("points", points, 0),

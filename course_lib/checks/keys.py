@@ -24,9 +24,9 @@ from ..core.errors import CourseError, count
 
 FORMAT = 1
 EXACT = 12  # the digits to which whole numbers are compared
-MOST_VALUES = 200
-MOST_TEXT = 20_000
-MOST_REORDERED = 6  # a longer list has too many orders to try
+MAX_VALUES = 200
+MAX_TEXT = 20_000
+MAX_REORDERED = 6  # a longer list has too many orders to try
 
 Chapter = int | str  # 3, or "11a" for a primer
 Hashes = list[list[str]]  # for each value in an answer, the hashes that are accepted
@@ -39,7 +39,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, set | frozenset):
         value = sorted(value, key=str)
     try:
-        if not isinstance(value, str) and np.size(value) > MOST_VALUES:
+        if not isinstance(value, str) and np.size(value) > MAX_VALUES:
             return f"{np.size(value):,} values"
         items = np.asarray(value, dtype=object).ravel().tolist()
     except (TypeError, ValueError):
@@ -53,7 +53,7 @@ def plain(value: Any) -> Any:
         if isinstance(item, bool | np.bool_):
             found.append("yes" if item else "no")
         elif isinstance(item, str):
-            found.append(item[:MOST_TEXT].encode(errors="replace").decode())
+            found.append(item[:MAX_TEXT].encode(errors="replace").decode())
         elif isinstance(item, int) and item.bit_length() > 1000:
             return "a number far too large"
         elif isinstance(item, Real | Decimal) and math.isfinite(item):
@@ -206,7 +206,7 @@ class Question:
             table = " If it is a table, pick out the entries that are asked for."
             size = f"not right yet: that is {count(len(values), 'number')}. Give {self.wanted}."
             return size + table if len(values) > len(self.right) else size
-        if self.ordered and len(values) <= MOST_REORDERED:
+        if self.ordered and len(values) <= MAX_REORDERED:
             for order in permutations(values):
                 if all(self._matches(list(order), self.right)):
                     return "not right yet. Those are the right numbers, in another order."

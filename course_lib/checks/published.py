@@ -11,11 +11,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.arguments import kind_of, one_of
+from ..core.arguments import describe_value, one_of
 from ..core.errors import CourseError, count, listing, unknown
-from ..core.grids import html_grid, html_notes, text_grid
 from ..core.markup import as_html
 from ..core.numbers import fixed
+from ..core.table_layout import html_notes, html_table, text_table
 from ..data.locations import DATASETS
 
 TITLES = {
@@ -91,14 +91,14 @@ class Confirmation:
     notes: list[str]
 
     def __repr__(self) -> str:
-        return "\n".join([self.title, text_grid(self.header, self.rows), *self.notes])
+        return "\n".join([self.title, text_table(self.header, self.rows), *self.notes])
 
     def _repr_html_(self) -> str:
         widest = max(sum(map(len, row)) for row in self.rows)
         blocks = min(-(-len(self.rows) // 5), 2 if widest > 25 else 3 if widest > 14 else 4)
         height = -(-len(self.rows) // blocks)
         grids = "".join(
-            f"<div>{html_grid(self.header, self.rows[start : start + height])}</div>"
+            f"<div>{html_table(self.header, self.rows[start : start + height])}</div>"
             for start in range(0, len(self.rows), height)
         )
         return (
@@ -122,7 +122,7 @@ def _flatten(computed: dict[str, Any], expected: dict[str, Printed]) -> Iterator
         elif isinstance(value, Real):
             yield name, value  # type: ignore[misc]
         else:
-            raise CourseError(f"{name} must be a number, not {kind_of(value)}.")
+            raise CourseError(f"{name} must be a number, not {describe_value(value)}.")
 
 
 def published(table: str, /, **computed: Any) -> Confirmation:

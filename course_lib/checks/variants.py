@@ -68,7 +68,7 @@ def my_data(name: str | pd.DataFrame, vary: str | None = None) -> pd.DataFrame:
         data = read_table(name) if Path(name).suffix else load(name)
         label = name
     else:
-        data = arguments.frame(name, "name").copy()
+        data = arguments.data_frame(name, "name").copy()
         label = ",".join(map(str, data.columns))
     if not session.current.student:
         return data
@@ -124,7 +124,7 @@ def my_number(
         draw = random.Random(session.current.seed(f"{given}|{low}|{high}")).random()
         choices = int(round((high - low) / step, 6)) + 1
         own = round(low + step * int(draw * choices), decimals)
-    times = arguments.whole("times", times, 1)
+    times = arguments.integer("times", times, 1)
     session.current.swaps.append(session.NewNumber(given, own, decimals, times))
     return int(own) if isinstance(usual, int) and decimals == 0 else own
 

@@ -20,7 +20,7 @@ T = TypeVar("T")
 _NO_LIMIT = 10**9
 
 
-def kind_of(value: object) -> str:
+def describe_value(value: object) -> str:
     """Describe a value that is not what was wanted."""
     if isinstance(value, str):
         return f"the text {value[:40]!r}"
@@ -38,7 +38,7 @@ def one_of(name: str, value: object, options: Collection[T]) -> T:
     if isinstance(value, str) and value not in map(str, options):
         raise CourseError(unknown(name, value, options))
     choices = listing(repr(option) for option in options)
-    raise CourseError(f"{name} must be one of {choices}, not {kind_of(value)}.")
+    raise CourseError(f"{name} must be one of {choices}, not {describe_value(value)}.")
 
 
 def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -51,22 +51,22 @@ def real(name: str, value: object, low: float = -math.inf, high: float = math.in
         wanted = f"a number of at least {low:g}"
     else:
         wanted = "a number"
-    raise CourseError(f"{name} must be {wanted}, not {kind_of(value)}.")
+    raise CourseError(f"{name} must be {wanted}, not {describe_value(value)}.")
 
 
-def whole(name: str, value: object, low: int = 0, high: int = _NO_LIMIT) -> int:
+def integer(name: str, value: object, low: int = 0, high: int = _NO_LIMIT) -> int:
     """A whole number from low to high."""
     if isinstance(value, Integral) and low <= int(value) <= high:
         return int(value)
     limits = f"of at least {low}" if high == _NO_LIMIT else f"from {low} to {high:,}"
-    raise CourseError(f"{name} must be a whole number {limits}, not {kind_of(value)}.")
+    raise CourseError(f"{name} must be a whole number {limits}, not {describe_value(value)}.")
 
 
 def proportion(name: str, value: object) -> float:
     """A number strictly between 0 and 1, such as a confidence level."""
     if isinstance(value, Real) and 0 < float(value) < 1:
         return float(value)
-    message = f"{name} must lie between 0 and 1, and it is {kind_of(value)}."
+    message = f"{name} must lie between 0 and 1, and it is {describe_value(value)}."
     if isinstance(value, Real) and 1 < float(value) < 100:
         message += f" For {value:g}%, write {value / 100:g}."
     raise CourseError(message)
@@ -90,13 +90,15 @@ def numbers(name: str, value: object) -> Vector:
     try:
         vector = np.atleast_1d(np.array(value, dtype=float))
     except (TypeError, ValueError):
-        raise CourseError(f"{name} must be a list of numbers, not {kind_of(value)}.") from None
+        raise CourseError(
+            f"{name} must be a list of numbers, not {describe_value(value)}."
+        ) from None
     if vector.ndim != 1 or len(vector) == 0 or not np.isfinite(vector).all():
         raise CourseError(f"{name} must be a plain list of numbers, with none missing or infinite.")
     return vector
 
 
-def frame(value: Data, name: str = "data") -> pd.DataFrame:
+def data_frame(value: Data, name: str = "data") -> pd.DataFrame:
     """A pandas table whose column names are text. A dict of columns, or a polars table, will do."""
     table = value
     if isinstance(value, Mapping):
@@ -104,7 +106,7 @@ def frame(value: Data, name: str = "data") -> pd.DataFrame:
     elif is_polars(value):
         table = _table_from_polars(value)
     if not isinstance(table, pd.DataFrame):
-        message = f"{name} must be a table (a pandas DataFrame), not {kind_of(value)}."
+        message = f"{name} must be a table (a pandas DataFrame), not {describe_value(value)}."
         if isinstance(value, str):
             message += " Read a file with cl.read_table, or a bundled data set with cl.load."
         raise CourseError(message)

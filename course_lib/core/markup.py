@@ -64,7 +64,7 @@ _INSIDE_OUT = [
 ]
 
 
-def plain(latex: str) -> str:
+def latex_to_text(latex: str) -> str:
     """A formula as plain text, for a terminal."""
     text = latex.replace(r"\hat{\ }", "^").replace(r"\,", " ").replace(r"\ ", " ")
     before = None

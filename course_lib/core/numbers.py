@@ -7,7 +7,7 @@ from numbers import Integral
 SMALLEST_P = 0.0001
 
 
-def steady(x: float) -> float:
+def without_rounding_error(x: float) -> float:
     """Drop the digits that differ between computers, so that ties round alike everywhere."""
     return float(f"{x:.11g}") + 0.0  # adding 0 turns -0.0 into 0.0
 
@@ -15,13 +15,13 @@ def steady(x: float) -> float:
 def fixed(x: float, decimals: int) -> str:
     """The number with this many decimals, and never a minus zero."""
     if decimals < 6:
-        x = steady(x)
+        x = without_rounding_error(x)
     return f"{x:z.{decimals}f}"
 
 
 def _decimals(x: float, digits: int) -> int:
     """How many decimals show this many significant digits."""
-    exponent = math.floor(math.log10(abs(steady(x))))
+    exponent = math.floor(math.log10(abs(without_rounding_error(x))))
     return max(0, digits - 1 - exponent)
 
 
@@ -41,7 +41,7 @@ def number(x: float, digits: int = 4) -> str:
     if x == 0:
         return "0"
     if not _ordinary(x):
-        return f"{steady(x):.{digits}g}"
+        return f"{without_rounding_error(x):.{digits}g}"
     text = fixed(x, _decimals(x, digits))
     if "." in text:
         return text.rstrip("0").rstrip(".")
@@ -52,7 +52,9 @@ def padded(x: float, digits: int = 4) -> str:
     """Like `number`, but with its trailing zeros, to match the numbers beside it."""
     if not _ordinary(x):
         return number(x, digits)
-    rounded = float(f"{steady(x):.{digits}g}")  # 9.9999 becomes 10.00, with one decimal fewer
+    rounded = float(
+        f"{without_rounding_error(x):.{digits}g}"
+    )  # 9.9999 becomes 10.00, with one decimal fewer
     return fixed(x, _decimals(rounded, digits))
 
 
@@ -66,7 +68,7 @@ def column(values: Iterable[float], digits: int = 4) -> list[str]:
 def _shared_decimals(values: list[float], digits: int) -> int:
     """Enough decimals for the smallest number, without making the largest too long."""
     sizes = [abs(x) for x in values if _ordinary(x)]
-    if all(steady(x) == round(x) for x in sizes):
+    if all(without_rounding_error(x) == round(x) for x in sizes):
         return 0
     largest = max(sizes)
     fewest = _decimals(largest, digits)
@@ -75,7 +77,7 @@ def _shared_decimals(values: list[float], digits: int) -> int:
     most = _decimals(largest, digits + 2)
     wanted = _decimals(min(sizes), digits - 1)
     decimals = max(fewest, min(wanted, most))
-    while decimals > 0 and all(steady(x) == round(x, decimals - 1) for x in sizes):
+    while decimals > 0 and all(without_rounding_error(x) == round(x, decimals - 1) for x in sizes):
         decimals -= 1  # figures that were short to begin with stay short
     return decimals
 
@@ -88,7 +90,7 @@ def _cell(x: float, decimals: int, digits: int) -> str:
         return fixed(x, decimals)
     if _ordinary(x):
         shows_enough_digits = abs(x) >= 10 ** (min(digits - 2, 2) - decimals)
-        if shows_enough_digits or steady(x) == round(x, decimals):
+        if shows_enough_digits or without_rounding_error(x) == round(x, decimals):
             return fixed(x, decimals)
     return number(x, digits - 1)
 

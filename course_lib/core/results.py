@@ -9,10 +9,10 @@ import pandas as pd
 from .. import moved
 from .distributions import chi2_p, f_p
 from .errors import CourseError
-from .grids import html_notes, html_title
-from .slips import forgiving, no_such
+from .explanation import Origin, Step, explanation_of
+from .suggestions import no_such, with_call_errors
+from .table_layout import html_notes, html_title
 from .tables import Shown, Table
-from .words import Origin, Step, words_for
 
 
 class Report:
@@ -21,7 +21,7 @@ class Report:
     def __init_subclass__(cls) -> None:
         for name, member in list(vars(cls).items()):
             if inspect.isfunction(member) and not name.startswith("_"):
-                setattr(cls, name, forgiving(member))
+                setattr(cls, name, with_call_errors(member))
 
     if not TYPE_CHECKING:  # so that mypy still sees misspelt members
 
@@ -42,12 +42,12 @@ class Report:
         vars(self).update(state)
 
     def __repr__(self) -> str:
-        words = words_for(self)
+        words = explanation_of(self)
         lines = [part if isinstance(part, str) else repr(part) for part in words.body]
         return "\n".join(filter(None, [words.title, *lines]))
 
     def _repr_html_(self) -> str:
-        words = words_for(self)
+        words = explanation_of(self)
         page = html_title(words.title)
         for part in words.body:
             if isinstance(part, Shown | Report):
@@ -87,7 +87,7 @@ class TestResult(Report):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Statistic:
     """The numbers of a test, before it is put into words."""
 
     symbol: str
@@ -101,11 +101,11 @@ class Outcome:
         return Origin(topic, facts).write(self)
 
 
-def chi_square_test(statistic: float, df: int) -> Outcome:
+def chi_square_test(statistic: float, df: int) -> Statistic:
     """The test of a statistic that is chi-square under the null hypothesis."""
-    return Outcome("χ²", statistic, p=float(chi2_p(statistic, df)), df=df)
+    return Statistic("χ²", statistic, p=float(chi2_p(statistic, df)), df=df)
 
 
-def f_test(f: float, df: int, df_error: int, ss: float | None = None) -> Outcome:
+def f_test(f: float, df: int, df_error: int, ss: float | None = None) -> Statistic:
     """The test of a statistic that is F under the null hypothesis."""
-    return Outcome("F", f, p=float(f_p(f, df, df_error)), df=(df, df_error), ss=ss)
+    return Statistic("F", f, p=float(f_p(f, df, df_error)), df=(df, df_error), ss=ss)

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from . import numbers
-from .arguments import frame, is_polars, kind_of, whole
+from .arguments import data_frame, describe_value, integer, is_polars
 from .errors import CourseError, unknown
-from .grids import html_grid, html_notes, html_title, text_grid
-from .slips import NoSuchLabel
-from .words import Origin, Step, Words, words_for
+from .explanation import Explanation, Origin, Step, explanation_of
+from .suggestions import NoSuchLabel
+from .table_layout import html_notes, html_table, html_title, text_table
 
-MOST_ROWS = 40
-MOST_STEPS_PICKLED = 1000
+MAX_ROWS = 40
+MAX_STEPS_PICKLED = 1000
 T = TypeVar("T")
 
 
@@ -110,10 +110,10 @@ class Shown:
         )
         return self
 
-    def _words(self) -> Words:
+    def _words(self) -> Explanation:
         if self._origin is not None:
             return self._origin.write(self._as_made)
-        return Words(
+        return Explanation(
             title=self._title,
             body=self._notes,
             work=_when_read(self._work) if self._work else None,
@@ -129,15 +129,15 @@ class Shown:
         state |= {"_title": words.title, "_notes": tuple(words.body)}
         state |= {"_digits": words.digits, "_mixed": words.mixed}
         if words.work is not None:
-            state["_work"] = partial(tuple, list(islice(words.work, MOST_STEPS_PICKLED)))
+            state["_work"] = partial(tuple, list(islice(words.work, MAX_STEPS_PICKLED)))
         if words.meaning is not None:
             state["_meaning"] = partial(tuple, list(words.meaning))
         return state
 
-    def _grid(self, words: Words) -> tuple[list[str], list[list[str]], list[int]]:
+    def _grid(self, words: Explanation) -> tuple[list[str], list[list[str]], list[int]]:
         """The header, the rows as text, and which columns hold words."""
         table = pd.DataFrame(self)
-        too_long = len(table) > MOST_ROWS and not words.mixed
+        too_long = len(table) > MAX_ROWS and not words.mixed
         part = table.iloc[np.r_[:5, -5:0]] if too_long else table
         if words.mixed:
             columns = [[_cell_alone(x, words.digits) for x in values] for _, values in part.items()]
@@ -160,13 +160,13 @@ class Shown:
 
     def __repr__(self) -> str:
         words = self._words()
-        lines = [words.title, text_grid(*self._grid(words)), *map(str, words.body)]
+        lines = [words.title, text_table(*self._grid(words)), *map(str, words.body)]
         return "\n".join(filter(None, lines))
 
     def _repr_html_(self) -> str:
         words = self._words()
         notes = [str(note) for note in words.body if note]
-        return html_title(words.title) + html_grid(*self._grid(words)) + html_notes(notes)
+        return html_title(words.title) + html_table(*self._grid(words)) + html_notes(notes)
 
 
 class Table(Shown, pd.DataFrame):
@@ -214,14 +214,14 @@ class Column(Shown, pd.Series):
         return Table
 
 
-words_for.register(Shown, Shown._words)
+explanation_of.register(Shown, Shown._words)
 
 
 def _as_table(values: object) -> Table | Column:
     if values is None or isinstance(values, str):
         raise TypeError
     if is_polars(values):
-        return Table(frame(values))
+        return Table(data_frame(values))
     if isinstance(values, Real):
         return Column([values])
     if not isinstance(values, Mapping):
@@ -255,12 +255,12 @@ def show(values: object, digits: int = 4) -> Table | Column:
     a third  0.3333
     a lot     12346
     """
-    digits = whole("digits", digits, 1, 15)
+    digits = integer("digits", digits, 1, 15)
     try:
         shown = _as_table(values)
     except (TypeError, ValueError):
         raise CourseError(
             f"show takes a dict of numbers or of equally long columns, an array or a table. "
-            f"It cannot make a table of {kind_of(values)}."
+            f"It cannot make a table of {describe_value(values)}."
         ) from None
     return shown.described(digits=digits)

@@ -18,8 +18,8 @@ from .evaluate import Factor, Values
 from .expressions import Variable
 from .formula import Formula, Term
 
-MOST_COLUMNS = 2000
-MOST_CELLS = 500_000_000
+MAX_COLUMNS = 2000
+MAX_CELLS = 500_000_000
 
 # A block of columns: the variables multiplied together, each with "do all levels get a column?"
 Block = dict[Variable, bool]
@@ -45,7 +45,7 @@ def layout(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, li
 def _possible_blocks(term: Term, values: Mapping[Variable, Values]) -> Iterator[Block]:
     """The term's numeric variables times each subset of its factors, smallest subset first."""
     factors = [variable for variable in term.variables if isinstance(values[variable], Factor)]
-    if 2 ** len(factors) > MOST_COLUMNS:
+    if 2 ** len(factors) > MAX_COLUMNS:
         raise CourseError(f"{term.label} crosses too many factors. Use at most ten.")
     numeric = tuple(variable for variable in term.variables if variable not in factors)
     for size in range(len(factors) + 1):
@@ -134,10 +134,10 @@ def design_matrix(
     width = 1 if formula.intercept else 0
     for blocks in blocks_of.values():
         width += sum(_block_width(block, values) for block in blocks)
-    if width > MOST_COLUMNS or width * n > MOST_CELLS:
+    if width > MAX_COLUMNS or width * n > MAX_CELLS:
         raise CourseError(
             f"This model has {width:,} coefficients for {n:,} rows. The limits are "
-            f"{MOST_COLUMNS:,} coefficients and {MOST_CELLS:,} rows × coefficients. "
+            f"{MAX_COLUMNS:,} coefficients and {MAX_CELLS:,} rows × coefficients. "
             "Use fewer interactions, or merge some levels."
         )
     X = np.empty((n, width), order="F")

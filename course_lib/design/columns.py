@@ -70,7 +70,7 @@ def level_name(level: object) -> str:
     return str(level)
 
 
-def warn_of_lookalikes(name: str, levels: list[str]) -> None:
+def warn_of_similar_levels(name: str, levels: list[str]) -> None:
     """'a', 'a ' and 'A' are three levels, which is rarely what was meant."""
     groups = defaultdict(list)
     for level in levels:

@@ -16,14 +16,14 @@ from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..data.catalogue import unit_of
 from .coding import Block, design_matrix, layout
-from .columns import read_column, refuse_index, warn_of_lookalikes
+from .columns import read_column, refuse_index, warn_of_similar_levels
 from .evaluate import Evaluator, Factor, Learned, Values
 from .expressions import Variable, column_variable
 from .formula import Formula, Term, not_a_formula, parse
 from .periods import Timeline, timeline
 from .rows import named_variable, over_all_rows, row_values, rows_in_use
 
-MOST_LEVELS = 1000
+MAX_LEVELS = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,7 +212,7 @@ class Design:
         """The rows to predict, and their rows of X. With no new ones, they are those in use."""
         if new is None:
             return self.source.iloc[self.rows], self.X
-        table = arguments.frame(new, "new")
+        table = arguments.data_frame(new, "new")
         return table, self.matrix_for(table)
 
     def coding_notes(self) -> list[str]:
@@ -242,13 +242,13 @@ def _check_factor(variable: Variable, factor: Factor) -> None:
             f"{name} is {factor.levels[0]!r} in every row used, so there is nothing to compare. "
             "Leave it out of the formula."
         )
-    if k > MOST_LEVELS or (k == n and k > 10):
+    if k > MAX_LEVELS or (k == n and k > 10):
         raise CourseError(
             f"{name} has {k:,} different values in {n:,} rows, so it looks like an "
             f"identifier and not a set of groups. Leave it out (y ~ . - {variable.code}), or merge "
-            f"its levels. A factor may have up to {MOST_LEVELS:,}."
+            f"its levels. A factor may have up to {MAX_LEVELS:,}."
         )
-    warn_of_lookalikes(name, list(factor.levels))
+    warn_of_similar_levels(name, list(factor.levels))
 
 
 def _refuse_repeated_names(names: list[str]) -> None:
@@ -303,7 +303,7 @@ def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
     """Apply a formula to a table. Keyword arguments are per-row numbers, such as weights."""
     if not isinstance(formula, str | Formula):
         raise not_a_formula(formula)
-    source = _snapshot(arguments.frame(data))
+    source = _snapshot(arguments.data_frame(data))
     if source.empty:
         raise CourseError("The data has no rows. If you filtered it, check the condition.")
     remarks: list[str] = []

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import take
 
-from ..core.arguments import one_of, whole
+from ..core.arguments import integer, one_of
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown
 from .columns import as_categories, get_column, level_name, read_column, row_name
@@ -188,7 +188,7 @@ class Evaluator:
         if by not in self._timelines:
             self._timelines[by] = timeline(self.data, by)
         line = self._timelines[by]
-        earlier = line.earlier(whole("The number of periods", periods, low=1))
+        earlier = line.earlier(integer("The number of periods", periods, low=1))
         return np.where(line.units < 0, -1, earlier)  # a row of no known unit has no past
 
     def _refuse_infinite(self, variable: Variable, used: Vector) -> None:
@@ -319,7 +319,7 @@ class Evaluator:
         """Powers of x up to the degree. Unless raw, they are made orthonormal, as in R."""
         x = self._numbers(call.args[0])
         given = options(call)
-        degree = whole("The degree in poly(x, degree)", given.get("degree"), low=1, high=20)
+        degree = integer("The degree in poly(x, degree)", given.get("degree"), low=1, high=20)
         if given.get("raw") or not np.isfinite(x[self.rows]).all():
             return x[:, None] ** np.arange(1, degree + 1)
         key = ast.dump(call)
@@ -336,7 +336,7 @@ class Evaluator:
     def _spline(self, call: ast.Call) -> Matrix:
         """A natural spline, with its knots at quantiles of the rows that were fitted."""
         x = self._numbers(call.args[0])
-        df = whole("The df in spline(x, df)", options(call).get("df"), low=1, high=100)
+        df = integer("The df in spline(x, df)", options(call).get("df"), low=1, high=100)
         if not np.isfinite(x[self.rows]).all():
             return x[:, None]  # so that the error names the bad row
         key = ast.dump(call)

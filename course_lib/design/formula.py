@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 
-from ..core.arguments import kind_of
+from ..core.arguments import describe_value
 from ..core.errors import CourseError, unknown
 from .expressions import Variable, column_variable, read_variable
 from .grammar import Node, error_at, is_leaf, plain_text, read_sides
 
-MOST_TERMS = 2000
+MAX_TERMS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +109,9 @@ def _unique(terms: Iterable[Term]) -> list[Term]:
     found: dict[Term, None] = {}
     for term in terms:
         found.setdefault(term)
-        if len(found) > MOST_TERMS:
+        if len(found) > MAX_TERMS:
             raise CourseError(
-                f"This formula expands to more than {MOST_TERMS:,} terms, which is the limit. "
+                f"This formula expands to more than {MAX_TERMS:,} terms, which is the limit. "
                 "Use a lower power, or name the interactions you want."
             )
     return list(found)
@@ -265,7 +265,7 @@ def not_a_formula(value: object) -> CourseError:
     """The error for something else in the formula's place."""
     return CourseError(
         'The formula comes first, in quotes, then the data: cl.ols("y ~ x", data). '
-        f"In the formula's place is {kind_of(value)}."
+        f"In the formula's place is {describe_value(value)}."
     )
 
 

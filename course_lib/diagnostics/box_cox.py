@@ -12,10 +12,10 @@ from ..core.numbers import number
 from ..core.results import Report
 from ..core.tables import Column
 from ..design.columns import row_name
-from ..linear.least_squares import triangle
-from ..linear.ols import LinearFit, normal_loglik, testable
+from ..linear.least_squares import qr_r
+from ..linear.ols import LinearFit, normal_loglik, require_residual_variance
 
-REACH = 3  # the search covers powers from -3 to 3
+MAX_POWER = 3  # the search covers powers from -3 to 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +56,7 @@ def box_cox(fit: LinearFit, level: float = 0.95) -> BoxCox:
     """
     from scipy.optimize import brentq, minimize_scalar
 
-    y = testable(fit, "box_cox").y
+    y = require_residual_variance(fit, "box_cox").y
     level = arguments.proportion("level", level)
     if y.min() <= 0:
         where = f"{row_name(fit.design.index, y.argmin())} has {number(y.min())}"
@@ -67,12 +67,12 @@ def box_cox(fit: LinearFit, level: float = 0.95) -> BoxCox:
 
     def loglik(power: float) -> float:
         z = middle * special.boxcox(y / middle, power)
-        sse = triangle(fit.X, z, fit.w)[-1, -1] ** 2
+        sse = qr_r(fit.X, z, fit.w)[-1, -1] ** 2
         return normal_loglik(fit.design, max(sse, 1e-300))
 
-    powers = pd.Index(np.linspace(-REACH, REACH, 121), name="power")
+    powers = pd.Index(np.linspace(-MAX_POWER, MAX_POWER, 121), name="power")
     profile = Column([loglik(power) for power in powers], powers, name="loglik")
-    near = np.clip(profile.idxmax() + np.array([-0.05, 0.05]), -REACH, REACH)
+    near = np.clip(profile.idxmax() + np.array([-0.05, 0.05]), -MAX_POWER, MAX_POWER)
     best = minimize_scalar(lambda power: -loglik(power), bounds=near, options={"xatol": 1e-9}).x
     peak = loglik(best)
     cut = peak - special.chdtri(1, 1 - level) / 2
@@ -84,8 +84,8 @@ def box_cox(fit: LinearFit, level: float = 0.95) -> BoxCox:
 
     return BoxCox(
         power=float(best),
-        lower=limit(-REACH),
-        upper=limit(REACH),
+        lower=limit(-MAX_POWER),
+        upper=limit(MAX_POWER),
         level=level,
         profile=profile,
         cut=cut,

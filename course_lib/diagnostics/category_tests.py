@@ -9,8 +9,8 @@ from ..design.columns import level_name
 from ..generalized.categories import CategoricalFit
 from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
-from ..generalized.scoring import promised_fall
-from ..inference.nested import DevianceDrop
+from ..generalized.scoring import predicted_decrease
+from ..inference.nested import DevianceDifference
 
 
 def _check_sound(fit: object, kind: type[CategoricalFit], caller: str, maker: str) -> None:
@@ -18,7 +18,7 @@ def _check_sound(fit: object, kind: type[CategoricalFit], caller: str, maker: st
         raise CourseError(f"{caller} takes a fit from cl.{maker}.")
     if len(fit.categories) < 3 or not fit.converged:
         raise CourseError(
-            f"{caller} needs three or more categories, and finite estimates. {fit.trouble}"
+            f"{caller} needs three or more categories, and finite estimates. {fit.convergence_warning}"
         )
 
 
@@ -52,7 +52,9 @@ def hausman(fit: MultinomialFit, drop: str | float) -> TestResult:
     rows = np.flatnonzero(fit.codes != fit.categories.index(drop))
     without = MultinomialFit(fit.design.take(rows), rest, fit.reference)
     if not without.converged:
-        raise CourseError(f"Without {drop}, the model has no finite estimates. {without.trouble}")
+        raise CourseError(
+            f"Without {drop}, the model has no finite estimates. {without.convergence_warning}"
+        )
 
     # Both are counted in standard errors, so that the predictors' units do not matter.
     names = without.names
@@ -92,8 +94,8 @@ def parallel_test(fit: OrdinalFit) -> TestResult:
         raise CourseError("The model has no slopes to test. Add a predictor.")
     start = np.concatenate([[alpha, *fit.b] for alpha in fit.cutpoints])
     free = CategoricalFit(fit.design, fit.categories, fit.rule, shared=False, start=start)
-    drop = DevianceDrop(fit, free, judge=free)
+    drop = DevianceDifference(fit, free, judge=free)
     if free.converged:
         return drop.test.explained_as("parallel lines", drop=drop)
-    score = promised_fall(free.scoring_step(start))  # this needs only the first step
+    score = predicted_decrease(free.scoring_step(start))  # this needs only the first step
     return chi_square_test(score, drop.df).explained_as("parallel lines by score")

@@ -8,12 +8,12 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix
 from ..core.errors import CourseError
+from ..core.explanation import explanation_of
 from ..core.results import Report
 from ..core.tables import Table
-from ..core.words import words_for
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import outcomes, outcomes_in, ranked
+from ..generalized.outcomes import counts_by_probability, outcomes, outcomes_in
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +59,7 @@ def concordance(fit: GeneralizedFit) -> Concordance:
     >>> cl.concordance(cl.glm("damaged ~ temperature", cl.load("shuttle"))).pairs
     112
     """
-    _, failures, successes = ranked(fit, "concordance")
+    _, failures, successes = counts_by_probability(fit, "concordance")
     failures_below = failures.cumsum() - failures
     pairs = round(successes.sum() * failures.sum())
     concordant = int(successes @ failures_below)
@@ -87,7 +87,7 @@ def roc(fit: GeneralizedFit) -> Table:
     >>> cl.roc(cl.glm("damaged ~ temperature", cl.load("shuttle"))).iloc[0].tolist()
     [0.0, 1.0, 0.0]
     """
-    probabilities, failures, successes = ranked(fit, "roc")
+    probabilities, failures, successes = counts_by_probability(fit, "roc")
     columns = {
         "threshold": np.r_[0, probabilities],
         "sensitivity": 1 - np.r_[0, successes.cumsum()] / successes.sum(),
@@ -107,7 +107,7 @@ class Classification(Report):
 
     @property
     def title(self) -> str:
-        return words_for(self).title
+        return explanation_of(self).title
 
     @property
     def _shares(self) -> Matrix:

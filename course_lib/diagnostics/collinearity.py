@@ -9,13 +9,13 @@ from ..core.errors import CourseError, listing
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
-from ..linear.least_squares import triangle
-from ..linear.ols import LinearFit, design_of, linear_fit
+from ..generalized.outcomes import require_linear_or_glm
+from ..linear.least_squares import qr_r
+from ..linear.ols import LinearFit, design_of, require_linear_fit
 
 
 @dataclass(frozen=True)
-class Transformed:
+class CorrelationTransform:
     """A model after the correlation transformation: every column centred, and of length 1.
 
     `Z` and `y` are a small triangle that stands in for the rows, so Z'Z is the predictors'
@@ -49,19 +49,19 @@ class Transformed:
         return singular**2, directions.T
 
 
-def transformed(design: Design) -> Transformed:
+def correlation_transform(design: Design) -> CorrelationTransform:
     """The correlation transformation of a model that has an intercept."""
     constant = [name for name, x in zip(design.names[1:], design.X.T[1:]) if np.ptp(x) == 0]
     if constant:
         raise CourseError(f"{listing(constant)} is constant, so it cannot be standardized.")
-    R = triangle(design.X, design.y, design.extras.get("weights"))
+    R = qr_r(design.X, design.y, design.extras.get("weights"))
     means = R[0, 1:] / R[0, 0]
     centred = R[1:, 1:]  # the intercept's row holds the means
     lengths = np.linalg.norm(centred, axis=0)
     scaled = centred / lengths
     w = design.extras.get("weights", np.ones(design.n))
     sd = lengths / np.sqrt(w.sum() - w @ w / w.sum())  # without weights, this is n - 1
-    return Transformed(
+    return CorrelationTransform(
         Z=scaled[:, :-1],
         y=scaled[:, -1],
         mean_x=means[:-1],
@@ -72,8 +72,8 @@ def transformed(design: Design) -> Transformed:
     )
 
 
-def _transformed_fit(fit: LinearFit, caller: str) -> Transformed:
-    return transformed(design_of(linear_fit(fit, caller), None, caller))
+def _transformed_fit(fit: LinearFit, caller: str) -> CorrelationTransform:
+    return correlation_transform(design_of(require_linear_fit(fit, caller), None, caller))
 
 
 def standardize(fit: LinearFit) -> Table:
@@ -109,7 +109,7 @@ def standardize(fit: LinearFit) -> Table:
 
 def _last_regression(fit: GeneralizedFit) -> LinearFit:
     """The weighted regression of the working response on X, with which a GLM's search ended."""
-    design = linear_or_glm(fit, "vif").design
+    design = require_linear_or_glm(fit, "vif").design
     values = design.values | {design.formula.response: fit.X @ fit.b + fit.e}
     return LinearFit(replace(design, values=values, extras={"weights": fit.w * fit.counts}))
 

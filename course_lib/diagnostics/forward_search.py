@@ -11,10 +11,10 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..linear.base import Model
 from ..linear.least_squares import least_squares
-from ..linear.robust_fit import ordinary_fit
+from ..linear.robust_fit import unweighted_ols
 from ..linear.trimmed import trimmed
 
-MOST_SEARCHED = 5000
+MAX_SEARCHED = 5000
 
 
 def forward_search(
@@ -49,13 +49,13 @@ def forward_search(
     >>> cl.forward_search("y ~ .", cl.load("hbk")).attrs["outliers"]
     [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
     """
-    fit = ordinary_fit(model, data, "forward_search")
+    fit = unweighted_ols(model, data, "forward_search")
     alpha = arguments.proportion("alpha", alpha)
     labels = fit.design.index
     n, k = fit.X.shape
-    if n > MOST_SEARCHED:
+    if n > MAX_SEARCHED:
         raise CourseError(
-            f"The search refits once per row, so it stops at {MOST_SEARCHED:,} rows. Use cl.trimmed."
+            f"The search refits once per row, so it stops at {MAX_SEARCHED:,} rows. Use cl.trimmed."
         )
     if clean is None:
         inside = trimmed(fit).weights.to_numpy() > 0
@@ -72,7 +72,7 @@ def forward_search(
         solution = least_squares(fit.X[inside], fit.y[inside])
         s = max(np.sqrt(solution.sse / (m - k)), 1e-9 * fit.sigma)
         e = np.abs(fit.y - fit.X @ solution.coef)
-        h = solution.quadratic(fit.X)
+        h = solution.quadratic_form(fit.X)
         t = np.where(inside, np.inf, e / (s * np.sqrt(1 + h)))
         i = int(t.argmin())
         limit = t_multiplier(1 - alpha / (m + 1), m - k)

@@ -10,8 +10,8 @@ from ..core.results import TestResult, chi_square_test
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
-from ..generalized.outcomes import outcomes, ranked
-from ..linear.base import any_fit
+from ..generalized.outcomes import counts_by_probability, outcomes
+from ..linear.base import require_fit
 
 
 def _pooled(counts: Matrix, group: Vector) -> Matrix:
@@ -65,7 +65,7 @@ def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
     17
     """
     kind = arguments.one_of("kind", kind, ("pearson", "deviance"))
-    any_fit(fit, "goodness_of_fit")
+    require_fit(fit, "goodness_of_fit")
     if isinstance(fit, GeneralizedFit) and fit.n_parameters > len(fit.b):
         raise CourseError(
             "This family estimates its spread from the residuals, so they cannot also test it."
@@ -122,9 +122,9 @@ def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
     >>> cl.hosmer_lemeshow(cl.glm("low ~ age + weight", cl.load("births"))).df
     8
     """
-    probabilities, failures, successes = ranked(fit, "hosmer_lemeshow")
+    probabilities, failures, successes = counts_by_probability(fit, "hosmer_lemeshow")
     cases = failures + successes
-    group = _quantile_groups(probabilities, cases, arguments.whole("groups", groups, 3, 1000))
+    group = _quantile_groups(probabilities, cases, arguments.integer("groups", groups, 3, 1000))
     n = np.bincount(group, cases)
     observed = np.bincount(group, successes)
     expected = np.bincount(group, cases * probabilities)

@@ -11,10 +11,10 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
-from ..linear.base import Fit, any_fit
-from ..linear.least_squares import usable
-from ..linear.ols import LinearFit, testable
+from ..generalized.outcomes import require_linear_or_glm
+from ..linear.base import Fit, require_fit
+from ..linear.least_squares import leverage_or_nan
+from ..linear.ols import LinearFit, require_residual_variance
 
 
 class Limits(NamedTuple):
@@ -45,14 +45,14 @@ def cooks_distance(r: Vector, h: Vector, k: int) -> Vector:
 
 def _s_without(fit: LinearFit | GeneralizedFit, e: Vector, sse: float) -> Vector:
     """What s would be without each row, from the weighted residuals and their sum of squares."""
-    left = sse - e**2 / (1 - usable(fit.h))
+    left = sse - e**2 / (1 - leverage_or_nan(fit.h))
     left[left < 1e-12 * sse] = 0  # only rounding is left
     df = fit.df_resid - 1
     return np.sqrt(left / df) if df else np.full(len(e), np.nan)
 
 
 def _linear_influence(fit: LinearFit) -> Table:
-    h = usable(fit.h)
+    h = leverage_or_nan(fit.h)
     r = fit.e_weighted / (fit.sigma * np.sqrt(1 - h))
     with np.errstate(divide="ignore", invalid="ignore"):
         t = r * fit.sigma / _s_without(fit, fit.e_weighted, fit.sse)
@@ -70,8 +70,8 @@ def _linear_influence(fit: LinearFit) -> Table:
 
 def _generalized_influence(fit: GeneralizedFit) -> Table:
     """With `counts`, each row describes one of its cases."""
-    linear_or_glm(fit, "influence")
-    h = usable(fit.h)
+    require_linear_or_glm(fit, "influence")
+    h = leverage_or_nan(fit.h)
     k = n_coefficients(fit)
     sd = np.sqrt(fit.dispersion * (1 - h))
     r = fit.e_pearson / sd
@@ -113,9 +113,9 @@ def influence(fit: Fit) -> Table:
     >>> cl.influence(cl.ols("y ~ x1 + x2", cl.load("cement")))["leverage"].sum().round(6)
     np.float64(3.0)
     """
-    fit = any_fit(fit, "influence")
+    fit = require_fit(fit, "influence")
     if isinstance(fit, LinearFit):
-        return _linear_influence(testable(fit, "influence"))
+        return _linear_influence(require_residual_variance(fit, "influence"))
     if isinstance(fit, GeneralizedFit):
         return _generalized_influence(fit)
     raise CourseError(
@@ -145,11 +145,11 @@ def dfbetas(fit: LinearFit | GeneralizedFit) -> Table:
     >>> cl.dfbetas(cl.ols("y ~ x1 + x2", cl.load("cement"))).shape
     (13, 3)
     """
-    fit = linear_or_glm(fit, "dfbetas")
+    fit = require_linear_or_glm(fit, "dfbetas")
     e = fit.e_weighted if isinstance(fit, LinearFit) else fit.e_deviance
     sse = fit.sse if isinstance(fit, LinearFit) else fit.deviance
     inverse = fit.solution.inverse
-    change = fit.X @ inverse * (np.sqrt(fit.w) * e / (1 - usable(fit.h)))[:, None]
+    change = fit.X @ inverse * (np.sqrt(fit.w) * e / (1 - leverage_or_nan(fit.h)))[:, None]
     se = np.outer(_s_without(fit, e, sse), np.sqrt(np.diag(inverse)))
     values = change / np.where(se > 0, se, np.nan)
     if np.isnan(values).all():
@@ -161,7 +161,7 @@ def dfbetas(fit: LinearFit | GeneralizedFit) -> Table:
     )
 
 
-def limits(fit: Fit, rule: str) -> Limits:
+def cutoffs(fit: Fit, rule: str) -> Limits:
     """A rule's cut-offs for this fit."""
     chosen = RULES[arguments.one_of("rule", rule, RULES)]
     return Limits(chosen.residual, chosen.leverage * n_coefficients(fit) / fit.n, chosen.cooks)
@@ -189,9 +189,11 @@ def unusual(fit: Fit, rule: str = "sela") -> Table:
     {21: 'residual'}
     """
     measures = influence(fit)[["leverage", "standardized", "cooks"]]
-    limit = limits(fit, rule)
+    limit = cutoffs(fit, rule)
     flags = measures.abs().to_numpy() > [limit.leverage, limit.residual, limit.cooks]
-    flags[:, 0] |= np.isnan(usable(measures["leverage"].to_numpy()))  # even if the limit is above 1
+    flags[:, 0] |= np.isnan(
+        leverage_or_nan(measures["leverage"].to_numpy())
+    )  # even if the limit is above 1
     flagged = flags.any(axis=1)
     reasons = np.array(["leverage", "residual", "Cook's distance"])
     table = measures[flagged].assign(why=[listing(reasons[row]) for row in flags[flagged]])
@@ -221,7 +223,7 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
     >>> cl.leave_out(fit, [11, 20, 30, 34]).loc["temperature", ["all", "without"]].round(2).tolist()
     [-0.41, 2.05]
     """
-    design = any_fit(fit, "leave_out").design
+    design = require_fit(fit, "leave_out").design
     gone = design.positions(rows)
     if len(gone) == design.n:
         raise CourseError("That leaves no rows to fit. Leave fewer out.")

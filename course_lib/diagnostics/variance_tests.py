@@ -12,8 +12,8 @@ from ..core.results import TestResult, chi_square_test
 from ..design.columns import get_column
 from ..design.design import Design, build
 from ..design.expressions import quote
-from ..inference.nested import Drop
-from ..linear.ols import LinearFit, testable
+from ..inference.nested import ExtraSumOfSquares
+from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import spans_intercept, with_intercept, with_shared_intercept
 from .influence import influence
 
@@ -61,9 +61,11 @@ def regress(side: Design, sizes: Vector) -> LinearFit:
     return helper
 
 
-def _overall(helper: LinearFit) -> Drop:
+def _overall(helper: LinearFit) -> ExtraSumOfSquares:
     """The overall F test of that regression."""
-    return Drop(helper.ssto, helper.sse, helper.df_model, sse=helper.sse, df_error=helper.df_resid)
+    return ExtraSumOfSquares(
+        helper.ssto, helper.sse, helper.df_model, sse=helper.sse, df_error=helper.df_resid
+    )
 
 
 def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
@@ -87,7 +89,7 @@ def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
     >>> cl.levene(cl.ols("food ~ income", cl.load("engel"))).df
     (1, 233)
     """
-    r = influence(testable(fit, "levene"))["standardized"].to_numpy()
+    r = influence(require_residual_variance(fit, "levene"))["standardized"].to_numpy()
     helper = regress(side_design(fit, on), np.abs(r))
     drop = _overall(helper)
     return drop.test.explained_as("levene", drop=drop, helper=helper)
@@ -115,7 +117,7 @@ def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
     >>> round(cl.brown_forsythe(cl.ols("count ~ spray", cl.load("sprays")), "spray").statistic, 2)
     3.82
     """
-    get_column(testable(fit, "brown_forsythe").design.source, by)
+    get_column(require_residual_variance(fit, "brown_forsythe").design.source, by)
     side = side_design(fit, f"C({quote(by)})")
     (groups,) = side.factors.values()
     e = fit.e_weighted
@@ -148,7 +150,7 @@ def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
     >>> cl.breusch_pagan(cl.ols("food ~ income", cl.load("engel"))).df
     1
     """
-    e = testable(fit, "breusch_pagan").e_weighted
+    e = require_residual_variance(fit, "breusch_pagan").e_weighted
     helper = regress(side_design(fit, on), e**2)
     test = chi_square_test(helper.n * helper.r2, helper.df_model)
     return test.explained_as("breusch_pagan", helper=helper)

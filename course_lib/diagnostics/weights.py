@@ -9,12 +9,12 @@ from ..core import arguments
 from ..core.arguments import Data, Names
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
+from ..core.explanation import explanation_of
 from ..core.results import Report
 from ..core.tables import Column, Table
-from ..core.words import words_for
 from ..design.columns import as_categories, get_column
 from ..linear.base import by_row
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 from .variance_tests import regress, side_design
 
 
@@ -63,7 +63,7 @@ class Weighting(Report):
 
     @property
     def title(self) -> str:
-        return words_for(self).title
+        return explanation_of(self).title
 
     @property
     def weights(self) -> Column:
@@ -75,12 +75,12 @@ class Weighting(Report):
 
     def for_rows(self, new: Data) -> Column:
         """The weights of new rows, which a prediction interval needs."""
-        table = arguments.frame(new, "new")
+        table = arguments.data_frame(new, "new")
         return Column(self.rule.weights(table), table.index, name="weight")
 
 
 def _unweighted(fit: LinearFit, caller: str) -> LinearFit:
-    if testable(fit, caller).weighted:
+    if require_residual_variance(fit, caller).weighted:
         raise CourseError(f"{caller} starts from the unweighted fit. Leave out the weights.")
     return fit
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..design.formula import Term
 from ..generalized.glm import NegativeBinomialFit
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.anova import adjusted_for
-from ..inference.nested import DevianceDrop, Drop
+from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from ..linear.submodels import has_level_intercepts, hidden_intercept_terms
 from .extra_sums import adds_to, extra_step
@@ -64,7 +64,7 @@ def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> lis
 
 
 @explains("overall anova")
-def overall(table: Table, fit: LinearFit, drop: Drop, corrected: bool) -> Words:
+def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bool) -> Explanation:
     name = fit.design.response
     about = "its mean" if corrected else "zero"
     total = drop.before
@@ -95,11 +95,13 @@ def overall(table: Table, fit: LinearFit, drop: Drop, corrected: bool) -> Words:
     title = f"Analysis of variance of {name}"
     if not corrected:
         title += ", uncorrected"
-    return Words(title, work=work(), meaning=meaning())
+    return Explanation(title, work=work(), meaning=meaning())
 
 
 @explains("anova")
-def by_term(table: Table, fit: LinearFit, drops: dict[Term, Drop], type: int) -> Words:
+def by_term(
+    table: Table, fit: LinearFit, drops: dict[Term, ExtraSumOfSquares], type: int
+) -> Explanation:
     name = fit.design.response
     terms = fit.design.formula.terms
 
@@ -119,13 +121,13 @@ def by_term(table: Table, fit: LinearFit, drops: dict[Term, Drop], type: int) ->
         yield from notes
 
     notes = _notes(table, fit, type)
-    return Words(f"Analysis of variance of {name}, {TITLES[type]}", notes, work(), meaning())
+    return Explanation(f"Analysis of variance of {name}, {TITLES[type]}", notes, work(), meaning())
 
 
 @explains("deviance")
 def deviance(
-    table: Table, fit: LikelihoodFit, drops: dict[str, DevianceDrop], type: str | int
-) -> Words:
+    table: Table, fit: LikelihoodFit, drops: dict[str, DevianceDifference], type: str | int
+) -> Explanation:
     name = fit.design.response
 
     def work() -> Iterator[Step]:
@@ -144,4 +146,4 @@ def deviance(
     title = f"Analysis of deviance of {name}"
     if isinstance(type, int):
         title += f", {TITLES[type]}"
-    return Words(title, notes, work(), meaning())
+    return Explanation(title, notes, work(), meaning())

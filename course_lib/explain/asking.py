@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..core.arguments import kind_of
+from ..core.arguments import describe_value
 from ..core.errors import CourseError, unknown
-from ..core.markup import as_html, as_markdown, plain
-from ..core.words import Step, words_for
+from ..core.explanation import Step, explanation_of
+from ..core.markup import as_html, as_markdown, latex_to_text
 
-MOST_TOPICS = 8
+MAX_TOPICS = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,7 +18,9 @@ class Work:
     note: str = ""
 
     def __repr__(self) -> str:
-        lines = [f"{step.label}\n    {plain(' = '.join(step.parts))}" for step in self.steps]
+        lines = [
+            f"{step.label}\n    {latex_to_text(' = '.join(step.parts))}" for step in self.steps
+        ]
         return "\n".join([*lines, self.note]).strip()
 
     def _repr_markdown_(self) -> str:
@@ -41,7 +43,7 @@ class Sentences(str):
 def _no_record(result: object, caller: str) -> CourseError:
     return CourseError(
         f"{caller} takes a whole result, such as a fit, a test or cl.anova(fit), "
-        f"and this is {kind_of(result)} with no record of how it was computed."
+        f"and this is {describe_value(result)} with no record of how it was computed."
     )
 
 
@@ -67,14 +69,14 @@ def show_work(result: object, part: object = None) -> Work:
     Share of the variation explained
         R^2 = 1 - SSE / SSTO = 1 - 57.9045 / 2715.76 = 0.978678
     """
-    steps = words_for(result).work
+    steps = explanation_of(result).work
     if steps is None:
         raise _no_record(result, "show_work")
     chosen: list[Step] = []
     topics: dict[str, None] = {}  # a set that keeps its order
     for step in steps:
         topics[step.topic] = None
-        if part is None and len(topics) > MOST_TOPICS:
+        if part is None and len(topics) > MAX_TOPICS:
             hint = f"For the rest, name one: cl.show_work(result, {step.topic!r})."
             return Work(tuple(chosen), hint)
         if part is None or step.topic == str(part):
@@ -102,7 +104,7 @@ def interpret(result: object) -> Sentences:
     >>> cl.interpret(cl.ols("bodyfat ~ thigh", cl.load("body_fat")))
     Where thigh is 1 cm higher, bodyfat is on average 0.8565 percentage points higher ...
     """
-    sentences = words_for(result).meaning
+    sentences = explanation_of(result).meaning
     if sentences is None:
         raise _no_record(result, "interpret")
     return Sentences("\n".join(filter(None, sentences)))

@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..generalized.categories import CategoricalFit
 from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
 from ..generalized.rules import LogitRule, Rule
-from .asking import MOST_TOPICS
+from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .glm import inverse_link
 from .latex import as_tex, equation_step, frac, tex, vector
@@ -33,8 +33,8 @@ def _multinomial_slopes(fit: MultinomialFit, table: Table, level: float) -> Iter
     yield from dict.fromkeys(sentences)  # a general remark is made only once
 
 
-@words_for.register
-def _multinomial(fit: MultinomialFit) -> Words:
+@explanation_of.register
+def _multinomial(fit: MultinomialFit) -> Explanation:
     about = f"Each equation is ln[P(category) / P({fit.reference})]."
     equations = (
         equation_step(
@@ -46,8 +46,8 @@ def _multinomial(fit: MultinomialFit) -> Words:
 
 
 @explains("equations")
-def equations(table: Table, reference: str) -> Words:
-    return Words(f"Log odds against {reference}")
+def equations(table: Table, reference: str) -> Explanation:
+    return Explanation(f"Log odds against {reference}")
 
 
 @coefficient_meanings.register
@@ -66,8 +66,8 @@ def order_note(fit: OrdinalFit) -> str:
     return f"From lowest to highest, {fit.design.response} runs {', '.join(fit.categories)}."
 
 
-@words_for.register
-def _ordinal(fit: OrdinalFit) -> Words:
+@explanation_of.register
+def _ordinal(fit: OrdinalFit) -> Explanation:
     y = fit.design.response
     cumulative = fit.model == "cumulative"
 
@@ -102,7 +102,7 @@ def _probabilities(rule: Rule, eta: Vector) -> tuple[str, list[str]]:
 
 
 @explains("category prediction")
-def prediction(table: Table, fit: CategoricalFit, eta: Matrix) -> Words:
+def prediction(table: Table, fit: CategoricalFit, eta: Matrix) -> Explanation:
     def work() -> Iterator[Step]:
         for row, linear, P in zip(table.index, eta, table.to_numpy()):
             yield Step(
@@ -120,9 +120,9 @@ def prediction(table: Table, fit: CategoricalFit, eta: Matrix) -> Words:
                 )
 
     def meaning() -> Iterator[str]:
-        for row, P in table.dropna().head(MOST_TOPICS).iterrows():
+        for row, P in table.dropna().head(MAX_TOPICS).iterrows():
             yield f"For row {row}, {P.idxmax()} is likeliest, at {percent(P.max())}."
 
-    return Words(
+    return Explanation(
         f"Predicted probabilities of {fit.design.response}", work=work(), meaning=meaning()
     )

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import fixed, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..diagnostics.classification import Classification, Concordance
 from .latex import frac, tex
 from .sentences import event_note
 
 
-@words_for.register
-def _concordance(result: Concordance) -> Words:
+@explanation_of.register
+def _concordance(result: Concordance) -> Explanation:
     counts = {"concordant": result.concordant, "discordant": result.discordant, "tied": result.tied}
     table = Table({"pairs": counts})
     table["share"] = table["pairs"] / result.pairs
@@ -25,7 +25,7 @@ def _concordance(result: Concordance) -> Words:
         numbers=frac(f"{result.concordant} - {result.discordant}", result.pairs),
         answer=tex(result.somers_d),
     )
-    return Words(
+    return Explanation(
         title=f"Somers' D = {fixed(result.somers_d, 3)} · area under the ROC curve = {fixed(result.auc, 3)}",
         body=[table, event_note(result.event)],
         work=[step],
@@ -40,8 +40,8 @@ def _concordance(result: Concordance) -> Words:
 
 
 @explains("roc")
-def roc(table: Table, pairs: Concordance) -> Words:
-    return replace(words_for(pairs), title="ROC curve", body=[event_note(pairs.event)])
+def roc(table: Table, pairs: Concordance) -> Explanation:
+    return replace(explanation_of(pairs), title="ROC curve", body=[event_note(pairs.event)])
 
 
 def _work(result: Classification) -> Iterator[Step]:
@@ -96,8 +96,8 @@ def _meaning(result: Classification) -> Iterator[str]:
         )
 
 
-@words_for.register
-def _classification(result: Classification) -> Words:
+@explanation_of.register
+def _classification(result: Classification) -> Explanation:
     title = "Classification of other rows" if result.on_new_rows else "Classification"
     facts = {"correct": result.accuracy, "C_max": result.c_max}
     if not _convention(result):
@@ -108,4 +108,4 @@ def _classification(result: Classification) -> Words:
         facts |= {"sensitivity": result.sensitivity, "specificity": result.specificity}
         notes.insert(0, event_note(result.event))
     line = " · ".join(f"{name} {percent(share)}" for name, share in facts.items() if share >= 0)
-    return Words(title, [result.table, line, *notes], _work(result), _meaning(result))
+    return Explanation(title, [result.table, line, *notes], _work(result), _meaning(result))

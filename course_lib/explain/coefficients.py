@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.distributions import t_multiplier
 from ..core.errors import count
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.transformations import LOG_BASES, inner_column
@@ -91,8 +91,8 @@ def _limits_note(fit: Fit, level: float) -> str:
 
 
 @explains("coefficients")
-def coefficients(table: Table, fit: Fit, level: float) -> Words:
-    return Words(
+def coefficients(table: Table, fit: Fit, level: float) -> Explanation:
+    return Explanation(
         body=[_limits_note(fit, level)],
         work=_wald_work(table, level, fit.df_wald),
         meaning=_meanings(fit, table, level),
@@ -100,7 +100,7 @@ def coefficients(table: Table, fit: Fit, level: float) -> Words:
 
 
 @explains("robust_se")
-def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Words:
+def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Explanation:
     if lags is None:
         title = "With HC3 standard errors"
         formula = sqrt(r"\sum u_i^2 / (1 - h_i)^2")
@@ -124,11 +124,11 @@ def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Words:
             yield from _wald_work(table.loc[[name]], level, fit.df_wald)
 
     meaning = _meanings(fit, table, level, f"These intervals allow for {allows}.")
-    return Words(title, [_limits_note(fit, level)], work(), meaning)
+    return Explanation(title, [_limits_note(fit, level)], work(), meaning)
 
 
 @explains("profile")
-def profile(table: Table, fit: Fit, level: float, cut: float) -> Words:
+def profile(table: Table, fit: Fit, level: float, cut: float) -> Explanation:
     def work() -> Iterator[Step]:
         for row in table.itertuples():
             yield Step(
@@ -152,11 +152,15 @@ def profile(table: Table, fit: Fit, level: float, cut: float) -> Words:
     notes = [note]
     if isinstance(fit, GeneralizedFit) and fit.levels:
         notes.append(event_note(fit.event))
-    return Words("With profile intervals", notes, work(), _meanings(fit, table, level, remark))
+    return Explanation(
+        "With profile intervals", notes, work(), _meanings(fit, table, level, remark)
+    )
 
 
 @explains("bootstrap")
-def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int, by_case: bool) -> Words:
+def bootstrap(
+    table: Table, fit: Fit, level: float, runs: int, fitted: int, by_case: bool
+) -> Explanation:
     tail = (1 - level) / 2
     ends = f"{percent(tail)} and {percent(1 - tail)}"
 
@@ -188,4 +192,6 @@ def bootstrap(table: Table, fit: Fit, level: float, runs: int, fitted: int, by_c
         "constant."
     )
     meaning = _meanings(fit, table, level, remark, *notes[1:])
-    return Words(f"Bootstrap of {fit.formula}, from {fitted:,} resamples", notes, work(), meaning)
+    return Explanation(
+        f"Bootstrap of {fit.formula}, from {fitted:,} resamples", notes, work(), meaning
+    )

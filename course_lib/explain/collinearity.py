@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Column, Table
-from ..core.words import Step, Words, explains
 from ..generalized.glm import GeneralizedFit
 from ..linear.ols import LinearFit
 from .latex import as_tex, frac, operand, sqrt, tex
@@ -14,7 +14,7 @@ from .sentences import tied_terms
 
 
 @explains("standardize")
-def standardize(table: Table, fit: LinearFit, sd_y: float) -> Words:
+def standardize(table: Table, fit: LinearFit, sd_y: float) -> Explanation:
     y = fit.design.response
 
     def work() -> Iterator[Step]:
@@ -57,7 +57,7 @@ def standardize(table: Table, fit: LinearFit, sd_y: float) -> Words:
             )
 
     note = f"The sd of {y} is {number(sd_y)}. se belongs to the standardized slope."
-    return Words("Standardized slopes", [note], work(), meaning())
+    return Explanation("Standardized slopes", [note], work(), meaning())
 
 
 def _vif_step(name: str, value: float, width: int) -> Step:
@@ -82,7 +82,7 @@ def _vif_step(name: str, value: float, width: int) -> Step:
 
 
 @explains("vif")
-def vif(column: Column, fit: LinearFit | GeneralizedFit) -> Words:
+def vif(column: Column, fit: LinearFit | GeneralizedFit) -> Explanation:
     widths = {term.label: len(places) for term, places in fit.design.places.items()}
     threshold = 10.0
     notes = [
@@ -106,11 +106,11 @@ def vif(column: Column, fit: LinearFit | GeneralizedFit) -> Words:
             f"{number(math.sqrt(each), 3)}, which is {'past' if each >= threshold else 'within'} "
             f"the threshold (VIF {number(each)} against {number(threshold)})."
         )
-    return Words("Variance inflation factors", notes, steps, sentences)
+    return Explanation("Variance inflation factors", notes, steps, sentences)
 
 
 @explains("principal_components")
-def principal_components(table: Table) -> Words:
+def principal_components(table: Table) -> Explanation:
     # By position, as a predictor may be called share or index too.
     eigenvalues, shares, indices = table.to_numpy()[:, :3].T
     last = table.iloc[-1, 3:]
@@ -128,4 +128,4 @@ def principal_components(table: Table) -> Words:
         f"The condition number is {number(indices[-1])}. Above about 30, collinearity is strong.",
     ]
     note = "The columns named after the predictors hold each component's weights."
-    return Words("Principal components", [note], [step], meaning)
+    return Explanation("Principal components", [note], [step], meaning)

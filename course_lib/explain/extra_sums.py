@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
-from ..core.results import Outcome, TestResult
+from ..core.results import Statistic, TestResult
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..design.design import Design
 from ..design.formula import Term
 from ..inference.anova import adjusted_for
-from ..inference.nested import Drop
+from ..inference.nested import ExtraSumOfSquares
 from ..linear.submodels import spans_intercept, submodel
 from .latex import as_tex, frac, tex
 from .nested import f_steps, ss_step, sse_table
@@ -28,7 +28,9 @@ def _symbol(name: str, *sides: list[Term]) -> str:
     return rf"\text{{{name}}}({inside})"
 
 
-def extra_step(drop: Drop, added: list[Term], given: list[Term], topic: str = "") -> Step:
+def extra_step(
+    drop: ExtraSumOfSquares, added: list[Term], given: list[Term], topic: str = ""
+) -> Step:
     return ss_step(
         drop,
         label=f"The extra sum of squares for {listing(_labels(added))}",
@@ -49,7 +51,7 @@ def adds_to(added: list[Term], given: list[Term], response: str) -> str:
 
 @explains("extra_ss")
 def extra_ss(
-    test: Outcome, drop: Drop, design: Design, added: list[Term], given: list[Term]
+    test: Statistic, drop: ExtraSumOfSquares, design: Design, added: list[Term], given: list[Term]
 ) -> TestResult:
     sides = [", ".join(_labels(side)) for side in (added, given) if side]
     models = [str(submodel(design, terms).formula) for terms in (given, given + added)]
@@ -64,7 +66,7 @@ def extra_ss(
 
 
 @explains("orderings")
-def orderings(table: Table, total: float) -> Words:
+def orderings(table: Table, total: float) -> Explanation:
     orders = table.iloc[:-1]
 
     def work() -> Iterator[Step]:
@@ -88,11 +90,11 @@ def orderings(table: Table, total: float) -> Words:
         yield "The averages share out the explained variation. They do not measure causal effects."
 
     note = f"Every row adds up to {number(total, 5)}."
-    return Words("Sequential sums of squares in every order", [note], work(), meaning())
+    return Explanation("Sequential sums of squares in every order", [note], work(), meaning())
 
 
 @explains("partial_r2")
-def partial_r2(table: Table, design: Design, drops: dict[Term, Drop]) -> Words:
+def partial_r2(table: Table, design: Design, drops: dict[Term, ExtraSumOfSquares]) -> Explanation:
     steps = []
     sentences = []
     for (term, drop), r2 in zip(drops.items(), table["r2"]):
@@ -112,4 +114,4 @@ def partial_r2(table: Table, design: Design, drops: dict[Term, Drop]) -> Words:
         sentences.append(
             f"{term.label} explains {percent(r2)} of the variation in {design.response} {rest}."
         )
-    return Words("Partial R² and partial correlation", work=steps, meaning=sentences)
+    return Explanation("Partial R² and partial correlation", work=steps, meaning=sentences)

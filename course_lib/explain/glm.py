@@ -8,14 +8,14 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import rows_named
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number, percent
 from ..core.tables import Column, Table
-from ..core.words import Step, Words, explains, words_for
 from ..generalized.beta_binomial import BetaBinomialFit
 from ..generalized.families import Link
 from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
 from ..linear.prediction import NewRows
-from .asking import MOST_TOPICS
+from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .latex import equation_step, first_terms, frac, operand, prediction_step, tex
 from .likelihood import effects, likelihood_words
@@ -119,8 +119,8 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
         )
 
 
-@words_for.register
-def _fit(fit: GeneralizedFit) -> Words:
+@explanation_of.register
+def _fit(fit: GeneralizedFit) -> Explanation:
     kind = f"{fit.family.name.replace('_', ' ').capitalize()} model, {fit.link.name} link"
     words = likelihood_words(fit, kind, _about(fit), _work(fit))
     if isinstance(fit, NegativeBinomialFit):
@@ -131,7 +131,7 @@ def _fit(fit: GeneralizedFit) -> Words:
 @explains("glm prediction")
 def prediction(
     result: Column | Table, fit: GeneralizedFit, rows: NewRows, eta: Vector, level: float
-) -> Words:
+) -> Explanation:
     table = Table(result)
     notes = prediction_notes(table.index, rows)
     invalid = table["fit"].isna().to_numpy() & ~np.isnan(eta)
@@ -154,14 +154,14 @@ def prediction(
             )
 
     def meaning() -> Iterator[str]:
-        for row in table.dropna().head(MOST_TOPICS).itertuples():
+        for row in table.dropna().head(MAX_TOPICS).itertuples():
             limits = ""
             if "lower" in table:
                 limits = f" ({percent(level)} interval {number(row.lower)} to {number(row.upper)})"
             yield f"For row {row.Index} the {quantity(fit)} is {number(row.fit)}{limits}."
         yield from notes
 
-    return Words(f"Predicted {quantity(fit)}", notes, work(), meaning())
+    return Explanation(f"Predicted {quantity(fit)}", notes, work(), meaning())
 
 
 @coefficient_meanings.register
@@ -169,8 +169,8 @@ def _beta_binomial_slopes(fit: BetaBinomialFit, table: Table, level: float) -> I
     return effects(fit.design, table, level, f"the odds of {fit.design.response} are", ratio=True)
 
 
-@words_for.register
-def _beta_binomial(fit: BetaBinomialFit) -> Words:
+@explanation_of.register
+def _beta_binomial(fit: BetaBinomialFit) -> Explanation:
     about = f"The correlation within a group is ρ = {number(fit.rho)}."
     equation = equation_step(r"\text{logit}(\hat{\mu})", fit.names, fit.b)
     return likelihood_words(fit, "Beta-binomial model", [about], [equation])

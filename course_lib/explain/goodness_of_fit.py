@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..core.arrays import Matrix
+from ..core.explanation import Step, explains
 from ..core.numbers import percent
-from ..core.results import Outcome, TestResult
+from ..core.results import Statistic, TestResult
 from ..core.tables import Table
-from ..core.words import Step, explains
-from ..inference.nested import DevianceDrop
+from ..inference.nested import DevianceDifference
 from .latex import tex
 from .testing import tail_step, worded
 
@@ -20,7 +20,7 @@ STATISTICS = {
 
 
 def _steps(
-    test: Outcome, label: str, symbol: str, formula: str = "", numbers: str = ""
+    test: Statistic, label: str, symbol: str, formula: str = "", numbers: str = ""
 ) -> list[Step]:
     """How the statistic was found, and then its tail area."""
     first = Step(label, symbol=symbol, formula=formula, numbers=numbers, answer=tex(test.statistic))
@@ -28,7 +28,7 @@ def _steps(
 
 
 @explains("goodness_of_fit")
-def goodness_of_fit(test: Outcome, kind: str, expected: Matrix) -> TestResult:
+def goodness_of_fit(test: Statistic, kind: str, expected: Matrix) -> TestResult:
     notes = []
     small = float(np.mean(expected < 5))
     if small > 0.2:
@@ -47,7 +47,7 @@ def goodness_of_fit(test: Outcome, kind: str, expected: Matrix) -> TestResult:
 
 
 @explains("hosmer_lemeshow")
-def hosmer_lemeshow(test: Outcome, table: Table, event: str) -> TestResult:
+def hosmer_lemeshow(test: Statistic, table: Table, event: str) -> TestResult:
     steps = _steps(test, "Over the groups", "X^2", r"\sum \frac{(O - E)^2}{E (1 - E/n)}")
     return worded(
         test,
@@ -61,7 +61,7 @@ def hosmer_lemeshow(test: Outcome, table: Table, event: str) -> TestResult:
 
 
 @explains("hausman")
-def hausman(test: Outcome, drop: str) -> TestResult:
+def hausman(test: Statistic, drop: str) -> TestResult:
     notes = []
     if test.statistic < 0:
         notes.append(
@@ -78,7 +78,7 @@ def hausman(test: Outcome, drop: str) -> TestResult:
     )
 
 
-def _parallel(test: Outcome, method: str, steps: list[Step]) -> TestResult:
+def _parallel(test: Statistic, method: str, steps: list[Step]) -> TestResult:
     return worded(
         test,
         title=f"Test of parallel lines ({method})",
@@ -89,13 +89,13 @@ def _parallel(test: Outcome, method: str, steps: list[Step]) -> TestResult:
 
 
 @explains("parallel lines")
-def parallel_lines(test: Outcome, drop: DevianceDrop) -> TestResult:
+def parallel_lines(test: Statistic, drop: DevianceDifference) -> TestResult:
     numbers = f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}"
     steps = _steps(test, "The fall in deviance with separate slopes", "G", numbers=numbers)
     return _parallel(test, "likelihood ratio", steps)
 
 
 @explains("parallel lines by score")
-def parallel_lines_by_score(test: Outcome) -> TestResult:
+def parallel_lines_by_score(test: Statistic) -> TestResult:
     steps = _steps(test, "The fall in deviance that the first step promises", "S", "U' I^{-1} U")
     return _parallel(test, "score", steps)

@@ -8,19 +8,19 @@ import pandas as pd
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import count, listing, rows_named
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
-from ..diagnostics.influence import RULES, limits, n_coefficients
+from ..diagnostics.influence import RULES, cutoffs, n_coefficients
 from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
-from ..linear.least_squares import usable
+from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit
 from .latex import frac, operand, sqrt, tex
 
 
 def _leverage_note(table: Table) -> str:
-    alone = table.index[np.isnan(usable(table["leverage"].to_numpy()))]
+    alone = table.index[np.isnan(leverage_or_nan(table["leverage"].to_numpy()))]
     if not len(alone):
         return ""
     return (
@@ -78,15 +78,15 @@ def _meaning(table: Table) -> Iterator[str]:
 
 
 @explains("influence")
-def influence(table: Table, fit: LinearFit) -> Words:
+def influence(table: Table, fit: LinearFit) -> Explanation:
     work = _work(table, "standardized", fit.e_weighted, fit.sigma, n_coefficients(fit))
-    return Words(body=[_leverage_note(table)], work=work, meaning=_meaning(table))
+    return Explanation(body=[_leverage_note(table)], work=work, meaning=_meaning(table))
 
 
 @explains("glm influence")
-def glm_influence(table: Table, fit: GeneralizedFit) -> Words:
+def glm_influence(table: Table, fit: GeneralizedFit) -> Explanation:
     s = math.sqrt(fit.dispersion)
-    return Words(
+    return Explanation(
         body=["standardized is the deviance residual, standardized.", _leverage_note(table)],
         work=_work(table, "standardized_pearson", fit.e_pearson, s, n_coefficients(fit)),
         meaning=_meaning(table),
@@ -94,7 +94,9 @@ def glm_influence(table: Table, fit: GeneralizedFit) -> Words:
 
 
 @explains("dfbetas")
-def dfbetas(table: Table, fit: LinearFit | GeneralizedFit, change: Matrix, se: Matrix) -> Words:
+def dfbetas(
+    table: Table, fit: LinearFit | GeneralizedFit, change: Matrix, se: Matrix
+) -> Explanation:
     steps = []
     sentences = []
     for j, name in enumerate(table.columns):
@@ -119,12 +121,12 @@ def dfbetas(table: Table, fit: LinearFit | GeneralizedFit, change: Matrix, se: M
         "Each is b with the row minus b without it, in standard errors that use s without the row.",
         _leverage_note(Table({"leverage": fit.h}, table.index)),
     ]
-    return Words(body=notes, work=steps, meaning=[*sentences, *notes])
+    return Explanation(body=notes, work=steps, meaning=[*sentences, *notes])
 
 
 @explains("unusual")
-def unusual(table: Table, fit: Fit, rule: str, measures: Table) -> Words:
-    limit = limits(fit, rule)
+def unusual(table: Table, fit: Fit, rule: str, measures: Table) -> Explanation:
+    limit = cutoffs(fit, rule)
     note = f"Limits: |standardized| > {limit.residual:g}, leverage > {number(limit.leverage, 3)}"
     if math.isfinite(limit.cooks):
         note += f", Cook's distance > {limit.cooks:g}"
@@ -140,11 +142,11 @@ def unusual(table: Table, fit: Fit, rule: str, measures: Table) -> Words:
         f"This rule finds {found}.",
         "Some are expected by chance: check them before acting.",
     ]
-    return Words(found, [f"{note}.", _leverage_note(measures)], [step], meaning)
+    return Explanation(found, [f"{note}.", _leverage_note(measures)], [step], meaning)
 
 
 @explains("leave_out")
-def leave_out(table: Table, rows: pd.Index, distance: float) -> Words:
+def leave_out(table: Table, rows: pd.Index, distance: float) -> Explanation:
     cooks = distance / len(table)
     change = r"(b - b_{\text{without}})"
     step = Step(
@@ -164,11 +166,11 @@ def leave_out(table: Table, rows: pd.Index, distance: float) -> Words:
         "change_in_se is how far each coefficient moves when the rows go, in the full fit's standard errors.",
         f"Cook's distance of the group is {number(cooks)}.",
     ]
-    return Words(f"Leaving out {rows_named(rows)}", notes, [step], [sentence, *notes])
+    return Explanation(f"Leaving out {rows_named(rows)}", notes, [step], [sentence, *notes])
 
 
 @explains("forward_search")
-def forward_search(table: Table, steps: Table, outliers: list[Hashable]) -> Words:
+def forward_search(table: Table, steps: Table, outliers: list[Hashable]) -> Explanation:
     def work() -> Iterator[Step]:
         for row in steps.itertuples():
             yield Step(
@@ -183,4 +185,4 @@ def forward_search(table: Table, steps: Table, outliers: list[Hashable]) -> Word
     note = "Every row joins without exceeding the limit."
     if outliers:
         note = f"Still outside when t first exceeds its limit: {rows_named(outliers, 20)}."
-    return Words("Forward search", [note], work(), [note])
+    return Explanation("Forward search", [note], work(), [note])

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from ..core.arrays import Vector
+from ..core.explanation import Step
 from ..core.numbers import number
-from ..core.words import Step
 
 SSE = r"\text{SSE}"
 SSR = r"\text{SSR}"

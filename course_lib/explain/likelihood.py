@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import fixed, number, p_phrase
-from ..core.results import Outcome
+from ..core.results import Statistic
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..design.design import Design
 from ..generalized.likelihood import LikelihoodFit
-from ..inference.nested import DevianceDrop
+from ..inference.nested import DevianceDifference
 from .coefficients import coefficient_meanings
 from .latex import frac, tex
 from .sentences import contrasts, direction, either_way, ratio_limits, row_of, times, uncertainty
@@ -43,10 +43,10 @@ def effects(
             yield f"{prefix}{contrast.name} has no finite estimate{doubt}."
 
 
-def _overall_test(fit: LikelihoodFit) -> Outcome | None:
+def _overall_test(fit: LikelihoodFit) -> Statistic | None:
     """The test against no predictors, if there is one."""
     if fit.design.formula.terms and fit.spans_intercept and fit.dispersion > 0:
-        return DevianceDrop(fit.null_fit, fit, judge=fit).test
+        return DevianceDifference(fit.null_fit, fit, judge=fit).test
     return None
 
 
@@ -65,7 +65,7 @@ def headline(fit: LikelihoodFit) -> str:
 
 def likelihood_words(
     fit: LikelihoodFit, kind: str, about: Iterable[object], equations: Iterable[Step]
-) -> Words:
+) -> Explanation:
     """Each kind of model gives its name, a little about itself, and its own first steps."""
 
     def caveats() -> Iterator[str]:
@@ -80,7 +80,7 @@ def likelihood_words(
         yield headline(fit)
         yield from fit.design.coding_notes()
         yield from caveats()
-        yield fit.trouble
+        yield fit.convergence_warning
 
     def work() -> Iterator[Step]:
         yield from equations
@@ -104,7 +104,7 @@ def likelihood_words(
             )
 
     def meaning() -> Iterator[str]:
-        yield fit.trouble
+        yield fit.convergence_warning
         yield from coefficient_meanings(fit, fit.coefficients, 0.95)
         test = _overall_test(fit)
         if fit.selected:
@@ -115,4 +115,4 @@ def likelihood_words(
             yield verdict(test.p, f"at least one predictor is related to {fit.design.response}")
         yield from caveats()
 
-    return Words(f"{kind}: {fit.formula}", body(), work(), meaning())
+    return Explanation(f"{kind}: {fit.formula}", body(), work(), meaning())

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..design.expressions import column_variable
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
@@ -24,7 +24,7 @@ def marginal_effects(
     level: float,
     compared: dict[str, tuple[str, object, object]],
     in_offset: list[str],
-) -> Words:
+) -> Explanation:
     design = fit.design
     is_probability = isinstance(fit, GeneralizedFit) and fit.family.is_binomial
     what = quantity(fit) if isinstance(fit, GeneralizedFit) else f"mean of {design.response}"
@@ -81,7 +81,7 @@ def marginal_effects(
         f"Each is per unit of a number, or against the reference level. lower and upper are "
         f"{percent(level)} confidence limits."
     )
-    return Words(
+    return Explanation(
         f"Average marginal effects on the {what}", [note, *offset_notes], work(), meaning()
     )
 
@@ -102,7 +102,7 @@ def _comparable(fits: tuple[Fit, ...]) -> str:
 
 
 @explains("side_by_side")
-def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Words:
+def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Explanation:
     models = dict(zip(table.columns, fits))
     notes = []
     for label, fit in models.items():
@@ -137,4 +137,4 @@ def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Words
             yield f"{min(aics, key=aics.__getitem__)} has the lowest AIC."
         yield doubt
 
-    return Words("Models side by side", [*notes, doubt], work(), meaning(), mixed=True)
+    return Explanation("Models side by side", [*notes, doubt], work(), meaning(), mixed=True)

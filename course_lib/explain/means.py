@@ -7,13 +7,13 @@ import numpy as np
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, p_phrase, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
 from ..generalized.glm import GeneralizedFit
-from ..inference.grid import Grid
 from ..inference.means import MeanModel
-from ..inference.nested import Drop
+from ..inference.nested import ExtraSumOfSquares
+from ..inference.reference_grid import ReferenceGrid
 from ..linear.ols import LinearFit
 from .glm import inverse_link, models_a_rate, quantity
 from .latex import frac, tex, tex_sum
@@ -62,7 +62,7 @@ def _gap(fit: MeanModel, high: str, low: str, gap: float) -> str:
     return f"{high} is {difference(gap, fit.design.unit(fit.design.formula.response))} above {low}"
 
 
-def _grid_notes(cases: Grid) -> list[str]:
+def _grid_notes(cases: ReferenceGrid) -> list[str]:
     """What was done with the other predictors."""
     held = []
     averaged = []
@@ -85,7 +85,7 @@ def _grid_notes(cases: Grid) -> list[str]:
 
 def _for_each_level(
     table: Table, title: str, fit: MeanModel, C: Matrix, level: float, notes: list[str]
-) -> Words:
+) -> Explanation:
     estimates = table["estimate"]
 
     def work() -> Iterator[Step]:
@@ -114,11 +114,11 @@ def _for_each_level(
         yield from notes
 
     limits = f"lower and upper are {percent(level)} limits, one level at a time."
-    return Words(title, [limits, *notes], work(), meaning())
+    return Explanation(title, [limits, *notes], work(), meaning())
 
 
 @explains("adjusted_means")
-def adjusted_means(table: Table, fit: MeanModel, cases: Grid, level: float) -> Words:
+def adjusted_means(table: Table, fit: MeanModel, cases: ReferenceGrid, level: float) -> Explanation:
     notes = _grid_notes(cases)
     if "offset" in fit.design.extras:
         notes.append(
@@ -128,14 +128,14 @@ def adjusted_means(table: Table, fit: MeanModel, cases: Grid, level: float) -> W
 
 
 @explains("slopes")
-def slopes(table: Table, fit: LinearFit, x: str, C: Matrix, level: float) -> Words:
+def slopes(table: Table, fit: LinearFit, x: str, C: Matrix, level: float) -> Explanation:
     return _for_each_level(table, f"The slope of {x}", fit, C, level, notes=[])
 
 
 @explains("pairwise")
 def pairwise(
-    table: Table, fit: MeanModel, cases: Grid, method: str, level: float, multiplier: float
-) -> Words:
+    table: Table, fit: MeanModel, cases: ReferenceGrid, method: str, level: float, multiplier: float
+) -> Explanation:
     adjustment = f"{ADJUSTMENTS[method]} adjustment"
     notes = _grid_notes(cases)
     if method == "holm":
@@ -166,11 +166,13 @@ def pairwise(
         yield from notes
 
     title = f"Differences in {_scale(fit)}: {percent(level)} intervals, {adjustment}"
-    return Words(title, notes, work(), meaning())
+    return Explanation(title, notes, work(), meaning())
 
 
 @explains("contrast")
-def contrast(table: Table, fit: MeanModel, cases: Grid, c: Vector, level: float) -> Words:
+def contrast(
+    table: Table, fit: MeanModel, cases: ReferenceGrid, c: Vector, level: float
+) -> Explanation:
     row = table.iloc[0]
     weights = " ".join(
         f"{'-' if a < 0 else '+'} {number(abs(a))} × {name}"
@@ -214,7 +216,7 @@ def contrast(table: Table, fit: MeanModel, cases: Grid, c: Vector, level: float)
             f"({ratio_limits(ratio, lower, upper)})."
         )
     meaning.append("This holds for a comparison that was planned before looking at the means.")
-    return Words(
+    return Explanation(
         f"A contrast in {_scale(fit)}, with its {percent(level)} interval",
         notes,
         steps,
@@ -227,11 +229,11 @@ def trend(
     table: Table,
     response: str,
     factor: str,
-    drops: dict[str, Drop],
+    drops: dict[str, ExtraSumOfSquares],
     scores: dict[str, float],
     ignores_spacing: bool,
     slope: float,
-) -> Words:
+) -> Explanation:
     values = listing(map(number, scores.values()), len(scores))
     levels = listing(scores, len(scores))
     notes = [f"With scores of {values} for {levels}, the slope is {number(slope)}."]
@@ -240,7 +242,7 @@ def trend(
             "These scores take the levels as evenly spaced. To use their own numbers, give "
             f"scores=[{', '.join(scores)}]."
         )
-    return Words(
+    return Explanation(
         title=f"Trend across {factor}",
         body=notes,
         work=[step for name, drop in drops.items() for step in f_steps(drop, name)],

@@ -6,19 +6,21 @@ from dataclasses import replace
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import listing
-from ..core.results import Outcome, TestResult
+from ..core.explanation import Explanation, Step, explains, explanation_of
+from ..core.results import Statistic, TestResult
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.groups import GroupModels
-from ..inference.nested import DevianceDrop, Drop
+from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.base import Fit
 from ..linear.nonlinear import NonlinearFit
 from .latex import SSE, frac, tex, tex_sum
 from .testing import ALPHA, tail_step, verdict, worded
 
 
-def ss_step(drop: Drop, label: str, symbol: str, formula: str, topic: str = "") -> Step:
+def ss_step(
+    drop: ExtraSumOfSquares, label: str, symbol: str, formula: str, topic: str = ""
+) -> Step:
     """One sum of squares minus another."""
     numbers = f"{tex(drop.before, 8)} - {tex(drop.after, 8)}"
     return Step(
@@ -26,7 +28,7 @@ def ss_step(drop: Drop, label: str, symbol: str, formula: str, topic: str = "") 
     )
 
 
-def f_steps(drop: Drop, topic: str = "") -> Iterator[Step]:
+def f_steps(drop: ExtraSumOfSquares, topic: str = "") -> Iterator[Step]:
     """From a fall in SSE to F and p."""
     test = drop.test
     if math.isnan(test.statistic):
@@ -42,14 +44,14 @@ def f_steps(drop: Drop, topic: str = "") -> Iterator[Step]:
     yield tail_step(test, topic)
 
 
-def general_steps(drop: Drop) -> Iterator[Step]:
+def general_steps(drop: ExtraSumOfSquares) -> Iterator[Step]:
     """The whole general linear test."""
     formula = rf"{SSE}(\text{{reduced}}) - {SSE}(\text{{full}})"
     yield ss_step(drop, "The fall in SSE", r"\text{SS}", formula)
     yield from f_steps(drop)
 
 
-def sse_table(drop: Drop, models: Iterable[str]) -> Table:
+def sse_table(drop: ExtraSumOfSquares, models: Iterable[str]) -> Table:
     """The two models and their difference, when the larger one supplies the error."""
     columns = {
         "df": [drop.df_error + drop.df, drop.df_error, drop.df],
@@ -58,7 +60,7 @@ def sse_table(drop: Drop, models: Iterable[str]) -> Table:
     return Table(columns, [*models, "difference"])
 
 
-def dispersion_steps(test: Outcome, statistic: float, fit: LikelihoodFit) -> Iterator[Step]:
+def dispersion_steps(test: Statistic, statistic: float, fit: LikelihoodFit) -> Iterator[Step]:
     """From a chi-square statistic to p, by way of F if the dispersion was estimated."""
     if isinstance(test.df, tuple):
         yield Step(
@@ -70,7 +72,7 @@ def dispersion_steps(test: Outcome, statistic: float, fit: LikelihoodFit) -> Ite
     yield tail_step(test)
 
 
-def deviance_steps(drop: DevianceDrop) -> Iterator[Step]:
+def deviance_steps(drop: DevianceDifference) -> Iterator[Step]:
     """The whole likelihood-ratio test."""
     yield Step(
         "The fall in deviance",
@@ -100,10 +102,12 @@ def _curve_notes(fit: Fit) -> list[str]:
 
 
 @explains("compare")
-def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -> TestResult:
+def compare(
+    test: Statistic, drop: ExtraSumOfSquares | DevianceDifference, reduced: Fit, full: Fit
+) -> TestResult:
     null, finding = _null_and_finding(reduced, full)
     models = [reduced.formula, full.formula]
-    if isinstance(drop, Drop):
+    if isinstance(drop, ExtraSumOfSquares):
         return worded(
             notes=_curve_notes(full),
             test=test,
@@ -120,7 +124,7 @@ def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -
     unsettled = [
         fit for fit in (drop.reduced, drop.full) if not fit.converged and fit.separated is None
     ]
-    notes = list({fit.trouble for fit in unsettled})
+    notes = list({fit.convergence_warning for fit in unsettled})
     if drop.after != drop.full.deviance:
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return worded(
@@ -135,7 +139,7 @@ def compare(test: Outcome, drop: Drop | DevianceDrop, reduced: Fit, full: Fit) -
 
 
 @explains("lack_of_fit")
-def lack_of_fit(test: Outcome, drop: Drop, fit: Fit) -> TestResult:
+def lack_of_fit(test: Statistic, drop: ExtraSumOfSquares, fit: Fit) -> TestResult:
     formula = rf"{SSE} - \sum (y - \text{{mean at the same }} x)^2"
     first = ss_step(drop, "Lack of fit is the error that is not pure error", r"\text{SS}", formula)
     table = sse_table(drop, ["error", "pure error"]).rename(index={"difference": "lack of fit"})
@@ -170,7 +174,7 @@ def _violated(null: str) -> str:
 
 @explains("linear hypothesis")
 def linear_hypothesis(
-    test: Outcome, drop: Drop, null: str, C: Matrix, d: Vector, b: Vector
+    test: Statistic, drop: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, b: Vector
 ) -> TestResult:
     return worded(
         test,
@@ -184,7 +188,7 @@ def linear_hypothesis(
 
 @explains("wald")
 def wald(
-    test: Outcome, fit: LikelihoodFit, W: float, null: str, C: Matrix, d: Vector
+    test: Statistic, fit: LikelihoodFit, W: float, null: str, C: Matrix, d: Vector
 ) -> TestResult:
     step = Step(
         "The misses, in standard errors, squared",
@@ -196,8 +200,8 @@ def wald(
     return worded(test, title="Wald test", null=null, finding=_violated(null), steps=steps)
 
 
-@words_for.register
-def _groups(models: GroupModels) -> Words:
+@explanation_of.register
+def _groups(models: GroupModels) -> Explanation:
     def body() -> Iterator[object]:
         fits = {"pooled": models.pooled, "shift": models.shift, "full": models.full}
         rows = [(fit.df_resid, fit.sse, fit.sigma, fit.r2) for fit in fits.values()]
@@ -221,4 +225,4 @@ def _groups(models: GroupModels) -> Words:
                 heights.p, f"the parallel lines lie at different heights for each {models.by}"
             )
 
-    return Words(f"{models.pooled.formula}, by {models.by}", body(), work(), meaning())
+    return Explanation(f"{models.pooled.formula}, by {models.by}", body(), work(), meaning())

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..design.coding import layout
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
@@ -57,7 +57,7 @@ def _interaction_notes(design: Design) -> list[str]:
 
 
 @explains("odds_ratios")
-def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Words:
+def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Explanation:
     notes = [_odds_of(fit), *fit.design.coding_notes()]
     for contrast in contrasts(fit.design):
         if isinstance(contrast, Contrast) and contrast.step != 1 and contrast.name in table.index:
@@ -79,13 +79,13 @@ def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: fl
     title = f"Odds ratios, with {percent(level)} intervals"
     meaning = coefficient_meanings(fit, coefficients, level)
     digits = max(map(ratio_digits, table["estimate"]))
-    return Words(title, [*notes, fit.trouble], work(), meaning, digits)
+    return Explanation(title, [*notes, fit.convergence_warning], work(), meaning, digits)
 
 
 @explains("empirical_logits")
 def empirical_logits(
     table: Table, fit: GeneralizedFit, x: str, successes: Vector, failures: Vector
-) -> Words:
+) -> Explanation:
     def work() -> Iterator[Step]:
         for row, wins, losses in zip(table.itertuples(), successes, failures):
             yield Step(
@@ -99,11 +99,11 @@ def empirical_logits(
     meaning = [
         f"If the log odds of {fit.event} are linear in {x}, these logits lie near a straight line."
     ]
-    return Words(f"Empirical logits of {fit.event}, by {x}", work=work(), meaning=meaning)
+    return Explanation(f"Empirical logits of {fit.event}, by {x}", work=work(), meaning=meaning)
 
 
-@words_for.register
-def _case_control(study: CaseControl) -> Words:
+@explanation_of.register
+def _case_control(study: CaseControl) -> Explanation:
     pi = tex(study.prevalence)
     ratio = frac(f"{pi}/{study.cases:.0f}", f"(1 - {pi})/{study.controls:.0f}")
     step = Step(
@@ -118,7 +118,7 @@ def _case_control(study: CaseControl) -> Words:
         else f"{study.fit.event} counts the cases."
     )
     in_sample = percent(study.cases / (study.cases + study.controls))
-    return Words(
+    return Explanation(
         title=f"Corrected to a prevalence of {percent(study.prevalence)}: {study.fit.formula}",
         body=[Table({"in the sample": study.fit.coef, "in the population": study.coef}), cases],
         work=[step],

@@ -7,13 +7,13 @@ import pandas as pd
 
 from ..core.arrays import Vector
 from ..core.errors import rows_named
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import fixed, number, p_phrase, percent
 from ..core.tables import Column, Table
-from ..core.words import Step, Words, explains, words_for
 from ..linear.ols import LinearFit
 from ..linear.prediction import NewRows
 from . import latex
-from .asking import MOST_TOPICS
+from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .latex import (
     MSE,
@@ -165,10 +165,10 @@ def _meaning(fit: LinearFit) -> Iterator[str]:
     yield from _caveats(fit)
 
 
-@words_for.register
-def _fit(fit: LinearFit) -> Words:
+@explanation_of.register
+def _fit(fit: LinearFit) -> Explanation:
     kind = "Weighted least squares" if fit.weighted else "Least squares"
-    return Words(f"{kind}: {fit.formula}", _body(fit), _work(fit), _meaning(fit))
+    return Explanation(f"{kind}: {fit.formula}", _body(fit), _work(fit), _meaning(fit))
 
 
 def prediction_notes(labels: pd.Index, rows: NewRows) -> list[str]:
@@ -189,10 +189,10 @@ def _predicts(fit: LinearFit, row: object, y_hat: float) -> str:
 
 
 @explains("prediction")
-def prediction(column: Column, fit: LinearFit, rows: NewRows) -> Words:
+def prediction(column: Column, fit: LinearFit, rows: NewRows) -> Explanation:
     notes = prediction_notes(column.index, rows)
-    first = column.dropna().head(MOST_TOPICS)
-    return Words(
+    first = column.dropna().head(MAX_TOPICS)
+    return Explanation(
         title=f"Predicted {fit.design.response}",
         body=notes,
         work=(prediction_step(fit.b, x, row) for row, x in zip(column.index, rows.X)),
@@ -228,7 +228,7 @@ def with_interval(
     own: Vector,
     se: Vector,
     t: float,
-) -> Words:
+) -> Explanation:
     notes = prediction_notes(table.index, rows)
 
     def work() -> Iterator[Step]:
@@ -245,7 +245,7 @@ def with_interval(
 
     def meaning() -> Iterator[str]:
         subject = "the mean of all such cases" if interval == "confidence" else "one new case"
-        for row, y_hat, lower, upper in table.dropna().head(MOST_TOPICS).itertuples():
+        for row, y_hat, lower, upper in table.dropna().head(MAX_TOPICS).itertuples():
             yield (
                 f"{_predicts(fit, row, y_hat)} With {percent(level)} confidence, {subject} lies "
                 f"between {number(lower)} and {number(upper)}."
@@ -253,4 +253,4 @@ def with_interval(
         yield from notes
 
     title = f"Predicted {fit.design.response}, with {percent(level)} {interval} intervals"
-    return Words(title, notes, work(), meaning())
+    return Explanation(title, notes, work(), meaning())

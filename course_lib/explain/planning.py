@@ -3,19 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..core.words import Step, Words, explains
-from ..inference.planning import TRUE_VALUES, miss_chance
-from .asking import MOST_TOPICS
+from ..inference.planning import TRUE_VALUES, probability_outside_margin
+from .asking import MAX_TOPICS
 from .latex import frac, sqrt, tex
 
 
 @explains("sample_size")
-def sample_size(table: Table, margin: float, confidence: float) -> Words:
+def sample_size(table: Table, margin: float, confidence: float) -> Explanation:
     def work() -> Iterator[Step]:
         for terms, n in table["minimum"].items():
-            chances = miss_chance(terms, n, TRUE_VALUES, margin)
+            chances = probability_outside_margin(terms, n, TRUE_VALUES, margin)
             rho2 = TRUE_VALUES[chances.argmax()]
             yield Step(
                 f"With {terms} terms and {n} rows, at the worst true value",
@@ -33,7 +33,7 @@ def sample_size(table: Table, margin: float, confidence: float) -> Words:
             )
 
     def meaning() -> Iterator[str]:
-        for terms, n in table["minimum"].head(MOST_TOPICS).items():
+        for terms, n in table["minimum"].head(MAX_TOPICS).items():
             yield (
                 f"With {terms} terms, {n} rows put adjusted R² within {number(margin)} of the truth "
                 f"at least {percent(confidence)} of the time."
@@ -42,11 +42,11 @@ def sample_size(table: Table, margin: float, confidence: float) -> Words:
     note = (
         "power is that of the overall F test at the 10% level, for ρ² = 0.25 and the recommended n."
     )
-    return Words("Rows needed", [note], work(), meaning())
+    return Explanation("Rows needed", [note], work(), meaning())
 
 
 @explains("false_alarms")
-def false_alarms(table: Table, runs: int, n: int) -> Words:
+def false_alarms(table: Table, runs: int, n: int) -> Explanation:
     se = math.sqrt(0.09 / runs)
     step = Step(
         "The simulation's own standard error",
@@ -57,4 +57,4 @@ def false_alarms(table: Table, runs: int, n: int) -> Words:
     lowest = number(table.min(axis=None), 3)
     highest = number(table.max(axis=None), 3)
     note = f"Simulated rates: {lowest} to {highest}, each give or take {number(se, 1)}."
-    return Words(f"False alarms at the 10% level, n = {n}", [note], [step], [note])
+    return Explanation(f"False alarms at the 10% level, n = {n}", [note], [step], [note])

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import count, listing
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import fixed, number
 from ..core.tables import Column, Table
-from ..core.words import Step, Words, explains, words_for
-from ..diagnostics.collinearity import Transformed
+from ..diagnostics.collinearity import CorrelationTransform
 from ..linear.point_fit import PointFit
 from ..linear.robust_fit import RobustFit
 from ..selection.lasso import LassoFit, Standardized
@@ -27,8 +27,8 @@ def _model(fit: PointFit) -> str:
     return f"{fit.design.response}, keeping {np.count_nonzero(slopes)} of {count(len(slopes), 'slope')}"
 
 
-@words_for.register
-def _fit(fit: PointFit) -> Words:
+@explanation_of.register
+def _fit(fit: PointFit) -> Explanation:
     design = fit.design
 
     def meaning() -> Iterator[str]:
@@ -43,7 +43,7 @@ def _fit(fit: PointFit) -> Words:
                 yield contrast
         yield from fit.notes
 
-    return Words(
+    return Explanation(
         title=f"{fit.title}: {_model(fit)}",
         body=[fit.coefficients, *fit.notes, *design.notes],
         work=[*fit.steps, equation_step(hat(design.response), design.names, fit.b)],
@@ -52,15 +52,15 @@ def _fit(fit: PointFit) -> Words:
 
 
 @explains("point prediction")
-def prediction(column: Column, fit: PointFit, X: Matrix) -> Words:
-    return Words(
+def prediction(column: Column, fit: PointFit, X: Matrix) -> Explanation:
+    return Explanation(
         work=(prediction_step(fit.b, x, row) for row, x in zip(column.index, X)),
         meaning=[f"These are predictions of {fit.design.response}, without intervals."],
     )
 
 
 @explains("huber")
-def huber(fit: RobustFit, k: float, scale: float) -> Words:
+def huber(fit: RobustFit, k: float, scale: float) -> Explanation:
     w = fit.weights
     worst = int(w.argmin())
     step = Step(
@@ -74,11 +74,11 @@ def huber(fit: RobustFit, k: float, scale: float) -> Words:
     )
     reduced = listing(w.index[w < 1]) or "none"
     note = f"The robust scale is {number(scale)}. Rows given less than full weight: {reduced}."
-    return Words("Huber regression", [note], [step])
+    return Explanation("Huber regression", [note], [step])
 
 
 @explains("trimmed")
-def trimmed(fit: RobustFit, h: int, sse: float) -> Words:
+def trimmed(fit: RobustFit, h: int, sse: float) -> Explanation:
     steps = [
         Step(
             "Rows kept",
@@ -89,14 +89,19 @@ def trimmed(fit: RobustFit, h: int, sse: float) -> Words:
         Step("The smallest sum found", formula=r"\sum_{i \le h} e_{(i)}^2", answer=tex(sse)),
     ]
     note = f"Fitted to the best {h:,} of {fit.design.n:,} rows. Being trimmed does not make a row an outlier."
-    return Words("Least trimmed squares", [note], steps)
+    return Explanation("Least trimmed squares", [note], steps)
 
 
 def _shrunk(
-    fit: PointFit, problem: Transformed, title: str, label: str, formula: str, numbers: str = ""
-) -> Words:
+    fit: PointFit,
+    problem: CorrelationTransform,
+    title: str,
+    label: str,
+    formula: str,
+    numbers: str = "",
+) -> Explanation:
     """Ridge and its kin differ only in how they find the standardized slopes."""
-    slopes = fit.beside["standardized"][1:]
+    slopes = fit.extra_columns["standardized"][1:]
     steps = [Step(label, symbol="b^*", formula=formula, numbers=numbers, answer=vector(slopes, 4))]
     for name, star, sd, b in zip(fit.design.names[1:], slopes, problem.sd_x, fit.b[1:]):
         steps.append(
@@ -113,11 +118,11 @@ def _shrunk(
         f"n = {fit.design.n:,} · R² = {fixed(problem.r2(slopes), 4)}",
         NO_TESTS,
     ]
-    return Words(title, notes, steps)
+    return Explanation(title, notes, steps)
 
 
 @explains("ridge")
-def ridge(fit: PointFit, problem: Transformed, penalty: float) -> Words:
+def ridge(fit: PointFit, problem: CorrelationTransform, penalty: float) -> Explanation:
     return _shrunk(
         fit,
         problem,
@@ -129,7 +134,7 @@ def ridge(fit: PointFit, problem: Transformed, penalty: float) -> Words:
 
 
 @explains("pcr")
-def pcr(fit: PointFit, problem: Transformed, components: int) -> Words:
+def pcr(fit: PointFit, problem: CorrelationTransform, components: int) -> Explanation:
     eigenvalues, _ = problem.components()
     return _shrunk(
         fit,
@@ -141,7 +146,7 @@ def pcr(fit: PointFit, problem: Transformed, components: int) -> Words:
 
 
 @explains("lasso")
-def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Words:
+def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Explanation:
     names = fit.design.names[1:]
     alone = problem.c - problem.r @ beta + np.diag(problem.r) * beta
     steps = []
@@ -184,17 +189,17 @@ def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Wor
             f"{number(fit.path['rmse'].min())}. Another seed may choose another."
         )
     notes.append(NO_TESTS)
-    return Words(f"Lasso, penalty {number(fit.penalty)}", notes, steps)
+    return Explanation(f"Lasso, penalty {number(fit.penalty)}", notes, steps)
 
 
 @explains("lasso coefficients")
-def lasso_coefficients(table: Table | Column) -> Words:
+def lasso_coefficients(table: Table | Column) -> Explanation:
     """Each is rounded alone, so that a dropped slope shows as 0 and not as 0.00."""
-    return Words(mixed=True)
+    return Explanation(mixed=True)
 
 
 @explains("ridge_trace")
-def ridge_trace(table: Table, n: int, ssto: float) -> Words:
+def ridge_trace(table: Table, n: int, ssto: float) -> Explanation:
     measures = table.to_numpy()[:, -3:]  # by position, as a predictor may be called df too
     best = int(np.argmin(measures[:, -1]))
     r2, df, gcv = measures[best]
@@ -207,11 +212,11 @@ def ridge_trace(table: Table, n: int, ssto: float) -> Words:
         answer=tex(gcv),
     )
     sentence = f"Of these penalties, {penalty} has the least estimated prediction error (GCV)."
-    return Words("Ridge trace", [sentence], [step], [sentence])
+    return Explanation("Ridge trace", [sentence], [step], [sentence])
 
 
 @explains("bagging")
-def bagging(fit: PointFit, runs: int, fitted: int) -> Words:
+def bagging(fit: PointFit, runs: int, fitted: int) -> Explanation:
     notes = [f"Averaged over {fitted} resamples, with a slope of 0 wherever a term was not chosen."]
     if fitted < runs:
         notes.append(f"{runs - fitted} more could not be fitted.")
@@ -225,4 +230,4 @@ def bagging(fit: PointFit, runs: int, fitted: int) -> Words:
         )
         for name, b in zip(fit.design.names, fit.b)
     ]
-    return Words("Bagged selection", notes, steps)
+    return Explanation("Bagged selection", notes, steps)

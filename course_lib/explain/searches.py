@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..core.errors import count, listing, rows_named
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..generalized.likelihood import LikelihoodFit
-from ..inference.nested import Drop
+from ..inference.nested import ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from ..selection.assistant import ENOUGH_FOR_NORMALITY, Assistance
 from ..selection.stepwise import CRITERIA, Selection
@@ -56,7 +56,7 @@ def _search_work(search: Selection) -> Iterator[Step]:
                 answer=tex(move.change),
                 topic=str(i),
             )
-        elif isinstance(drop, Drop):
+        elif isinstance(drop, ExtraSumOfSquares):
             for step in f_steps(drop, str(i)):
                 yield replace(step, label=label) if step.symbol == "F" else step
         else:
@@ -66,11 +66,11 @@ def _search_work(search: Selection) -> Iterator[Step]:
     )
 
 
-@words_for.register
-def _search(search: Selection) -> Words:
+@explanation_of.register
+def _search(search: Selection) -> Explanation:
     def body() -> Iterator[object]:
         yield search.steps.rename(columns={"statistic": _symbol(search)})
-        if search.circled:
+        if search.cycled:
             yield "Stopped because the steps began to repeat: entering is easier than staying."
         yield f"Final model: {search.fit.formula}"
         yield from search.models.design.notes
@@ -81,7 +81,7 @@ def _search(search: Selection) -> Words:
         yield f"The search kept {listing(kept) or 'no terms'} and left out {listing(left) or 'none'}."
         yield CAUTION
 
-    return Words(_search_title(search), body(), _search_work(search), meaning())
+    return Explanation(_search_title(search), body(), _search_work(search), meaning())
 
 
 def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
@@ -97,13 +97,13 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
             answer=tex(row["cp"]),
             topic=topic,
         )
-        misfit = tex(row["aic"] - 2 * (p + 2))
+        deviance_for_comparison = tex(row["aic"] - 2 * (p + 2))
         for name, charge, filled in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
             yield Step(
                 f"Its {BEST[name]}",
                 symbol=as_tex(BEST[name]),
                 formula=rf"-2 \ln L + (p + 2) \times {charge}",
-                numbers=rf"{misfit} + {p + 2} \times {filled}",
+                numbers=rf"{deviance_for_comparison} + {p + 2} \times {filled}",
                 answer=tex(row[name]),
                 topic=topic,
             )
@@ -120,7 +120,7 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
 
 
 @explains("best_subsets")
-def best_subsets(table: Table, full: LinearFit) -> Words:
+def best_subsets(table: Table, full: LinearFit) -> Explanation:
     winners = {}
     for column, name in BEST.items():
         winners[name] = table[column].idxmax() if column == "r2_adj" else table[column].idxmin()
@@ -129,7 +129,7 @@ def best_subsets(table: Table, full: LinearFit) -> Words:
         f"By {name}, the best model has {listing(table.loc[row, 'terms'])}."
         for name, row in winners.items()
     ]
-    return Words(
+    return Explanation(
         title=f"Best subsets for {full.design.response}",
         body=[note, *full.design.notes],
         work=_subsets_work(table, full),
@@ -164,17 +164,17 @@ def report_card(result: Assistance) -> Table:
     return table.described("Report card")
 
 
-@words_for.register
-def _assistant(result: Assistance) -> Words:
+@explanation_of.register
+def _assistant(result: Assistance) -> Explanation:
     def body() -> Iterator[object]:
         yield result.steps.described("Selection, on standardized predictors")
         yield result.fit
         yield result.report_card
 
     def meaning() -> Iterator[str]:
-        yield from words_for(result.fit).meaning or ()
+        yield from explanation_of(result.fit).meaning or ()
         for name, status, detail in result.report_card.itertuples():
             if status == "caution":
                 yield f"Caution on {name}: {detail}"
 
-    return Words("Regression assistant", body(), _search_work(result.selection), meaning())
+    return Explanation("Regression assistant", body(), _search_work(result.selection), meaning())

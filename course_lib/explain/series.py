@@ -6,20 +6,20 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import count, listing
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number, percent
-from ..core.results import Outcome, TestResult
+from ..core.results import Statistic, TestResult
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..series.autocorrelation import LAGGED_RESPONSE
 from ..series.cochrane_orcutt import CochraneOrcutt
-from ..series.residuals import Series
+from ..series.residuals import ResidualSeries
 from .coefficients import coefficient_meanings
 from .latex import frac, operand, sqrt, tex
 from .testing import p_step, tail_step, worded
 from .variance import n_r2_step
 
 
-def _gap_notes(series: Series) -> list[str]:
+def _gap_notes(series: ResidualSeries) -> list[str]:
     units = len(np.unique(series.timeline.units))
     gaps = len(series.breaks) - (units - 1)
     notes = []
@@ -32,7 +32,7 @@ def _gap_notes(series: Series) -> list[str]:
 
 @explains("durbin_watson")
 def durbin_watson(
-    test: Outcome, series: Series, alternative: str, z: float | None, lagged: bool
+    test: Statistic, series: ResidualSeries, alternative: str, z: float | None, lagged: bool
 ) -> TestResult:
     d = test.statistic
     total = series.products(0)
@@ -76,7 +76,7 @@ def durbin_watson(
 
 
 @explains("acf")
-def acf(table: Table, series: Series) -> Words:
+def acf(table: Table, series: ResidualSeries) -> Explanation:
     r = table["acf"]
 
     def work() -> Iterator[Step]:
@@ -95,11 +95,11 @@ def acf(table: Table, series: Series) -> Words:
         f"Neighbouring residuals have a correlation of {number(r[1], 2)}.",
         f"Lags beyond the limit: {beyond or 'none'}. About 1 in 20 would exceed it by chance.",
     ]
-    return Words("Autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+    return Explanation("Autocorrelation of the residuals", _gap_notes(series), work(), meaning)
 
 
 @explains("pacf")
-def pacf(table: Table, series: Series, left: Vector, room: Vector) -> Words:
+def pacf(table: Table, series: ResidualSeries, left: Vector, room: Vector) -> Explanation:
     def work() -> Iterator[Step]:
         for (lag, value), top, bottom in zip(table["pacf"].items(), left, room):
             yield Step(
@@ -116,10 +116,12 @@ def pacf(table: Table, series: Series, left: Vector, room: Vector) -> Words:
         f"Lags that add to the shorter ones, beyond the limit: {beyond or 'none'}.",
         "About 1 in 20 would exceed it by chance. The last clear lag suggests how many a model needs.",
     ]
-    return Words("Partial autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+    return Explanation(
+        "Partial autocorrelation of the residuals", _gap_notes(series), work(), meaning
+    )
 
 
-def _up_to_lag(test: Outcome, title: str, step: Step, notes: list[str]) -> TestResult:
+def _up_to_lag(test: Statistic, title: str, step: Step, notes: list[str]) -> TestResult:
     lags = "lag 1" if test.df == 1 else f"lags 1 to {test.df}"
     return worded(
         test,
@@ -133,7 +135,7 @@ def _up_to_lag(test: Outcome, title: str, step: Step, notes: list[str]) -> TestR
 
 @explains("ljung_box")
 def ljung_box(
-    test: Outcome, series: Series, total: float, lagged: bool, fitted_rho: bool
+    test: Statistic, series: ResidualSeries, total: float, lagged: bool, fitted_rho: bool
 ) -> TestResult:
     n = len(series.e)
     step = Step(
@@ -155,7 +157,7 @@ def ljung_box(
 
 
 @explains("breusch_godfrey")
-def breusch_godfrey(test: Outcome, series: Series, r2: float) -> TestResult:
+def breusch_godfrey(test: Statistic, series: ResidualSeries, r2: float) -> TestResult:
     label = "From the regression of the residuals on the predictors and on earlier residuals"
     step = n_r2_step(label, test, len(series.e), r2)
     return _up_to_lag(test, "Breusch-Godfrey test", step, _gap_notes(series))
@@ -163,8 +165,8 @@ def breusch_godfrey(test: Outcome, series: Series, r2: float) -> TestResult:
 
 @explains("runs_test")
 def runs_test(
-    test: Outcome,
-    series: Series,
+    test: Statistic,
+    series: ResidualSeries,
     runs: int,
     mean: float,
     variance: float,
@@ -204,8 +206,8 @@ def runs_test(
     )
 
 
-@words_for.register
-def _cochrane_orcutt(fit: CochraneOrcutt) -> Words:
+@explanation_of.register
+def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
     starred = fit.transformed
     rho = operand(fit.rho)
     facts = [
@@ -234,7 +236,7 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Words:
         ),
     ]
     carried = f"Each period's error carries over {percent(fit.rho)} of the one before."
-    return Words(
+    return Explanation(
         title=f"Cochrane-Orcutt, {fit.method}: {fit.formula}",
         body=[fit.coefficients.described(), " · ".join(facts), *notes],
         work=steps,
@@ -245,7 +247,7 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Words:
 @explains("forecast")
 def forecast(
     table: Table, fit: CochraneOrcutt, ahead: Vector, line: Vector, last: float, level: float
-) -> Words:
+) -> Explanation:
     def work() -> Iterator[Step]:
         for row, h, on_line, y_hat in zip(table.index, ahead, line, table["fit"]):
             yield Step(
@@ -260,11 +262,11 @@ def forecast(
     note = f"Periods ahead of row {fit.design.index[-1]}: {listing(ahead, 4)}."
     sentence = f"Each period ahead keeps {percent(fit.rho)} of the last error, {number(last)}."
     title = f"Forecasts of {fit.design.response}, with {percent(level)} prediction intervals"
-    return Words(title, [note], work(), [sentence, note])
+    return Explanation(title, [note], work(), [sentence, note])
 
 
 @explains("multiple_imputation")
-def multiple_imputation(table: Table, m: int, within: Vector, between: Vector) -> Words:
+def multiple_imputation(table: Table, m: int, within: Vector, between: Vector) -> Explanation:
     def work() -> Iterator[Step]:
         for i, (name, se) in enumerate(table["se"].items()):
             yield Step(
@@ -279,4 +281,4 @@ def multiple_imputation(table: Table, m: int, within: Vector, between: Vector) -
     note = "between is the share of each variance that comes from not knowing the replaced values."
     largest = percent(max(table["between"], default=0))
     sentence = f"Not knowing the replaced values makes up at most {largest} of any variance."
-    return Words(f"Pooled over {m} imputations", [note], work(), [sentence])
+    return Explanation(f"Pooled over {m} imputations", [note], work(), [sentence])

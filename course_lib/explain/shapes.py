@@ -7,13 +7,13 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import rows_named
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
 from ..core.tables import Table
-from ..core.words import Step, Words, explains, words_for
 from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit
 from ..linear.transformations import Scale
-from .asking import MOST_TOPICS
+from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .latex import SSE, frac, operand, sqrt, tex
 from .sentences import uncertainty
@@ -27,8 +27,8 @@ def _parameters(fit: NonlinearFit, table: Table, level: float) -> Iterator[str]:
         yield f"{row.Index} is estimated as {number(row.estimate)}{doubt}."
 
 
-@words_for.register
-def _curve(fit: NonlinearFit) -> Words:
+@explanation_of.register
+def _curve(fit: NonlinearFit) -> Explanation:
     facts = f"n = {fit.n:,} · s = {number(fit.sigma)}"
     step = Step(
         "The residual standard deviation",
@@ -39,7 +39,7 @@ def _curve(fit: NonlinearFit) -> Words:
         topic="sigma",
     )
     caveat = "The intervals treat the curve as linear in its parameters, so they are approximate."
-    return Words(
+    return Explanation(
         title=f"Nonlinear least squares: {fit.formula}",
         body=[fit.coefficients.described(), facts, *fit.design.notes],
         work=[step],
@@ -62,7 +62,7 @@ def _undone(scale: Scale, z: float) -> str:
 @explains("back_transform")
 def back_transform(
     table: Table, fit: LinearFit, scale: Scale, scaled: Table, interval: str, smear: Vector | None
-) -> Words:
+) -> Explanation:
     name = fit.design.formula.response.columns[0]
 
     def work() -> Iterator[Step]:
@@ -80,7 +80,7 @@ def back_transform(
 
     def meaning() -> Iterator[str]:
         subject = "that median" if interval == "confidence" else "one new case"
-        for row in table.dropna().head(MOST_TOPICS).itertuples():
+        for row in table.dropna().head(MAX_TOPICS).itertuples():
             yield (
                 f"For row {row.Index} the median {name} is {number(row.fit)}. The interval for "
                 f"{subject} is {number(row.lower)} to {number(row.upper)}."
@@ -90,7 +90,7 @@ def back_transform(
     note = "fit is the median."
     if smear is not None and len(smear) and np.ptp(smear) == 0 and not scale.shift:
         note += f" The mean is {number(smear[0])} times that."
-    before = words_for(scaled)
+    before = explanation_of(scaled)
     doubts = list(map(str, before.body))
     impossible = scale.size(scaled["fit"].to_numpy()) < 0
     if impossible.any():
@@ -99,4 +99,4 @@ def back_transform(
             f"that no such {name} has. Do not use it there."
         )
     title = before.title.replace(fit.design.response, name, 1)
-    return Words(title, [note, *doubts], work(), meaning())
+    return Explanation(title, [note, *doubts], work(), meaning())

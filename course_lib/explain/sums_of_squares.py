@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from ..core.arrays import Vector
+from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Column, Table
-from ..core.words import Step, Words, explains
 from ..linear.ols import LinearFit
 from .latex import as_tex, tex
 
 
 @explains("sums_of_squares")
-def sums_of_squares(table: Table, fit: LinearFit, ssi: float) -> Words:
+def sums_of_squares(table: Table, fit: LinearFit, ssi: float) -> Explanation:
     name = fit.design.response
     mean = fit.mean if ssi else 0
     sums = {
@@ -52,11 +52,11 @@ def sums_of_squares(table: Table, fit: LinearFit, ssi: float) -> Words:
         )
         yield f"Of the rest, which is the corrected total, the predictors explain {percent(fit.r2)}."
 
-    return Words(f"Sums of squares of {name}", work=work(), meaning=meaning())
+    return Explanation(f"Sums of squares of {name}", work=work(), meaning=meaning())
 
 
 @explains("intercept_vector")
-def intercept_vector(t: Column, first_row: Vector) -> Words:
+def intercept_vector(t: Column, first_row: Vector) -> Explanation:
     step = Step(
         "In the first row, as in every row",
         formula="x't",
@@ -64,6 +64,6 @@ def intercept_vector(t: Column, first_row: Vector) -> Words:
         answer=tex(first_row @ t.to_numpy()),
     )
     recipe = " + ".join(f"{number(a)} × {name}" for name, a in t.items() if a)
-    return Words(
+    return Explanation(
         work=[step], meaning=[f"{recipe} is 1 in every row, so the model spans an intercept."]
     )

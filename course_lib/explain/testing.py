@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from ..core.explanation import Explanation, Step, explanation_of
 from ..core.numbers import SMALLEST_P, number, p_phrase, p_value
-from ..core.results import Outcome, TestResult
-from ..core.words import Step, Words, words_for
+from ..core.results import Statistic, TestResult
 from .latex import tex
 
 ALPHA = 0.05
@@ -29,7 +29,7 @@ def p_step(tail: str, p: float, topic: str = "") -> Step:
     return Step(label, symbol="p", formula=tail, answer=answer, topic=topic)
 
 
-def tail_step(test: Outcome, topic: str = "") -> Step:
+def tail_step(test: Statistic, topic: str = "") -> Step:
     """That step for an F or a chi-square test."""
     if isinstance(test.df, tuple):
         distribution = rf"F_{{{test.df[0]},\,{test.df[1]}}}"
@@ -48,7 +48,7 @@ def verdict(p: float, finding: str, topic: str = "") -> str:
     return f"The data do not show, at the 5% level, that {finding} ({topic}{p_phrase(p)})."
 
 
-def summary(test: Outcome | TestResult) -> str:
+def summary(test: Statistic | TestResult) -> str:
     """Such as 'F = 3.2 on 2 and 10 df'."""
     text = f"{test.symbol} = {number(test.statistic)}"
     if test.df is None:
@@ -58,7 +58,7 @@ def summary(test: Outcome | TestResult) -> str:
 
 
 def worded(
-    test: Outcome,
+    test: Statistic,
     *,
     title: str,
     null: str,
@@ -83,8 +83,8 @@ def worded(
     )
 
 
-@words_for.register
-def _test(test: TestResult) -> Words:
+@explanation_of.register
+def _test(test: TestResult) -> Explanation:
     def meaning() -> Iterator[str]:
         yield verdict(test.p, test.finding, f"{summary(test)}, ")
         if test.p >= ALPHA:
@@ -93,6 +93,6 @@ def _test(test: TestResult) -> Words:
 
     title = f"{test.title}: {summary(test)}, {p_phrase(test.p)}"
     table = "" if test.table is None else test.table
-    return Words(
+    return Explanation(
         title, [f"Null hypothesis: {test.null}.", table, *test.notes], test.steps, meaning()
     )

@@ -3,8 +3,8 @@
 import math
 
 from ..core.errors import count
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
-from ..core.words import Step, Words, explains, words_for
 from ..generalized.glm import GeneralizedFit
 from ..linear.ols import LinearFit
 from ..selection.validation import Validation
@@ -45,12 +45,12 @@ def _rmse_step(result: Validation) -> Step:
     )
 
 
-def _squared_error(result: Validation, fit: LinearFit) -> Words:
+def _squared_error(result: Validation, fit: LinearFit) -> Explanation:
     seen = math.sqrt(fit.sse / fit.w.sum())
     unit = fit.design.unit(fit.design.formula.response)
     case = "a new case of average weight" if fit.weighted else "a new case"
     line = f"{number(result.rmse)} on unseen rows, against {number(seen)} on the fitted ones"
-    return Words(
+    return Explanation(
         title=result.title,
         body=[f"Root mean squared error: {line}."],
         work=[_rmse_step(result)],
@@ -61,7 +61,7 @@ def _squared_error(result: Validation, fit: LinearFit) -> Words:
     )
 
 
-def _deviance(result: Validation, fit: GeneralizedFit) -> Words:
+def _deviance(result: Validation, fit: GeneralizedFit) -> Explanation:
     rows = len(result.errors)
     unseen = number(result.loss)
     seen = number(fit.deviance / fit.n)
@@ -89,11 +89,11 @@ def _deviance(result: Validation, fit: GeneralizedFit) -> Words:
             f"The {fit.link.name} link gave some unseen row no valid mean, so the loss is infinite."
         )
     body = [f"Mean deviance: {unseen} on unseen rows, against {seen} on the fitted ones."]
-    return Words(result.title, body, [step], meaning)
+    return Explanation(result.title, body, [step], meaning)
 
 
-@words_for.register
-def _validation(result: Validation) -> Words:
+@explanation_of.register
+def _validation(result: Validation) -> Explanation:
     if isinstance(result.fit, LinearFit):
         return _squared_error(result, result.fit)
     return _deviance(result, result.fit)

@@ -3,12 +3,12 @@
 import math
 
 from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import fixed, number, percent
-from ..core.results import Outcome, TestResult
-from ..core.words import Step, Words, explains, words_for
-from ..diagnostics.box_cox import REACH, BoxCox
+from ..core.results import Statistic, TestResult
+from ..diagnostics.box_cox import MAX_POWER, BoxCox
 from ..diagnostics.weights import VarianceModel, Weighting
-from ..inference.nested import Drop
+from ..inference.nested import ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from .latex import tex
 from .nested import general_steps
@@ -22,7 +22,7 @@ def _finding(helper: LinearFit) -> str:
     return f"the variance changes with {listing(helper.terms)}"
 
 
-def _f_test(test: Outcome, title: str, drop: Drop, helper: LinearFit) -> TestResult:
+def _f_test(test: Statistic, title: str, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
     slopes = helper.coefficients.loc[helper.slope_names, ["estimate", "se", "statistic", "p"]]
     return worded(
         test,
@@ -35,16 +35,16 @@ def _f_test(test: Outcome, title: str, drop: Drop, helper: LinearFit) -> TestRes
 
 
 @explains("levene")
-def levene(test: Outcome, drop: Drop, helper: LinearFit) -> TestResult:
+def levene(test: Statistic, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
     return _f_test(test, "Levene's test", drop, helper)
 
 
 @explains("brown_forsythe")
-def brown_forsythe(test: Outcome, drop: Drop, helper: LinearFit) -> TestResult:
+def brown_forsythe(test: Statistic, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
     return _f_test(test, "Brown-Forsythe test", drop, helper)
 
 
-def n_r2_step(label: str, test: Outcome, n: int, r2: float) -> Step:
+def n_r2_step(label: str, test: Statistic, n: int, r2: float) -> Step:
     return Step(
         label,
         symbol=r"\chi^2",
@@ -55,7 +55,7 @@ def n_r2_step(label: str, test: Outcome, n: int, r2: float) -> Step:
 
 
 @explains("breusch_pagan")
-def breusch_pagan(test: Outcome, helper: LinearFit) -> TestResult:
+def breusch_pagan(test: Statistic, helper: LinearFit) -> TestResult:
     step = n_r2_step("From the regression of the squared residuals", test, helper.n, helper.r2)
     return worded(
         test,
@@ -66,12 +66,12 @@ def breusch_pagan(test: Outcome, helper: LinearFit) -> TestResult:
     )
 
 
-@words_for.register
-def _box_cox(result: BoxCox) -> Words:
+@explanation_of.register
+def _box_cox(result: BoxCox) -> Explanation:
     inside = [name for power, name in FAMILIAR.items() if result.lower <= power <= result.upper]
     meaning = [f"Familiar choices inside the interval: {listing(inside) or 'none'}."]
-    if max(-result.lower, result.upper) == REACH:
-        meaning.append(f"The search covers powers from {-REACH} to {REACH} only.")
+    if max(-result.lower, result.upper) == MAX_POWER:
+        meaning.append(f"The search covers powers from {-MAX_POWER} to {MAX_POWER} only.")
     step = Step(
         "The interval holds every power with a log-likelihood above",
         formula=r"\ln L(\hat{\lambda}) - \chi^2_1 / 2",
@@ -82,11 +82,11 @@ def _box_cox(result: BoxCox) -> Words:
         f"{percent(result.level)} interval {fixed(result.lower, 3)} to {fixed(result.upper, 3)}"
     )
     title = f"Box-Cox: the best power is {fixed(result.power, 2)} ({limits})"
-    return Words(title, meaning, [step], meaning)
+    return Explanation(title, meaning, [step], meaning)
 
 
-@words_for.register
-def _weighting(result: Weighting) -> Words:
+@explanation_of.register
+def _weighting(result: Weighting) -> Explanation:
     w = result.w
     if isinstance(result.rule, VarianceModel):
         title = "The regression of ln(e²)"
@@ -111,4 +111,4 @@ def _weighting(result: Weighting) -> Words:
     sentence = (
         f"The noisiest row has {number(ratio, 3)} times the standard deviation of the quietest."
     )
-    return Words(title, [result.table, sentence], [step], [sentence])
+    return Explanation(title, [result.table, sentence], [step], [sentence])

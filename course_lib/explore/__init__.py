@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 from .. import moved
-from ..core.slips import make_forgiving, no_such
+from ..core.suggestions import no_such, wrap_public_functions
 from .explorers.adjusting import adjusting
 from .explorers.cells import cells
 from .explorers.coding import coding
@@ -33,7 +33,7 @@ from .explorers.variables import variables
 from .explorers.variance import variance
 from .explorers.workbench import workbench
 
-_PUBLIC = make_forgiving(globals())
+_PUBLIC = wrap_public_functions(globals())
 sys.modules[__name__].__class__ = moved.KeepsFunctions
 
 

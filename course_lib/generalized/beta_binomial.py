@@ -41,7 +41,8 @@ class BetaBinomialFit(LikelihoodFit):
         plain = GeneralizedFit(design, BINOMIAL, LINKS["logit"], levels=None)
         if not plain.converged or plain.trials.max() < 2:
             raise CourseError(
-                f"A beta-binomial needs groups of several trials, and finite estimates. {plain.trouble}"
+                "A beta-binomial needs groups of several trials, and finite estimates. "
+                f"{plain.convergence_warning}"
             )
         self.design = design
         self.n = plain.n
@@ -118,10 +119,10 @@ class BetaBinomialFit(LikelihoodFit):
     def fitted(self) -> Column:
         return by_row(self.design, special.expit(self.design.X @ self.b), "fitted")
 
-    def rise_holding(self, j: int, value: float) -> float:
+    def profile_statistic(self, j: int, value: float) -> float:
         from scipy.optimize import minimize
 
-        def misfit(others: Vector) -> tuple[float, Vector]:
+        def deviance_for_comparison(others: Vector) -> tuple[float, Vector]:
             minus_loglik, gradient, _ = self._derivatives(np.insert(others * scale, j, value))
             return minus_loglik, np.delete(gradient, j) * scale
 
@@ -130,7 +131,7 @@ class BetaBinomialFit(LikelihoodFit):
         b = self.b + self.V[j] / self.V[j, j] * (value - self.b[j])
         start = np.delete(np.r_[b, -special.logit(max(self.rho, 0.01))], j) / scale
         bounds = [*((None, None) for _ in start[:-1]), (-15, 18)]
-        best = minimize(misfit, start, jac=True, bounds=bounds, tol=1e-13)
+        best = minimize(deviance_for_comparison, start, jac=True, bounds=bounds, tol=1e-13)
         return 2 * best.fun - self.deviance
 
     def predict(self, new: Data | None = None) -> Column:
@@ -166,4 +167,4 @@ def beta_binomial(formula: str, data: Data, trials: PerRow) -> BetaBinomialFit:
     """
     if trials is None:
         raise CourseError('Name the column with the number of trials, as in trials="n".')
-    return BetaBinomialFit(build(formula, data, trials=trials)).warned()
+    return BetaBinomialFit(build(formula, data, trials=trials)).warn_if_not_converged()

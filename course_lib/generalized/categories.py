@@ -19,19 +19,19 @@ from ..linear.least_squares import Solution, least_squares
 from .likelihood import LikelihoodFit
 from .responses import categories_of, check_categories
 from .rules import Rule
-from .scoring import climb
+from .scoring import maximize
 
-MOST_CATEGORIES = 30
-MOST_CELLS = 100_000_000
+MAX_CATEGORIES = 30
+MAX_CELLS = 100_000_000
 
 
 def response_levels(design: Design) -> list[str]:
     """The response's categories, of which there must be 2 to 30."""
     _, levels = categories_of(design)
-    if len(levels) > MOST_CATEGORIES:
+    if len(levels) > MAX_CATEGORIES:
         raise CourseError(
             f"{design.response} has {len(levels):,} different values, and the limit is "
-            f"{MOST_CATEGORIES} categories. Merge some, or use cl.ols if it is a measurement."
+            f"{MAX_CATEGORIES} categories. Merge some, or use cl.ols if it is a measurement."
         )
     check_categories(design, levels)
     return levels
@@ -72,7 +72,7 @@ class CategoricalFit(LikelihoodFit):
         self.n = round(self.counts.sum())
 
         owners = self._parameter_owners()
-        if design.n * K * len(owners) > MOST_CELLS or len(owners) > 1000:
+        if design.n * K * len(owners) > MAX_CELLS or len(owners) > 1000:
             raise CourseError(
                 f"{len(owners):,} coefficients for {design.n:,} rows is past the limit. Merge "
                 "categories, drop terms, or collapse identical rows and give counts=."
@@ -85,7 +85,7 @@ class CategoricalFit(LikelihoodFit):
         if start is not None:
             first[: len(start)] = start
         sizes = np.abs(self._Z).max(axis=(0, 1), initial=0)
-        search = partial(climb, first, self._deviance, self.scoring_step, sizes)
+        search = partial(maximize, first, self._deviance, self.scoring_step, sizes)
         state, self.solution = self._settle(search, self._conditions, owners)
         self.parameters = state.coef
         self.P, _ = rule.apply(self._Z @ self.parameters)
@@ -142,7 +142,7 @@ class CategoricalFit(LikelihoodFit):
     def fitted(self) -> Table:
         return Table(self.P, self.design.index, self.categories, copy=True)
 
-    def rise_holding(self, j: int, value: float) -> float:
+    def profile_statistic(self, j: int, value: float) -> float:
         """Search as usual, but with one parameter left out of every step."""
         j += len(self.parameters) - len(self.b)  # any cutpoints come first
         free = np.delete(np.arange(len(self.parameters)), j)
@@ -157,7 +157,7 @@ class CategoricalFit(LikelihoodFit):
         start = self.parameters + V[j] / V[j, j] * (value - self.parameters[j])
         if math.isinf(deviance(start[free])):
             start = self.parameters
-        best = climb(start[free], deviance, step, sizes=np.zeros(len(free)))
+        best = maximize(start[free], deviance, step, sizes=np.zeros(len(free)))
         return best.deviance - self.deviance
 
     def probabilities_at(self, X: Matrix) -> Matrix:

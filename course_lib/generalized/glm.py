@@ -35,7 +35,7 @@ from .families import (
 )
 from .likelihood import LikelihoodFit
 from .responses import binary_levels, event_is_plain, glm_response
-from .scoring import climb, head_start
+from .scoring import head_start, maximize
 from .separation import open_sides
 from .theta import best_theta, theta_se
 
@@ -84,16 +84,16 @@ class GeneralizedFit(LikelihoodFit):
         sizes = np.maximum(self.X.max(axis=0, initial=0), -self.X.min(axis=0, initial=0))
         scale = 1.0 if family.fixed_dispersion else max(self._deviance(start) / self.n, 1e-12)
         enough = 1e-9 if design.n >= MANY_ROWS else 1e-14  # either leaves about seven digits in V
-        search = partial(climb, start, self._deviance, self._step, sizes, scale, enough)
+        search = partial(maximize, start, self._deviance, self._step, sizes, scale, enough)
         state, self.solution = self._settle(search, self._conditions, self._owners())
         self.b = state.coef
         self.path = state.history  # the coefficients and deviance after each step
-        self.eta, self.mu = self.at(self.b)
+        self.eta, self.mu = self.eta_and_mu(self.b)
 
     def refit(self, design: Design) -> Self:
         return type(self)(design, self.family, self.link, self.levels)
 
-    def at(self, b: Vector) -> tuple[Vector, Vector]:
+    def eta_and_mu(self, b: Vector) -> tuple[Vector, Vector]:
         """The linear predictor η and the mean μ for these coefficients."""
         # The search asks twice about each b, so the latest answer is kept.
         if self._latest is None or not np.array_equal(self._latest[0], b):
@@ -102,7 +102,9 @@ class GeneralizedFit(LikelihoodFit):
             self._latest = (b, eta, mu)
         return self._latest[1:]
 
-    def working(self, eta: Vector, mu: Vector, rows: slice = slice(None)) -> tuple[Vector, Vector]:
+    def working_residuals_and_weights(
+        self, eta: Vector, mu: Vector, rows: slice = slice(None)
+    ) -> tuple[Vector, Vector]:
         """The residuals on the scale of η, and their weights."""
         variance = self.family.variance(mu)
         slope = variance if self.link.name == "logit" else slope_at(eta, self.family, self.link)
@@ -112,13 +114,13 @@ class GeneralizedFit(LikelihoodFit):
 
     def _step(self, b: Vector) -> Solution:
         """One round of IRLS. The coefficients of this regression are the change to make in b."""
-        eta, mu = self.at(b)
-        residuals, weights = self.working(eta, mu)
+        eta, mu = self.eta_and_mu(b)
+        residuals, weights = self.working_residuals_and_weights(eta, mu)
         return least_squares(self.X, residuals, weights, quick=self.design.n >= MANY_ROWS)
 
     def _deviance(self, b: Vector) -> float:
         """The deviance at b, which is infinite if a mean leaves the family's range."""
-        _, mu = self.at(b)
+        _, mu = self.eta_and_mu(b)
         if not self.family.low < mu.min() <= mu.max() < min(self.family.high, 1e150):
             return math.inf
         return max(float(self.cases @ self.family.deviance(self.y, mu)), 0.0)
@@ -134,7 +136,7 @@ class GeneralizedFit(LikelihoodFit):
         for mu in (near, flat):
             with np.errstate(all="ignore"):
                 eta = self.link.forward(mu)
-                residuals, weights = self.working(eta, mu)
+                residuals, weights = self.working_residuals_and_weights(eta, mu)
             z = eta - self.offset
             if mu is near:
                 z = z + residuals
@@ -156,7 +158,9 @@ class GeneralizedFit(LikelihoodFit):
 
         def score(Xb: Vector, rows: slice) -> Vector:
             eta = Xb + offset[rows]
-            e, w = self.working(eta, mean_at(eta, self.family, self.link), rows)
+            e, w = self.working_residuals_and_weights(
+                eta, mean_at(eta, self.family, self.link), rows
+            )
             return w * e
 
         rows = np.random.default_rng(0).integers(self.design.n, size=MANY_ROWS // 4)
@@ -172,7 +176,7 @@ class GeneralizedFit(LikelihoodFit):
                     return b
         return self._start()
 
-    def rise_holding(self, j: int, value: float) -> float:
+    def profile_statistic(self, j: int, value: float) -> float:
         """Holding a coefficient fixed turns its column into an offset."""
         design = self.design
         others = replace(
@@ -242,17 +246,17 @@ class GeneralizedFit(LikelihoodFit):
     @property
     def e(self) -> Vector:
         """The working residuals: y - μ, on the scale of η."""
-        return self.working(self.eta, self.mu)[0]
+        return self.working_residuals_and_weights(self.eta, self.mu)[0]
 
     @property
     def w(self) -> Vector:
         """The weights in the last weighted regression. With `counts`, those of single cases."""
-        return self.working(self.eta, self.mu)[1] / self.counts
+        return self.working_residuals_and_weights(self.eta, self.mu)[1] / self.counts
 
     @cached_property
     def h(self) -> Vector:
         """The leverages in that regression."""
-        h = self.w * self.solution.quadratic(self.X)
+        h = self.w * self.solution.quadratic_form(self.X)
         return np.where(h > 1 - 1e-6, 1, h)  # the search stops a little short of its goal
 
     @property
@@ -304,7 +308,7 @@ class GeneralizedFit(LikelihoodFit):
             raise CourseError("The model has an offset, so give the new rows' too: offset=[...].")
         return 0.0
 
-    def means(self, eta: Vector, reach: Vector) -> tuple[Vector, Vector, Vector]:
+    def mean_with_limits(self, eta: Vector, reach: Vector) -> tuple[Vector, Vector, Vector]:
         """μ and its limits, from η ± reach. Where no valid mean exists, all three are NaN."""
         low, high = eta_range(eta, self.family, self.link)
         eta = np.where((low <= eta) & (eta <= high), eta, np.nan)
@@ -357,7 +361,7 @@ class GeneralizedFit(LikelihoodFit):
         own_offset = new is None and offset is None
         eta = X @ self.b + (self.offset if own_offset else self.new_offset(table, offset))
         se = np.sqrt(np.sum(X @ self.V * X, axis=1))
-        mu, lower, upper = self.means(eta, t_multiplier(level, self.df_wald) * se)
+        mu, lower, upper = self.mean_with_limits(eta, t_multiplier(level, self.df_wald) * se)
         result = Column(mu, table.index, name="fit")
         if interval is not None:
             result = result.to_frame().assign(lower=lower, upper=upper)
@@ -395,7 +399,7 @@ class NegativeBinomialFit(GeneralizedFit):
         return super().refit(design)
 
     @property
-    def misfit(self) -> float:
+    def deviance_for_comparison(self) -> float:
         return -2 * self.loglik
 
     @property
@@ -495,4 +499,4 @@ def glm(
         fit.event_is_guessed = not event_is_plain(design, levels)
     if link == "log" and np.min(fit.offset) > 0 and np.max(fit.offset) > 30:  # e³⁰ is ten trillion
         warn(f"The offset is as large as {np.max(fit.offset):g}. {_log_the_offset(design)}")
-    return fit.warned()
+    return fit.warn_if_not_converged()

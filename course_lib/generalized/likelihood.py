@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing, warn
+from ..core.explanation import Origin
 from ..core.tables import Table
-from ..core.words import Origin
 from ..design.design import Design
 from ..linear.base import Fit
 from ..linear.least_squares import Solution
@@ -50,7 +50,7 @@ class LikelihoodFit(Fit):
         return self.refit(design)
 
     @property
-    def misfit(self) -> float:
+    def deviance_for_comparison(self) -> float:
         """What falls when a separately fitted model is enlarged: the deviance, or -2 ln L."""
         return self.deviance
 
@@ -113,11 +113,11 @@ class LikelihoodFit(Fit):
 
     def _reach(self, j: int) -> float:
         if not self.converged and self.separated is None:
-            raise CourseError(f"A profile interval needs the best fit. {self.trouble}")
+            raise CourseError(f"A profile interval needs the best fit. {self.convergence_warning}")
         return super()._reach(j)
 
     @property
-    def trouble(self) -> str:
+    def convergence_warning(self) -> str:
         """Why the estimates cannot be trusted, if they cannot."""
         if self.separated is not None:
             complete = self.deviance < 1e-6
@@ -136,10 +136,10 @@ class LikelihoodFit(Fit):
             )
         return ""
 
-    def warned(self) -> Self:
+    def warn_if_not_converged(self) -> Self:
         """The fit itself, after a warning if it is in trouble."""
-        if self.trouble:
-            warn(self.trouble)
+        if self.convergence_warning:
+            warn(self.convergence_warning)
         return self
 
     def wald_table(self, se: Vector, level: float) -> Table:

@@ -78,4 +78,6 @@ def multinomial(
     design = build(formula, data, counts=counts)
     levels = response_levels(design)
     wanted = levels[0] if reference is None else level_name(reference)
-    return MultinomialFit(design, levels, arguments.one_of("category", wanted, levels)).warned()
+    return MultinomialFit(
+        design, levels, arguments.one_of("category", wanted, levels)
+    ).warn_if_not_converged()

@@ -146,4 +146,4 @@ def ordinal(
     link = arguments.one_of(f"{model} link", link, MODEL_LINKS[model])
     if not design.formula.intercept:
         raise CourseError("The cutpoints are an ordinal model's intercepts. Take the 0 or -1 out.")
-    return OrdinalFit(design, _ordered(design, order), model, LINKS[link]).warned()
+    return OrdinalFit(design, _ordered(design, order), model, LINKS[link]).warn_if_not_converged()

@@ -2,37 +2,37 @@
 
 import numpy as np
 
-from ..core.arguments import Data, frame
+from ..core.arguments import Data, data_frame
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
 from ..design.design import build
-from ..linear.base import any_fit
-from ..linear.ols import LinearFit, testable
+from ..linear.base import require_fit
+from ..linear.ols import LinearFit, require_residual_variance
 from .categories import CategoricalFit
 from .glm import GeneralizedFit
 from .responses import categories_of, glm_response
 
 
-def binomial_fit(fit: object, caller: str) -> GeneralizedFit:
+def require_binomial_fit(fit: object, caller: str) -> GeneralizedFit:
     """The argument, if it is a model for a yes-or-no response."""
-    fit = any_fit(fit, caller)
+    fit = require_fit(fit, caller)
     if not isinstance(fit, GeneralizedFit) or not fit.family.is_binomial:
         raise CourseError(f'{caller} is for a yes-or-no response: cl.glm(..., family="binomial").')
     return fit
 
 
-def linear_or_glm(fit: object, caller: str) -> LinearFit | GeneralizedFit:
+def require_linear_or_glm(fit: object, caller: str) -> LinearFit | GeneralizedFit:
     """The argument, if it is from cl.ols or cl.glm and has standard errors to work with."""
-    fit = any_fit(fit, caller)
+    fit = require_fit(fit, caller)
     if isinstance(fit, LinearFit):
-        return testable(fit, caller)
+        return require_residual_variance(fit, caller)
     if not isinstance(fit, GeneralizedFit):
         raise CourseError(
             f"{caller} is about fits from cl.ols or cl.glm. It does not apply to this model."
         )
     if not fit.converged or not fit.dispersion > 0:
         raise CourseError(
-            f"{caller} needs a fit with finite estimates and some error. {fit.trouble}"
+            f"{caller} needs a fit with finite estimates and some error. {fit.convergence_warning}"
         )
     return fit
 
@@ -41,7 +41,7 @@ def outcomes(fit: object, caller: str) -> tuple[Matrix, Matrix, list[str]]:
     """For each row and category, the number observed and the fitted probability; and the names."""
     if isinstance(fit, CategoricalFit):
         return fit.Y * fit.counts[:, None], fit.P, fit.categories
-    fit = binomial_fit(fit, caller)
+    fit = require_binomial_fit(fit, caller)
     shares = np.column_stack([1 - fit.y, fit.y])
     observed = np.round(shares * fit.cases[:, None])
     P = np.column_stack([1 - fit.mu, fit.mu])
@@ -52,7 +52,7 @@ def outcomes_in(fit: object, new: Data, caller: str) -> tuple[Matrix, Matrix, li
     """The same for other rows. Those with a missing value are left out."""
     _, _, names = outcomes(fit, caller)
     assert isinstance(fit, GeneralizedFit | CategoricalFit)
-    table = frame(new, "new")
+    table = data_frame(new, "new")
     response = fit.design.formula.response
     for column in response.columns:
         if column not in table.columns:
@@ -92,9 +92,9 @@ def outcomes_in(fit: object, new: Data, caller: str) -> tuple[Matrix, Matrix, li
     return observed[predicted].round(), P[predicted], names
 
 
-def ranked(fit: object, caller: str) -> tuple[Vector, Vector, Vector]:
+def counts_by_probability(fit: object, caller: str) -> tuple[Vector, Vector, Vector]:
     """Each different fitted probability, rising, with its failures and successes."""
-    observed, P, _ = outcomes(binomial_fit(fit, caller), caller)
+    observed, P, _ = outcomes(require_binomial_fit(fit, caller), caller)
     if not observed.sum(axis=0).all():
         raise CourseError(f"{caller} needs both successes and failures.")
     rounded = P[:, 1].round(12)  # so that the last digits do not break ties

@@ -11,7 +11,7 @@ from ..design.columns import (
     refuse_fractions,
     refuse_negative,
     row_name,
-    warn_of_lookalikes,
+    warn_of_similar_levels,
 )
 from ..design.design import Design
 from ..design.evaluate import Factor
@@ -32,7 +32,7 @@ def check_categories(design: Design, levels: list[str]) -> None:
         raise CourseError(
             f"{design.response} is {levels[0]!r} in every row used, so there is nothing to model."
         )
-    warn_of_lookalikes(design.response, levels)
+    warn_of_similar_levels(design.response, levels)
 
 
 # Pairs of outcomes whose event is plain from the words. The second of each is the event.

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Matrix, Vector
 from ..linear.least_squares import DependentColumns, Solution
 
-MOST_STEPS = 100
+MAX_STEPS = 100
 
 
 @dataclass
@@ -25,12 +25,12 @@ class Climb:
     history: list[tuple[Vector, float]] = field(default_factory=list)
 
 
-def promised_fall(step: Solution) -> float:
+def predicted_decrease(step: Solution) -> float:
     """The fall in deviance to expect from a step: that regression's explained sum of squares."""
     return float(np.sum(step.R[:-1, -1] ** 2))
 
 
-def climb(
+def maximize(
     start: Vector,
     deviance: Callable[[Vector], float],
     step: Callable[[Vector], Solution],
@@ -47,14 +47,14 @@ def climb(
     """
     state = Climb(start, deviance(start))
     state.history.append((start, state.deviance))
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         try:
             solution = step(state.coef)
         except DependentColumns:
             break
         state.solution = solution
         move = solution.coef
-        gain = promised_fall(solution)
+        gain = predicted_decrease(solution)
         state.drifting = np.abs(move) * sizes > 0.01
         settled = gain < enough * scale or (np.abs(move) <= 1e-11 * np.abs(state.coef)).all()
         for _ in range(40):  # halve a step that leaves the valid range or makes things worse
@@ -81,7 +81,7 @@ def head_start(
     """Bring a rough b close to the answer, by cheap steps that reuse a rough (X'WX)⁻¹.
 
     `score` gives some rows' weighted residuals from their Xb. Rows are taken a block at a time, to
-    stay in the processor's cache. `climb` then has the last word, so a failure costs only time.
+    stay in the processor's cache. `maximize` then has the last word, so a failure costs only time.
     """
     last_gain = np.inf
     for _ in range(10):

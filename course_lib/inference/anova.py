@@ -8,11 +8,11 @@ from ..core.tables import Table
 from ..design.design import Design
 from ..design.formula import Term
 from ..generalized.likelihood import LikelihoodFit
-from ..linear.base import Fit, any_fit
+from ..linear.base import Fit, require_fit
 from ..linear.ols import LinearFit
 from ..linear.submodels import effect_coded, submodel
 from .candidates import LinearCandidates
-from .nested import DevianceDrop, Drop
+from .nested import DevianceDifference, ExtraSumOfSquares
 
 TYPES: tuple[str | int, ...] = ("overall", "uncorrected", 1, 2, 3)
 SPELLINGS: dict[str, int] = {"I": 1, "II": 2, "III": 3, "1": 1, "2": 2, "3": 3}
@@ -38,7 +38,11 @@ def _type_three(design: Design, term: Term) -> Design:
     return effect_coded(design).with_columns_of(others)
 
 
-def _table(fit: LinearFit, drops: list[tuple[str, Drop]], total: Drop | None = None) -> Table:
+def _table(
+    fit: LinearFit,
+    drops: list[tuple[str, ExtraSumOfSquares]],
+    total: ExtraSumOfSquares | None = None,
+) -> Table:
     """A row for each drop, then the error, and then the total if there is one."""
     rows = []
     for name, drop in drops:
@@ -59,7 +63,7 @@ def _whole_model(fit: LinearFit, corrected: bool) -> Table:
         )
     total = fit.ssto if corrected else fit.uss
     df = fit.df_model if corrected else len(fit.b)
-    drop = Drop(total, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
+    drop = ExtraSumOfSquares(total, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
     table = _table(fit, [("Regression", drop)], total=drop)
     return table.explained_as("overall anova", fit=fit, drop=drop, corrected=corrected)
 
@@ -72,7 +76,9 @@ def _by_term(fit: LinearFit, type: int) -> Table:
         if type == 3 and _inside_interaction(design, term):
             reduced = LinearFit(_type_three(design, term))
             df = reduced.df_resid - fit.df_resid
-            drops[term] = Drop(reduced.sse, fit.sse, df, sse=fit.sse, df_error=fit.df_resid)
+            drops[term] = ExtraSumOfSquares(
+                reduced.sse, fit.sse, df, sse=fit.sse, df_error=fit.df_resid
+            )
         else:
             given = adjusted_for(design.formula.terms, term, type)
             drops[term] = models.gain(given, [term], judge=fit)
@@ -98,9 +104,9 @@ def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
                 reduced = fit.reduced_to(submodel(design, given))
             is_all = len(given) + 1 == len(design.formula.terms)
             full = fit if is_all else fit.reduced_to(submodel(design, [*given, term]))
-            drops[term.label] = DevianceDrop(reduced, full, judge=fit)
+            drops[term.label] = DevianceDifference(reduced, full, judge=fit)
     else:
-        drops["Regression"] = DevianceDrop(fit.null_fit, fit, judge=fit)
+        drops["Regression"] = DevianceDifference(fit.null_fit, fit, judge=fit)
 
     rows = [(drop.df, drop.g, drop.test.statistic, drop.test.p) for drop in drops.values()]
     rows.append((fit.df_resid, round(fit.deviance, 8), math.nan, math.nan))
@@ -138,7 +144,7 @@ def anova(fit: Fit, type: str | int = "overall") -> Table:
     Error       10    57.90     5.79
     Total       12  2715.76
     """
-    fit = any_fit(fit, "anova")
+    fit = require_fit(fit, "anova")
     if isinstance(type, Fit):
         raise CourseError(
             "anova takes one fit. To test one model against another, use cl.compare(reduced, full)."

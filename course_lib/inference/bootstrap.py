@@ -10,7 +10,7 @@ from ..core.errors import CourseError, warn
 from ..core.tables import Table
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
-from ..linear.base import Fit, any_fit
+from ..linear.base import Fit, require_fit
 
 
 def resample(design: Design, rng: np.random.Generator) -> Design:
@@ -71,10 +71,10 @@ def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) ->
     >>> list(cl.bootstrap(cl.ols("food ~ income", cl.load("engel")), runs=200))
     ['estimate', 'se', 'lower', 'upper']
     """
-    fit = any_fit(fit, "bootstrap")
-    runs = arguments.whole("runs", runs, 20, 1_000_000)
+    fit = require_fit(fit, "bootstrap")
+    runs = arguments.integer("runs", runs, 20, 1_000_000)
     level = arguments.proportion("level", level)
-    rng = np.random.default_rng(arguments.whole("seed", seed))
+    rng = np.random.default_rng(arguments.integer("seed", seed))
     if not getattr(fit.refit(fit.design), "converged", True) or not fit.names:
         raise CourseError("bootstrap needs a fit with coefficients, all of them finite.")
 

@@ -7,18 +7,18 @@ from ..core.errors import CourseError
 from ..design.design import Design
 from ..design.formula import Term
 from ..generalized.likelihood import LikelihoodFit
-from ..linear.base import Fit, information
-from ..linear.least_squares import least_squares, triangle
+from ..linear.base import Fit, information_criteria
+from ..linear.least_squares import least_squares, qr_r
 from ..linear.ols import LinearFit, normal_loglik
 from ..linear.submodels import has_level_intercepts, submodel
-from .nested import DevianceDrop, Drop, drop_from
+from .nested import DevianceDifference, ExtraSumOfSquares, drop_from
 
-Chosen = frozenset[int]  # a model, as the positions of its terms in the full formula
+TermSet = frozenset[int]  # a model, as the positions of its terms in the full formula
 
 
 def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
     """AIC, AICc and BIC of a linear model with p slopes, an intercept and a variance."""
-    return information(normal_loglik(design, sse), p + 2, design.n)
+    return information_criteria(normal_loglik(design, sse), p + 2, design.n)
 
 
 class Candidates:
@@ -28,34 +28,34 @@ class Candidates:
         self.design = design
         self.like = like  # a fit of the kind wanted, or None for least squares
         self.terms = design.formula.terms
-        self._fits: dict[Chosen, Fit] = {}
+        self._fits: dict[TermSet, Fit] = {}
 
-    def chosen(self, terms: Iterable[Term]) -> Chosen:
+    def chosen(self, terms: Iterable[Term]) -> TermSet:
         return frozenset(self.terms.index(term) for term in terms)
 
-    def terms_of(self, model: Chosen) -> list[Term]:
+    def terms_of(self, model: TermSet) -> list[Term]:
         return [self.terms[j] for j in sorted(model)]
 
-    def labels(self, model: Chosen) -> list[str]:
+    def labels(self, model: TermSet) -> list[str]:
         return [term.label for term in self.terms_of(model)]
 
-    def fit(self, model: Chosen) -> Fit:
+    def fit(self, model: TermSet) -> Fit:
         if model not in self._fits:
             design = submodel(self.design, self.terms_of(model))
             self._fits[model] = LinearFit(design) if self.like is None else self.like.refit(design)
         return self._fits[model]
 
-    def score(self, model: Chosen, criterion: str) -> float:
+    def score(self, model: TermSet, criterion: str) -> float:
         return getattr(self.fit(model), criterion)
 
-    def drop(self, smaller: Chosen, larger: Chosen) -> Drop | DevianceDrop:
+    def drop(self, smaller: TermSet, larger: TermSet) -> ExtraSumOfSquares | DevianceDifference:
         """Raises CourseError if the larger model cannot be fitted."""
         return drop_from(self.fit(smaller), self.fit(larger))
 
-    def test(self, smaller: Chosen, larger: Chosen) -> tuple[float, float]:
+    def test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         """The statistic and its p-value."""
         drop = self.drop(smaller, larger)
-        if isinstance(drop, Drop) and not drop.after:
+        if isinstance(drop, ExtraSumOfSquares) and not drop.after:
             # An exact fit: the term either made it so, or adds nothing.
             return (math.inf, 0.0) if drop.before else (0.0, 1.0)
         test = drop.test
@@ -67,12 +67,12 @@ class LinearCandidates(Candidates):
 
     def __init__(self, design: Design) -> None:
         super().__init__(design, like=None)
-        self._R = triangle(design.X, design.y, design.extras.get("weights"))
+        self._R = qr_r(design.X, design.y, design.extras.get("weights"))
         self._hides_intercept = has_level_intercepts(design)
         self._places = list(design.places.values())
-        self._sums: dict[Chosen, tuple[float, int]] = {}
+        self._sums: dict[TermSet, tuple[float, int]] = {}
 
-    def _solve(self, model: Chosen) -> tuple[float, int]:
+    def _solve(self, model: TermSet) -> tuple[float, int]:
         """A sub-model's SSE, and how many coefficients it has."""
         terms = self.terms_of(model)
         if self._hides_intercept or not self.design.keeps_columns(terms):
@@ -84,26 +84,32 @@ class LinearCandidates(Candidates):
             columns += self._places[j]
         return least_squares(self._R[:, columns], self._R[:, -1]).sse, len(columns)
 
-    def sse_and_df(self, model: Chosen) -> tuple[float, int]:
+    def sse_and_df(self, model: TermSet) -> tuple[float, int]:
         if model not in self._sums:
             sse, k = self._solve(model)
             self._sums[model] = (sse, self.design.n - k)
         return self._sums[model]
 
-    def score(self, model: Chosen, criterion: str) -> float:
+    def score(self, model: TermSet, criterion: str) -> float:
         sse, df = self.sse_and_df(model)
         return linear_information(self.design, sse, p=self.design.n - df - 1)[criterion]
 
-    def drop(self, smaller: Chosen, larger: Chosen, judge: LinearFit | None = None) -> Drop:
+    def drop(
+        self, smaller: TermSet, larger: TermSet, judge: LinearFit | None = None
+    ) -> ExtraSumOfSquares:
         """The error comes from the larger model, unless a `judge` supplies it."""
         before, df_before = self.sse_and_df(smaller)
         after, df_after = self.sse_and_df(larger)
         if judge is not None:
-            return Drop(before, after, df_before - df_after, sse=judge.sse, df_error=judge.df_resid)
+            return ExtraSumOfSquares(
+                before, after, df_before - df_after, sse=judge.sse, df_error=judge.df_resid
+            )
         if df_after < 1:
             raise CourseError(f"{self.design.n} rows are too few to test a model of this size.")
-        return Drop(before, after, df_before - df_after, sse=after, df_error=df_after)
+        return ExtraSumOfSquares(before, after, df_before - df_after, sse=after, df_error=df_after)
 
-    def gain(self, given: list[Term], added: list[Term], judge: LinearFit | None = None) -> Drop:
+    def gain(
+        self, given: list[Term], added: list[Term], judge: LinearFit | None = None
+    ) -> ExtraSumOfSquares:
         """The fall in SSE when some terms join others."""
         return self.drop(self.chosen(given), self.chosen(given + added), judge)

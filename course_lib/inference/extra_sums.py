@@ -12,12 +12,12 @@ from ..core.results import TestResult
 from ..core.tables import Table
 from ..design.formula import Term
 from ..linear.least_squares import least_squares
-from ..linear.ols import LinearFit, linear_fit, testable
+from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
 from ..linear.submodels import submodel, with_shared_intercept
 from .anova import adjusted_for
 from .candidates import LinearCandidates
 
-MOST_ORDERED = 7
+MAX_ORDERED = 7
 
 
 def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestResult:
@@ -45,7 +45,7 @@ def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestRe
     >>> round(cl.extra_ss(fit, ["thigh"], given=["triceps"]).ss, 2)
     33.17
     """
-    design = testable(fit, "extra_ss").design
+    design = require_residual_variance(fit, "extra_ss").design
     added = design.terms("terms", terms)
     if given is None:
         held = [term for term in design.formula.terms if term not in added]
@@ -95,12 +95,12 @@ def orderings(fit: LinearFit) -> Table:
     average           177.87  207.57
     Every row adds up to 385.44.
     """
-    design = linear_fit(fit, "orderings").design
+    design = require_linear_fit(fit, "orderings").design
     terms = design.formula.terms
-    if not 1 <= len(terms) <= MOST_ORDERED:
+    if not 1 <= len(terms) <= MAX_ORDERED:
         raise CourseError(
-            f"orderings needs from 1 to {MOST_ORDERED} terms, and this model has {len(terms)}. "
-            f"{MOST_ORDERED} terms already have {math.factorial(MOST_ORDERED):,} orders."
+            f"orderings needs from 1 to {MAX_ORDERED} terms, and this model has {len(terms)}. "
+            f"{MAX_ORDERED} terms already have {math.factorial(MAX_ORDERED):,} orders."
         )
 
     models = LinearCandidates(design)
@@ -146,7 +146,7 @@ def partial_r2(fit: LinearFit) -> Table:
     >>> cl.partial_r2(fit).loc["thigh"].round(3).tolist()
     [33.169, 0.232, 0.481]
     """
-    design = testable(fit, "partial_r2").design
+    design = require_residual_variance(fit, "partial_r2").design
     terms = design.formula.terms
     if not terms:
         raise CourseError("The model has no terms, so there is no partial R². Add a predictor.")

@@ -58,9 +58,9 @@ def false_alarms(runs: int = 10_000, n: int = 15, redraw: bool = True, seed: int
     >>> cl.false_alarms(runs=200).shape
     (11, 3)
     """
-    n = arguments.whole("n", n, 14, 200)
-    runs = arguments.whole("runs", runs, 1, 3_000_000 // n)
-    rng = np.random.default_rng(arguments.whole("seed", seed))
+    n = arguments.integer("n", n, 14, 200)
+    runs = arguments.integer("runs", runs, 1, 3_000_000 // n)
+    rng = np.random.default_rng(arguments.integer("seed", seed))
     x = rng.standard_normal((runs if redraw else 1, n, 5))
     first, second = np.array(list(combinations(range(5), 2))[:7]).T
     models = {

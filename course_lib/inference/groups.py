@@ -68,7 +68,7 @@ def group_models(formula: str, data: Data, by: str) -> GroupModels:
     >>> models.full.terms
     ['temperature', 'insulation', 'temperature:insulation']
     """
-    table = arguments.frame(data)
+    table = arguments.data_frame(data)
     get_column(table, by)
     pooled = parse(formula, table.columns, [by])
     if not pooled.terms or not pooled.intercept or any(by in v.columns for v in pooled.predictors):

@@ -8,17 +8,17 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
 from ..core.results import TestResult
 from ..generalized.likelihood import LikelihoodFit
-from ..linear.base import Fit, any_fit
-from ..linear.least_squares import triangle
-from ..linear.ols import LinearFit, testable
+from ..linear.base import Fit, require_fit
+from ..linear.least_squares import qr_r
+from ..linear.ols import LinearFit, require_residual_variance
 from .equations import restrictions
-from .nested import Drop, dispersion_test
+from .nested import ExtraSumOfSquares, dispersion_test
 
 
 def _rise_in_sse(fit: LinearFit, C: Matrix, miss: Vector) -> float:
     """miss' [C (X'X)⁻¹ C']⁻¹ miss, computed from triangles so that no digits are lost."""
     white = fit.solution.whiten(C).T
-    root = triangle(white, np.zeros(len(white)))[:-1, :-1]
+    root = qr_r(white, np.zeros(len(white)))[:-1, :-1]
     return float(np.sum(np.linalg.solve(root.T, miss) ** 2))
 
 
@@ -46,22 +46,22 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
     >>> cl.hypothesis(fit, "x1 = 2 * x2").df
     (1, 10)
     """
-    fit = any_fit(fit, "hypothesis")
+    fit = require_fit(fit, "hypothesis")
     null = ", ".join(arguments.names("equations", equations))
     C, d = restrictions(null, fit.names)
     miss = C @ fit.b - d
 
     if isinstance(fit, LinearFit):
-        testable(fit, "hypothesis")
+        require_residual_variance(fit, "hypothesis")
         restricted = fit.sse + _rise_in_sse(fit, C, miss)
-        drop = Drop(restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid)
+        drop = ExtraSumOfSquares(restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid)
         return drop.test.explained_as("linear hypothesis", drop=drop, null=null, C=C, d=d, b=fit.b)
 
     if not isinstance(fit, LikelihoodFit):
         raise CourseError("hypothesis has no test for this kind of model.")
     if not fit.converged or not fit.dispersion > 0:
         raise CourseError(
-            f"A Wald test needs standard errors, and this fit has none to trust. {fit.trouble}"
+            f"A Wald test needs standard errors, and this fit has none to trust. {fit.convergence_warning}"
         )
     W = float(miss @ np.linalg.solve(C @ fit.V @ C.T, miss)) * fit.dispersion
     test = dispersion_test(W, len(C), fit)

@@ -7,10 +7,10 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.results import TestResult
 from ..design.design import Design
-from ..linear.base import any_fit
+from ..linear.base import require_fit
 from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit
-from .nested import Drop
+from .nested import ExtraSumOfSquares
 
 
 def _settings(design: Design) -> Vector:
@@ -48,7 +48,7 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
     >>> cl.lack_of_fit(cl.ols("distance ~ speed", cl.load("cars"))).df
     (17, 31)
     """
-    if not isinstance(any_fit(fit, "lack_of_fit"), LinearFit | NonlinearFit):
+    if not isinstance(require_fit(fit, "lack_of_fit"), LinearFit | NonlinearFit):
         raise CourseError("lack_of_fit is for least squares. For counts, use cl.goodness_of_fit.")
     setting = _settings(fit.design)
     w = fit.design.extras.get("weights", np.ones(fit.n))
@@ -64,5 +64,7 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
             "Pure error needs rows with the same predictors and different responses, and there are "
             "none. To check the shape, add spline(x, 3) in place of x and use cl.compare."
         )
-    drop = Drop(fit.sse, pure_error, df=c - len(fit.b), sse=pure_error, df_error=fit.n - c)
+    drop = ExtraSumOfSquares(
+        fit.sse, pure_error, df=c - len(fit.b), sse=pure_error, df_error=fit.n - c
+    )
     return drop.test.explained_as("lack_of_fit", drop=drop, fit=fit)

@@ -12,9 +12,9 @@ from ..core.tables import Table
 from ..design.design import Design
 from ..design.rows import named_variable
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
+from ..generalized.outcomes import require_linear_or_glm
 from ..linear.ols import LinearFit
-from .grid import levels_of, refuse_derived
+from .reference_grid import levels_of, refuse_derived
 
 
 def _shared_with_offset(design: Design) -> list[str]:
@@ -114,7 +114,7 @@ def marginal_effects(fit: LinearFit | GeneralizedFit, level: float = 0.95) -> Ta
     >>> cl.marginal_effects(cl.glm("damaged ~ temperature", cl.load("shuttle")))["estimate"].round(3).tolist()
     [-0.033]
     """
-    design = linear_or_glm(fit, "marginal_effects").design
+    design = require_linear_or_glm(fit, "marginal_effects").design
     level = arguments.proportion("level", level)
     refuse_derived(design, "asking for marginal effects")
     if not design.formula.terms:

@@ -14,9 +14,9 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
-from ..linear.ols import LinearFit, testable
-from .grid import At, grid
+from ..generalized.outcomes import require_linear_or_glm
+from ..linear.ols import LinearFit, require_residual_variance
+from .reference_grid import At, grid
 
 METHODS = ("tukey", "bonferroni", "holm", "scheffe", "none")
 MeanModel = LinearFit | GeneralizedFit
@@ -25,7 +25,7 @@ MeanModel = LinearFit | GeneralizedFit
 def _se(fit: MeanModel, C: Matrix) -> Vector:
     """The standard error of c'b for each row c: s √(c'(X'WX)⁻¹c)."""
     variance = fit.mse if isinstance(fit, LinearFit) else fit.dispersion
-    return np.sqrt(variance * fit.solution.quadratic(C))
+    return np.sqrt(variance * fit.solution.quadratic_form(C))
 
 
 def _t(fit: MeanModel, C: Matrix) -> Vector:
@@ -46,7 +46,7 @@ def _through_link(fit: GeneralizedFit, table: Table, multiplier: float) -> Table
     """Estimates of η, as estimates of μ."""
     eta = table["estimate"].to_numpy()
     se = table["se"].to_numpy()
-    mu, lower, upper = fit.means(eta, multiplier * se)
+    mu, lower, upper = fit.mean_with_limits(eta, multiplier * se)
     se = se * np.abs(fit.link.slope(eta))
     return Table({"estimate": mu, "se": se, "lower": lower, "upper": upper}, table.index)
 
@@ -79,7 +79,7 @@ def adjusted_means(fit: MeanModel, factor: str, at: At | None = None, level: flo
     >>> cl.adjusted_means(fit, "therapy")["estimate"].round(1).tolist()
     [81.5, 85.6, 90.1]
     """
-    cases = grid(linear_or_glm(fit, "adjusted_means").design, factor, at)
+    cases = grid(require_linear_or_glm(fit, "adjusted_means").design, factor, at)
     t = t_multiplier(arguments.proportion("level", level), fit.df_wald)
     table = _intervals(fit, cases.X, cases.levels, t)
     if isinstance(fit, GeneralizedFit):
@@ -112,7 +112,7 @@ def slopes(fit: LinearFit, x: str, by: str, level: float = 0.95) -> Table:
     >>> cl.slopes(fit, "temperature", by="insulation")["estimate"].round(3).tolist()
     [-0.393, -0.278]
     """
-    values = testable(fit, "slopes").design.column(x)
+    values = require_residual_variance(fit, "slopes").design.column(x)
     step = 1e-5 * values.std()
     below = grid(fit.design, by, {x: values.mean() - step})
     above = grid(fit.design, by, {x: values.mean() + step})
@@ -189,7 +189,7 @@ def pairwise(
     >>> cl.pairwise(cl.ols("weight ~ feed", cl.load("chicks")), "feed").shape
     (15, 5)
     """
-    cases = grid(linear_or_glm(fit, "pairwise").design, factor, at)
+    cases = grid(require_linear_or_glm(fit, "pairwise").design, factor, at)
     if isinstance(method, str):
         method = method.lower().replace("é", "e")
     method = arguments.one_of("method", method, METHODS)
@@ -259,7 +259,7 @@ def contrast(
     >>> cl.contrast(fit, "tension", {"low": 1, "medium": -0.5, "high": -0.5})["estimate"].round(2).tolist()
     [12.36]
     """
-    cases = grid(linear_or_glm(fit, "contrast").design, factor, at)
+    cases = grid(require_linear_or_glm(fit, "contrast").design, factor, at)
     given = by_level("weights", weights, cases.levels)
     c = np.array([given.get(name, 0.0) for name in cases.levels])
     if not c.any():

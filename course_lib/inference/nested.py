@@ -7,18 +7,18 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
-from ..core.results import Outcome, TestResult, chi_square_test, f_test
+from ..core.results import Statistic, TestResult, chi_square_test, f_test
 from ..design.design import Design
 from ..design.evaluate import Factor
 from ..generalized.likelihood import LikelihoodFit
-from ..linear.base import Fit, any_fit
-from ..linear.least_squares import outside_span, reduction
+from ..linear.base import Fit, require_fit
+from ..linear.least_squares import outside_span, ss_decrease
 from ..linear.nonlinear import NonlinearFit
-from ..linear.ols import LinearFit, no_error_left
+from ..linear.ols import LinearFit, perfect_fit_error
 
 
 @dataclass(frozen=True)
-class Drop:
+class ExtraSumOfSquares:
     """How far SSE falls from a reduced model to a larger one, and the error to judge that by."""
 
     before: float
@@ -29,10 +29,10 @@ class Drop:
 
     @property
     def ss(self) -> float:
-        return reduction(self.before, self.after) if self.df else 0.0
+        return ss_decrease(self.before, self.after) if self.df else 0.0
 
     @property
-    def test(self) -> Outcome:
+    def test(self) -> Statistic:
         """F = (SS / df) / (SSE / df of error)."""
         f = math.nan
         if self.df and self.df_error and self.sse:
@@ -41,7 +41,7 @@ class Drop:
 
 
 @dataclass(frozen=True)
-class DevianceDrop:
+class DevianceDifference:
     """The same for a model fitted by maximum likelihood, where deviance takes the place of SSE."""
 
     reduced: LikelihoodFit
@@ -51,11 +51,11 @@ class DevianceDrop:
 
     @property
     def before(self) -> float:
-        return self.reduced.misfit if self.separately else self.reduced.deviance
+        return self.reduced.deviance_for_comparison if self.separately else self.reduced.deviance
 
     @property
     def after(self) -> float:
-        return self.full.misfit if self.separately else self.full.deviance
+        return self.full.deviance_for_comparison if self.separately else self.full.deviance
 
     @property
     def df(self) -> int:
@@ -68,11 +68,11 @@ class DevianceDrop:
         return fall if self.df and fall > 1e-11 * (1 + self.before) else 0.0
 
     @property
-    def test(self) -> Outcome:
+    def test(self) -> Statistic:
         return dispersion_test(self.g, self.df, self.judge)
 
 
-def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Outcome:
+def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Statistic:
     """A chi-square test or, if the dispersion φ was estimated, F = (statistic / df) / φ."""
     if not df:
         return chi_square_test(math.nan, df)
@@ -85,20 +85,20 @@ def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Outcome:
     return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
 
 
-def drop_from(reduced: Fit, full: Fit) -> Drop | DevianceDrop:
+def drop_from(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDifference:
     """The fall from one fit to a larger one of the same kind, judged by the larger."""
     if isinstance(reduced, LinearFit | NonlinearFit) and isinstance(full, LinearFit | NonlinearFit):
         if not (full.sse and full.df_resid):
-            raise no_error_left(full, "compare")
+            raise perfect_fit_error(full, "compare")
         df = reduced.df_resid - full.df_resid
-        return Drop(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
+        return ExtraSumOfSquares(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
     if isinstance(reduced, LikelihoodFit) and isinstance(full, LikelihoodFit):
         if reduced.kind != full.kind:
             raise CourseError(
                 f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
                 "If they have the same response, compare their AIC."
             )
-        return DevianceDrop(reduced, full, judge=full, separately=True)
+        return DevianceDifference(reduced, full, judge=full, separately=True)
     raise CourseError("compare has no test for this kind of model.")
 
 
@@ -185,8 +185,8 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     >>> round(test.statistic, 3), test.df
     (0.839, (2, 8))
     """
-    reduced = any_fit(reduced, "compare")
-    full = any_fit(full, "compare")
+    reduced = require_fit(reduced, "compare")
+    full = require_fit(full, "compare")
     if isinstance(full, NonlinearFit) and isinstance(reduced, LinearFit | NonlinearFit):
         _check_same_data(reduced.design, full.design)
         _check_nested_curves(reduced, full)

@@ -15,14 +15,14 @@ from ..core.tables import Column, Table
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
 from ..generalized.ordinal import OrdinalFit
-from ..generalized.outcomes import binomial_fit, outcomes
-from ..linear.base import any_fit
+from ..generalized.outcomes import outcomes, require_binomial_fit
+from ..linear.base import require_fit
 from ..linear.submodels import hidden_intercept_terms, with_shared_intercept
 
 
 def _check_logit(fit: object, caller: str) -> None:
     other_link = isinstance(fit, GeneralizedFit | OrdinalFit) and fit.link.name != "logit"
-    if not isinstance(any_fit(fit, caller), LikelihoodFit) or other_link:
+    if not isinstance(require_fit(fit, caller), LikelihoodFit) or other_link:
         raise CourseError(
             f"{caller} needs the logit link. With a log link, np.exp(fit.coef) gives ratios of means."
         )
@@ -103,9 +103,9 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
     >>> cl.empirical_logits(fit, "age").shape
     (25, 4)
     """
-    observed, _, _ = outcomes(binomial_fit(fit, "empirical_logits"), "empirical_logits")
+    observed, _, _ = outcomes(require_binomial_fit(fit, "empirical_logits"), "empirical_logits")
     values = pd.Series(fit.design.column(x))
-    bins = arguments.whole("bins", bins, 2, 1000)
+    bins = arguments.integer("bins", bins, 2, 1000)
     groups = values
     if "trials" not in fit.design.extras and values.nunique() > bins:
         groups = pd.qcut(values, bins, duplicates="drop")
@@ -172,7 +172,7 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
     >>> cl.case_control(fit, prevalence=0.01).predict({"any": 0}).round(6).tolist()
     [0.01]
     """
-    _check_logit(binomial_fit(fit, "case_control"), "case_control")
+    _check_logit(require_binomial_fit(fit, "case_control"), "case_control")
     if fit.event_is_guessed:
         raise CourseError(
             f"Only the order of its values made {fit.event} the event, and case_control must know "

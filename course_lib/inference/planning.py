@@ -23,7 +23,7 @@ def _below(f: Vector | float, terms: int, n: int, rho2: Vector | float) -> Vecto
     return ncf.cdf(np.maximum(f, 0), terms, n - terms - 1, theta)
 
 
-def miss_chance(terms: int, n: int, rho2: Vector, margin: float) -> Vector:
+def probability_outside_margin(terms: int, n: int, rho2: Vector, margin: float) -> Vector:
     """The chance that adjusted R² lands further than the margin from rho2."""
 
     def f_at(r2_adj: Vector) -> Vector:
@@ -42,7 +42,9 @@ def minimum_n(terms: int, margin: float = 0.2, confidence: float = 0.9) -> int:
     """The fewest rows that keep the chance of a miss low enough, whatever the true value."""
 
     def enough(n: int) -> bool:
-        return bool(miss_chance(terms, n, TRUE_VALUES, margin).max() <= 1 - confidence)
+        return bool(
+            probability_outside_margin(terms, n, TRUE_VALUES, margin).max() <= 1 - confidence
+        )
 
     low = terms + 1
     high = terms + 2
@@ -84,8 +86,8 @@ def power(terms: int, n: int, rho2: float = 0.25, alpha: float = 0.10) -> float:
     >>> round(cl.power(terms=3, n=40), 6)
     0.902791
     """
-    terms = arguments.whole("terms", terms, 1, 2000)
-    n = arguments.whole("n", n, terms + 2)
+    terms = arguments.integer("terms", terms, 1, 2000)
+    n = arguments.integer("n", n, terms + 2)
     rho2 = arguments.real("rho2", rho2, 0, 0.999)
     alpha = arguments.proportion("alpha", alpha)
     critical = f_quantile(1 - alpha, terms, n - terms - 1)
@@ -116,7 +118,7 @@ def sample_size(terms: int | Sequence[int], margin: float = 0.2, confidence: flo
     >>> cl.sample_size(8)[["minimum", "recommended"]].loc[8].tolist()
     [49, 50]
     """
-    sizes = [arguments.whole("terms", size, 1, 2000) for size in np.atleast_1d(terms).tolist()]
+    sizes = [arguments.integer("terms", size, 1, 2000) for size in np.atleast_1d(terms).tolist()]
     margin = arguments.real("margin", margin, 0.01, 0.5)
     confidence = arguments.proportion("confidence", confidence)
     confidence = arguments.real("confidence", confidence, 0.5, 0.999)

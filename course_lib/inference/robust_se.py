@@ -8,13 +8,13 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.columns import row_name
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
-from ..linear.least_squares import usable
+from ..generalized.outcomes import require_linear_or_glm
+from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit
 
 
 def _hc3(fit: LinearFit | GeneralizedFit, pulls: Matrix) -> Matrix:
-    h = usable(fit.h)
+    h = leverage_or_nan(fit.h)
     if np.isnan(h).any():
         row = row_name(fit.design.index, np.isnan(h).argmax())
         raise CourseError(
@@ -69,7 +69,7 @@ def robust_se(
     >>> cl.robust_se(cl.ols("food ~ income", cl.load("engel"))).loc["income", "se"].round(3)
     np.float64(0.066)
     """
-    fit = linear_or_glm(fit, "robust_se")
+    fit = require_linear_or_glm(fit, "robust_se")
     level = arguments.proportion("level", level)
     if isinstance(kind, str):
         kind = kind.lower().replace("_", "-")
@@ -81,7 +81,7 @@ def robust_se(
         V = _hc3(fit, pulls)
     else:
         usual = min(int(4 * (fit.n / 100) ** (2 / 9)), fit.n - 1)
-        lags = arguments.whole("lags", usual if lags is None else lags, 0, fit.n - 1)
+        lags = arguments.integer("lags", usual if lags is None else lags, 0, fit.n - 1)
         V = _newey_west(fit, pulls, lags)
     se = np.sqrt(np.diag(V))
     return fit.wald_table(se, level).explained_as("robust_se", fit=fit, level=level, lags=lags)

@@ -4,7 +4,7 @@ import math
 
 from ..core.errors import CourseError
 from ..core.tables import Table
-from ..linear.base import Fit, any_fit
+from ..linear.base import Fit, require_fit
 
 MEASURES = ("n", "r2", "r2_adj", "sigma", "deviance", "aic")
 
@@ -33,7 +33,7 @@ def side_by_side(*fits: Fit) -> Table:
         fits = tuple(fits[0])
     if not fits:
         raise CourseError("Give the fits to compare, as in cl.side_by_side(small, large).")
-    tables = [any_fit(fit, "side_by_side").coefficients for fit in fits]
+    tables = [require_fit(fit, "side_by_side").coefficients for fit in fits]
     names = list(dict.fromkeys(name for fit in fits for name in fit.names))
 
     rows = {}

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..core.errors import CourseError
 from ..core.tables import Column, Table
-from ..linear.least_squares import least_squares, reduction
-from ..linear.ols import LinearFit, linear_fit
+from ..linear.least_squares import least_squares, ss_decrease
+from ..linear.ols import LinearFit, require_linear_fit
 
 
 def _spanning(fit: LinearFit, caller: str) -> LinearFit:
-    if not linear_fit(fit, caller).spans_intercept:
+    if not require_linear_fit(fit, caller).spans_intercept:
         raise CourseError(
             f"No combination of the columns of {fit.formula} is a column of ones, so the model "
             'spans no intercept. Only cl.anova(fit, type="uncorrected") is defined for it.'
@@ -39,7 +39,7 @@ def sums_of_squares(fit: LinearFit) -> Table:
     """
     fit = _spanning(fit, "sums_of_squares")
     ssi = float(fit.w.sum()) * fit.mean**2
-    if reduction(fit.uss, fit.ssto) == 0:
+    if ss_decrease(fit.uss, fit.ssto) == 0:
         ssi = 0.0  # the mean is 0 but for rounding
     rows = {
         "Intercept": (1, ssi),

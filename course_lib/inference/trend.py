@@ -14,11 +14,11 @@ from ..core import arguments
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import with_shared_intercept
-from .grid import factor_named
 from .means import by_level
-from .nested import Drop
+from .nested import ExtraSumOfSquares
+from .reference_grid import factor_named
 
 
 def _numbered_in_order(levels: list[str]) -> bool:
@@ -102,7 +102,7 @@ def trend(
     >>> cl.trend(cl.ols("breaks ~ tension", cl.load("looms")), "tension")["df"].tolist()
     [1, 1, 51]
     """
-    design = with_shared_intercept(testable(fit, "trend").design)
+    design = with_shared_intercept(require_residual_variance(fit, "trend").design)
     terms = design.formula.terms
     variable = factor_named(design, factor)
     groups = design.factors[variable]
@@ -121,8 +121,10 @@ def trend(
     scored = replace(design, values=design.values | {variable: x[groups.codes]})
     line = LinearFit(scored.with_terms(terms))
     drops = {
-        "trend": Drop(without.sse, line.sse, df=1, sse=fit.sse, df_error=fit.df_resid),
-        "departure": Drop(line.sse, fit.sse, df=k - 2, sse=fit.sse, df_error=fit.df_resid),
+        "trend": ExtraSumOfSquares(without.sse, line.sse, df=1, sse=fit.sse, df_error=fit.df_resid),
+        "departure": ExtraSumOfSquares(
+            line.sse, fit.sse, df=k - 2, sse=fit.sse, df_error=fit.df_resid
+        ),
     }
     rows = [(drop.df, drop.ss, drop.test.statistic, drop.test.p) for drop in drops.values()]
     rows.append((fit.df_resid, fit.sse, np.nan, np.nan))

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..core.arguments import kind_of, one_of, proportion
+from ..core.arguments import describe_value, one_of, proportion
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError
@@ -42,7 +42,7 @@ class Fit(Report):
         """The same kind of model, on other terms or rows."""
         raise CourseError("This kind of model cannot be refitted on other terms or rows.")
 
-    def rise_holding(self, j: int, value: float) -> float:
+    def profile_statistic(self, j: int, value: float) -> float:
         """How much worse the best fit is with coefficient j held at a value, on a chi-square scale.
 
         In a linear model that is exactly the square of a t statistic.
@@ -107,17 +107,17 @@ class Fit(Report):
     @property
     def aic(self) -> float:
         """Akaike's information criterion, as R defines it."""
-        return information(self.loglik, self.n_parameters, self.n)["aic"]
+        return information_criteria(self.loglik, self.n_parameters, self.n)["aic"]
 
     @property
     def aicc(self) -> float:
         """AIC with the correction for small samples."""
-        return information(self.loglik, self.n_parameters, self.n)["aicc"]
+        return information_criteria(self.loglik, self.n_parameters, self.n)["aicc"]
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, as R defines it."""
-        return information(self.loglik, self.n_parameters, self.n)["bic"]
+        return information_criteria(self.loglik, self.n_parameters, self.n)["bic"]
 
     @property
     def coefficients(self) -> Table:
@@ -155,7 +155,7 @@ class Fit(Report):
             sides = self._open_sides(j)
             if len(sides) == 1:
                 table.loc[name, "estimate"] = sides[0] * math.inf
-            profile = Profile(partial(self.rise_holding, j), self.b[j], self._reach(j), sides)
+            profile = Profile(partial(self.profile_statistic, j), self.b[j], self._reach(j), sides)
             z = profile.signed_root(0)
             table.loc[name, "statistic"] = z
             table.loc[name, "p"] = t_p(z, self.df_profile)
@@ -196,7 +196,7 @@ def is_slope(name: str) -> bool:
     return name.rpartition(": ")[2] != "Intercept"
 
 
-def information(loglik: float, k: int, n: int) -> dict[str, float]:
+def information_criteria(loglik: float, k: int, n: int) -> dict[str, float]:
     """AIC, AICc and BIC of a model with k parameters."""
     aic = -2 * loglik + 2 * k
     aicc = aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.inf
@@ -209,7 +209,7 @@ def by_row(design: Design, values: Vector, name: str) -> Column:
     return Column(values, design.index, name=name, copy=True)
 
 
-def any_fit(fit: object, caller: str) -> Fit:
+def require_fit(fit: object, caller: str) -> Fit:
     """The argument, if it is a fitted model."""
     if isinstance(fit, EquationOnly):
         raise CourseError(
@@ -218,7 +218,7 @@ def any_fit(fit: object, caller: str) -> Fit:
         )
     if not isinstance(fit, Fit):
         raise CourseError(
-            f"{caller} takes a fitted model, not {kind_of(fit)}. "
+            f"{caller} takes a fitted model, not {describe_value(fit)}. "
             'Make one first: fit = cl.ols("y ~ x", data).'
         )
     return fit

@@ -6,11 +6,11 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Vector
 from ..core.errors import CourseError, warn
-from ..core.words import Origin
+from ..core.explanation import Origin
 from .base import Model, by_row
 from .least_squares import least_squares
 from .ols import LinearFit
-from .robust_fit import RobustFit, ordinary_fit
+from .robust_fit import RobustFit, unweighted_ols
 
 
 def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> RobustFit:
@@ -36,7 +36,7 @@ def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> Robust
     >>> print(cl.huber("loss ~ .", cl.load("stack_loss")).weights.idxmin())
     21
     """
-    fit = ordinary_fit(model, data, "huber")
+    fit = unweighted_ols(model, data, "huber")
     k = arguments.real("k", k, 0.1)
     e = fit.e
     for _ in range(1000):
@@ -56,7 +56,7 @@ def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> Robust
     return RobustFit(
         design=fit.design,
         b=b,
-        beside={"se": _huber_se(fit, e, w)},
+        extra_columns={"se": _huber_se(fit, e, w)},
         weights=by_row(fit.design, w, "weight"),
         origin=Origin("huber", {"k": k, "scale": scale}),
     )

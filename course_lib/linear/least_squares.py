@@ -40,7 +40,7 @@ def _below_diagonal(width: int) -> Matrix:
     return np.tri(width, k=-1, dtype=bool)
 
 
-def triangle(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Matrix:
+def qr_r(X: Matrix, y: Vector | Matrix, weights: Vector | None = None) -> Matrix:
     """The square, upper-triangular R with R'R = [X y]'W[X y]."""
     Y = y.reshape(len(X), -1)
     k = X.shape[1]
@@ -78,7 +78,7 @@ def _quick_triangle(X: Matrix, y: Vector, weights: Vector) -> Matrix:
     products[k, k] = weights @ y**2
     R, failed = lapack.dpotrf(products)
     if failed or not _inverse_condition(R / np.linalg.norm(R, axis=0)) > 1e-3:
-        return triangle(X, y, weights)
+        return qr_r(X, y, weights)
     return R
 
 
@@ -125,7 +125,7 @@ class Solution:
         """Rows of X in coordinates where the columns are orthonormal."""
         return rows @ self._root
 
-    def quadratic(self, rows: Matrix) -> Vector:
+    def quadratic_form(self, rows: Matrix) -> Vector:
         """x'(X'WX)⁻¹x for each row x, without an n-by-n matrix."""
         white = self.whiten(rows)
         return np.einsum("ij,ij->i", white, white)
@@ -144,7 +144,7 @@ def least_squares(
     there it is done sooner. `quick` is for one step of a search over many weighted rows.
     """
     k = X.shape[1]
-    R = _quick_triangle(X, y, weights) if quick and weights is not None else triangle(X, y, weights)
+    R = _quick_triangle(X, y, weights) if quick and weights is not None else qr_r(X, y, weights)
     if not np.abs(R).max() < 1e150:
         raise CourseError("Some values are too large to square. Rescale them, or take logarithms.")
     coef = np.zeros(0)
@@ -163,17 +163,17 @@ def least_squares(
 def outside_span(X: Matrix, columns: Vector | Matrix) -> Vector:
     """For each of these columns, whether it holds something that no combination of X gives."""
     k = X.shape[1]
-    R = triangle(X, columns)
+    R = qr_r(X, columns)
     left_over = np.linalg.norm(R[k:, k:], axis=0)
     lengths = np.linalg.norm(R[:, k:], axis=0)
     return left_over > 1e-7 * lengths
 
 
-def reduction(before: float, after: float) -> float:
+def ss_decrease(before: float, after: float) -> float:
     """How far a sum of squares fell. A fall too small to be more than rounding is 0."""
     return 0.0 if before - after <= 1e-13 * before else before - after
 
 
-def usable(h: Vector) -> Vector:
+def leverage_or_nan(h: Vector) -> Vector:
     """The leverages, with NaN for a row that the fit must pass through whatever its response."""
     return np.where(h < 1 - 1e-10, h, np.nan)

@@ -79,7 +79,7 @@ class NonlinearFit(Fit):
                     return True
         return False
 
-    def rise_holding(self, j: int, value: float) -> float:
+    def profile_statistic(self, j: int, value: float) -> float:
         start = self.b.copy()
         start[j] = value
         e = self.y - self._at(self._descend(self.y, start, held=j), self._rows)
@@ -153,7 +153,7 @@ class NonlinearFit(Fit):
 
     def predict(self, new: Data | None = None) -> Column:
         """The fitted curve at new rows, such as {"x": 5}, or else at those that were fitted."""
-        rows = self._rows if new is None else Evaluator(arguments.frame(new, "new"))
+        rows = self._rows if new is None else Evaluator(arguments.data_frame(new, "new"))
         return Column(self._at(self.b, rows), rows.data.index, name="fit")
 
 
@@ -194,4 +194,4 @@ def nonlinear(formula: str, data: Data, start: Mapping[str, float]) -> Nonlinear
     guesses = {
         name: arguments.real(f"The start for {name}", value) for name, value in start.items()
     }
-    return NonlinearFit(formula, arguments.frame(data), guesses)
+    return NonlinearFit(formula, arguments.data_frame(data), guesses)

@@ -14,9 +14,9 @@ from ..core.errors import CourseError
 from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design, build
-from .base import Fit, Model, any_fit, by_row
+from .base import Fit, Model, by_row, require_fit
 from .dependence import solve_design
-from .least_squares import reduction
+from .least_squares import ss_decrease
 from .prediction import new_rows, new_weights
 from .submodels import spans_intercept
 
@@ -69,7 +69,7 @@ class LinearFit(Fit):
     @cached_property
     def h(self) -> Vector:
         """The leverages: the diagonal of the hat matrix."""
-        return self.w * self.solution.quadratic(self.X)
+        return self.w * self.solution.quadratic_form(self.X)
 
     @property
     def V(self) -> Matrix:
@@ -108,7 +108,7 @@ class LinearFit(Fit):
     @cached_property
     def ssr(self) -> float:
         """The corrected regression sum of squares. NaN unless the model spans an intercept."""
-        return reduction(self.ssto, self.sse)
+        return ss_decrease(self.ssto, self.sse)
 
     @cached_property
     def uss(self) -> float:
@@ -143,7 +143,7 @@ class LinearFit(Fit):
     @property
     def r2_uncorrected(self) -> float:
         """The share of the variation about zero that the model explains."""
-        return reduction(self.uss, self.sse) / self.uss if self.uss else math.nan
+        return ss_decrease(self.uss, self.sse) / self.uss if self.uss else math.nan
 
     @property
     def f(self) -> float:
@@ -266,9 +266,9 @@ def ols(formula: str, data: Data, weights: PerRow | None = None) -> LinearFit:
     return LinearFit(build(formula, data, weights=weights))
 
 
-def linear_fit(fit: object, caller: str) -> LinearFit:
+def require_linear_fit(fit: object, caller: str) -> LinearFit:
     """The argument, if it is a least-squares fit."""
-    fit = any_fit(fit, caller)
+    fit = require_fit(fit, caller)
     if not isinstance(fit, LinearFit):
         raise CourseError(
             f"{caller} is about least-squares fits from cl.ols. It does not apply to this model."
@@ -276,15 +276,15 @@ def linear_fit(fit: object, caller: str) -> LinearFit:
     return fit
 
 
-def testable(fit: object, caller: str) -> LinearFit:
+def require_residual_variance(fit: object, caller: str) -> LinearFit:
     """The argument, if it is a least-squares fit with some error left to measure against."""
-    fit = linear_fit(fit, caller)
+    fit = require_linear_fit(fit, caller)
     if not fit.mse > 0:
-        raise no_error_left(fit, caller)
+        raise perfect_fit_error(fit, caller)
     return fit
 
 
-def no_error_left(fit: Fit, caller: str) -> CourseError:
+def perfect_fit_error(fit: Fit, caller: str) -> CourseError:
     return CourseError(
         f"{fit.formula} passes through every point, which leaves {caller} no error to measure "
         "against. Use fewer terms or more rows."
@@ -295,7 +295,9 @@ def design_of(model: Model, data: Data | None, caller: str) -> Design:
     """Functions that refit a model take either a formula with its data, or a fit from `cl.ols`."""
     if isinstance(model, Fit) and data is not None:
         raise CourseError(f"A fit brings its own data. Give {caller} its other arguments by name.")
-    design = linear_fit(model, caller).design if isinstance(model, Fit) else build(model, data)
+    design = (
+        require_linear_fit(model, caller).design if isinstance(model, Fit) else build(model, data)
+    )
     if not design.formula.terms:
         raise CourseError(f"{caller} needs a model with an intercept and at least one predictor.")
     if not design.formula.intercept:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..core.arguments import Data
 from ..core.arrays import Vector
+from ..core.explanation import Origin, Step
 from ..core.tables import Column, Table
-from ..core.words import Origin, Step
 from ..design.design import Design
 from .base import EquationOnly, by_row
 
@@ -18,7 +18,7 @@ class PointFit(EquationOnly):
 
     design: Design
     b: Vector
-    beside: dict[str, Vector]  # further columns of the table of coefficients
+    extra_columns: dict[str, Vector]  # further columns of the table of coefficients
     origin: Origin
 
     @property
@@ -27,7 +27,7 @@ class PointFit(EquationOnly):
 
     @property
     def coefficients(self) -> Table:
-        return Table({"estimate": self.b} | self.beside, self.design.names)
+        return Table({"estimate": self.b} | self.extra_columns, self.design.names)
 
     @property
     def fitted(self) -> Column:

@@ -25,8 +25,8 @@ class NewRows:
 
 
 def new_rows(design: Design, solution: Solution, X: Matrix) -> NewRows:
-    h = solution.quadratic(X)
-    furthest = solution.quadratic(design.X).max()
+    h = solution.quadratic_form(X)
+    furthest = solution.quadratic_form(design.X).max()
     return NewRows(X, h, missing=np.isnan(h), beyond=h > furthest * (1 + 1e-9))
 
 

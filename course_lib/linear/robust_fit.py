@@ -6,7 +6,7 @@ from ..core.arguments import Data
 from ..core.errors import CourseError
 from ..core.tables import Column
 from .base import Model
-from .ols import LinearFit, design_of, testable
+from .ols import LinearFit, design_of, require_residual_variance
 from .point_fit import PointFit
 
 
@@ -17,9 +17,9 @@ class RobustFit(PointFit):
     weights: Column
 
 
-def ordinary_fit(model: Model, data: Data | None, caller: str) -> LinearFit:
+def unweighted_ols(model: Model, data: Data | None, caller: str) -> LinearFit:
     """The unweighted least-squares fit that a robust method starts from."""
     design = design_of(model, data, caller)
     if design.extras:
         raise CourseError(f"{caller} chooses its own weights, so give it an unweighted model.")
-    return testable(LinearFit(design), caller)
+    return require_residual_variance(LinearFit(design), caller)

@@ -12,7 +12,7 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.design import Design
 from ..design.expressions import Variable
-from .ols import LinearFit, linear_fit
+from .ols import LinearFit, require_linear_fit
 from .prediction import new_weights
 
 LOG_BASES = {"log": math.e, "log2": 2.0, "log10": 10.0}
@@ -130,7 +130,7 @@ def back_transform(
     >>> cl.back_transform(fit, {"body": 62}).round().iloc[0, :3].tolist()
     [188.0, 46.0, 770.0]
     """
-    fit = linear_fit(fit, "back_transform")
+    fit = require_linear_fit(fit, "back_transform")
     scale = scale_of(fit.design)
     interval = interval or "prediction"
     scaled = fit.predict(new, interval, level, weights)

@@ -9,10 +9,10 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
-from ..core.words import Origin
+from ..core.explanation import Origin
 from .base import Model, by_row
 from .least_squares import DependentColumns, least_squares
-from .robust_fit import RobustFit, ordinary_fit
+from .robust_fit import RobustFit, unweighted_ols
 
 
 class _Attempt(NamedTuple):
@@ -81,9 +81,9 @@ def trimmed(
     >>> cl.trimmed("light ~ temperature", cl.load("stars")).weights[[11, 20, 30, 34]].tolist()
     [0.0, 0.0, 0.0, 0.0]
     """
-    fit = ordinary_fit(model, data, "trimmed")
-    rng = np.random.default_rng(arguments.whole("seed", seed))
-    starts = arguments.whole("starts", starts, 1, 10**6)
+    fit = unweighted_ols(model, data, "trimmed")
+    rng = np.random.default_rng(arguments.integer("seed", seed))
+    starts = arguments.integer("starts", starts, 1, 10**6)
 
     # A sample of the rows is enough to tell good starts from bad.
     sample = rng.permutation(fit.n)[: max(1500, 10 * len(fit.b))]
@@ -104,7 +104,7 @@ def trimmed(
     return RobustFit(
         design=fit.design,
         b=b,
-        beside={},
+        extra_columns={},
         weights=by_row(fit.design, kept, "weight"),
         origin=Origin("trimmed", {"h": h, "sse": sse}),
     )

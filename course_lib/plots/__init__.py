@@ -1,6 +1,6 @@
 """Figures. Each function returns a matplotlib figure that a notebook displays."""
 
-from ..core.slips import make_forgiving, no_such
+from ..core.suggestions import no_such, wrap_public_functions
 from .data import histogram, lines, pairs, scatter
 from .diagnostics import curves, diagnostics, influence
 from .generalized import deltas, empirical_logits, probabilities, roc
@@ -10,7 +10,7 @@ from .partial import partial_residuals
 from .spread import box_cox, spread
 from .time_series import acf, series
 
-_PUBLIC = make_forgiving(globals())
+_PUBLIC = wrap_public_functions(globals())
 
 
 def __getattr__(name: str) -> None:

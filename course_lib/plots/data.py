@@ -20,13 +20,13 @@ from ..linear.least_squares import least_squares
 from . import style
 from .style import Picture
 
-MOST_GROUPS = 12
+MAX_GROUPS = 12
 
 
 def code_for(data: pd.DataFrame, name: str) -> str:
     """A column's name, or an expression such as log(x), as a formula needs it."""
     if not isinstance(name, str):
-        raise CourseError(f"Name each column in quotes, not as {arguments.kind_of(name)}.")
+        raise CourseError(f"Name each column in quotes, not as {arguments.describe_value(name)}.")
     is_expression = "(" in name and name not in data.columns
     return name if is_expression else quote(name)
 
@@ -71,10 +71,10 @@ def groups_of(design: Design, by: str) -> pd.Categorical:
     """The group of each row in use, according to the column `by`."""
     column = as_categories(get_column(design.source, by))
     groups = column[design.rows].remove_unused_categories()
-    if not 1 <= len(groups.categories) <= MOST_GROUPS:
+    if not 1 <= len(groups.categories) <= MAX_GROUPS:
         raise CourseError(
             f"{by} has {len(groups.categories):,} different values, and a plot can tell apart 1 to "
-            f"{MOST_GROUPS}. Group them first, for instance with pd.qcut."
+            f"{MAX_GROUPS}. Group them first, for instance with pd.qcut."
         )
     return groups
 
@@ -112,7 +112,7 @@ def scatter(
     >>> cl.plots.scatter(cl.load("cement"), "x1", "y", line=True)
     Figure: Scatter plot of y against x1, with the least-squares line.
     """
-    data = arguments.frame(data)
+    data = arguments.data_frame(data)
     line = arguments.one_of("line", line, (True, False))
     if by is not None:
         by = str(get_column(data, by).name)
@@ -201,7 +201,7 @@ def pairs(data: pd.DataFrame, columns: list[str] | None = None) -> Picture:
     >>> cl.plots.pairs(cl.load("body_fat"), ["triceps", "thigh"])
     Figure: Scatter plots of each pair of triceps and thigh, with their correlations.
     """
-    data = arguments.frame(data)
+    data = arguments.data_frame(data)
     names = arguments.names("columns", columns)
     if not names:
         names = list(data.select_dtypes("number"))
@@ -306,7 +306,7 @@ def _bin_edges(values: Vector, bins: int | ArrayLike | None) -> Vector:
     if bins is None:
         bins = int(np.clip(np.sqrt(len(values)), 6, 45))
     if not pd.api.types.is_list_like(bins):
-        return np.histogram_bin_edges(values, arguments.whole("bins", bins, 1, 1000))
+        return np.histogram_bin_edges(values, arguments.integer("bins", bins, 1, 1000))
     edges = arguments.numbers("bins", bins)
     if len(edges) < 2 or np.any(np.diff(edges) <= 0):
         raise CourseError("bins needs two or more edges, each larger than the one before.")
@@ -350,7 +350,7 @@ def lines(
     """
     if isinstance(table, pd.Series):
         table = table.to_frame()
-    numeric = arguments.frame(table, "table").select_dtypes("number")
+    numeric = arguments.data_frame(table, "table").select_dtypes("number")
     index = numeric.index
     if numeric.empty or not pd.api.types.is_numeric_dtype(index):
         raise CourseError("lines needs numeric columns, and a numeric index to plot them against.")

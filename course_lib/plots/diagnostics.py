@@ -9,8 +9,8 @@ from scipy import special
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
+from ..diagnostics.influence import cutoffs
 from ..diagnostics.influence import influence as influence_table
-from ..diagnostics.influence import limits
 from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.ols import LinearFit
@@ -18,7 +18,7 @@ from ..linear.point_fit import PointFit
 from . import style
 from .data import y_label
 from .labels import name_points
-from .linear import along, response_label, swept_column
+from .linear import prediction_grid, response_label, swept_column
 from .style import Picture
 
 
@@ -133,7 +133,7 @@ def influence(fit: Fit, rule: str = "sela") -> Picture:
     h = table["leverage"].to_numpy()
     r = table["standardized"].to_numpy()
     cooks = table["cooks"].to_numpy()
-    r_limit, h_limit, _ = limits(fit, rule)
+    r_limit, h_limit, _ = cutoffs(fit, rule)
 
     alt = f"Standardized residuals against leverage, and Cook's distance by row, for {fit.formula}."
     picture, (left, right) = style.figure(alt, panels=2)
@@ -198,7 +198,7 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     picture, (ax,) = style.figure(alt, size=(7.5, 3.6))
     style.dots(ax, design.column(x), y, color=style.GREY)
     for i, (name, fit) in enumerate(fits.items()):
-        new = along(fit.design, x, points=200)
+        new = prediction_grid(fit.design, x, points=200)
         predicted = fit.predict(new)  # type: ignore[union-attr]  # each kind of Fit has its own
         style.curve(ax, new[x], predicted, name=name, **style.line_style(i))
 

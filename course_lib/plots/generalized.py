@@ -9,12 +9,12 @@ from ..diagnostics import classification
 from ..diagnostics.influence import influence
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import binomial_fit, outcomes
+from ..generalized.outcomes import outcomes, require_binomial_fit
 from ..inference import odds
 from . import style
 from .data import draw_line
 from .labels import name_points
-from .linear import along, draw_band, swept_column
+from .linear import draw_band, prediction_grid, swept_column
 from .style import Picture
 
 
@@ -52,7 +52,7 @@ def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) ->
     outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
     design = fit.design
     x = swept_column(design, x)
-    new = along(design, x, points=200)
+    new = prediction_grid(design, x, points=200)
 
     alt = f"The fitted probability of {design.response} along {x}."
     picture, (ax,) = style.figure(alt, size=(7, 3.4))
@@ -143,7 +143,7 @@ def deltas(fit: GeneralizedFit) -> Picture:
     >>> cl.plots.deltas(cl.glm("low ~ weight", cl.load("births")))
     Figure: Delta chi-square and delta beta against the fitted probability.
     """
-    fit = binomial_fit(fit, "plots.deltas")
+    fit = require_binomial_fit(fit, "plots.deltas")
     table = influence(fit)
     alt = "Delta chi-square and delta beta against the fitted probability."
     picture, (left, right) = style.figure(alt, panels=2)
@@ -189,7 +189,7 @@ def roc(fit: GeneralizedFit) -> Picture:
     >>> cl.plots.roc(cl.glm("low ~ weight", cl.load("births")))
     Figure: The ROC curve of low ~ weight.
     """
-    fit = binomial_fit(fit, "plots.roc")
+    fit = require_binomial_fit(fit, "plots.roc")
     picture, (ax,) = style.figure(f"The ROC curve of {fit.formula}.", size=(4.2, 3.8))
     draw_roc(ax, fit)
     return picture

@@ -48,7 +48,7 @@ def boxes(data: pd.DataFrame, y: str | list[str], by: str) -> Picture:
     >>> cl.plots.boxes(cl.load("chicks"), "weight", by="feed")
     Figure: Boxplots of weight by feed.
     """
-    data = arguments.frame(data)
+    data = arguments.data_frame(data)
     names = arguments.names("y", y)
     if not 1 <= len(names) <= 9:
         raise CourseError("Name from 1 to 9 numeric columns to plot.")
@@ -118,7 +118,7 @@ def interaction(data: pd.DataFrame, x: str, y: str, by: str) -> Picture:
     >>> cl.plots.interaction(cl.load("looms"), "tension", "breaks", by="wool")
     Figure: Mean breaks by tension, with a line for each wool.
     """
-    data = arguments.frame(data)
+    data = arguments.data_frame(data)
     design = build(f"{code_for(data, y)} ~ 1", data)
     picture, (ax,) = style.figure(f"Mean {y} by {x}, with a line for each {by}.")
     draw_interaction(ax, design, x=x, by=by)

@@ -21,10 +21,10 @@ from ..design.columns import read_column
 from ..design.design import Design
 from ..diagnostics.influence import influence
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
+from ..generalized.outcomes import require_linear_or_glm
 from ..inference import extra_sums
-from ..linear.base import Fit, any_fit, is_slope
-from ..linear.ols import LinearFit, linear_fit, testable
+from ..linear.base import Fit, is_slope, require_fit
+from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
 from . import style
 from .data import groups_of, one_predictor, x_label, y_label
 from .style import Picture
@@ -91,7 +91,7 @@ def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Pi
     Figure: Residual plots for breaks ~ wool: ... residuals against tension, ...
     """
     if not isinstance(fit, LinearFit):  # even a perfect least-squares fit has residuals to draw
-        fit = linear_or_glm(fit, "plots.residuals")
+        fit = require_linear_or_glm(fit, "plots.residuals")
     if isinstance(fit, GeneralizedFit):
         e = influence(fit)["standardized"].to_numpy()
         kind = "standardized residual"
@@ -192,7 +192,7 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     >>> cl.plots.coefficients(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Estimates and 95% confidence intervals for x1 and x2.
     """
-    tables = [any_fit(fit, "plots.coefficients").intervals(level) for fit in fits]
+    tables = [require_fit(fit, "plots.coefficients").intervals(level) for fit in fits]
     names = []
     for table in tables:
         for name in table.index:
@@ -230,7 +230,7 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
     return picture
 
 
-def along(design: Design, column: str, points: int = 100) -> pd.DataFrame:
+def prediction_grid(design: Design, column: str, points: int = 100) -> pd.DataFrame:
     """New rows in which one column sweeps its range and the others stay at typical values."""
     x = design.column(column)
     new = {}
@@ -292,9 +292,9 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     >>> cl.plots.bands(cl.ols("y ~ x4", cl.load("cement")))
     Figure: Fitted y along x4, with a narrow confidence band inside a wider prediction band.
     """
-    design = testable(fit, "plots.bands").design
+    design = require_residual_variance(fit, "plots.bands").design
     x = swept_column(design, x)
-    new = along(design, x)
+    new = prediction_grid(design, x)
     unweighted = not fit.weighted
 
     alt = f"Fitted {design.response} along {x}, with a narrow confidence band"
@@ -345,7 +345,7 @@ def decomposition(fit: LinearFit) -> Picture:
     >>> cl.plots.decomposition(cl.ols("y ~ x4", cl.load("cement")))
     Figure: Three panels that mark each row's total, explained and residual distance.
     """
-    design = linear_fit(fit, "plots.decomposition").design
+    design = require_linear_fit(fit, "plots.decomposition").design
     if not fit.spans_intercept:
         raise CourseError("SSTO = SSR + SSE holds only with an intercept. Add it to the model.")
     x = one_predictor(design)
@@ -516,7 +516,7 @@ def added_variable(fit: LinearFit, names: str | list[str] | None = None) -> Pict
     >>> cl.plots.added_variable(cl.ols("y ~ x1 + x2", cl.load("cement")))
     Figure: Added-variable plots for x1 and x2. Each line's slope is that coefficient.
     """
-    design = linear_fit(fit, "plots.added_variable").design
+    design = require_linear_fit(fit, "plots.added_variable").design
     slopes = design.names[1:] if design.formula.intercept else design.names
     asked = arguments.names("names", names)
     chosen = [arguments.one_of("coefficient", name, slopes) for name in asked]

@@ -12,15 +12,15 @@ from ..design.design import Design
 from ..design.expressions import Variable
 from ..design.formula import Term
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import linear_or_glm
+from ..generalized.outcomes import require_linear_or_glm
 from ..linear.ols import LinearFit
 from . import style
 from .groups import draw_strips
 from .spread import lowess
 from .style import Picture
 
-MOST_PANELS = 12
-MOST_LEVELS_IN_A_SHARED_ROW = 12
+MAX_PANELS = 12
+MAX_LEVELS_IN_A_SHARED_ROW = 12
 
 # In inches: what a panel's vertical axis takes from its width, and the width of an upright name.
 AXIS_WIDTH = 0.9
@@ -37,9 +37,9 @@ def _panels(design: Design) -> list[list[Term]]:
                 "Fit without the interaction, or use cl.plots.added_variable."
             )
         panels.setdefault(term.variables[0].inputs, []).append(term)
-    if not 1 <= len(panels) <= MOST_PANELS:
+    if not 1 <= len(panels) <= MAX_PANELS:
         raise CourseError(
-            f"This plot shows 1 to {MOST_PANELS} predictors, and the model has {len(panels)}."
+            f"This plot shows 1 to {MAX_PANELS} predictors, and the model has {len(panels)}."
         )
     return list(panels.values())
 
@@ -66,7 +66,7 @@ def _levels(design: Design, terms: list[Term]) -> int:
 
 def _figure(alt: str, levels: list[int]) -> tuple[Picture, list[Axes]]:
     """A panel for each predictor. A factor with many levels gets a whole row, below the rest."""
-    wide = [i for i, count in enumerate(levels) if count > MOST_LEVELS_IN_A_SHARED_ROW]
+    wide = [i for i, count in enumerate(levels) if count > MAX_LEVELS_IN_A_SHARED_ROW]
     narrow = [i for i in range(len(levels)) if i not in wide]
     across = 2 if len(narrow) == 4 else min(max(len(narrow), 1), 3)
     if not wide:
@@ -147,7 +147,7 @@ def partial_residuals(fit: LinearFit | GeneralizedFit) -> Picture:
     >>> cl.plots.partial_residuals(cl.ols("loss ~ air + water", cl.load("stack_loss")))
     Figure: Partial residuals of loss against air and water, ...
     """
-    fit = linear_or_glm(fit, "plots.partial_residuals")
+    fit = require_linear_or_glm(fit, "plots.partial_residuals")
     design = fit.design
     panels = _panels(design)
     names = listing(terms[0].label for terms in panels)

@@ -8,7 +8,7 @@ from ..core.numbers import fixed, percent
 from ..diagnostics.box_cox import BoxCox
 from ..diagnostics.influence import influence
 from ..linear.least_squares import DependentColumns, least_squares
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 from . import style
 from .linear import response_label
 from .style import Picture
@@ -59,7 +59,7 @@ def spread(fit: LinearFit, against: str | None = None) -> Picture:
     >>> cl.plots.spread(cl.ols("food ~ income", cl.load("engel")), "income")
     Figure: The size of the residuals against income, with a smooth curve.
     """
-    fit = testable(fit, "plots.spread")
+    fit = require_residual_variance(fit, "plots.spread")
     sizes = influence(fit)["standardized"].abs().to_numpy()
     if against is None:
         x = fit.y_hat

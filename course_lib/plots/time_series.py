@@ -7,16 +7,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..core.arrays import Vector
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 from ..series import autocorrelation
 from ..series.cochrane_orcutt import CochraneOrcutt
-from ..series.residuals import Series, series_of
+from ..series.residuals import ResidualSeries, residual_series
 from . import style
 from .linear import response_label
 from .style import Picture
 
 
-def draw_in_time(ax: Axes, series: Series, values: Vector, **options: Any) -> None:
+def draw_in_time(ax: Axes, series: ResidualSeries, values: Vector, **options: Any) -> None:
     """A line through time that breaks wherever a period is absent."""
     periods = series.timeline.times + 1
     x = np.insert(periods.astype(float), series.breaks, np.nan)  # matplotlib lifts its pen at NaN
@@ -35,14 +35,14 @@ def draw_acf(ax: Axes, table: pd.DataFrame) -> None:
     style.label(ax, x="lag", y="autocorrelation", title="ACF, with its 95% band")
 
 
-def draw_fit_in_time(ax: Axes, fit: LinearFit, series: Series) -> None:
+def draw_fit_in_time(ax: Axes, fit: LinearFit, series: ResidualSeries) -> None:
     draw_in_time(ax, series, fit.y, name="observed", color=style.GREY)
     draw_in_time(ax, series, fit.y_hat, name="fitted", color=style.RED)
     style.legend(ax, loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2)
     style.label(ax, x="period", y=response_label(fit))
 
 
-def draw_residuals_in_time(ax: Axes, series: Series) -> None:
+def draw_residuals_in_time(ax: Axes, series: ResidualSeries) -> None:
     style.guide(ax, y=0)
     draw_in_time(ax, series, series.e, color=style.BLUE, marker="o", ms=2)
     style.label(ax, x="period", y="residual", title="Residuals in order")
@@ -66,8 +66,8 @@ def series(fit: LinearFit) -> Picture:
     >>> cl.plots.series(cl.ols("level ~ year", cl.load("huron")))
     Figure: Observed and fitted level through time.
     """
-    fit = testable(fit, "plots.series")
-    in_time = series_of(fit, "plots.series")
+    fit = require_residual_variance(fit, "plots.series")
+    in_time = residual_series(fit, "plots.series")
     alt = f"Observed and fitted {fit.design.response} through time."
     picture, (ax,) = style.figure(alt, size=(9, 3))
     draw_fit_in_time(ax, fit, in_time)
@@ -99,7 +99,7 @@ def acf(fit: LinearFit | CochraneOrcutt, lags: int | None = None) -> Picture:
     Figure: The residuals of level ~ year in order, and their autocorrelations.
     """
     table = autocorrelation.acf(fit, lags)
-    in_time = series_of(fit, "plots.acf")
+    in_time = residual_series(fit, "plots.acf")
     kind = "transformed residuals" if hasattr(fit, "transformed") else "residuals"
     alt = f"The {kind} of {fit.formula} in order, and their autocorrelations."
     picture, (left, right) = style.figure(alt, panels=2, size=(9, 2.9))

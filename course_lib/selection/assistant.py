@@ -10,15 +10,15 @@ from ..core import arguments
 from ..core.arguments import Data, Names
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
+from ..core.explanation import Origin
 from ..core.results import Report
 from ..core.tables import Table
-from ..core.words import Origin
 from ..design.columns import get_column
 from ..design.design import Design, build
 from ..design.expressions import quote
 from ..diagnostics.influence import unusual
 from ..inference.planning import sample_size
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import submodel
 from .stepwise import Selection, stepwise
 
@@ -86,7 +86,7 @@ def assistant(data: Data, response: str, predictors: Names, model: str = "linear
     >>> cl.assistant(cl.load("cement"), "y", ["x1", "x2", "x3", "x4"]).fit.formula
     'y ~ x1 + x2'
     """
-    table = arguments.frame(data)
+    table = arguments.data_frame(data)
     names = arguments.names("predictors", predictors)
     model = arguments.one_of("model", model, ("linear", "quadratic"))
     for name in (response, *names):
@@ -117,4 +117,4 @@ def assistant(data: Data, response: str, predictors: Names, model: str = "linear
     chosen = selection.fit.design.formula.terms
     fit = LinearFit(submodel(build(formula, table), chosen))
     fit.selected = True
-    return Assistance(testable(fit, "the assistant"), selection)
+    return Assistance(require_residual_variance(fit, "the assistant"), selection)

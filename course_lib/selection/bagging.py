@@ -8,13 +8,13 @@ import numpy as np
 from ..core import arguments
 from ..core.arrays import Vector
 from ..core.errors import CourseError
+from ..core.explanation import Origin
 from ..core.tables import Column
-from ..core.words import Origin
 from ..design.design import Design
 from ..design.formula import Term
 from ..inference.bootstrap import resample
 from ..linear.least_squares import least_squares
-from ..linear.ols import linear_fit
+from ..linear.ols import require_linear_fit
 from ..linear.point_fit import PointFit
 from ..linear.submodels import submodel
 from .stepwise import Selection
@@ -66,12 +66,12 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
     """
     if not isinstance(selection, Selection):
         raise CourseError("bagging repeats a search, so give it the result of cl.stepwise.")
-    linear_fit(selection.fit, "bagging")
+    require_linear_fit(selection.fit, "bagging")
     design = selection.models.design
-    rng = np.random.default_rng(arguments.whole("seed", seed))
+    rng = np.random.default_rng(arguments.integer("seed", seed))
     found = []
     choices: list[Term] = []
-    for _ in range(arguments.whole("runs", runs, 1, 100_000)):
+    for _ in range(arguments.integer("runs", runs, 1, 100_000)):
         part = resample(design, rng)
         with suppress(CourseError):
             terms = search_again(selection, part)
@@ -88,7 +88,7 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
     return Bagged(
         design=design,
         b=B.mean(axis=0),
-        beside={"chosen": chosen},
+        extra_columns={"chosen": chosen},
         inclusion=Column(inclusion, name="chosen"),
         origin=Origin("bagging", {"runs": runs, "fitted": len(B)}),
     )

@@ -3,10 +3,10 @@
 from ..core.arguments import Names
 from ..design.design import Design
 from ..design.formula import Term
-from ..inference.candidates import Chosen
+from ..inference.candidates import TermSet
 
 
-def parents(terms: tuple[Term, ...]) -> list[Chosen]:
+def parents(terms: tuple[Term, ...]) -> list[TermSet]:
     """For each term, those it builds on: x and z for x:z, and x for x^2."""
     found = []
     for term in terms:
@@ -16,7 +16,7 @@ def parents(terms: tuple[Term, ...]) -> list[Chosen]:
     return found
 
 
-def with_parents(design: Design, argument: str, names: Names | None) -> Chosen:
+def with_parents(design: Design, argument: str, names: Names | None) -> TermSet:
     """The terms that a user names, and those that they build on."""
     terms = design.formula.terms
     needs = parents(terms)

@@ -9,8 +9,8 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, warn
+from ..core.explanation import Origin
 from ..core.tables import Column, Table
-from ..core.words import Origin
 from ..design.design import Design
 from ..linear.base import Model
 from ..linear.ols import design_of
@@ -101,9 +101,9 @@ def _cross_validated(design: Design, problem: Standardized, folds: int, seed: in
         )
     smallest = 1e-4 if design.n > len(problem.c) else 1e-2
     penalties = largest * np.geomspace(1, smallest, 100)
-    order = np.random.default_rng(arguments.whole("seed", seed)).permutation(design.n)
+    order = np.random.default_rng(arguments.integer("seed", seed)).permutation(design.n)
     errors = np.zeros((design.n, len(penalties)))
-    for part in np.array_split(order, arguments.whole("folds", folds, 2, design.n)):
+    for part in np.array_split(order, arguments.integer("folds", folds, 2, design.n)):
         B = _path(_standardized(design.without(part)), penalties)
         errors[part] = design.y[part, None] - design.X[part] @ B.T
     rmse = np.sqrt(np.average(errors**2, axis=0, weights=design.extras.get("weights")))
@@ -173,5 +173,10 @@ def lasso(
     beta = _slopes(problem, penalty, start=np.zeros(len(problem.c)))
     origin = Origin("lasso", {"problem": problem, "beta": beta, "folds": folds})
     return LassoFit(
-        design=design, b=problem.back(beta), beside={}, origin=origin, penalty=penalty, path=path
+        design=design,
+        b=problem.back(beta),
+        extra_columns={},
+        origin=origin,
+        penalty=penalty,
+        path=path,
     )

@@ -7,17 +7,17 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Vector
 from ..core.errors import CourseError
+from ..core.explanation import Origin
 from ..core.tables import Table
-from ..core.words import Origin
 from ..design.design import Design
-from ..diagnostics.collinearity import Transformed, transformed
+from ..diagnostics.collinearity import CorrelationTransform, correlation_transform
 from ..linear.base import Model
 from ..linear.least_squares import least_squares
 from ..linear.ols import design_of
 from ..linear.point_fit import PointFit
 
 
-def _ridge_slopes(problem: Transformed, c: float) -> Vector:
+def _ridge_slopes(problem: CorrelationTransform, c: float) -> Vector:
     """Solve (r + cI) b* = r_y, as least squares with one invented row for each slope."""
     p = problem.Z.shape[1]
     Z = np.vstack([problem.Z, np.sqrt(c) * np.eye(p)])
@@ -26,13 +26,13 @@ def _ridge_slopes(problem: Transformed, c: float) -> Vector:
 
 
 def shrunk_fit(
-    design: Design, problem: Transformed, slopes: Vector, topic: str, **facts: object
+    design: Design, problem: CorrelationTransform, slopes: Vector, topic: str, **facts: object
 ) -> PointFit:
     """The fit, in the original units, that has these standardized slopes."""
     return PointFit(
         design=design,
         b=problem.back(slopes),
-        beside={"standardized": np.r_[np.nan, slopes]},
+        extra_columns={"standardized": np.r_[np.nan, slopes]},
         origin=Origin(topic, {"problem": problem, **facts}),
     )
 
@@ -61,7 +61,7 @@ def ridge(model: Model, data: Data | None = None, *, penalty: float) -> PointFit
     """
     design = design_of(model, data, "ridge")
     penalty = arguments.real("penalty", penalty, 0)
-    problem = transformed(design)
+    problem = correlation_transform(design)
     slopes = _ridge_slopes(problem, penalty)
     return shrunk_fit(design, problem, slopes, "ridge", penalty=penalty)
 
@@ -94,7 +94,7 @@ def ridge_trace(
     grid = (
         np.logspace(-4, 1, 51) if penalties is None else arguments.numbers("penalties", penalties)
     )
-    problem = transformed(design)
+    problem = correlation_transform(design)
     eigenvalues, _ = problem.components()
     n = design.n
     rows = []
@@ -132,9 +132,9 @@ def pcr(model: Model, data: Data | None = None, *, components: int) -> PointFit:
     [-12.2, 0.42, 0.49, -0.13]
     """
     design = design_of(model, data, "pcr")
-    problem = transformed(design)
+    problem = correlation_transform(design)
     eigenvalues, vectors = problem.components()
-    components = arguments.whole("components", components, 1, len(eigenvalues))
+    components = arguments.integer("components", components, 1, len(eigenvalues))
     directions = np.sum(eigenvalues >= 1e-24)
     if components > directions:
         raise CourseError(f"The predictors vary in only {directions} directions. Keep fewer.")

@@ -9,7 +9,7 @@ from ..core.errors import CourseError, listing
 from ..core.results import Report
 from ..core.tables import Table
 from ..generalized.likelihood import LikelihoodFit
-from ..inference.candidates import Candidates, Chosen, LinearCandidates
+from ..inference.candidates import Candidates, LinearCandidates, TermSet
 from ..linear.base import Fit, Model
 from ..linear.ols import LinearFit, design_of
 from .hierarchy import parents, with_parents
@@ -23,8 +23,8 @@ class Move:
     """One term entering or leaving."""
 
     term: int
-    before: Chosen
-    after: Chosen
+    before: TermSet
+    after: TermSet
     statistic: float
     p: float
     change: float  # in AIC, AICc or BIC, if that is the criterion
@@ -42,8 +42,8 @@ class Rules:
     criterion: str
     enter: float
     stay: float
-    forced: Chosen
-    start: Chosen
+    forced: TermSet
+    start: TermSet
     together: bool
 
     @property
@@ -51,7 +51,7 @@ class Rules:
         """Whether moves are judged by a test, and not by AIC, AICc or BIC."""
         return self.criterion in USUAL_LIMITS
 
-    def _after_moving(self, j: int, needs: list[Chosen], model: Chosen) -> Chosen | None:
+    def _after_moving(self, j: int, needs: list[TermSet], model: TermSet) -> TermSet | None:
         """The model once term j has entered or left, if direction and hierarchy allow that."""
         if j in model:
             needed = j in self.forced or any(j in needs[other] for other in model)
@@ -59,7 +59,7 @@ class Rules:
         ready = self.together or needs[j] <= model
         return model | needs[j] | {j} if ready and self.direction != "backward" else None
 
-    def moves(self, models: Candidates, needs: list[Chosen], model: Chosen) -> list[Move]:
+    def moves(self, models: Candidates, needs: list[TermSet], model: TermSet) -> list[Move]:
         """Every move that is allowed from this model."""
         found = []
         for j in range(len(needs)):
@@ -108,7 +108,7 @@ class Selection(Report):
         self.model = rules.start
         self.path: list[Move] = []
         self.options: list[list[Move]] = []  # the moves on offer at each step
-        self.circled = False
+        self.cycled = False
         needs = parents(models.terms)
         while True:
             self.options.append(rules.moves(models, needs, self.model))
@@ -116,7 +116,7 @@ class Selection(Report):
             if move is None:
                 break
             if any(old.before == move.before and old.after == move.after for old in self.path):
-                self.circled = True
+                self.cycled = True
                 break
             self.path.append(move)
             self.model = move.after
@@ -130,7 +130,7 @@ class Selection(Report):
         visited = [self.rules.start, *(move.after for move in self.path)]
         return [self._marked(model) for model in visited]
 
-    def _marked(self, model: Chosen) -> Fit:
+    def _marked(self, model: TermSet) -> Fit:
         fit = self.models.fit(model)
         fit.selected = True
         return fit

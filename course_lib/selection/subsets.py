@@ -11,13 +11,13 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..inference.candidates import LinearCandidates, linear_information
 from ..linear.base import Model
-from ..linear.least_squares import triangle
-from ..linear.ols import LinearFit, design_of, testable
+from ..linear.least_squares import qr_r
+from ..linear.ols import LinearFit, design_of, require_residual_variance
 from .branch_and_bound import Search, Subset
 from .hierarchy import parents, with_parents
 
-MOST_TERMS = 45
-MOST_REFITTED = 12
+MAX_TERMS = 45
+MAX_REFITTED = 12
 Best = list[list[tuple[float, Subset]]]  # for each size, the SSE and terms of its best models
 
 
@@ -38,7 +38,7 @@ def criteria(full: LinearFit, sse: float, p: int) -> dict[str, float]:
 def _with_taken_out(R: Matrix, held: list[int]) -> Matrix:
     """The triangle of the other columns and y, once the held columns are regressed out."""
     others = [column for column in range(len(R) - 1) if column not in held]
-    reordered = triangle(R[:, held + others], R[:, -1])
+    reordered = qr_r(R[:, held + others], R[:, -1])
     return reordered[len(held) :, len(held) :]
 
 
@@ -60,10 +60,10 @@ def _by_refitting(
     """Fit every model, because a term's columns depend on which others are present."""
     models = LinearCandidates(full.design)
     free = [j for j in range(len(models.terms)) if j not in fixed]
-    if len(free) > MOST_REFITTED:
+    if len(free) > MAX_REFITTED:
         raise CourseError(
             "This formula has interactions without their parts, so each subset must be fitted afresh, "
-            f"and that is limited to {MOST_REFITTED} terms. Add the parts, writing a*b for a:b."
+            f"and that is limited to {MAX_REFITTED} terms. Add the parts, writing a*b for a:b."
         )
     best: Best = [[] for _ in full.names]
     for how_many in range(len(free) + 1):
@@ -111,16 +111,16 @@ def best_subsets(
     """
     design = design_of(formula, data, "best_subsets")
     terms = design.formula.terms
-    keep = arguments.whole("keep", keep, 1, 10_000)
-    largest = len(design.names) if max_size is None else arguments.whole("max_size", max_size, 1)
+    keep = arguments.integer("keep", keep, 1, 10_000)
+    largest = len(design.names) if max_size is None else arguments.integer("max_size", max_size, 1)
     fixed = tuple(sorted(with_parents(design, "force", force)))
     free = len(terms) - len(fixed)
-    if free > MOST_TERMS:
+    if free > MAX_TERMS:
         raise CourseError(
-            f"An exact search is limited to {MOST_TERMS} terms, and this has {free}. "
+            f"An exact search is limited to {MAX_TERMS} terms, and this has {free}. "
             "Leave some out, force some in, or use cl.stepwise."
         )
-    full = testable(LinearFit(design), "best_subsets")
+    full = require_residual_variance(LinearFit(design), "best_subsets")
     needs = parents(terms)
 
     def has_its_parts(chosen: Subset) -> bool:

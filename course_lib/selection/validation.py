@@ -8,9 +8,9 @@ import numpy as np
 from ..core import arguments
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing, warn
+from ..core.explanation import Origin
 from ..core.results import Report
 from ..core.tables import Column
-from ..core.words import Origin
 from ..design.design import Design
 from ..design.formula import Term
 from ..diagnostics.influence import influence
@@ -18,9 +18,9 @@ from ..generalized.families import mean_at
 from ..generalized.glm import GeneralizedFit
 from ..generalized.responses import glm_response
 from ..inference.candidates import Candidates, LinearCandidates
-from ..linear.base import EquationOnly, any_fit, by_row
+from ..linear.base import EquationOnly, by_row, require_fit
 from ..linear.least_squares import least_squares
-from ..linear.ols import LinearFit, linear_fit
+from ..linear.ols import LinearFit, require_linear_fit
 from ..linear.submodels import submodel
 from .stepwise import Selection
 
@@ -60,7 +60,7 @@ def _final_fit(model: Procedure, caller: str) -> LinearFit | GeneralizedFit:
             f"{caller} refits models from cl.ols, cl.glm and cl.stepwise, and no other kind. "
             'To choose a penalty, use cl.lasso(..., penalty="cv") or cl.ridge_trace.'
         )
-    fit = any_fit(model.fit if isinstance(model, Selection) else model, caller)
+    fit = require_fit(model.fit if isinstance(model, Selection) else model, caller)
     if not isinstance(fit, LinearFit | GeneralizedFit):
         raise CourseError(
             f"{caller} is about fits from cl.ols or cl.glm. It does not apply to this model."
@@ -98,7 +98,7 @@ def _predict(
         return e, e**2
     trained = fit.refit(seen)
     if not trained.converged:
-        warn(f"With some rows set aside: {trained.trouble}")
+        warn(f"With some rows set aside: {trained.convergence_warning}")
     family = trained.family
     y = glm_response(unseen, family, fit.levels)
     mu = mean_at(unseen.X @ trained.b + unseen.extras.get("offset", 0), family, fit.link)
@@ -166,7 +166,7 @@ def holdout(model: Procedure, share: float = 0.3, seed: int = 0) -> Validation:
     5
     """
     fit = _final_fit(model, "holdout")
-    order = np.random.default_rng(arguments.whole("seed", seed)).permutation(fit.n)
+    order = np.random.default_rng(arguments.integer("seed", seed)).permutation(fit.n)
     size = max(1, round(arguments.proportion("share", share) * fit.n))
     origin = Origin("holdout", {"searched": isinstance(model, Selection)})
     return _validate(model, fit, _cases(model), [order[:size]], origin)
@@ -197,8 +197,8 @@ def cross_validate(model: Procedure, folds: int = 10, seed: int = 0) -> Validati
     93.88
     """
     fit = _final_fit(model, "cross_validate")
-    order = np.random.default_rng(arguments.whole("seed", seed)).permutation(fit.n)
-    if arguments.whole("folds", folds, 2) > fit.n:
+    order = np.random.default_rng(arguments.integer("seed", seed)).permutation(fit.n)
+    if arguments.integer("folds", folds, 2) > fit.n:
         raise CourseError(
             f"{fit.n} rows are too few for {folds} folds. Give folds={fit.n} to leave out one at a time."
         )
@@ -227,7 +227,7 @@ def press(fit: LinearFit) -> Validation:
     >>> round(cl.press(cl.ols("y ~ x1 + x2", cl.load("cement"))).sse, 2)
     93.88
     """
-    deleted = influence(linear_fit(fit, "press"))["deleted"]
+    deleted = influence(require_linear_fit(fit, "press"))["deleted"]
     if deleted.isna().any():
         rows = listing(deleted.index[deleted.isna()])
         raise CourseError(f"Row {rows} has leverage 1: the other rows cannot predict it at all.")

@@ -9,13 +9,13 @@ from ..core import arguments
 from ..core.arrays import Vector
 from ..core.distributions import t_p
 from ..core.errors import CourseError, warn
-from ..core.results import Outcome, TestResult, chi_square_test
+from ..core.results import Statistic, TestResult, chi_square_test
 from ..core.tables import Table
 from ..linear.base import Fit
 from ..linear.least_squares import least_squares
 from .cochrane_orcutt import CochraneOrcutt
 from .quadratic_forms import durbin_watson_tails
-from .residuals import Series, fit_to_check, has_lagged_response, series_of
+from .residuals import ResidualSeries, fit_to_check, has_lagged_response, residual_series
 
 LAGGED_RESPONSE = (
     "A lagged response pushes DW towards 2, so this test is invalid. Use cl.breusch_godfrey."
@@ -50,7 +50,7 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
         "alternative", alternative, ("positive", "negative", "two-sided")
     )
     fit = fit_to_check(fit, "durbin_watson")
-    series = series_of(fit, "durbin_watson")
+    series = residual_series(fit, "durbin_watson")
     method = arguments.one_of("method", method, ("exact", "normal"))
     e = series.e
     now, then = series.pairs()
@@ -70,23 +70,23 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
     lagged = has_lagged_response(fit, series)
     if lagged:
         warn(LAGGED_RESPONSE)
-    test = Outcome("DW", d, p=float(p))
+    test = Statistic("DW", d, p=float(p))
     return test.explained_as(
         "durbin_watson", series=series, alternative=alternative, z=z, lagged=lagged
     )
 
 
-def _centred(fit: Fit, caller: str) -> Series:
-    series = series_of(fit, caller)
-    return Series(series.e - series.e.mean(), series.timeline)
+def _centred(fit: Fit, caller: str) -> ResidualSeries:
+    series = residual_series(fit, caller)
+    return ResidualSeries(series.e - series.e.mean(), series.timeline)
 
 
-def _longest_lag(series: Series, lags: int | None, usual: int) -> int:
+def _longest_lag(series: ResidualSeries, lags: int | None, usual: int) -> int:
     n = len(series.e)
-    return min(usual, n // 3 + 1) if lags is None else arguments.whole("lags", lags, 1, n - 1)
+    return min(usual, n // 3 + 1) if lags is None else arguments.integer("lags", lags, 1, n - 1)
 
 
-def _correlations(series: Series, lags: int) -> Vector:
+def _correlations(series: ResidualSeries, lags: int) -> Vector:
     """r(1), r(2), ..., r(lags)."""
     return np.array([series.products(k) for k in range(1, lags + 1)]) / (series.e @ series.e)
 
@@ -222,8 +222,8 @@ def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:
     2
     """
     fit = fit_to_check(fit, "breusch_godfrey")
-    series = series_of(fit, "breusch_godfrey")
-    lags = arguments.whole("lags", lags, 1, fit.df_resid - 1)
+    series = residual_series(fit, "breusch_godfrey")
+    lags = arguments.integer("lags", lags, 1, fit.df_resid - 1)
     e = series.e
     earlier = np.zeros((fit.n, lags))
     for k in range(1, lags + 1):
@@ -238,7 +238,7 @@ def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:
     )
 
 
-def _moments_of_runs(series: Series, n_plus: int, n_minus: int) -> tuple[float, float]:
+def _moments_of_runs(series: ResidualSeries, n_plus: int, n_minus: int) -> tuple[float, float]:
     """The mean and variance of the number of runs. With no gaps these are the textbook formulas."""
     n = n_plus + n_minus
     now, then = series.pairs()
@@ -274,9 +274,9 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
     >>> cl.runs_test(cl.ols("level ~ year", cl.load("huron"))).p < 0.001
     True
     """
-    raw = series_of(fit, "runs_test")
+    raw = residual_series(fit, "runs_test")
     signed = np.abs(raw.e) > 1e-10 * np.abs(raw.e).max()  # a zero has no sign
-    series = Series(raw.e[signed], raw.timeline.take(signed))
+    series = ResidualSeries(raw.e[signed], raw.timeline.take(signed))
     now, then = series.pairs()
     positive = series.e > 0
     n_plus = int(np.sum(positive))
@@ -289,7 +289,7 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
     mean, variance = _moments_of_runs(series, n_plus, n_minus)
     half = float(np.clip(runs - mean, -0.5, 0.5)) if correct else 0.0
     z = (runs - mean - half) / math.sqrt(variance)
-    test = Outcome("z", z, p=float(t_p(z, math.inf)))
+    test = Statistic("z", z, p=float(t_p(z, math.inf)))
     return test.explained_as(
         "runs_test",
         series=series,

@@ -17,12 +17,12 @@ from ..design.periods import periods_after, timeline
 from ..linear.base import Fit, Model, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, ols
-from .residuals import Series, has_lagged_response, series_of
+from .residuals import ResidualSeries, has_lagged_response, residual_series
 
 NEAR_ONE = 0.9999
 
 
-def _starred_fit(first: LinearFit, series: Series, rho: float) -> LinearFit:
+def _starred_fit(first: LinearFit, series: ResidualSeries, rho: float) -> LinearFit:
     """Regress y* = y(t) - ρ y(t - 1) on the predictors, treated alike."""
     now, then = series.pairs()
     values = np.column_stack([first.X[:, 1:], first.y])
@@ -40,7 +40,7 @@ def _starred_fit(first: LinearFit, series: Series, rho: float) -> LinearFit:
 class CochraneOrcutt(Fit):
     """Coefficients on the original scale, with `rho` and the `transformed` fit to check."""
 
-    def __init__(self, first: LinearFit, series: Series, rho: float, method: str) -> None:
+    def __init__(self, first: LinearFit, series: ResidualSeries, rho: float, method: str) -> None:
         self.design = first.design
         self.series = series
         self.rho = rho
@@ -123,7 +123,7 @@ class CochraneOrcutt(Fit):
         >>> fit.forecast({"year": [1973, 1974]}).shape
         (2, 3)
         """
-        table = arguments.frame(new, "new")
+        table = arguments.data_frame(new, "new")
         level = arguments.proportion("level", level)
         X = self.design.matrix_for(table)
         ahead = self._periods_ahead(table, X)
@@ -141,7 +141,7 @@ class CochraneOrcutt(Fit):
         )
 
 
-def _settled_rho(fit: LinearFit, series: Series, rho: float) -> float:
+def _settled_rho(fit: LinearFit, series: ResidualSeries, rho: float) -> float:
     """Refit the coefficients and ρ in turn, until ρ stops changing."""
     now, then = series.pairs()
     X = fit.X
@@ -188,7 +188,7 @@ def cochrane_orcutt(
     fit = LinearFit(design_of(model, data, "cochrane_orcutt"))
     if fit.weighted:
         raise CourseError("cochrane_orcutt takes an unweighted model. Leave out the weights.")
-    series = series_of(fit, "cochrane_orcutt")
+    series = residual_series(fit, "cochrane_orcutt")
     if has_lagged_response(fit, series):
         warn(
             "With a lagged response, ρ and these standard errors are unreliable. Use one or the other."

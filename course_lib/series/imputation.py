@@ -12,7 +12,7 @@ from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..design.design import build
 from ..design.periods import timeline
-from ..linear.ols import LinearFit, linear_fit, testable
+from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
 from ..linear.transformations import scale_of
 
 Rows = Hashable | Sequence[Hashable]
@@ -25,7 +25,7 @@ def _column(fit: LinearFit) -> str:
 
 def _blanked(fit: LinearFit, rows: Rows, caller: str) -> tuple[pd.DataFrame, Vector]:
     """The data with the response made missing in these rows, and their positions."""
-    data = linear_fit(fit, caller).design.source.copy()
+    data = require_linear_fit(fit, caller).design.source.copy()
     scale_of(fit.design)  # refuses a response that cannot be undone
     wanted = list(rows) if pd.api.types.is_list_like(rows) else [rows]  # type: ignore[arg-type]
     if not wanted or not all(pd.api.types.is_hashable(row) and row in data.index for row in wanted):
@@ -135,9 +135,11 @@ def multiple_imputation(fit: LinearFit, rows: Rows, draws: int = 20, seed: int =
     ['estimate', 'se', 'p', 'lower', 'upper', 'between']
     """
     data, positions = _blanked(fit, rows, "multiple_imputation")
-    m = arguments.whole("draws", draws, 2, 10_000)
-    rng = np.random.default_rng(arguments.whole("seed", seed))
-    clean = testable(LinearFit(build(fit.design.formula, data)), "multiple_imputation")
+    m = arguments.integer("draws", draws, 2, 10_000)
+    rng = np.random.default_rng(arguments.integer("seed", seed))
+    clean = require_residual_variance(
+        LinearFit(build(fit.design.formula, data)), "multiple_imputation"
+    )
     fits = [_one_draw(clean, positions, rng) for _ in range(m)]
 
     b = np.mean([each.b for each in fits], axis=0)

@@ -7,11 +7,11 @@ import numpy as np
 from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..design.periods import Timeline
-from ..linear.ols import LinearFit, testable
+from ..linear.ols import LinearFit, require_residual_variance
 
 
 @dataclass(frozen=True)
-class Series:
+class ResidualSeries:
     """A fit's residuals, with the period of each."""
 
     e: Vector
@@ -34,12 +34,12 @@ class Series:
 
 def fit_to_check(fit: object, caller: str) -> LinearFit:
     """The least-squares fit whose errors should be independent: after Cochrane-Orcutt, the new one."""
-    return testable(getattr(fit, "transformed", fit), caller)
+    return require_residual_variance(getattr(fit, "transformed", fit), caller)
 
 
-def series_of(fit: object, caller: str) -> Series:
+def residual_series(fit: object, caller: str) -> ResidualSeries:
     fit = fit_to_check(fit, caller)
-    series = Series(fit.e_weighted, fit.design.timeline())
+    series = ResidualSeries(fit.e_weighted, fit.design.timeline())
     units = series.timeline.units
     if np.count_nonzero(np.diff(units)) >= len(np.unique(units)):
         raise CourseError(
@@ -54,7 +54,7 @@ def series_of(fit: object, caller: str) -> Series:
     return series
 
 
-def has_lagged_response(fit: LinearFit, series: Series) -> bool:
+def has_lagged_response(fit: LinearFit, series: ResidualSeries) -> bool:
     """Whether an earlier y is a predictor, be it through lag() or as a column of its own."""
     formula = fit.design.formula  # of a response such as y / size, the first column is what varies
     for variable in formula.predictors:

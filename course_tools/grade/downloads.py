@@ -17,10 +17,10 @@ from pathlib import Path, PurePosixPath
 
 from course_lib.core.errors import CourseError
 
-from ..notebook.data_files import MOST_FILE, is_hidden
+from ..notebook.data_files import MAX_FILE, is_hidden
 
-MOST_UNZIPPED = 2 * 2**30  # for a whole download; a zip inside it may hold a tenth of that
-MOST_ENTRIES = 20_000
+MAX_UNZIPPED = 2 * 2**30  # for a whole download; a zip inside it may hold a tenth of that
+MAX_ENTRIES = 20_000
 _UTF8_FLAG = 0x800
 _UNREADABLE = (OSError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError)
 
@@ -45,12 +45,12 @@ def _file(
     parts = tuple(unicodedata.normalize("NFC", part) for part in parts)
     try:
         if parts[-1].lower().endswith(".zip"):
-            if depth > 1 or size > MOST_UNZIPPED // 10:
+            if depth > 1 or size > MAX_UNZIPPED // 10:
                 raise CourseError("The zip is too large, or lies inside too many others.")
-            return list(_zip(parts, io.BytesIO(read()), depth + 1, MOST_UNZIPPED // 10))
-        if size > MOST_FILE:
+            return list(_zip(parts, io.BytesIO(read()), depth + 1, MAX_UNZIPPED // 10))
+        if size > MAX_FILE:
             raise CourseError(
-                f"The file is over {MOST_FILE >> 20} MB. Clear its outputs and send it again."
+                f"The file is over {MAX_FILE >> 20} MB. Clear its outputs and send it again."
             )
         return [Found(parts, modified, content=read())]
     except CourseError as error:
@@ -85,9 +85,9 @@ def _zip(
     with zipfile.ZipFile(source) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
         size = sum(entry.file_size for entry in entries)
-        if not entries or len(entries) > MOST_ENTRIES or size > limit:
+        if not entries or len(entries) > MAX_ENTRIES or size > limit:
             raise CourseError(
-                f"The zip is empty, or unpacks to over {limit >> 20:,} MB or {MOST_ENTRIES:,} files."
+                f"The zip is empty, or unpacks to over {limit >> 20:,} MB or {MAX_ENTRIES:,} files."
             )
         for entry in entries:
             inner = PurePosixPath(_entry_name(entry).replace("\\", "/")).parts or ("unnamed",)
@@ -108,7 +108,7 @@ def files_in(source: Path, skip: Path) -> list[Found]:
     """Every file under a folder or in a zip, and in the zips inside. `skip` is a folder to leave out."""
     if source.suffix.lower() == ".zip" and source.is_file():
         try:
-            return list(_zip((), source, 0, MOST_UNZIPPED))
+            return list(_zip((), source, 0, MAX_UNZIPPED))
         except zipfile.BadZipFile:
             raise CourseError(f"{source.name} is not a readable zip. Download it again.") from None
     if source.is_file():

@@ -16,8 +16,8 @@ from course_lib.core.errors import CourseError, listing
 from .. import storage
 from ..assign.handouts import SOLUTIONS, Handout, file_label, read_handout, read_handouts
 from ..gradebook import receiving, renewing
-from ..gradebook.book import Attempt, Book, open_book
 from ..gradebook.entries import Entry
+from ..gradebook.gradebook import Attempt, Gradebook, open_gradebook
 from ..gradebook.keying import Marking, handouts_for, markings
 from ..gradebook.matching import Student, identify, read_matches
 from ..gradebook.older import book_from
@@ -61,7 +61,7 @@ def _kept_path(handout: Handout, out: Path) -> Path:
     return out / "keys" / f"keys-{file_label(handout.assignment)}-{which}.json"
 
 
-def _key_files(book: Book, given: dict[Path, Handout], out: Path) -> dict[Path, Handout]:
+def _key_files(book: Gradebook, given: dict[Path, Handout], out: Path) -> dict[Path, Handout]:
     """Those given now, and those given before that are still there, as students may have joined."""
     found = {}
     for name in book.key_files:
@@ -81,7 +81,7 @@ def _unfitting(given: list[Handout], attempts: list[Attempt]) -> list[str]:
     return [f"--keys is for {ours}, and does not fit these notebooks of {theirs}. It was not used."]
 
 
-def _enrol(book: Book, roster: Roster | None, handouts: list[Handout]) -> None:
+def _enrol(book: Gradebook, roster: Roster | None, handouts: list[Handout]) -> None:
     """Without --roster, the one that `assign` had will do. Moodle's IDs are new in each."""
     handed = [list(handout.students.values()) for handout in handouts if handout.students]
     has_new_ids = any("moodle" in kinds_of(students[0].ids) for students in handed)
@@ -122,7 +122,7 @@ def _handouts(
 
 
 def _find_keys(
-    book: Book,
+    book: Gradebook,
     whose: dict[str, Student],
     tokens: set[str],
     handouts: list[Handout],
@@ -176,7 +176,9 @@ def _note_other_weeks(attempts: list[Attempt], run: int, decided: dict[str, int]
             attempt.came_with = usual
 
 
-def _remember(book: Book, labels: list[str], roster: Roster | None, settings: Settings) -> None:
+def _remember(
+    book: Gradebook, labels: list[str], roster: Roster | None, settings: Settings
+) -> None:
     """Keep what the command line says of this run's assignments."""
     for label in filter(None, labels):
         about = book.assignments[label]
@@ -191,7 +193,7 @@ def _remember(book: Book, labels: list[str], roster: Roster | None, settings: Se
                 about.worksheet = roster.rows
 
 
-def _late_in_worksheet(book: Book) -> None:
+def _late_in_worksheet(book: Gradebook) -> None:
     """Moodle's download has no times, but its worksheet's status says "2 days late"."""
     for label, about in book.assignments.items():
         header = [title.casefold() for title in about.worksheet[0]] if about.worksheet else []
@@ -236,7 +238,7 @@ def _run(
 
 
 def _grade(submissions: list[Submission], out: Path, settings: Settings) -> Graded:
-    book = open_book(out) or book_from(out)
+    book = open_gradebook(out) or book_from(out)
     check_sheet(book, out)
     given = read_handouts(settings.keys)
     roster = read_roster(settings.roster) if settings.roster else None

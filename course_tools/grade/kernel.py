@@ -24,8 +24,8 @@ from ..notebook.data_files import put_files
 from .isolation import private_environment
 
 MARKER = "COURSE_GRADING"  # every process that a submission starts inherits this variable
-MOST_RESTARTS = 5
-MOST_TIMEOUTS = 10
+MAX_RESTARTS = 5
+MAX_TIMEOUTS = 10
 
 # Looking for garbage among the libraries would add a tenth to the time of each submission.
 LOAD = """
@@ -179,7 +179,7 @@ def run_cells(
                 kernel.run(LOAD + SILENCE, 120, store_history=False)
                 for number, cell in enumerate(cells, start=1):
                     skipped = errors.get(number, "")
-                    if len(overran) >= MOST_TIMEOUTS:
+                    if len(overran) >= MAX_TIMEOUTS:
                         skipped = skipped or "not run, as ten cells had already run out of time"
                     error = _run_cell(kernel, cell, skipped)
                     if error:
@@ -192,9 +192,9 @@ def run_cells(
             except KernelLost as lost:
                 fatal[number] = str(lost)
                 errors[number] = str(lost)
-                if len(fatal) == MOST_RESTARTS:
+                if len(fatal) == MAX_RESTARTS:
                     cells = cells[:number]  # keep what came before, and give up on the rest
-                if number and len(fatal) <= MOST_RESTARTS:
+                if number and len(fatal) <= MAX_RESTARTS:
                     continue
             finally:
                 kernel.close()

@@ -7,7 +7,7 @@ from functools import cached_property
 from course_lib.checks.keys import Question, Verdict, in_order
 from course_lib.core.errors import count, listing
 
-from .book import Assignment, Attempt, Book
+from .gradebook import Assignment, Attempt, Gradebook
 from .matching import Student
 
 AT_ONCE = 5  # files saved within this many seconds came together
@@ -245,7 +245,7 @@ def _flag_copies(entries: list[Entry]) -> None:
 
 
 def _called(
-    student: Student, attempts: list[Attempt], about: Assignment, book: Book
+    student: Student, attempts: list[Attempt], about: Assignment, book: Gradebook
 ) -> tuple[str, str]:
     """The name and ID to show. A list of bare names given only to `assign` does not rename a file."""
     person = student.person
@@ -261,7 +261,7 @@ def assignment_order(label: str) -> tuple[bool, list[tuple[int, str]], str]:
     return (not label[:1].isdigit(), in_order(label), label)
 
 
-def entries_of(book: Book, whose: dict[str, Student], enrolled: list[Student]) -> list[Entry]:
+def entries_of(book: Gradebook, whose: dict[str, Student], enrolled: list[Student]) -> list[Entry]:
     """A row for everyone who handed in or was on the roster, except those still waiting to be run."""
     groups: dict[str, dict[Student, list[Attempt]]] = defaultdict(dict)
     strays = defaultdict(list)

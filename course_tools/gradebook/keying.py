@@ -24,7 +24,7 @@ from ..notebook.sections import edition_of
 from ..notebook.solutions import Solution, Worked
 from ..notebook.written import line_digests
 from ..platforms.persons import Person, identifier, same_people
-from .book import Attempt
+from .gradebook import Attempt
 from .matching import Student
 
 NEEDS_KEYS = (

@@ -11,7 +11,7 @@ from .. import storage
 from ..platforms.file_names import Sender
 from ..platforms.names import words_of
 from ..platforms.persons import Person, find, is_telling, with_id, with_name, with_value
-from .book import Attempt, Book
+from .gradebook import Attempt, Gradebook
 
 FILE = "matches.csv"
 COLUMNS = ("file", "belongs_to", "could_be", "token")
@@ -34,7 +34,7 @@ def _people_called(text: str, people: list[Person]) -> list[int]:
     return exact or with_value(text, people) or with_name(text, people)
 
 
-def _attempt_of(row: dict[str, str], book: Book) -> Attempt:
+def _attempt_of(row: dict[str, str], book: Gradebook) -> Attempt:
     """A row that a person added has no token yet. It means the file that grades.csv last showed."""
     named = [attempt for attempt in book.attempts if attempt.file == row["file"]]
     known = [attempt for attempt in book.attempts if f"t{attempt.token}" == row.get("token")]
@@ -45,7 +45,7 @@ def _attempt_of(row: dict[str, str], book: Book) -> Attempt:
     return found[-1]
 
 
-def read_matches(out: Path, book: Book) -> dict[str, int]:
+def read_matches(out: Path, book: Gradebook) -> dict[str, int]:
     """The instructor's decisions: for an attempt's token, a place on the roster or IGNORE."""
     decided: dict[str, int] = {}
     for row in storage.read_sheet(out / FILE, COLUMNS[:2]):
@@ -75,7 +75,7 @@ def _by_path(sender: Sender, people: list[Person]) -> list[int]:
     return []
 
 
-def _roster_places(book: Book, decided: dict[str, int]) -> dict[str, list[int]]:
+def _roster_places(book: Gradebook, decided: dict[str, int]) -> dict[str, list[int]]:
     """For each attempt, everyone on the roster whose it could be. An empty list may mean a rival."""
     accounts = {
         a.sender.label: decided[a.token]
@@ -96,7 +96,7 @@ def _roster_places(book: Book, decided: dict[str, int]) -> dict[str, list[int]]:
     return found
 
 
-def _contested(book: Book, places: dict[str, list[int]], decided: dict[str, int]) -> set[str]:
+def _contested(book: Gradebook, places: dict[str, list[int]], decided: dict[str, int]) -> set[str]:
     """The senders that fit one student by name alone, while another account does too."""
     rivals = defaultdict(set)
     for attempt in book.attempts:
@@ -147,7 +147,7 @@ def _stranger(attempt: Attempt, strangers: Strangers, may_join: bool) -> Student
     return strangers[label, sender.section]
 
 
-def identify(book: Book, decided: dict[str, int]) -> tuple[dict[str, Student], list[Student]]:
+def identify(book: Gradebook, decided: dict[str, int]) -> tuple[dict[str, Student], list[Student]]:
     """The student of each attempt that is not ignored, by its token, and everyone on any roster."""
     enrolled = [Student(person, place) for place, person in enumerate(book.people)]
     places = _roster_places(book, decided)
@@ -177,7 +177,7 @@ def identify(book: Book, decided: dict[str, int]) -> tuple[dict[str, Student], l
     return whose, enrolled
 
 
-def write_matches(out: Path, book: Book, whose: dict[str, Student]) -> None:
+def write_matches(out: Path, book: Gradebook, whose: dict[str, Student]) -> None:
     """Add the files in doubt. Rows that are filled in stay."""
     path = out / FILE
     was = storage.content_of(path)

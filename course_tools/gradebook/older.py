@@ -12,7 +12,7 @@ from .. import storage
 from ..platforms.file_names import Sender
 from ..platforms.persons import identifier, plain_id
 from ..platforms.senders import File, senders_of
-from .book import Attempt, Book
+from .gradebook import Attempt, Gradebook
 from .sheet import read_marks
 
 NEEDED = ("student", "assignment", "score", "max_score", "file")
@@ -36,7 +36,7 @@ def _points(row: dict[str, str], written: dict[str, str]) -> dict[str, float | N
     return points
 
 
-def book_from(out: Path) -> Book:
+def book_from(out: Path) -> Gradebook:
     """Each row keeps its points until the same file is graded again."""
     rows = [row for row in storage.read_sheet(out / "grades.csv", NEEDED) if row["file"]]
     senders = senders_of([File(tuple(row["file"].split("/")), is_notebook=True) for row in rows])
@@ -46,7 +46,7 @@ def book_from(out: Path) -> Book:
         assignment = mark["assignment"] or question.partition(".")[0]
         answers[plain_id(mark["student"]), mark["id"], assignment][question] = mark["answer"]
 
-    book = Book()
+    book = Gradebook()
     seen: Counter[tuple[str, str]] = Counter()
     for row, (sender, _) in zip(rows, senders):
         name = row["student"]

@@ -8,16 +8,16 @@ from course_lib.core.errors import CourseError, count, listing
 
 from .. import storage
 from . import matching, sheet, tables
-from .book import Book
 from .entries import Entry, entries_of
 from .feedback import write_feedback
+from .gradebook import Gradebook
 from .report import report
 from .upload import upload
 
-MOST_LISTED = 20
+MAX_LISTED = 20
 
 
-def check_sheet(book: Book, out: Path) -> None:
+def check_sheet(book: Gradebook, out: Path) -> None:
     """Refuse to go on without a person's marks."""
     if book.has_hand_marks and not (out / sheet.FILE).exists():
         raise CourseError(
@@ -28,7 +28,7 @@ def check_sheet(book: Book, out: Path) -> None:
 
 
 def _with_hand_marks(
-    book: Book, out: Path, decided: dict[str, int]
+    book: Gradebook, out: Path, decided: dict[str, int]
 ) -> tuple[list[Entry], list[str]]:
     """The sheet is read last, and read again if somebody saves it meanwhile."""
     whose, enrolled = matching.identify(book, decided)
@@ -54,10 +54,8 @@ def _with_hand_marks(
 
 
 def _listed(heading: str, lines: list[str], where: str) -> list[str]:
-    more = (
-        [f"  and {len(lines) - MOST_LISTED} more, in {where}"] if len(lines) > MOST_LISTED else []
-    )
-    return [heading, *[f"  {line}" for line in lines[:MOST_LISTED]], *more] if lines else []
+    more = [f"  and {len(lines) - MAX_LISTED} more, in {where}"] if len(lines) > MAX_LISTED else []
+    return [heading, *[f"  {line}" for line in lines[:MAX_LISTED]], *more] if lines else []
 
 
 def _failures(entries: list[Entry]) -> list[str]:
@@ -105,7 +103,7 @@ def _about_run(entries: list[Entry], current: set[str], out: Path) -> list[str]:
 
 
 def publish(
-    book: Book, out: Path, decided: dict[str, int], current: list[str], remarks: list[str]
+    book: Gradebook, out: Path, decided: dict[str, int], current: list[str], remarks: list[str]
 ) -> tuple[list[Entry], list[str]]:
     """`current` holds the assignments of this run, with the commonest first."""
     entries, unused = _with_hand_marks(book, out, decided)

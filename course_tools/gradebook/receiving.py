@@ -5,20 +5,20 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from course_lib.checks.keys import MOST_TEXT, STUB, digest
+from course_lib.checks.keys import MAX_TEXT, STUB, digest
 
 from .. import storage
 from ..assign.handouts import file_label
 from ..grade.submissions import Submission
 from ..notebook.written import as_typed, own_words, written_answers
 from ..platforms.names import safe_name
-from .book import Attempt, Book
+from .gradebook import Attempt, Gradebook
 from .keying import Marking
 
 LONG_ANSWER = 100  # letters. Two students may well agree on fewer
 
 
-def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
+def receive(book: Gradebook, submissions: list[Submission]) -> dict[str, Submission]:
     """Add the files that are new. Returns this run's submissions by their attempts' tokens."""
     known = {attempt.token: attempt for attempt in book.attempts}
     older = {attempt.file: attempt for attempt in book.attempts if attempt.run == 0}
@@ -50,7 +50,7 @@ def receive(book: Book, submissions: list[Submission]) -> dict[str, Submission]:
     return received
 
 
-def drop_regraded(book: Book) -> None:
+def drop_regraded(book: Gradebook) -> None:
     """A row taken from an older grades.csv gives way once its own file has been graded again."""
     again = {(a.file, a.assignment) for a in book.attempts if a.run and a.is_marked}
     failed = {a.file for a in book.attempts if a.run and not a.is_waiting}
@@ -119,7 +119,7 @@ def record_text(attempt: Attempt, submission: Submission, marking: Marking) -> N
         is_labelled = re.search(rf"(?m)^\W*(Q\w* ?)?{re.escape(name)}\b", elsewhere)
         guesses = [nearby, elsewhere if is_labelled else ""]
         text = text or "\n\n".join(filter(None, guesses))
-        attempt.answers[name] = [text[:MOST_TEXT]] if text else None
+        attempt.answers[name] = [text[:MAX_TEXT]] if text else None
 
     texts = [attempt.text_of(name) for name in written]
     attempt.likeness = digest(content.cells, texts) if len("".join(texts)) >= LONG_ANSWER else ""

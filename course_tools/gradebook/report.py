@@ -12,7 +12,7 @@ from .feedback import page
 from .tables import title_of
 
 LOW = 0.5  # a share of the points that have been marked
-MOST_MISTAKES = 10
+MAX_MISTAKES = 10
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:
@@ -47,9 +47,7 @@ def _mistakes(marked: list[Entry]) -> str:
         for name, verdict in entry.verdicts.items():
             for hint in entry.questions[name].mistakes:
                 seen[name, hint] += verdict.message == f"not right yet. {hint}"
-    rows = [
-        [name, str(n), escape(hint)] for (name, hint), n in seen.most_common(MOST_MISTAKES) if n
-    ]
+    rows = [[name, str(n), escape(hint)] for (name, hint), n in seen.most_common(MAX_MISTAKES) if n]
     return _table(["Question", "Students", "The hint that they were given"], rows)
 
 

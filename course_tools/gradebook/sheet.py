@@ -11,8 +11,8 @@ from course_lib.core.errors import CourseError, listing
 
 from .. import storage
 from ..platforms.persons import Person, plain_id, with_name, with_value
-from .book import Attempt
 from .entries import Entry, HandMark, assignment_order
+from .gradebook import Attempt
 
 FILE = "written.csv"
 COLUMNS = (

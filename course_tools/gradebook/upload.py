@@ -11,8 +11,8 @@ from course_lib.core.errors import count, listing
 from .. import storage
 from ..platforms.persons import same_people
 from ..platforms.rosters import Roster, roster_from
-from .book import Book
 from .entries import Entry, assignment_order
+from .gradebook import Gradebook
 from .tables import title_of
 
 _HEADERS = {
@@ -71,7 +71,7 @@ def _worksheet_column(roster: Roster) -> Column | None:
     return Column(maxima[-1] - 1, roster.rows[0][maxima[-1] - 1], _number(body[0][maxima[-1]]))
 
 
-def _chosen(roster: Roster, label: str, book: Book) -> Column | None:
+def _chosen(roster: Roster, label: str, book: Gradebook) -> Column | None:
     """The column that was named, or else the only empty one that looks like this assignment's."""
     about = book.assignments[label]
     columns = _columns(roster)
@@ -126,7 +126,7 @@ def _new_column(roster: Roster, title: str, most: float) -> Column:
 
 
 def _fill(
-    roster: Roster, column: Column, entries: list[Entry], book: Book, is_current: bool
+    roster: Roster, column: Column, entries: list[Entry], book: Gradebook, is_current: bool
 ) -> list[str]:
     """Write the scores. A student with nothing to mark, or who is excused, keeps what the cell held.
 
@@ -199,7 +199,7 @@ def _as_bytes(roster: Roster) -> bytes:
     return file.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def upload(book: Book, entries: list[Entry], run: list[str]) -> tuple[bytes | None, list[str]]:
+def upload(book: Gradebook, entries: list[Entry], run: list[str]) -> tuple[bytes | None, list[str]]:
     """The file and remarks. It has every assignment, except for Moodle, which takes one at a time."""
     if not book.export:
         return None, []

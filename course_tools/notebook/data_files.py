@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath
 
 from course_lib.core.errors import CourseError
 
-MOST_FILE = 50 * 2**20
+MAX_FILE = 50 * 2**20
 
 
 def is_hidden(parts: tuple[str, ...]) -> bool:
@@ -39,8 +39,8 @@ def named_files(folder: Path, text: str) -> dict[str, bytes]:
         relative = path.relative_to(folder)
         is_candidate = path.is_file() and path.suffix != ".ipynb" and not is_hidden(relative.parts)
         if is_candidate and is_named(relative.as_posix(), text):
-            if path.stat().st_size > MOST_FILE:
-                raise CourseError(f"{path.name} is over {MOST_FILE >> 20} MB. Use a smaller file.")
+            if path.stat().st_size > MAX_FILE:
+                raise CourseError(f"{path.name} is over {MAX_FILE >> 20} MB. Use a smaller file.")
             found[relative.as_posix()] = path.read_bytes()
     return found
 

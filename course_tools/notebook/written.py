@@ -24,7 +24,7 @@ _GIVEN_IN_CODE = re.compile(rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*
 _MAGIC = re.compile(r"(?m)^([ \t]*)[%!].*")  # such as %pip, which is not Python
 _COMMENT = re.compile(r"(^|\s)#")
 _SENTENCE = re.compile(r"\b\w+,? \w+,? \w+,? \w|[^\x00-\x7f]{4}")
-_MOST_CODE = 100_000  # letters of one cell. More is pasted data, and slow to parse
+_MAX_CODE = 100_000  # letters of one cell. More is pasted data, and slow to parse
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -81,7 +81,7 @@ def words_in(cell: Mapping[str, Any]) -> str:
     """All of a text cell. Of a code cell, the lines with comments or prose, or all if it is not Python."""
     if is_text(cell):
         return cell["source"]
-    code = _GIVEN_IN_CODE.sub("", cell["source"][:_MOST_CODE])
+    code = _GIVEN_IN_CODE.sub("", cell["source"][:_MAX_CODE])
     try:
         with warnings.catch_warnings(action="ignore"):
             statements = ast.parse(_MAGIC.sub(r"\1pass", code)).body

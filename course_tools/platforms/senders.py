@@ -23,7 +23,7 @@ _NO_NAME = re.compile(
 _SELDOM_A_NAME = re.compile(r"(?i)my|of|v|new|old|late|first|second|last|ex|ch|week|lab")
 _GROUP = re.compile(r"(?i)(section|group|class|cohort|batch|tutorial|lab|week)(\b|[_\d]).*")
 _DATE = re.compile(r"[^_]*_((19|20)\d\d_\d\d?|\d+_20\d\d[01]\d[0-3]\d)_.*")
-MOST_VERSIONS = 6  # of one student's notebook, in one folder
+MAX_VERSIONS = 6  # of one student's notebook, in one folder
 _RECEIPT = re.compile(r"Name: (.*) \((\S+)\)")
 
 
@@ -81,7 +81,7 @@ def _shared_folders(files: Sequence[File]) -> set[Parts]:
     for folder, names in inside.items():
         name = _stem(folder[-1])
         holds_people = sum(map(_is_like_a_name, names)) > 1 or len(claims[folder] - {""}) > 1
-        holds_people = holds_people or len(names) > MOST_VERSIONS
+        holds_people = holds_people or len(names) > MAX_VERSIONS
         is_a_students = (_is_like_a_name(name) or folder[:-1] in of_students) and not holds_people
         if _GROUP.fullmatch(name) or (len(names) > 1 and not is_a_students):
             shared.add(folder)

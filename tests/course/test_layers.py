@@ -9,7 +9,7 @@ from importlib.util import resolve_name
 
 import pytest
 
-from course_lib.core.words import WRITERS
+from course_lib.core.explanation import WRITERS
 from tests.support import ROOT
 
 STATISTICS = ["linear", "generalized", "inference", "diagnostics", "selection", "series"]
@@ -61,7 +61,7 @@ def test_a_layer_imports_only_from_those_below_it(layer):
     if layer != "explore":
         barred += ["ipywidgets", "anywidget"]
     if layer in STATISTICS:
-        barred += ["course_lib.core.markup", "course_lib.core.grids"]
+        barred += ["course_lib.core.markup", "course_lib.core.table_layout"]
     found = [(p.name, name) for p in PATHS if room(p) == layer for name in imported(p)]
     assert found and [(file, name) for file, name in found if name.startswith(tuple(barred))] == []
 
@@ -79,7 +79,7 @@ def test_the_statistics_neither_typeset_nor_narrate():
         if isinstance(node, ast.Constant) and latex.search(str(node.value)):
             found.append(where)
         if isinstance(node, ast.Call) and re.search(
-            r"\b(Step|Words|TestResult|described)$", ast.unparse(node.func)
+            r"\b(Step|Explanation|TestResult|described)$", ast.unparse(node.func)
         ):
             found.append(where)
     assert found == []

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from course_lib.data.reader.options import Choices
+from course_lib.data.reader.options import ReadOptions
 from course_lib.data.reader.read_table import read_bytes
 from tests.support import close
 
@@ -15,7 +15,7 @@ FILES = Path(__file__).parent / "files"  # small and constructed, each with one 
 def read_with_notes(content, name="t.csv", **options):
     raw = content if isinstance(content, bytes) else content.encode()
     settled = [key for key in ("decimal", "dayfirst", "missing", "text") if key in options]
-    choices = Choices(**{key: options.pop(key) for key in settled})
+    choices = ReadOptions(**{key: options.pop(key) for key in settled})
     data, notes = read_bytes(raw, name, choices, **options)
     return data, "\n".join(notes)
 

@@ -5,16 +5,16 @@ from collections import defaultdict
 
 import ipywidgets as widgets
 
-from course_lib.explore.engine.controls import Memory, NewSample, Order, Ticks
+from course_lib.explore.engine.controls import Checkboxes, HiddenSetting, NewSample, Order
 
 
 def moves(control):
     """(widget, value) pairs: what a student could do to this control."""
-    if isinstance(control, Memory):
+    if isinstance(control, HiddenSetting):
         return []
     if isinstance(control, NewSample):
         return [(control, control.value + 1), (control, control.value + 2)]
-    if isinstance(control, Ticks):
+    if isinstance(control, Checkboxes):
         boxes = list(control.boxes.values())[:5]
         return [(box, True) for box in boxes] + [(box, False) for box in boxes]
     if isinstance(control, Order):

@@ -2,7 +2,7 @@ import numpy as np
 from scipy import stats
 
 import course_lib as cl
-from course_lib.inference.planning import miss_chance
+from course_lib.inference.planning import probability_outside_margin
 from tests.support import check_explained, close
 
 
@@ -13,7 +13,9 @@ def test_miss_chance_against_simulated_regressions():
     ssto = n * y.var(axis=1)
     adjusted = 1 - (ssto - np.sum((y @ Q) ** 2, axis=1)) / (n - 4) / (ssto / (n - 1))
     close(
-        miss_chance(3, n, np.array([0.4]), 0.2), np.mean(np.abs(adjusted - 0.4) > 0.2), atol=0.008
+        probability_outside_margin(3, n, np.array([0.4]), 0.2),
+        np.mean(np.abs(adjusted - 0.4) > 0.2),
+        atol=0.008,
     )
     assert check_explained(cl.sample_size([3, 8]))
 

@@ -6,8 +6,8 @@ from types import ModuleType
 
 from ...core.errors import CourseError
 
-MOST_BYTES = 2**30
-MOST_COLUMNS = 5000
+MAX_BYTES = 2**30
+MAX_COLUMNS = 5000
 SAVE_LESS = "Save only the rows and columns that you need, as CSV."
 _NO_STRAIN = 200_000_000  # bytes of memory that are taken for granted
 
@@ -24,15 +24,15 @@ def library(module: str, package: str, purpose: str) -> ModuleType:
 
 
 def check_width(columns: int) -> None:
-    if columns > MOST_COLUMNS:
+    if columns > MAX_COLUMNS:
         raise CourseError(
-            f"The table has over {MOST_COLUMNS:,} columns, which is the limit. Is it on its side?"
+            f"The table has over {MAX_COLUMNS:,} columns, which is the limit. Is it on its side?"
         )
 
 
 def check_size(size: int, name: str) -> None:
     """Refuse a file that is too large, going by its size when unpacked."""
-    if size > MOST_BYTES:
+    if size > MAX_BYTES:
         raise CourseError(f"{name} holds over 1 GB, which is the limit. {SAVE_LESS}")
     check_memory(4 * size, name)
 

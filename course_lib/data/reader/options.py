@@ -7,7 +7,7 @@ from .numerals import as_text
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReadOptions:
     """The arguments of `read_table` that have these names."""
 
     decimal: str | None = None

@@ -22,7 +22,7 @@ from .decode.workbooks import open_sheet
 from .find_table.summary_rows import check_summaries
 from .limits import SAVE_LESS, check_size
 from .notes import Notes
-from .options import Choices
+from .options import ReadOptions
 from .split.dialect import SEPARATORS, Dialect
 from .split.records import Records
 from .stages import from_sheet, from_text
@@ -31,7 +31,7 @@ from .stages import from_sheet, from_text
 def read_bytes(
     raw: bytes,
     name: str,
-    choices: Choices,
+    choices: ReadOptions,
     sheet: str | int | None = None,
     sep: str | None = None,
     header: int | bool | None = None,
@@ -82,7 +82,7 @@ def _content(file: Path) -> bytes:
 def _file(path: Any) -> Path:
     if not isinstance(path, str | Path):
         raise CourseError(
-            f"read_table takes a file's name in quotes, not {arguments.kind_of(path)}."
+            f"read_table takes a file's name in quotes, not {arguments.describe_value(path)}."
         )
     if re.search(r"[\x00-\x1f]", str(path)):
         raise CourseError(
@@ -163,14 +163,14 @@ def read_table(
     if sep is not None and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n'):
         raise CourseError(r'sep must be one character, such as ";", "\t" or " ".')
     codes = missing if pd.api.types.is_list_like(missing) else [missing]
-    choices = Choices(
+    choices = ReadOptions(
         None if decimal is None else arguments.one_of("decimal", decimal, (".", ",")),
         None if dayfirst is None else arguments.one_of("dayfirst", dayfirst, (True, False)),
         tuple(str(code) for code in codes),
         tuple(arguments.names("text", text)),
     )
     if header is not None and header is not False:
-        header = arguments.whole("header, the line of the names,", header, 1)
+        header = arguments.integer("header, the line of the names,", header, 1)
     data, notes = read_bytes(_content(file), file.name, choices, sheet, sep, header, encoding)
     print("\n".join(notes))
     return data

@@ -12,7 +12,7 @@ from .find_table import survey_exports
 from .find_table.column_names import tidy_names
 from .find_table.layout import find_table, note_blank_rows
 from .notes import Notes
-from .options import Choices
+from .options import ReadOptions
 from .rows import Grid, Numbers
 from .split.delimited import read_columns, refuse_ragged
 from .split.dialect import NO_SEPARATOR, SEPARATORS, Dialect, find_dialect, without_declaration
@@ -76,7 +76,7 @@ def _split(
 
 
 def from_text(
-    text: bytes, sep: str | None, header: int | bool | None, choices: Choices, notes: Notes
+    text: bytes, sep: str | None, header: int | bool | None, choices: ReadOptions, notes: Notes
 ) -> Grid:
     rows, sep = _split(text, sep, header, notes)
     layout = find_table(rows, header, rows.dialect.sep == " ", choices.missing, notes)
@@ -91,7 +91,7 @@ def from_text(
     return Grid(named, rows.lines, labels, sep)
 
 
-def from_sheet(sheet: Sheet, header: int | bool | None, choices: Choices, notes: Notes) -> Grid:
+def from_sheet(sheet: Sheet, header: int | bool | None, choices: ReadOptions, notes: Notes) -> Grid:
     if sheet.errors:
         notes.add(
             f"Errors such as #DIV/0!, in {count(sheet.errors, 'cell')}, were read as missing."

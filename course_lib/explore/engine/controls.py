@@ -128,7 +128,7 @@ class NewSample(widgets.Button):
         self.value += 1
 
 
-class Memory(traitlets.HasTraits):
+class HiddenSetting(traitlets.HasTraits):
     """A setting with no widget of its own, such as the points that a student has clicked."""
 
     value = traitlets.Any()
@@ -137,7 +137,7 @@ class Memory(traitlets.HasTraits):
         super().__init__(value=value)
 
 
-class Ticks(widgets.Box):
+class Checkboxes(widgets.Box):
     """A checkbox for each option. The value is the ticked ones, in the options' order."""
 
     value = traitlets.Tuple()

@@ -25,7 +25,7 @@ from ...core.arrays import Vector
 from ...core.numbers import number
 from ...plots import style
 
-MOST_POINTS = 600  # in one panel
+MAX_POINTS = 600  # in one panel
 Changes = Mapping[str, object]  # new values for some of an explorer's controls
 
 
@@ -257,7 +257,7 @@ class Panel(Axes):
         """Keep a sample of a large cloud, with its extremes. Count the points kept, and all."""
         clouds = [line for line in artists if isinstance(line, Line2D) and _is_cloud(line)]
         total = sum(np.size(line.get_xdata()) for line in clouds)
-        if total <= MOST_POINTS:
+        if total <= MAX_POINTS:
             return total, total
         targets = {f"target-{id(target)}": target for target in self.targets}
         shown = 0
@@ -266,7 +266,7 @@ class Panel(Axes):
             kept = np.arange(len(xy))
             if len(xy) > 30:
                 order = np.argsort(np.nan_to_num(xy), axis=0)
-                sample = _sample(len(xy), max(1, len(xy) * MOST_POINTS // total))
+                sample = _sample(len(xy), max(1, len(xy) * MAX_POINTS // total))
                 kept = np.unique(np.r_[sample, order[:3].ravel(), order[-3:].ravel()])
                 line.set_data(xy[kept].T)
             shown += len(kept)

@@ -9,7 +9,7 @@ from ...core.markup import as_label
 from ...plots import style
 
 CAPTION = "This is a still picture. To use the explorer, choose Run > Run All Cells in JupyterLab."
-MOST_LINES = 14
+MAX_LINES = 14
 
 
 def _strip(lines: list[str], like: style.Picture, **look: object) -> Image.Image:
@@ -31,7 +31,7 @@ def still(figure: style.Picture, readout: list[str]) -> bytes:
             if is_table
             else textwrap.wrap(text, letters)
         )
-        if len(lines) + len(part) <= MOST_LINES:
+        if len(lines) + len(part) <= MAX_LINES:
             lines += part
     images = [
         _strip(textwrap.wrap(CAPTION, letters - 8), figure, size=9, color=style.BLUE, weight="bold")

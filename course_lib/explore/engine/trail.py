@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from .controls import Memory
+from .controls import HiddenSetting
 from .explorer import Explorer
 
 
-class Trail(Memory):
+class Trail(HiddenSetting):
     """A setting made from the others. `extend` takes all the settings, and gives its next value."""
 
     def __init__(self, value: object, extend: Callable[[dict[str, Any]], object]) -> None:

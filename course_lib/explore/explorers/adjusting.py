@@ -22,7 +22,7 @@ from ..panels.worlds import ROLES, Estimate, World, draw_chance, estimate
 
 USUAL_ROWS = 200
 FEWEST_ROWS = 20
-MOST_ROWS = 100_000
+MAX_ROWS = 100_000
 EFFECT_ROOM = (-2.4, 2.4)
 OUTCOME_ROOM = (-7, 7)
 THIRDS = {"low": (style.SKY, "v"), "middle": (style.GREY, "o"), "high": (style.ORANGE, "^")}
@@ -32,7 +32,7 @@ def _checked_names(*names: str) -> Names:
     for argument, name in zip(["treatment", "outcome", "third"], names):
         if not isinstance(name, str) or not name.strip():
             raise CourseError(
-                f"{argument} must be a name in quotes, not {arguments.kind_of(name)}."
+                f"{argument} must be a name in quotes, not {arguments.describe_value(name)}."
             )
     if len(set(names)) < len(names):
         raise CourseError("Give the treatment, the outcome and the third variable different names.")
@@ -140,10 +140,10 @@ def adjusting(
     """
     names = _checked_names(treatment, outcome, third)
     role = arguments.one_of("role", role, ROLES)
-    seed = arguments.whole("seed", seed)
+    seed = arguments.integer("seed", seed)
     real = None
     if data is None:
-        size = USUAL_ROWS if n is None else arguments.whole("n", n, FEWEST_ROWS, MOST_ROWS)
+        size = USUAL_ROWS if n is None else arguments.integer("n", n, FEWEST_ROWS, MAX_ROWS)
         index = pd.RangeIndex(1, size + 1)
         ends = np.array([-3.8, 3.8])
         origin = f"Simulated: {count(size, 'row')}, in which the arrows are the whole truth."

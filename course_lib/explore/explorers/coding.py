@@ -22,7 +22,7 @@ from ..engine.panel import Panel
 from ..panels.strokes import uprights
 
 SCHEMES = {"indicators": "reference", "effects": "effect", "cell means": "means"}
-MOST_COLUMNS = 8  # of X, in the readout
+MAX_COLUMNS = 8  # of X, in the readout
 BESIDE = 0.3  # how far to the right of its rows a group's coefficient is drawn
 
 
@@ -90,7 +90,7 @@ def coding(formula: str, data: Data) -> Explorer:
         fit = LinearFit(recoded.with_terms(shape.terms))
         readout = [Headline(headline(fit)), fit.coefficients[["estimate", "p"]]]
         matrix, named = coded.coding(full=not shape.intercept)
-        if len(levels) <= MOST_COLUMNS:
+        if len(levels) <= MAX_COLUMNS:
             columns = [style.shorten(level, 9) for level in named]
             readout.append(Table(matrix.astype(int), pd.Index(levels, name="row of X"), columns))
         return fit, named, readout

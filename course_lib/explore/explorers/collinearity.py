@@ -9,7 +9,7 @@ from ...core.arguments import Data
 from ...core.arrays import Matrix, Vector
 from ...core.numbers import fixed, number
 from ...core.tables import Table
-from ...diagnostics.collinearity import transformed
+from ...diagnostics.collinearity import correlation_transform
 from ...explain.ols import right_side
 from ...linear.base import Model
 from ...linear.ols import design_of
@@ -19,9 +19,9 @@ from ..engine.controls import NewSample, reveal, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 
-MOST_ROWS = 100
+MAX_ROWS = 100
 SLOPE_ROOM = 3  # how far either side of the true slope the plot reaches
-MOST_NAMED = 5  # slopes in the legend of the ridge trace
+MAX_NAMED = 5  # slopes in the legend of the ridge trace
 
 
 def _draw_predictors(panel: Panel, X: Matrix) -> None:
@@ -67,15 +67,15 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
     >>> cl.explore.collinearity()
     Explorer: Two simulated predictors, ...
     """
-    seed = arguments.whole("seed", seed)
-    samples = arguments.whole("samples", samples, 10, 5000)
+    seed = arguments.integer("seed", seed)
+    samples = arguments.integer("samples", samples, 10, 5000)
     names = [f"repeat {i + 1}" for i in range(samples)]
 
     @lru_cache(maxsize=1)
     def draws(sample: int) -> tuple[Matrix, Matrix]:
         """Two unrelated predictors, and a column of errors for each repeat."""
         rng = np.random.default_rng([seed, sample])
-        return rng.standard_normal((MOST_ROWS, 2)), rng.standard_normal((MOST_ROWS, samples))
+        return rng.standard_normal((MAX_ROWS, 2)), rng.standard_normal((MAX_ROWS, samples))
 
     def view(axes: list[Panel], r: float, n: int, sample: int) -> Readout:
         raw, errors = draws(sample)
@@ -93,7 +93,7 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
 
     controls = {
         "r": slider("correlation", -0.99, 0.99, 0.01, 0.0),
-        "n": slider("rows", 10, MOST_ROWS, 5, 30),
+        "n": slider("rows", 10, MAX_ROWS, 5, 30),
         "sample": NewSample(),
     }
     about = "Two simulated predictors, and the cloud of slope estimates from repeated samples."
@@ -102,10 +102,10 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
 
 def _draw_trace(panel: Panel, powers: Vector, paths: Matrix, names: list[str], now: Vector) -> None:
     """A path for each slope. The legend holds the present values."""
-    for j, name in enumerate(names[:MOST_NAMED]):
+    for j, name in enumerate(names[:MAX_NAMED]):
         entry = f"{style.shorten(name, 20)} {fixed(now[j], 2)}".replace(" -", " −")
         style.curve(panel, powers, paths[:, j], entry, **style.line_style(j))
-    others = paths[:, MOST_NAMED:].T
+    others = paths[:, MAX_NAMED:].T
     if len(others):
         gaps = np.full((len(others), 1), np.nan)
         x = np.tile(np.r_[powers, np.nan], len(others))
@@ -150,7 +150,7 @@ def ridge(formula: Model, data: Data | None = None) -> Explorer:
     """
     design = design_of(formula, data, "explore.ridge")
     names = design.names[1:]
-    problem = transformed(design)
+    problem = correlation_transform(design)
     eigenvalues, _ = problem.components()
     r_xx = problem.Z.T @ problem.Z
     r_xy = problem.Z.T @ problem.y

@@ -21,7 +21,7 @@ COLUMNS = ("estimate", "se", "p", "lower", "upper")
 HEIGHTS = (80, 186)
 SCORES = (-20, 130)
 SLOPES = (-2.6, 2.6)
-MOST_EARLIER = 20  # how many earlier samples stay on the plot
+MAX_EARLIER = 20  # how many earlier samples stay on the plot
 
 
 def _slopes(age: Vector, height: Vector, score: Vector) -> Matrix:
@@ -106,12 +106,12 @@ def confounding(n: int = 120, seed: int = 3) -> Explorer:
     >>> cl.explore.confounding()
     Explorer: Simulated maths scores against height, ...
     """
-    seed = arguments.whole("seed", seed)
-    n = arguments.whole("n", n, 12, 5000)
+    seed = arguments.integer("seed", seed)
+    n = arguments.integer("n", n, 12, 5000)
     age = np.resize(AGES, n)
     z_age = (age - age.mean()) / age.std()
 
-    @lru_cache(MOST_EARLIER + 1)
+    @lru_cache(MAX_EARLIER + 1)
     def noise(sample: int) -> Matrix:
         rng = np.random.default_rng([seed, sample] if sample else seed)
         return rng.standard_normal((2, n))
@@ -129,7 +129,7 @@ def confounding(n: int = 120, seed: int = 3) -> Explorer:
         slopes = _slopes(age, height, score)
         _draw_children(axes[0], age, height, score)
         _draw_slopes(axes[1], slopes, height_effect)
-        earlier = range(max(0, sample - MOST_EARLIER), sample)
+        earlier = range(max(0, sample - MAX_EARLIER), sample)
         if earlier:
             estimates = [_slopes(age, *simulate(which))[:, 0] for which in earlier]
             _draw_earlier(axes[1], np.array(estimates))

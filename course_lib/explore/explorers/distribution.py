@@ -11,7 +11,7 @@ from ...core.arrays import Vector
 from ...core.errors import count
 from ...core.numbers import fixed, number
 from ...plots import style
-from ..engine.controls import Memory, choice, reveal, switch
+from ..engine.controls import HiddenSetting, choice, reveal, switch
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 from ..engine.trail import Trail, TrailExplorer
@@ -142,7 +142,7 @@ def distribution(
     value_room = _value_room(seen, first, centres)
 
     centre_slider = centres.slider(parameter, start)
-    sd_slider: Any = Memory(0.0)  # unless a family has an sd
+    sd_slider: Any = HiddenSetting(0.0)  # unless a family has an sd
     sds = [one.best_sd(one.best) for one in families.values() if one.has_sd]
     if sds:
         sd_scale = Scale(min(sds) / 4, 3 * max(sds), finest=min(sds) / 50)
@@ -210,7 +210,7 @@ def distribution(
             readout.append(f"Left out for a missing value: {count(seen.missing, 'row')}.")
         return readout
 
-    menu = Memory(next(iter(families)))
+    menu = HiddenSetting(next(iter(families)))
     if len(families) > 1:
         menu = choice("family", {one.name: name for name, one in families.items()})
 

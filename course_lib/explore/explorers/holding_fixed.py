@@ -17,12 +17,12 @@ from ...linear.base import Model
 from ...linear.ols import LinearFit, design_of
 from ...plots import style
 from ...plots.data import y_label
-from ..engine.controls import Memory, Ticks, choice, slider
+from ..engine.controls import Checkboxes, HiddenSetting, choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 from ..panels.leftovers import Split, split, widest_extent
 
-MOST_TRAILS = 60  # with more rows than this, only the row that is followed leaves a trail
+MAX_TRAILS = 60  # with more rows than this, only the row that is followed leaves a trail
 Limits = tuple[float, float]
 
 
@@ -181,7 +181,7 @@ def holding_fixed(
 
         scatter, out_of_y, out_of_x = axes
         trailed = np.arange(design.n)
-        if design.n > MOST_TRAILS:
+        if design.n > MAX_TRAILS:
             trailed = trailed[trailed == row]
         _draw_trails(scatter, x, y, x_now, y_now, trailed)
         _draw_rows(scatter, design, x_now, y_now, row)
@@ -210,7 +210,7 @@ def holding_fixed(
         ]
 
     chosen = choice("predictor", list(plottable), predictor)
-    ticks = Ticks("hold fixed", fit.terms, [term.label for term in at_first])
+    ticks = Checkboxes("hold fixed", fit.terms, [term.label for term in at_first])
 
     def hide_own_box(_: object = None) -> None:
         for name, box in ticks.boxes.items():
@@ -222,7 +222,7 @@ def holding_fixed(
         "predictor": chosen,
         "held": ticks,
         "stage": slider("stage", 0.0, 2.0, 0.05, 0.0),
-        "row": Memory(None),
+        "row": HiddenSetting(None),
     }
     about = f"A scatter plot of {design.response} turns into an added-variable plot in two stages."
     actions = {"Next stage": _next_stage}

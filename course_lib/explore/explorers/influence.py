@@ -14,13 +14,13 @@ from ...linear.base import Model
 from ...linear.ols import LinearFit, design_of
 from ...plots import style
 from ...plots.data import one_predictor, x_label, y_label
-from ..engine.controls import Memory, choice, slider
+from ..engine.controls import HiddenSetting, choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 
 REACH = 8.0  # how many standard deviations a point can be moved
 LEAST_COOKS = 0.001  # the foot of the logarithmic scale
-MOST_LISTED = 200
+MAX_LISTED = 200
 
 
 def _room(values: Vector, central: int) -> tuple[float, float]:
@@ -163,14 +163,14 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
             f"Left out: {', '.join(out)}." if out else "",
         ]
 
-    rows = Memory(central)
-    if design.n <= MOST_LISTED:
+    rows = HiddenSetting(central)
+    if design.n <= MAX_LISTED:
         rows = choice("move row", {name: i for i, name in enumerate(names)}, central)
     controls = {
         "row": rows,
         "across": slider("across (sd)", -REACH, REACH, 0.05, 0.0),
         "up": slider("up (sd)", -REACH, REACH, 0.05, 0.0),
-        "out": Memory(()),
+        "out": HiddenSetting(()),
     }
     about = f"A line for {design.response}, with each point's leverage and Cook's distance."
     return Explorer(about, controls, view, panels=3, widths=[300, 190, 190], height=3)

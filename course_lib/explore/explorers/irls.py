@@ -15,7 +15,7 @@ from ...explain.ols import right_side
 from ...generalized.families import FAMILIES, LINKS
 from ...generalized.glm import GeneralizedFit
 from ...generalized.responses import binary_levels, categories_of
-from ...generalized.scoring import climb
+from ...generalized.scoring import maximize
 from ...linear.least_squares import Solution, least_squares
 from ...plots import style
 from ...plots.data import one_predictor, x_label, y_label
@@ -23,7 +23,7 @@ from ..engine.controls import choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 
-MOST_STEPS = 10
+MAX_STEPS = 10
 Steps = list[tuple[Vector, float]]  # the coefficients and deviance at step 0, 1, ...
 
 
@@ -42,7 +42,7 @@ def _fit(design: Design, family: str, link: str) -> GeneralizedFit:
 
 def _deviance(fit: GeneralizedFit, b: Vector) -> float:
     """It is infinite if a mean leaves the family's range."""
-    _, mu = fit.at(b)
+    _, mu = fit.eta_and_mu(b)
     if not fit.family.low < mu.min() <= mu.max() < min(fit.family.high, 1e150):
         return math.inf
     return max(float(fit.family.deviance(fit.y, mu).sum()), 0.0)
@@ -50,7 +50,7 @@ def _deviance(fit: GeneralizedFit, b: Vector) -> float:
 
 def _regression(fit: GeneralizedFit, b: Vector) -> Solution:
     """The weighted regression of z − η on x. Its coefficients are the change to make in b."""
-    residuals, weights = fit.working(*fit.at(b))
+    residuals, weights = fit.working_residuals_and_weights(*fit.eta_and_mu(b))
     return least_squares(fit.X, residuals, weights)
 
 
@@ -64,7 +64,7 @@ def _steps_from(fit: GeneralizedFit, start: float) -> Steps:
                 sizes = np.abs(fit.X).max(axis=0)
                 scale = max(fit.deviance / fit.n, 1e-12)
                 deviance = partial(_deviance, fit)
-                return climb(b, deviance, partial(_regression, fit), sizes, scale, 1e-9).history
+                return maximize(b, deviance, partial(_regression, fit), sizes, scale, 1e-9).history
     raise CourseError(
         f'The {fit.kind} cannot start at {number(start)}. Move "start", or change link.'
     )
@@ -104,7 +104,7 @@ def _readout(fit: GeneralizedFit, steps: Steps, step: int, shortened: bool) -> R
         ),
         f"η = {right_side(fit.names, b)}. The deviance so far: {trail}.",
         too_far if shortened else "",
-        fit.trouble,
+        fit.convergence_warning,
     ]
 
 
@@ -175,8 +175,8 @@ def irls(formula: str, data: Data) -> Explorer:
         steps = searched(family, link, start)
         last = len(steps) - 1
         b, _ = steps[min(step, last)]
-        eta, mu = fit.at(b)
-        residuals, weights = fit.working(eta, mu)
+        eta, mu = fit.eta_and_mu(b)
+        residuals, weights = fit.working_residuals_and_weights(eta, mu)
         observed, working, weighting = axes
 
         observed.backdrop(lambda: draw_data(observed))
@@ -215,7 +215,7 @@ def irls(formula: str, data: Data) -> Explorer:
     controls = {
         "family": choice("family", families, first.family.name),
         "link": choice("link", links, first.link.name),
-        "step": slider("step", 0, MOST_STEPS, 1, 0),
+        "step": slider("step", 0, MAX_STEPS, 1, 0),
         "start": slider("start", lowest, highest, notch, 0.5 if binary else high_up),
     }
     about = f"A generalized model for {design.response}, one weighted regression at a time."

@@ -9,7 +9,7 @@ from ...core.errors import CourseError
 from ...core.numbers import fixed, number
 from ...generalized.families import mean_at
 from ...generalized.glm import GeneralizedFit
-from ...generalized.outcomes import binomial_fit
+from ...generalized.outcomes import require_binomial_fit
 from ...plots import style
 from ...plots.data import one_predictor, x_label
 from ...plots.generalized import draw_outcomes
@@ -20,7 +20,7 @@ from ..panels.hill import Hill
 from ..panels.strokes import uprights
 
 CLOSE = 0.1  # how far below the top still counts as the summit
-MOST_STEMS = 200
+MAX_STEMS = 200
 
 
 def _reach_and_step(estimate: float, se: float) -> tuple[float, float]:
@@ -52,7 +52,7 @@ def _draw_curve(panel: Panel, hill: Hill, height: float, slope: float) -> None:
             return {"height": eta - slope * (at - hill.middle)}
         return {"slope": (eta - height) / (at - hill.middle)}
 
-    if len(x) <= MOST_STEMS:
+    if len(x) <= MAX_STEMS:
         p = mean_at(hill.eta(height, slope), fit.family, fit.link)
         uprights(panel, x, fit.y, p, colour=style.PALE, width=1)
     grid = np.linspace(x.min(), x.max(), 121)
@@ -73,7 +73,7 @@ def _draw_costs(panel: Panel, hill: Hill, costs: Vector, ceiling: float) -> None
     """What each row costs. One that is too dear for the scale is a cross at the top."""
     fit = hill.fit
     heights = np.minimum(costs, ceiling)
-    if len(costs) <= MOST_STEMS:
+    if len(costs) <= MAX_STEMS:
         uprights(panel, hill.x, 0, heights, colour=style.PALE, width=1)
     groups: dict[str | None, Vector] = {None: np.ones(len(costs), bool)}
     if fit.levels:
@@ -147,7 +147,7 @@ def likelihood(fit: GeneralizedFit) -> Explorer:
     >>> cl.explore.likelihood(cl.glm("damaged ~ temperature", cl.load("shuttle")))
     Explorer: Your curve for damaged, ...
     """
-    design = binomial_fit(fit, "explore.likelihood").design
+    design = require_binomial_fit(fit, "explore.likelihood").design
     x = one_predictor(design)
     if not (fit.converged and design.formula.intercept and fit.link.bounded):
         raise CourseError(

@@ -20,7 +20,7 @@ from ..engine.panel import Changes, Panel
 from ..engine.trail import Trail, TrailExplorer
 from ..panels.beginnings import Scale, room_for, round_step, segments, straight_line
 
-MOST_SQUARES = 100
+MAX_SQUARES = 100
 TALLEST_BAR = 1.5  # times the SSE of the flat line at the mean
 Heights = tuple[float, float]  # of a line, at the left grip and at the right one
 
@@ -39,7 +39,7 @@ class _Board:
         self.x_title = x_label(fit.design)
         self.y_title = y_label(fit.design)
         shuffled = np.random.default_rng(0).permutation(fit.n)
-        self.squared = shuffled[:MOST_SQUARES]  # the rows whose squares are drawn
+        self.squared = shuffled[:MAX_SQUARES]  # the rows whose squares are drawn
 
     def slope(self, heights: Heights) -> float:
         return float((heights[1] - heights[0]) / (self.grips[1] - self.grips[0]))
@@ -182,8 +182,8 @@ def line(formula: Model, data: Data | None = None) -> Explorer:
         ]
         if reveal:
             readout.append(_answer(fit, totals[1]))
-        if fit.n > MOST_SQUARES:
-            readout.append(f"{MOST_SQUARES} of {fit.n:,} residuals are drawn. SSE uses them all.")
+        if fit.n > MAX_SQUARES:
+            readout.append(f"{MAX_SQUARES} of {fit.n:,} residuals are drawn. SSE uses them all.")
         return readout
 
     def better(settings: dict[str, Any]) -> Heights:

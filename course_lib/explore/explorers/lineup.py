@@ -11,16 +11,16 @@ from ...core.arguments import Data
 from ...core.arrays import Matrix, Vector
 from ...core.errors import CourseError
 from ...linear.base import Model
-from ...linear.ols import LinearFit, design_of, testable
+from ...linear.ols import LinearFit, design_of, require_residual_variance
 from ...plots import style
-from ..engine.controls import Memory, NewSample, choice, reveal, slider
+from ..engine.controls import HiddenSetting, NewSample, choice, reveal, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 from ..panels.suspects import Simulator
 
 PANELS = 9
 EDGE = 4  # every panel reaches this many standard deviations, whatever the data
-MOST_DRAWN = 100  # points in a panel
+MAX_DRAWN = 100  # points in a panel
 FEWEST_DF = 3
 PLOTS = {"residuals against fitted": "residuals", "normal (Q-Q)": "normal"}
 SOURCES = {
@@ -35,9 +35,9 @@ SOURCES = {
 
 def _ranks_to_draw(n: int) -> Vector:
     """Evenly spaced ranks, with the five at each end."""
-    if n <= MOST_DRAWN:
+    if n <= MAX_DRAWN:
         return np.arange(n)
-    middle = np.linspace(5, n - 6, MOST_DRAWN - 10).round().astype(int)
+    middle = np.linspace(5, n - 6, MAX_DRAWN - 10).round().astype(int)
     return np.r_[0:5, middle, n - 5 : n]
 
 
@@ -119,8 +119,8 @@ def lineup(formula: Model, data: Data | None = None, seed: int = 0) -> Explorer:
     Explorer: Nine residual plots for distance, ...
     """
     design = design_of(formula, data, "explore.lineup")
-    seed = arguments.whole("seed", seed)
-    fit = testable(LinearFit(design), "explore.lineup")
+    seed = arguments.integer("seed", seed)
+    fit = require_residual_variance(LinearFit(design), "explore.lineup")
     if fit.df_resid < FEWEST_DF:
         raise CourseError(
             f"A line-up needs at least {FEWEST_DF} more rows than coefficients. "
@@ -186,7 +186,7 @@ def lineup(formula: Model, data: Data | None = None, seed: int = 0) -> Explorer:
         "plot": choice("plot", PLOTS),
         "source": choice("hide", SOURCES),
         "strength": slider("strength", 0.0, 1.0, 0.05, 0.7),
-        "guess": Memory(None),
+        "guess": HiddenSetting(None),
         "answer": reveal(),
         "sample": NewSample(),
     }

@@ -15,7 +15,7 @@ from ...core.tables import Table
 from ...design.design import Design, build
 from ...design.formula import Term
 from ...inference.candidates import LinearCandidates
-from ...inference.nested import Drop
+from ...inference.nested import ExtraSumOfSquares
 from ...linear.ols import LinearFit
 from ...plots import style
 from ...plots.linear import term_colours
@@ -59,10 +59,10 @@ class _Orders:
         self.terms = list(fit.design.formula.terms)
         self.models = LinearCandidates(fit.design)
 
-    def drop(self, term: Term, given: Sequence[Term]) -> Drop:
+    def drop(self, term: Term, given: Sequence[Term]) -> ExtraSumOfSquares:
         return self.models.gain(list(given), [term], judge=self.fit)
 
-    def drops(self, terms: Sequence[Term]) -> list[Drop]:
+    def drops(self, terms: Sequence[Term]) -> list[ExtraSumOfSquares]:
         return [self.drop(term, terms[:i]) for i, term in enumerate(terms)]
 
     def middle(self, term: Term, terms: Sequence[Term]) -> float:
@@ -94,7 +94,7 @@ class _Orders:
         return f"{term.label} {number(most)} ({place})"
 
 
-def _anova(fit: LinearFit, order: Sequence[str], drops: Sequence[Drop]) -> Table:
+def _anova(fit: LinearFit, order: Sequence[str], drops: Sequence[ExtraSumOfSquares]) -> Table:
     rows = []
     for drop in drops:
         test = drop.test

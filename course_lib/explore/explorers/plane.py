@@ -13,17 +13,17 @@ from ...core.numbers import fixed, number
 from ...design.design import Design
 from ...linear.base import Model
 from ...linear.least_squares import least_squares
-from ...linear.ols import LinearFit, design_of, testable
+from ...linear.ols import LinearFit, design_of, require_residual_variance
 from ...plots import style
 from ..engine.controls import NewSample, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels.camera import MOST_TILT, SQUARE, Camera, at_height, draw_box
+from ..panels.camera import MAX_TILT, SQUARE, Camera, at_height, draw_box
 
-MOST_CORRELATION = 0.99
-MOST_DRAWN = 200  # rows
-MOST_GHOSTS = 10
-MOST_REMEMBERED = 100  # samples in the panel of slopes
+MAX_CORRELATION = 0.99
+MAX_DRAWN = 200  # rows
+MAX_GHOSTS = 10
+MAX_REMEMBERED = 100  # samples in the panel of slopes
 
 
 class Study:
@@ -44,7 +44,7 @@ class Study:
         u = z2 - self.r * z1
         self.basis = np.column_stack([np.ones(fit.n), z1, u / u.std(ddof=1)])
         self.truth = np.r_[0, fit.b[1:] * self.sds]
-        self.regressed = lru_cache(maxsize=2 * MOST_REMEMBERED)(self._regressed)
+        self.regressed = lru_cache(maxsize=2 * MAX_REMEMBERED)(self._regressed)
 
         # The box holds the rows at every correlation.
         self.reach = float(np.hypot(z1, self.basis[:, 2]).max())
@@ -95,12 +95,12 @@ def _suitable(design: Design) -> LinearFit:
         )
     if "weights" in design.extras:
         raise CourseError("explore.plane gives every row the same weight. Fit without weights.")
-    return testable(LinearFit(design), "explore.plane")
+    return require_residual_variance(LinearFit(design), "explore.plane")
 
 
 def _draw_planes(panel: Panel, camera: Camera, study: Study, planes: list[Vector]) -> None:
     """The newest plane as a ruled sheet, and the outlines of those before it."""
-    ghosts = [study.on(plane, SQUARE) for plane in planes[-MOST_GHOSTS - 1 : -1]]
+    ghosts = [study.on(plane, SQUARE) for plane in planes[-MAX_GHOSTS - 1 : -1]]
     if ghosts:
         across, up = camera.strokes(ghosts)
         style.curve(panel, across, up, "earlier planes", color=style.GREY, lw=0.7, alpha=0.6)
@@ -128,7 +128,7 @@ def _draw_slopes(panel: Panel, study: Study, planes: list[Vector], sample: int) 
     b = study.fit.b[1:]
     style.dots(panel, b[0], b[1], "the data's fit", color=style.INK, marker="X", ms=8, alpha=1)
     style.dots(panel, slopes[-1, 0], slopes[-1, 1], "now", color=style.ORANGE, ms=6, alpha=1)
-    room = 3 * study.se(max(abs(study.r), MOST_CORRELATION), study.fit.sigma)
+    room = 3 * study.se(max(abs(study.r), MAX_CORRELATION), study.fit.sigma)
     panel.set_xlim(b[0] - room[0], b[0] + room[0])
     panel.set_ylim(b[1] - room[1], b[1] + room[1])
     first, second = (style.shorten(name, 22) for name in study.fit.names[1:])
@@ -165,18 +165,18 @@ def plane(formula: Model, data: Data | None = None, seed: int = 0) -> Explorer:
     Explorer: The plane of bodyfat over triceps and thigh, ...
     """
     design = design_of(formula, data, "explore.plane")
-    study = Study(_suitable(design), arguments.whole("seed", seed))
+    study = Study(_suitable(design), arguments.integer("seed", seed))
     names = [*design.names[1:], design.response]
-    shown = np.sort(np.random.default_rng(0).permutation(design.n)[:MOST_DRAWN])
+    shown = np.sort(np.random.default_rng(0).permutation(design.n)[:MAX_DRAWN])
     labels = design.index[shown]
-    start = min(max(round(study.r, 2), -MOST_CORRELATION), MOST_CORRELATION)
+    start = min(max(round(study.r, 2), -MAX_CORRELATION), MAX_CORRELATION)
 
     def view(axes: list[Panel], r: float, sample: int, turn: float, tilt: float) -> Readout:
         at_start = abs(r - start) < 1e-9  # the browser's slider adds rounding error
         is_real = at_start and sample == 0
         if at_start:
             r = study.r  # the slider's nearest step stands for the data's own correlation
-        planes = [study.plane(r, i) for i in range(max(0, sample - MOST_REMEMBERED), sample + 1)]
+        planes = [study.plane(r, i) for i in range(max(0, sample - MAX_REMEMBERED), sample + 1)]
         points = study.boxed(study.rows(r, sample)[shown])
 
         scene = axes[0]
@@ -208,9 +208,9 @@ def plane(formula: Model, data: Data | None = None, seed: int = 0) -> Explorer:
         return {"turn": camera.turn, "tilt": camera.tilt}
 
     controls = {
-        "r": slider("correlation", -MOST_CORRELATION, MOST_CORRELATION, 0.01, start),
+        "r": slider("correlation", -MAX_CORRELATION, MAX_CORRELATION, 0.01, start),
         "turn": slider("turn", -180.0, 180.0, 0.1, -25.0),
-        "tilt": slider("tilt", -MOST_TILT, MOST_TILT, 0.1, 20.0),
+        "tilt": slider("tilt", -MAX_TILT, MAX_TILT, 0.1, 20.0),
         "sample": NewSample(),
     }
     return Explorer(

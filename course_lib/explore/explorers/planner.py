@@ -8,18 +8,18 @@ import numpy as np
 from ...core.arrays import Vector
 from ...core.errors import CourseError
 from ...core.numbers import percent
-from ...inference.planning import TRUE_VALUES, minimum_n, miss_chance, power
+from ...inference.planning import TRUE_VALUES, minimum_n, power, probability_outside_margin
 from ...plots import style
 from ..engine.controls import choice, reveal, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 
-MOST_ROWS = 300
+MAX_ROWS = 300
 
 
 @lru_cache(maxsize=64)
 def _power_curve(terms: int, rho2: float, alpha: float) -> tuple[Vector, Vector]:
-    sizes = np.unique(np.geomspace(terms + 2, MOST_ROWS, 50).round().astype(int))
+    sizes = np.unique(np.geomspace(terms + 2, MAX_ROWS, 50).round().astype(int))
     return sizes, np.array([power(terms, size, rho2, alpha) for size in sizes])
 
 
@@ -30,7 +30,7 @@ def _draw_power(panel: Panel, terms: int, n: int, rho2: float, alpha: float) -> 
     style.curve(panel, sizes, powers, color=style.BLUE)
     style.dots(panel, n, now, color=style.RED, ms=7)
     panel.handle("rows", lambda x, _: {"n": max(x, terms + 2)}, n, now, along="x")
-    panel.set_xlim(0, MOST_ROWS + 5)
+    panel.set_xlim(0, MAX_ROWS + 5)
     panel.set_ylim(0, 1.04)
     style.legend(panel)
     style.label(panel, "rows", "power", "Will the test find it? Drag to set the rows")
@@ -89,8 +89,8 @@ def planner() -> Explorer:
             raise CourseError(
                 f"{terms} terms need at least {terms + 2} rows. Raise the rows, or lower the terms."
             )
-        misses = miss_chance(terms, n, TRUE_VALUES, margin)
-        here = miss_chance(terms, n, np.array([rho2]), margin)[0]
+        misses = probability_outside_margin(terms, n, TRUE_VALUES, margin)
+        here = probability_outside_margin(terms, n, np.array([rho2]), margin)[0]
         _draw_power(axes[0], terms, n, rho2, alpha)
         _draw_misses(axes[1], misses, rho2, here)
         return [
@@ -104,7 +104,7 @@ def planner() -> Explorer:
 
     controls = {
         "terms": slider("terms", 1, 40, 1, 3),
-        "n": slider("rows", 10, MOST_ROWS, 1, 40),
+        "n": slider("rows", 10, MAX_ROWS, 1, 40),
         "rho2": slider("true ρ²", 0.0, 0.9, 0.05, 0.25),
         "alpha": choice("α", [0.1, 0.05, 0.01]),
         "margin": choice("margin", [0.2, 0.15, 0.1]),

@@ -13,10 +13,10 @@ from ...core.arrays import Vector
 from ...core.numbers import column, fixed, number
 from ...inference.candidates import LinearCandidates
 from ...linear.base import Model
-from ...linear.least_squares import reduction
+from ...linear.least_squares import ss_decrease
 from ...linear.ols import LinearFit, design_of
 from ...plots import style
-from ..engine.controls import Ticks, slider, switch
+from ..engine.controls import Checkboxes, slider, switch
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 from ..panels.stacks import draw_stack, name_colours
@@ -24,7 +24,7 @@ from ..panels.stacks import draw_stack, name_colours
 COLOURS = {"response": style.GREY, "fit": style.BLUE, "residual": style.ORANGE}
 START = np.array([0.0, 0.0])
 TIP = np.array([1.0, 0.0])
-MOST_STRETCH = 1.3
+MAX_STRETCH = 1.3
 ACROSS = (-1.05, 2.05)  # these hold the squares at every angle and every stretch
 UP = (-1.04, 1.6)
 
@@ -154,7 +154,7 @@ def projection(formula: Model, data: Data | None = None) -> Explorer:
     def view(axes: list[Panel], terms: tuple[str, ...], centred: bool, stretch: float) -> Readout:
         sse, _ = models.sse_and_df(models.chosen(design.terms("terms", terms)))
         total = fit.ssto if centred else fit.uss
-        ssr = reduction(total, sse)
+        ssr = ss_decrease(total, sse)
         angle = math.atan2(math.sqrt(sse), math.sqrt(ssr))
         fitted = stretch**2 * ssr
         residual = sse + (1 - stretch) ** 2 * ssr
@@ -178,9 +178,9 @@ def projection(formula: Model, data: Data | None = None) -> Explorer:
         ]
 
     controls = {
-        "terms": Ticks("terms", fit.terms, fit.terms),
+        "terms": Checkboxes("terms", fit.terms, fit.terms),
         "centred": switch("measure from the mean", True),
-        "stretch": slider("stretch the fit", 0.0, MOST_STRETCH, 0.05, 1.0),
+        "stretch": slider("stretch the fit", 0.0, MAX_STRETCH, 0.05, 1.0),
     }
     about = (
         f"A right triangle of {design.response}, its fit and its residual, "

@@ -14,10 +14,10 @@ from ...core.errors import count
 from ...core.numbers import number, p_phrase, percent
 from ...explain.ols import right_side
 from ...linear.base import Model
-from ...linear.ols import LinearFit, testable
+from ...linear.ols import LinearFit, require_residual_variance
 from ...plots import style
 from ...plots.data import x_label, y_label
-from ..engine.controls import Memory, NewSample, choice, slider
+from ..engine.controls import HiddenSetting, NewSample, choice, slider
 from ..engine.explorer import Action, Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 from ..panels.beginnings import room_for, straight_line
@@ -26,15 +26,15 @@ from ..panels.piles import Pile, as_extreme, from_line, from_shuffling
 
 MODES = {"sample from the line": "sample", "shuffle y": "shuffle"}
 LEVELS = {"50%": 0.5, "80%": 0.8, "90%": 0.9, "95%": 0.95, "99%": 0.99}
-MOST_SAMPLES = 10_000
+MAX_SAMPLES = 10_000
 LARGEST_START = 500  # rows in a sample
-MOST_NOISE = 2.0
+MAX_NOISE = 2.0
 REACH = 8  # of the slope's axis, in the first pile's standard errors
 
 
 def _drawing(more: int) -> Action:
     def draw(settings: dict[str, Any]) -> Changes:
-        return {"drawn": min(settings["drawn"] + more, MOST_SAMPLES), "picked": None}
+        return {"drawn": min(settings["drawn"] + more, MAX_SAMPLES), "picked": None}
 
     return draw
 
@@ -115,12 +115,14 @@ def sampling(
     >>> cl.explore.sampling("distance ~ speed", cl.load("cars"))
     Explorer: Simulated samples of distance, ...
     """
-    fit = testable(straight_line(formula, data, "explore.sampling"), "explore.sampling")
-    start = min(fit.n, LARGEST_START) if n is None else arguments.whole("n", n, 3, LARGEST_START)
-    seed = arguments.whole("seed", seed)
+    fit = require_residual_variance(
+        straight_line(formula, data, "explore.sampling"), "explore.sampling"
+    )
+    start = min(fit.n, LARGEST_START) if n is None else arguments.integer("n", n, 3, LARGEST_START)
+    seed = arguments.integer("seed", seed)
     observed = fit.b[1]
     ends = np.array(room_for(fit.X[:, 1], 0.05))
-    highest_noise = 2.5 * MOST_NOISE * fit.sigma
+    highest_noise = 2.5 * MAX_NOISE * fit.sigma
     y_room = room_for(np.r_[fit.y, fit.y_hat - highest_noise, fit.y_hat + highest_noise], 0.02)
     first_se = np.sqrt(fit.V[1, 1] * fit.n / start)
     null_reach = max(5.5 * from_shuffling(fit, [seed]).se, 1.15 * abs(observed))
@@ -194,18 +196,18 @@ def sampling(
         outside = count_outside(slopes, slope_rooms[mode])
         if outside:
             readout.append(f"Off the picture, but counted: {count(outside, 'slope')}.")
-        if drawn == MOST_SAMPLES:
+        if drawn == MAX_SAMPLES:
             readout.append("The pile is full. Press New pile to start another.")
         return readout
 
     controls: dict[str, Any] = {
         "mode": choice("mode", MODES),
         "n": slider("n", min(start, 5), max(100, 4 * start), 1, start),
-        "noise": slider("noise (× s)", 0.25, MOST_NOISE, 0.25, 1.0),
+        "noise": slider("noise (× s)", 0.25, MAX_NOISE, 0.25, 1.0),
         "level": choice("level", LEVELS, 0.95),
         "pile": NewSample("New pile"),
-        "drawn": Memory(1),
-        "picked": Memory(None),
+        "drawn": HiddenSetting(1),
+        "picked": HiddenSetting(None),
     }
 
     def start_again(_: object) -> None:

@@ -15,14 +15,14 @@ from ...linear.ols import LinearFit
 from ...plots import style
 from ...plots.data import y_label
 from ...plots.time_series import draw_in_time
-from ...series.residuals import Series, has_lagged_response, series_of
-from ..engine.controls import Memory, NewSample, slider
+from ...series.residuals import ResidualSeries, has_lagged_response, residual_series
+from ..engine.controls import HiddenSetting, NewSample, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 from ..panels import in_time, trends
 from .variables import term_boxes, ticked_design
 
-MOST_LAGS = 24
+MAX_LAGS = 24
 LAGGED = "With a lagged response the Durbin-Watson test is invalid. Use cl.breusch_godfrey."
 
 
@@ -49,12 +49,12 @@ def autocorrelation(seed: int = 0) -> Explorer:
     >>> cl.explore.autocorrelation()
     Explorer: Simulated autocorrelated errors: ...
     """
-    seed = arguments.whole("seed", seed)
+    seed = arguments.integer("seed", seed)
 
     @lru_cache(maxsize=1)
     def shocks(sample: int) -> Matrix:
         random = np.random.default_rng([seed, sample])
-        return random.standard_normal((trends.MOST_PERIODS, trends.SERIES))
+        return random.standard_normal((trends.MAX_PERIODS, trends.SERIES))
 
     def view(axes: list[Panel], rho: float, n: int, sample: int, shown: int) -> Readout:
         found = trends.simulate(shocks(sample), rho, n)
@@ -74,9 +74,9 @@ def autocorrelation(seed: int = 0) -> Explorer:
 
     controls = {
         "rho": slider("ρ", -0.9, 0.95, 0.05, 0.7),
-        "n": slider("periods", 20, trends.MOST_PERIODS, 10, 80),
+        "n": slider("periods", 20, trends.MAX_PERIODS, 10, 80),
         "sample": NewSample(),
-        "shown": Memory(0),
+        "shown": HiddenSetting(0),
     }
     about = (
         "Simulated autocorrelated errors: one series, its residuals' ACF, and intervals for the "
@@ -85,23 +85,25 @@ def autocorrelation(seed: int = 0) -> Explorer:
     return Explorer(about, controls, view, panels=3, height=2.8, widths=[255, 180, 245])
 
 
-def _observed(design: Design) -> Series:
+def _observed(design: Design) -> ResidualSeries:
     """The response in time. Only one term is fitted: any that names a panel's units, or the first."""
     terms = design.formula.terms
     with_units = [term for term in terms if any(variable.units for variable in term.variables)]
     term = with_units[0] if with_units else terms[0]
-    found = series_of(LinearFit(ticked_design(design, (term.label,))), "explore.series")
-    return Series(design.y, found.timeline)
+    found = residual_series(LinearFit(ticked_design(design, (term.label,))), "explore.series")
+    return ResidualSeries(design.y, found.timeline)
 
 
-def _draw_rows(panel: Panel, found: Series, design: Design, colour: str, name: str | None) -> None:
+def _draw_rows(
+    panel: Panel, found: ResidualSeries, design: Design, colour: str, name: str | None
+) -> None:
     """A line through time, whose points give their rows' names."""
     draw_in_time(panel, found, found.e, color=colour, name=name)
     style.dots(panel, found.timeline.times + 1, found.e, color=colour, ms=2, alpha=1)
     panel.hover(design.index)
 
 
-def _verdict(fit: LinearFit, found: Series, partners: in_time.Partners) -> str:
+def _verdict(fit: LinearFit, found: ResidualSeries, partners: in_time.Partners) -> str:
     if has_lagged_response(fit, found):
         return LAGGED
     return in_time.verdict(fit.e, fit.solution.whiten(fit.X), partners, found.breaks)
@@ -135,7 +137,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
     design = build(formula, data)
     boxes = term_boxes(design, start)
     observed = _observed(design)
-    lags = min(MOST_LAGS, design.n // 3 + 1)
+    lags = min(MAX_LAGS, design.n // 3 + 1)
     partners = [observed.pairs(lag) for lag in range(1, lags + 1)]
     y_title = y_label(design)
     # The axes start with room for the residuals of the mean alone, and a little more.
@@ -147,7 +149,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
         fit = LinearFit(ticked_design(design, terms))
         if fit.df_resid < 2 or not fit.mse > 0:
             raise CourseError("This model leaves too little error to examine. Untick a term.")
-        found = Series(fit.e, observed.timeline)
+        found = ResidualSeries(fit.e, observed.timeline)
         through_time, residuals, acf = axes
 
         through_time.backdrop(

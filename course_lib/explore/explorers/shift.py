@@ -21,7 +21,7 @@ from ..panels.stacks import draw_stack, name_colours
 PARTS = {"intercept": style.ORANGE, "regression": style.BLUE, "error": style.PALE}
 MEASURES = pd.Index(["R²", "adjusted R²", "uncorrected R²", "F", "uncorrected F"])
 LEAST_TIMES = 0.25
-MOST_TIMES = 3.0
+MAX_TIMES = 3.0
 STEPS = 60  # of the slider that adds, on each side of 0
 
 
@@ -63,7 +63,7 @@ def _draw_rows(panel: Panel, fit: LinearFit, add: float, times: float, reach: fl
     style.curve(panel, across, [mean, mean], "mean", color=style.ORANGE, lw=1.4)
     panel.handle("the mean", lambda _, y: {"add": y - times * fit.mean}, y=mean)
 
-    extremes = np.outer([LEAST_TIMES, MOST_TIMES], [fit.y.min(), fit.y.max()])
+    extremes = np.outer([LEAST_TIMES, MAX_TIMES], [fit.y.min(), fit.y.max()])
     low = extremes.min() - reach
     high = extremes.max() + reach
     margin = 0.03 * (high - low)
@@ -145,7 +145,7 @@ def shift(formula: str, data: pd.DataFrame, start: float = 0) -> Explorer:
     reach = STEPS * step
     start = arguments.real("start", start, -reach, reach)
     smallest = LEAST_TIMES**2 * min(part for part in original[1:] if part > 0)
-    largest = _parts(fit, math.copysign(reach, fit.mean), MOST_TIMES).max()
+    largest = _parts(fit, math.copysign(reach, fit.mean), MAX_TIMES).max()
     room = (smallest / 4, largest)
 
     def view(axes: list[Panel], add: float, times: float, answer: bool) -> Readout:
@@ -166,7 +166,7 @@ def shift(formula: str, data: pd.DataFrame, start: float = 0) -> Explorer:
 
     controls = {
         "add": slider("add", -reach, reach, step, round(start / step) * step),
-        "times": slider("multiply by", LEAST_TIMES, MOST_TIMES, 0.25, 1.0),
+        "times": slider("multiply by", LEAST_TIMES, MAX_TIMES, 0.25, 1.0),
         "answer": reveal(),
     }
     about = f"Shift or rescale {fit.design.response} and see the three parts of its sum of squares."

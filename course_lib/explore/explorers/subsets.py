@@ -17,7 +17,7 @@ from ..engine.panel import Panel
 from ..panels import rankings, searches
 from .variables import term_boxes
 
-MOST_TERMS = 20
+MAX_TERMS = 20
 
 
 def stepwise(formula: Model, data: Data | None = None) -> Explorer:
@@ -127,13 +127,13 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
     Explorer: Your model for y among the subsets of each size. ...
     """
     design = design_of(formula, data, "explore.subsets")
-    if len(design.formula.terms) > MOST_TERMS:
+    if len(design.formula.terms) > MAX_TERMS:
         raise CourseError(
-            f"This explorer takes up to {MOST_TERMS} terms. For more, use cl.best_subsets."
+            f"This explorer takes up to {MAX_TERMS} terms. For more, use cl.best_subsets."
         )
     full = LinearFit(design)
     models = LinearCandidates(design)
-    field = rankings.Field(full, best_subsets(formula, data, keep=rankings.MOST_OF_A_SIZE))
+    field = rankings.Field(full, best_subsets(formula, data, keep=rankings.MAX_OF_A_SIZE))
 
     def view(axes: list[Panel], terms: tuple[str, ...], measure: str, answer: bool) -> Readout:
         ticked = models.chosen(term for term in models.terms if term.label in terms)

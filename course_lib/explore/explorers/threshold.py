@@ -9,7 +9,7 @@ from ...core.markup import as_label
 from ...core.numbers import fixed, percent
 from ...diagnostics.classification import Classification, classification, concordance
 from ...generalized.glm import GeneralizedFit
-from ...generalized.outcomes import binomial_fit, outcomes, ranked
+from ...generalized.outcomes import counts_by_probability, outcomes, require_binomial_fit
 from ...plots import style
 from ...plots.generalized import draw_roc
 from ..engine.controls import reveal, slider
@@ -90,9 +90,9 @@ def threshold(fit: GeneralizedFit) -> Explorer:
     >>> cl.explore.threshold(cl.glm("low ~ weight + smoker", cl.load("births")))
     Explorer: The fitted probabilities of each outcome, ...
     """
-    fit = binomial_fit(fit, "explore.threshold")
+    fit = require_binomial_fit(fit, "explore.threshold")
     _, _, names = outcomes(fit, "explore.threshold")
-    p, failures, successes = ranked(fit, "explore.threshold")
+    p, failures, successes = counts_by_probability(fit, "explore.threshold")
     caught = _share_above(p, successes)
     alarms = _share_above(p, failures)
     goal = max(np.flatnonzero(caught >= GOAL), default=0)

@@ -13,7 +13,7 @@ from ...explain.ols import headline
 from ...inference.groups import group_models
 from ...plots import linear, style
 from ...plots.data import groups_of, one_predictor, y_label
-from ..engine.controls import Memory, choice, slider
+from ..engine.controls import HiddenSetting, choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 from ..panels import group_lines, scales
@@ -56,7 +56,7 @@ def groups(formula: str, data: Data, by: str) -> Explorer:
     membership = groups_of(design, by)
     levels = membership.categories
     stops, step = group_lines.round_values(xs)
-    new = linear.along(design, x, len(stops) + 2)
+    new = linear.prediction_grid(design, x, len(stops) + 2)
     new[x] = np.r_[xs.min(), stops, xs.max()].clip(xs.min(), xs.max())
     fitted = {}
     for name in MODELS.values():
@@ -136,7 +136,7 @@ def transformations(formula: str, data: Data) -> Explorer:
     x = design.formula.predictors[0].columns[0]
     xs = design.column(x)
     ys = design.column(y)
-    grid = linear.along(design, x, 150)
+    grid = linear.prediction_grid(design, x, 150)
     x_title = design.column_label(x)
     y_title = design.column_label(y)
 
@@ -155,7 +155,7 @@ def transformations(formula: str, data: Data) -> Explorer:
     fitted_room = limits_of(*[scaled.fitted for scaled in every])
     residual_room = limits_of(*[scaled.residuals for scaled in every])
 
-    followed = Memory(None)
+    followed = HiddenSetting(None)
 
     def click(i: int) -> Changes:
         return {"row": None if i == followed.value else i}

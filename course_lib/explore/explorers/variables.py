@@ -14,27 +14,27 @@ from ...design.design import Design, build
 from ...linear.base import Fit, Model
 from ...linear.ols import LinearFit
 from ...linear.submodels import submodel
-from ..engine.controls import Memory, Ticks, choice
+from ..engine.controls import Checkboxes, HiddenSetting, choice
 from ..engine.explorer import Explorer, Headline, Problem, Readout
 from ..engine.panel import Panel
 from ..panels.model_checks import AnyFit, Room, draw_observed, draw_residuals
 from ..panels.model_lines import Sweep, draw_model, plottable, sweep_of
 from ..panels.model_readout import Coefficients, equation, reaches, summary, what_changed
 
-MOST_BOXES = 40
+MAX_BOXES = 40
 FEW_TERMS = 4  # so few that every model can be tried in advance
 Terms = tuple[str, ...]
 
 
-def term_boxes(design: Design, start: Names | None) -> Ticks:
+def term_boxes(design: Design, start: Names | None) -> Checkboxes:
     """A checkbox for each term. Unless told otherwise, only the first is ticked."""
     labels = [term.label for term in design.formula.terms]
-    if not 1 <= len(labels) <= MOST_BOXES:
+    if not 1 <= len(labels) <= MAX_BOXES:
         raise CourseError(
-            f"The formula must have 1 to {MOST_BOXES} terms to tick, not {len(labels)}."
+            f"The formula must have 1 to {MAX_BOXES} terms to tick, not {len(labels)}."
         )
     ticked = labels[:1] if start is None else [term.label for term in design.terms("start", start)]
-    return Ticks("In the model:", labels, ticked)
+    return Checkboxes("In the model:", labels, ticked)
 
 
 def ticked_design(design: Design, ticked: tuple[str, ...]) -> Design:
@@ -102,8 +102,8 @@ def _readout(fit: AnyFit, old: AnyFit | None, scales: dict[str, float]) -> Reado
         notes.append(what_changed(old, fit))
     if isinstance(fit, LinearFit):
         notes.append(_sums_of_squares(fit))
-    elif fit.trouble:
-        parts.append(Problem(fit.trouble))
+    elif fit.convergence_warning:
+        parts.append(Problem(fit.convergence_warning))
     notes += [*fit.design.coding_notes(), *fit.design.notes]
     if fit.names:
         parts.append(Coefficients(fit, old, scales))
@@ -175,7 +175,7 @@ def variables(
             draw_residuals(axes[2], fit, room)
         return _readout(fit, old, scales)
 
-    against = Memory(next(iter(predictors), ""))
+    against = HiddenSetting(next(iter(predictors), ""))
     if len(predictors) > 1:
         against = choice("plot against", list(predictors))
     about = (

@@ -124,7 +124,7 @@ def variance(seed: int = 0) -> Explorer:
     >>> cl.explore.variance()
     Explorer: Simulated data with unequal variance, ...
     """
-    seed = arguments.whole("seed", seed)
+    seed = arguments.integer("seed", seed)
 
     @lru_cache(maxsize=1)
     def noise(sample: int) -> Matrix:

@@ -134,7 +134,7 @@ class Workbench(Explorer):
                 typed = {name: control.value for name, control in self.reading.items()}
                 return sources.uploaded(*self._file(), typed)
             if self.source.value == YOURS:
-                return sources.given(arguments.frame(self._given))
+                return sources.given(arguments.data_frame(self._given))
             return sources.bundled(self.source.value)
         except CourseError as error:
             return sources.Source(trouble=str(error))
@@ -279,4 +279,4 @@ def workbench(data: pd.DataFrame | None = None) -> Workbench:
     >>> cl.explore.workbench().fit.formula
     'body_mass ~ flipper_length'
     """
-    return Workbench(None if data is None else arguments.frame(data))
+    return Workbench(None if data is None else arguments.data_frame(data))

@@ -13,7 +13,7 @@ from ...plots import style
 from ..engine.panel import Changes, Panel
 
 SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
-MOST_TILT = 90.0
+MAX_TILT = 90.0
 LETTERS: dict[str, Any] = {"size": 9, "color": style.INK}
 
 
@@ -50,7 +50,7 @@ class Camera:
     def dragged(self, across: float, up: float) -> Changes:
         """A drag across the whole panel is half a turn."""
         turn = (self.turn + 180 * across + 180) % 360 - 180
-        return {"turn": turn, "tilt": self.tilt - MOST_TILT * up}
+        return {"turn": turn, "tilt": self.tilt - MAX_TILT * up}
 
 
 def at_height(places: Matrix, heights: Vector | float) -> Matrix:

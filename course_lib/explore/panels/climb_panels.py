@@ -12,7 +12,7 @@ from .beginnings import Limits, segments
 from .observed import Observed
 from .one_family import DROP, Family
 
-MOST_BARS = 40
+MAX_BARS = 40
 GRID = 160  # points on a curve
 Place = tuple[float, float, float]  # a centre, an sd, and their log-likelihood
 
@@ -20,10 +20,10 @@ Place = tuple[float, float, float]  # a centre, an sd, and their log-likelihood
 def _bar_edges(seen: Observed) -> Vector:
     """Bars for counts hold the same number of whole values each."""
     y = seen.y
-    bars = int(np.clip(1.5 * np.sqrt(len(y)), 6, MOST_BARS))
+    bars = int(np.clip(1.5 * np.sqrt(len(y)), 6, MAX_BARS))
     if not seen.is_counts:
         return np.histogram_bin_edges(y, bars)
-    width = 1 if y.max() < MOST_BARS else max(1, math.ceil(np.ptp(y) / bars))
+    width = 1 if y.max() < MAX_BARS else max(1, math.ceil(np.ptp(y) / bars))
     return np.arange(y.min() - 0.5, y.max() + width, width)
 
 
@@ -126,7 +126,7 @@ class Climb:
         panel.hover(self.seen.index)
         low, high = self.cost_room
         beyond = np.unique(y[costs > high])
-        beyond = beyond[:: 1 + len(beyond) // MOST_BARS]
+        beyond = beyond[:: 1 + len(beyond) // MAX_BARS]
         style.dots(panel, beyond, np.full(len(beyond), high - 0.02 * (high - low)), marker="^")
         self._value_axis(panel)
         panel.set_ylim(self.cost_room)

@@ -11,7 +11,7 @@ from ...design.design import Design
 from ...design.formula import Term
 from ...linear.least_squares import least_squares
 
-MOST_COMBINED = 6  # with more terms than this, there are too many combinations to try
+MAX_COMBINED = 6  # with more terms than this, there are too many combinations to try
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def split(design: Design, values: Vector, others: Matrix) -> Split:
 
 def widest_extent(design: Design, values: Vector, terms: Sequence[Term]) -> tuple[float, float]:
     """The extent, whichever of these terms are taken out. Of many, it tries each alone, and all."""
-    sizes = range(len(terms) + 1) if len(terms) <= MOST_COMBINED else [1, len(terms)]
+    sizes = range(len(terms) + 1) if len(terms) <= MAX_COMBINED else [1, len(terms)]
     ends: list[float] = []
     for size in sizes:
         for held in combinations(terms, size):

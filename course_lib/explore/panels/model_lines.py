@@ -15,14 +15,14 @@ from ...design.expressions import Variable
 from ...generalized.categories import CategoricalFit
 from ...generalized.glm import GeneralizedFit
 from ...plots import style
-from ...plots.linear import along
+from ...plots.linear import prediction_grid
 from ..engine.panel import Panel
 from .model_checks import AnyFit, Room, comparable_response, has_exposure, is_binomial, upright
 
 STEPS = 60  # points on a curve
-MOST_COLOURS = 8
-MOST_DASHES = 3
-MOST_POOLS = 10
+MAX_COLOURS = 8
+MAX_DASHES = 3
+MAX_POOLS = 10
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def sweep_of(design: Design, variable: Variable) -> Sweep:
         grid = np.linspace(values.min(), values.max(), STEPS)
         return Sweep(design.axis_label(variable), values, grid, {variable: grid})
 
-    new = along(design, column, STEPS)
+    new = prediction_grid(design, column, STEPS)
     evaluator = Evaluator(new, design.learned.copy())
     moving = {other: evaluator.values(other) for other in related}
     return Sweep(design.column_label(column), design.column(column), new[column].to_numpy(), moving)
@@ -110,7 +110,7 @@ def _heights(fit: AnyFit, sweep: Sweep, levels: dict[Variable, int]) -> Matrix:
     heights = X @ fit.b
     if isinstance(fit, GeneralizedFit):
         offset = 0 if has_exposure(fit) else np.mean(fit.offset)
-        heights, _, _ = fit.means(heights + offset, reach=np.zeros(n))
+        heights, _, _ = fit.mean_with_limits(heights + offset, reach=np.zeros(n))
     return heights[:, None]
 
 
@@ -138,8 +138,8 @@ def _split(design: Design, taken: list[Variable | None], most: int) -> Split:
 def _draw_pools(panel: Panel, x: Vector, y: Vector, cases: Vector, name: str, look: int) -> None:
     """The mean of y among cases with about the same x."""
     different, pool = np.unique(x, return_inverse=True)
-    if len(different) > MOST_POOLS:
-        pool = pool * MOST_POOLS // len(different)
+    if len(different) > MAX_POOLS:
+        pool = pool * MAX_POOLS // len(different)
     n = np.bincount(pool, cases)
     used = n > 0
     across = np.bincount(pool, cases * x)[used] / n[used]
@@ -217,9 +217,9 @@ def draw_model(panel: Panel, fit: AnyFit, sweep: Sweep, room: Room) -> None:
     """The data and the model's lines. One factor gives them colours, and a second dashes."""
     design = fit.design
     has_categories = isinstance(fit, CategoricalFit)  # which take the colours for themselves
-    colours = _split(design, [*sweep.moving], most=0 if has_categories else MOST_COLOURS)
+    colours = _split(design, [*sweep.moving], most=0 if has_categories else MAX_COLOURS)
     taken = [*sweep.moving, colours.variable]
-    dashes = _split(design, taken, most=MOST_DASHES)
+    dashes = _split(design, taken, most=MAX_DASHES)
     _draw_data(panel, fit, sweep, colours)
     _draw_lines(panel, fit, sweep, colours, dashes)
 

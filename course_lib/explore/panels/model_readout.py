@@ -6,16 +6,16 @@ import numpy as np
 
 from ...core.arrays import Vector
 from ...core.errors import listing
-from ...core.grids import text_grid
 from ...core.markup import as_html
 from ...core.numbers import fixed, number, p_value
+from ...core.table_layout import text_table
 from ...explain.ols import headline, right_side
 from ...generalized.glm import GeneralizedFit
 from ...linear.base import is_slope
 from ...linear.ols import LinearFit
 from .model_checks import AnyFit
 
-MOST_ROWS = 60
+MAX_ROWS = 60
 HALF = 80  # pixels from zero to either end of an interval's scale
 CELL = "padding:0 .55em;line-height:1.4;white-space:nowrap;text-align:right"
 NAME = "padding:0 .55em 0 0;line-height:1.4;max-width:20em;text-align:left"
@@ -100,13 +100,13 @@ class Coefficients:
         """The header and the rows, as text."""
         header = ["", "estimate", "was", "se", "was", self.statistic, "p", "95% interval"]
         rows = []
-        for name, (b, se, t, p, low, high) in list(self.now.items())[:MOST_ROWS]:
+        for name, (b, se, t, p, low, high) in list(self.now.items())[:MAX_ROWS]:
             old_b, old_se = self.before.get(name, np.full(2, np.nan))[:2]
             interval = "" if np.isnan(low) else f"{number(low, 3)} to {number(high, 3)}"
             figures = [_figure(b), _figure(old_b), _figure(se, 3), _figure(old_se, 3)]
             rows.append([name, *figures, _figure(t, 3), p_value(p), interval])
-        if len(self.now) > MOST_ROWS:
-            rows.append([f"… {len(self.now) - MOST_ROWS:,} more", *["" for _ in header[1:]]])
+        if len(self.now) > MAX_ROWS:
+            rows.append([f"… {len(self.now) - MAX_ROWS:,} more", *["" for _ in header[1:]]])
         shown = [j for j, title in enumerate(header) if self.before or title != "was"]
         return [header[j] for j in shown], [[row[j] for j in shown] for row in rows]
 
@@ -130,7 +130,7 @@ class Coefficients:
         )
 
     def __repr__(self) -> str:
-        return text_grid(*self._grid())
+        return text_table(*self._grid())
 
     def _repr_html_(self) -> str:
         header, rows = self._grid()

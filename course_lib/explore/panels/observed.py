@@ -43,7 +43,7 @@ def _as_table(values: str | ArrayLike, data: Data | None) -> tuple[pd.DataFrame,
     if isinstance(values, str):
         if data is None:
             raise CourseError(f"Give the table that holds {values!r} too, or give the values.")
-        return arguments.frame(data), values
+        return arguments.data_frame(data), values
     if data is not None:
         raise CourseError(
             "With a table, name one of its columns in quotes, and put the name first."
@@ -51,7 +51,8 @@ def _as_table(values: str | ArrayLike, data: Data | None) -> tuple[pd.DataFrame,
     is_list = isinstance(values, list | tuple | range)
     if not is_list and np.ndim(values) != 1:
         raise CourseError(
-            f"Give a list of values, or a column's name and its table, not {arguments.kind_of(values)}."
+            f"Give a list of values, or a column's name and its table, "
+            f"not {arguments.describe_value(values)}."
         )
     column = pd.Series(values)
     name = "value" if column.name is None else str(column.name)
@@ -90,7 +91,7 @@ def read(values: str | ArrayLike, data: Data | None, trials: PerRow | None) -> O
     tries = None
     if trials is not None:
         if np.isscalar(trials) and not isinstance(trials, str):
-            trials = np.full(len(table), arguments.whole("trials", trials, 1))
+            trials = np.full(len(table), arguments.integer("trials", trials, 1))
         tries = per_row("trials", trials, table)
         present &= ~np.isnan(tries)
         tries = tries[present]

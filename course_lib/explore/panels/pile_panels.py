@@ -10,8 +10,8 @@ from ..engine.panel import Changes, Panel
 from .beginnings import Limits, segments
 from .piles import Pile
 
-MOST_INTERVALS = 100
-MOST_LINES = 20
+MAX_INTERVALS = 100
+MAX_LINES = 20
 BIN = 0.5  # a bar's width, in standard errors
 FULL_PILE = 40  # the bars grow until there are this many slopes, and after that show shares
 TALLEST = 0.3
@@ -19,7 +19,7 @@ TALLEST = 0.3
 
 def draw_earlier_lines(panel: Panel, pile: Pile, drawn: int, ends: Vector) -> None:
     """The latest few lines, faintly."""
-    latest = range(drawn)[-MOST_LINES:]
+    latest = range(drawn)[-MAX_LINES:]
     left = pile.heights(latest, ends[0])
     right = pile.heights(latest, ends[1])
     across = np.tile([*ends, np.nan], len(latest))
@@ -59,7 +59,7 @@ def draw_intervals(
     click: Callable[[int], Changes],
 ) -> None:
     """The latest intervals, the newest on top. `click` is told which sample was clicked."""
-    latest = np.arange(len(slopes))[-MOST_INTERVALS:]
+    latest = np.arange(len(slopes))[-MAX_INTERVALS:]
     places = latest - latest[0] + 1
     looks = [("covers", style.BLUE, 0.7, False), ("misses", style.RED, 1.8, True)]
     for name, colour, width, misses in looks:
@@ -73,7 +73,7 @@ def draw_intervals(
     marked = latest == shown
     style.dots(panel, slopes[latest][marked], places[marked], color=style.ORANGE, marker="D")
     panel.set_yticks([])
-    panel.set_ylim(-1, MOST_INTERVALS + 3)
+    panel.set_ylim(-1, MAX_INTERVALS + 3)
 
 
 def count_outside(values: Vector, limits: Limits) -> int:

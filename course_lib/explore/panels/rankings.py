@@ -11,8 +11,8 @@ from ...plots import style
 from ...selection.subsets import criteria
 from ..engine.panel import Changes, Panel
 
-MOST_OF_A_SIZE = 300
-MOST_DRAWN = 300
+MAX_OF_A_SIZE = 300
+MAX_DRAWN = 300
 CLOSE = 2  # a gap in AIC, AICc or BIC that is too small to choose by
 INFORMATION = ("aic", "aicc", "bic")
 
@@ -36,16 +36,16 @@ class Field:
         self.terms = table["terms"].tolist()
         self.scores = {name: table[name].to_numpy() for name in ["r2", *BEST]}
         self.places = table.groupby("size").cumcount().to_numpy()  # 0 is the best of its size
-        self.complete = self.places.max() < MOST_OF_A_SIZE - 1
+        self.complete = self.places.max() < MAX_OF_A_SIZE - 1
 
         up_to_place = np.bincount(self.places).cumsum()
-        depth = max(1, int(np.sum(up_to_place <= MOST_DRAWN)))
+        depth = max(1, int(np.sum(up_to_place <= MAX_DRAWN)))
         self.drawn = np.flatnonzero(self.places < depth)
         self.note = ""
         if len(self.drawn) < len(table):
             self.note = f"Only the best {depth} of each size are drawn."
         if not self.complete:
-            self.note += f" The counts use the best {MOST_OF_A_SIZE} of each size."
+            self.note += f" The counts use the best {MAX_OF_A_SIZE} of each size."
 
         # No model is worse than one of its size that explains nothing.
         unlisted = [0] if self.complete else range(full.df_model)
@@ -120,7 +120,7 @@ class Field:
         text = f"The best has {terms}, and {BEST[measure]} = {score_text(measure, score)}."
         if measure in INFORMATION:
             rivals = self._rivals(measure)
-            cut_short = np.any(self.places[rivals] == MOST_OF_A_SIZE - 1)
+            cut_short = np.any(self.places[rivals] == MAX_OF_A_SIZE - 1)
             count = f"at least {len(rivals):,}" if cut_short else f"{len(rivals):,}"
             text += f" Other models within {CLOSE} of it: {count}."
         return text

@@ -19,7 +19,7 @@ from ...plots.data import one_predictor, x_label, y_label
 from ..engine.panel import Panel
 
 SCALES = {"as it is": "{}", "log": "log({})", "square root": "sqrt({})", "reciprocal": "I(1/{})"}
-MOST_ROOM = 4  # how far the axis may reach beyond the data to hold a band, in ranges of the data
+MAX_ROOM = 4  # how far the axis may reach beyond the data to hold a band, in ranges of the data
 
 Limits = tuple[float, float]
 
@@ -87,7 +87,7 @@ def limits_of(*values: Vector) -> Limits:
 
 def room_for_bands(y: Vector, fits: list[ScaledFit]) -> Limits:
     """Limits that hold the data and every band, except those that would dwarf the data."""
-    reach = MOST_ROOM * np.ptp(y)
+    reach = MAX_ROOM * np.ptp(y)
     held = [y]
     for scaled in fits:
         band = np.r_[scaled.lower, scaled.upper]

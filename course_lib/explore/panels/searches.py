@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.errors import CourseError
 from ...core.numbers import SMALLEST_P, number, p_phrase
-from ...inference.candidates import Chosen, LinearCandidates
+from ...inference.candidates import LinearCandidates, TermSet
 from ...plots import style
 from ...selection.stepwise import Move, Rules, Selection
 from ..engine.panel import Changes, Panel
@@ -15,11 +15,11 @@ from ..engine.panel import Changes, Panel
 ALPHAS = [0.01, 0.05, 0.1, 0.15, 0.25]
 
 
-def _everything(models: LinearCandidates) -> Chosen:
+def _everything(models: LinearCandidates) -> TermSet:
     return frozenset(range(len(models.terms)))
 
 
-def _can_start_from(models: LinearCandidates, model: Chosen) -> bool:
+def _can_start_from(models: LinearCandidates, model: TermSet) -> bool:
     with suppress(CourseError):
         return models.fit(model).df_resid >= 1
     return False
@@ -45,7 +45,7 @@ def search(models: LinearCandidates, direction: str, alpha: float) -> Selection:
     return Selection(models, rules)
 
 
-def sigma(models: LinearCandidates, model: Chosen) -> float:
+def sigma(models: LinearCandidates, model: TermSet) -> float:
     sse, df = models.sse_and_df(model)
     return math.sqrt(sse / df)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Matrix, Vector
 from ...core.errors import CourseError
-from ...linear.least_squares import usable
+from ...linear.least_squares import leverage_or_nan
 from ...linear.ols import LinearFit
 
 
@@ -19,7 +19,7 @@ class Simulator:
         self.fit = fit
         self.Q = np.linalg.qr(np.sqrt(fit.w)[:, None] * fit.X)[0]
         # A row with leverage 1 has no residual to show.
-        self.rows = np.flatnonzero(np.isfinite(usable(fit.h)))
+        self.rows = np.flatnonzero(np.isfinite(leverage_or_nan(fit.h)))
         self.along = (fit.y_hat - fit.y_hat.min()) / (np.ptp(fit.y_hat) or 1)  # from 0 to 1
 
     def residuals(self, errors: Matrix) -> Matrix:

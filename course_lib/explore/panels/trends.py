@@ -10,7 +10,7 @@ from ...plots import style
 from ..engine.panel import Panel
 from .in_time import draw_stems
 
-MOST_PERIODS = 200
+MAX_PERIODS = 200
 SERIES = 2000
 DRAWN = 40  # how many of their intervals
 
@@ -55,7 +55,7 @@ def draw_series(panel: Panel, trends: Trends, shown: int) -> None:
     style.dots(panel, periods, y, ms=2.5, alpha=1)
     panel.hover([f"period {period}" for period in periods])
     style.curve(panel, periods, trends.fitted(shown), color=style.INK)
-    panel.set_xlim(0, MOST_PERIODS + 4)
+    panel.set_xlim(0, MAX_PERIODS + 4)
     panel.set_ylim(-4.8, 4.8)
     style.label(panel, "period", "y", f"Simulated series {shown + 1}, and its fitted trend")
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import CourseError, listing
-from ...design.design import MOST_LEVELS
-from ...generalized.categories import MOST_CATEGORIES
+from ...design.design import MAX_LEVELS
+from ...generalized.categories import MAX_CATEGORIES
 from .recipes import Recipe
 
 # Remedies that speak of code, and the same in terms of the workbench's controls.
@@ -35,7 +35,7 @@ def _is_label(column: pd.Series) -> bool:
     if _is_numeric(column):
         return False
     different = column.nunique()
-    return bool(different > MOST_LEVELS or 10 < different == column.count())
+    return bool(different > MAX_LEVELS or 10 < different == column.count())
 
 
 def _is_row_number(column: pd.Series) -> bool:
@@ -70,7 +70,7 @@ def first_model(data: pd.DataFrame) -> dict[str, object]:
     groups = [
         name
         for name in others
-        if data[name].nunique() <= MOST_CATEGORIES and not _is_label(data[name])
+        if data[name].nunique() <= MAX_CATEGORIES and not _is_label(data[name])
     ]
     response = (measured or groups or numeric or list(data))[-1]
     candidates = [name for name in [*measured[::-1], *groups, *numeric] if name != response]
@@ -81,7 +81,7 @@ def first_model(data: pd.DataFrame) -> dict[str, object]:
 def _check_response(recipe: Recipe, column: pd.Series) -> None:
     name = recipe.response
     different = column.nunique()
-    if not _is_numeric(column) and (different > MOST_CATEGORIES or _is_label(column)):
+    if not _is_numeric(column) and (different > MAX_CATEGORIES or _is_label(column)):
         raise CourseError(
             f"{name} has {different:,} different values that are not numbers, which is too many "
             "to model. Choose another response."
@@ -103,7 +103,7 @@ def _check_response(recipe: Recipe, column: pd.Series) -> None:
     if recipe.kind == "ordinal" and not has_order and not recipe.order:
         raise CourseError(
             f"Type the categories of {name} in the order box, from lowest to highest, with commas "
-            f"between them. They are {listing(column.dropna().unique(), MOST_CATEGORIES)}."
+            f"between them. They are {listing(column.dropna().unique(), MAX_CATEGORIES)}."
         )
 
 

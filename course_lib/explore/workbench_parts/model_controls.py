@@ -8,10 +8,10 @@ import ipywidgets as widgets
 import pandas as pd
 
 from ...core.markup import as_html
-from ..engine.controls import Ticks, choice, switch
+from ..engine.controls import Checkboxes, choice, switch
 from .recipes import KINDS
 
-MOST_INTERACTING = 7
+MAX_INTERACTING = 7
 MODEL_ROW = ("response", "scale", "kind", "order", "trials", "exposure", "counts")
 SHAPES = ("logged", "squared", "grouped", "interactions")
 LANGUAGES = {"course_lib": "course_lib", "statsmodels": "statsmodels", "R": "r"}
@@ -28,8 +28,8 @@ KINDS_WITH = {
 COLUMN_CHOICES = {"counts": "1", "trials": "1", "exposure": "equal"}
 
 
-class ChangingTicks(Ticks):
-    """Ticks whose options often change. A checkbox is slow to make, so each is kept for reuse."""
+class ChangingTicks(Checkboxes):
+    """Checkboxes whose options often change. A checkbox is slow to make, so each is kept for reuse."""
 
     def __init__(self, label: str) -> None:
         self._made: dict[str, widgets.Checkbox] = {}
@@ -128,7 +128,7 @@ def plain_settings() -> dict[str, object]:
 
 def pairs_of(predictors: Sequence[str]) -> dict[str, tuple[str, str]]:
     """The interactions on offer, by their labels."""
-    return {f"{a} × {b}": (a, b) for a, b in combinations(predictors[:MOST_INTERACTING], 2)}
+    return {f"{a} × {b}": (a, b) for a, b in combinations(predictors[:MAX_INTERACTING], 2)}
 
 
 def offer_columns(controls: dict[str, Any], data: pd.DataFrame) -> None:
@@ -139,7 +139,7 @@ def offer_columns(controls: dict[str, Any], data: pd.DataFrame) -> None:
         controls[name].options = [(none, ""), *numeric]
 
 
-def _offer(ticks: Ticks, options: list[str]) -> None:
+def _offer(ticks: Checkboxes, options: list[str]) -> None:
     in_order = tuple(option for option in options if option in ticks.value)
     if list(ticks.boxes) != options or ticks.value != in_order:
         ticks.offer(options, in_order)

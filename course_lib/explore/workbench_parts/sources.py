@@ -11,17 +11,17 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import CourseError, CourseWarning, count
-from ...core.grids import html_grid
 from ...core.numbers import number
+from ...core.table_layout import html_table
 from ...data.catalogue import catalogue, load
-from ...data.reader.options import Choices
+from ...data.reader.options import ReadOptions
 from ...data.reader.read_table import read_bytes
 from ..engine.explorer import Problem
 from .advice import first_model
 from .recipes import clean_csv
 
-MOST_COLUMNS = 60
-MOST_DOWNLOADED = 200_000  # cells
+MAX_COLUMNS = 60
+MAX_DOWNLOADED = 200_000  # cells
 PREVIEWED = 3  # rows
 
 
@@ -47,9 +47,9 @@ class Source:
 
 def _guessing(data: pd.DataFrame, loading: str, notes: tuple[str, ...] = ()) -> Source:
     """A table that names no model of its own."""
-    if not 1 <= data.shape[1] <= MOST_COLUMNS or not data.columns.is_unique:
+    if not 1 <= data.shape[1] <= MAX_COLUMNS or not data.columns.is_unique:
         raise CourseError(
-            f"The workbench takes 1 to {MOST_COLUMNS} differently named columns. Give it fewer."
+            f"The workbench takes 1 to {MAX_COLUMNS} differently named columns. Give it fewer."
         )
     try:
         return Source(data, loading, notes, first_model(data))
@@ -88,7 +88,7 @@ def _reading_options(typed: Mapping[str, str]) -> dict[str, Any]:
 def uploaded(name: str, content: bytes, typed: Mapping[str, str]) -> Source:
     options = _reading_options(typed)
     missing = (options["missing"],) if "missing" in options else ()
-    choices = Choices(options.get("decimal"), options.get("dayfirst"), missing)
+    choices = ReadOptions(options.get("decimal"), options.get("dayfirst"), missing)
     with doubts() as caught:
         data, notes = read_bytes(
             content, name, choices, sheet=options.get("sheet"), header=options.get("header")
@@ -132,7 +132,7 @@ def preview(data: pd.DataFrame) -> str:
         first = first.reset_index(allow_duplicates=True)
     rows = [[_cell(value) for value in row] for row in first.itertuples(index=False)]
     words = [j for j, kind in enumerate(first.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
-    grid = html_grid(list(first), rows, words)
+    grid = html_table(list(first), rows, words)
     size = f"The first {len(rows)} of {count(len(data), 'row')}.<br>{_download(data)}"
     look = "display:flex;gap:1.5em;align-items:center;contain:inline-size"
     return (
@@ -143,7 +143,7 @@ def preview(data: pd.DataFrame) -> str:
 
 
 def _download(data: pd.DataFrame) -> str:
-    if data.size > MOST_DOWNLOADED:
+    if data.size > MAX_DOWNLOADED:
         return "For R, save a clean copy with .data.to_csv('data.csv', index=False)."
     packed = base64.b64encode(clean_csv(data).encode()).decode()
     link = f'download="data.csv" href="data:text/csv;base64,{packed}"'

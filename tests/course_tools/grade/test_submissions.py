@@ -137,7 +137,7 @@ def test_the_students_name_is_found_whatever_else_is_in_its_cell(before):
 
 
 def test_bad_zips_cost_only_their_owner(tmp_path, monkeypatch):
-    monkeypatch.setattr(downloads, "MOST_UNZIPPED", 10**7)
+    monkeypatch.setattr(downloads, "MAX_UNZIPPED", 10**7)
     files = {
         "escape.zip": zipped({"../out.ipynb": WORK, "/abs.ipynb": WORK, "..\\win.ipynb": WORK}),
         "large.zip": zipped({"a.ipynb": bytes(2 * 10**6)}),

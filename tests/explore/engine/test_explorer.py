@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import course_lib as cl
-from course_lib.explore.engine.controls import Memory, slider
+from course_lib.explore.engine.controls import HiddenSetting, slider
 from course_lib.explore.engine.explorer import Explorer
 from course_lib.plots import style
 from course_tools.lab.server_extension import WIDGET, keep_stills
@@ -28,7 +28,7 @@ def cloud(n):
         style.label(axes[0], AWKWARD, "y")
         return [AWKWARD]
 
-    controls = {"scale": slider("scale", 0.0, 2.0, 0.25, 1.0), "last": Memory(None)}
+    controls = {"scale": slider("scale", 0.0, 2.0, 0.25, 1.0), "last": HiddenSetting(None)}
     return Explorer("A cloud.", controls, view, panels=1), y
 
 

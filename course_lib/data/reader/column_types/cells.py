@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....core.errors import warn
 from ..numerals import as_text
-from ..options import Choices
+from ..options import ReadOptions
 
 Mask = NDArray[np.bool_]
 _SAMPLE = 100
@@ -18,7 +18,7 @@ _SAMPLE = 100
 class Cells:
     """`texts` are the different values, and `codes` says which of them each row holds."""
 
-    def __init__(self, name: str, column: pd.Series, choices: Choices) -> None:
+    def __init__(self, name: str, column: pd.Series, choices: ReadOptions) -> None:
         self.name = name
         codes, values = pd.factorize(column)
         self.codes = codes.astype(np.int32)

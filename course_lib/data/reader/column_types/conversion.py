@@ -9,20 +9,20 @@ from ....core.errors import CourseError, unknown
 from .. import numerals
 from ..find_table import survey_exports
 from ..notes import Notes
-from ..options import Choices
+from ..options import ReadOptions
 from ..rows import Grid, Numbers
 from .cells import Cells, Mask
 from .dates import are_seasons, looks_like_date, read_dates
 from .numeric import Amounts
 
 
-def check_names(choices: Choices, names: list[str]) -> None:
+def check_names(choices: ReadOptions, names: list[str]) -> None:
     for name in choices.text:
         if name not in names:
             raise CourseError(unknown("column", name, names))
 
 
-def finished_numbers(name: str, numbers: Numbers, choices: Choices, notes: Notes) -> Any:
+def finished_numbers(name: str, numbers: Numbers, choices: ReadOptions, notes: Notes) -> Any:
     """Without the user's codes for unknown values, and as integers if all are whole."""
     values = numbers.values
     codes = list(numbers.codes)
@@ -113,7 +113,7 @@ def as_written(cells: Cells, notes: Notes) -> Any:
     return _spread(cells, cells.texts[present], present, notes)
 
 
-def convert(grid: Grid, choices: Choices, notes: Notes) -> pd.DataFrame:
+def convert(grid: Grid, choices: ReadOptions, notes: Notes) -> pd.DataFrame:
     """The finished table. Numbers are read last, when every column has shown its decimal mark."""
     check_names(choices, list(grid.columns))
     usual_mark = "" if grid.sep == ";" else "."  # semicolons go with decimal commas

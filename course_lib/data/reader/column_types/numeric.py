@@ -9,7 +9,7 @@ import pandas as pd
 from ....core.errors import CourseError, listing, warn
 from .. import numerals
 from ..notes import Notes
-from ..options import Choices
+from ..options import ReadOptions
 from ..rows import Numbers
 from .cells import Cells, Mask
 
@@ -65,7 +65,7 @@ class Amounts:
             return True
         return False
 
-    def _mark(self, choices: Choices, shown: set[str], usual: str) -> str:
+    def _mark(self, choices: ReadOptions, shown: set[str], usual: str) -> str:
         """The decimal mark, from this column, the user, the other columns, or else custom."""
         marked = self._like(".*[.,].*")
         if not marked.any():
@@ -86,7 +86,7 @@ class Amounts:
             'nothing else in the file settles it. Give decimal="," or decimal=".".'
         )
 
-    def read(self, choices: Choices, shown: set[str], usual: str, notes: Notes) -> Numbers:
+    def read(self, choices: ReadOptions, shown: set[str], usual: str, notes: Notes) -> Numbers:
         """`shown` are the marks that the file's columns prove, and `usual` is the one to assume."""
         name = self.cells.name
         mark = self._mark(choices, shown, usual)

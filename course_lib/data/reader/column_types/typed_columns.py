@@ -10,7 +10,7 @@ from ..decode.typed_formats import Stored
 from ..find_table.column_names import tidy_names
 from ..notes import Notes
 from ..numerals import as_text, looks_numeric
-from ..options import Choices
+from ..options import ReadOptions
 from ..rows import Numbers
 from .cells import Cells
 from .conversion import as_written, check_names, finished_numbers
@@ -27,7 +27,7 @@ def _without(name: str, column: pd.Series, unknown: pd.Series, notes: Notes) -> 
 
 
 def _labelled(
-    name: str, column: pd.Series, labels: dict[Any, str], choices: Choices, notes: Notes
+    name: str, column: pd.Series, labels: dict[Any, str], choices: ReadOptions, notes: Notes
 ) -> pd.Series:
     """Groups, if every value has a label. Otherwise the values are amounts, such as ages."""
     coded = column.isin([*choices.missing, *choices.missing_numbers()])
@@ -48,7 +48,7 @@ def _labelled(
     return column.map(used).astype(pd.CategoricalDtype(levels))
 
 
-def _numbers(name: str, column: pd.Series, choices: Choices, notes: Notes) -> Any:
+def _numbers(name: str, column: pd.Series, choices: ReadOptions, notes: Notes) -> Any:
     if column.dtype == np.float32:
         column = column.astype(str).astype(float)  # 0.1, and not 0.10000000149
     present = column.dropna()
@@ -63,7 +63,7 @@ def _numbers(name: str, column: pd.Series, choices: Choices, notes: Notes) -> An
     return finished_numbers(name, Numbers(values), choices, notes)
 
 
-def _text(name: str, column: pd.Series, choices: Choices, notes: Notes) -> Any:
+def _text(name: str, column: pd.Series, choices: ReadOptions, notes: Notes) -> Any:
     texts = column.astype(object).map(as_text).mask(column.isna(), "")
     return as_written(Cells(name, texts, choices), notes)
 
@@ -83,7 +83,7 @@ def _warn_if_not_words(name: str, texts: pd.Series) -> None:
             )
 
 
-def _plain(name: str, column: pd.Series, choices: Choices, notes: Notes) -> Any:
+def _plain(name: str, column: pd.Series, choices: ReadOptions, notes: Notes) -> Any:
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if name in choices.text:
         return _text(name, column, choices, notes)
@@ -112,7 +112,7 @@ def _plain(name: str, column: pd.Series, choices: Choices, notes: Notes) -> Any:
     return texts
 
 
-def from_stored(stored: Stored, choices: Choices, notes: Notes) -> pd.DataFrame:
+def from_stored(stored: Stored, choices: ReadOptions, notes: Notes) -> pd.DataFrame:
     if stored.data.empty:
         raise CourseError("The file holds a table with no rows or no columns.")
     names = tidy_names([str(name) for name in stored.data], notes)

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from ....core import arguments
 from ....core.errors import CourseError, listing
-from ..limits import MOST_BYTES, check_size, library
+from ..limits import MAX_BYTES, check_size, library
 from ..notes import Notes
 
 _READ = {
@@ -79,14 +79,14 @@ def choose(kind: str, sheet: str | int, names: list[str]) -> str:
     """The sheet, file or data frame that `sheet` stands for."""
     if isinstance(sheet, str):
         return arguments.one_of(kind, sheet, names)
-    return names[arguments.whole("sheet, counted from 0,", sheet, 0, len(names) - 1)]
+    return names[arguments.integer("sheet, counted from 0,", sheet, 0, len(names) - 1)]
 
 
 def _decompressed(raw: bytes, method: str, name: str) -> bytes:
     module = gzip if method == "gzip" else library(method, method, f"{method} files")
     content = io.BytesIO()
     with module.open(io.BytesIO(raw)) as stream:
-        while piece := stream.read(MOST_BYTES // 64):
+        while piece := stream.read(MAX_BYTES // 64):
             content.write(piece)
             check_size(content.tell(), name)
     return content.getvalue()

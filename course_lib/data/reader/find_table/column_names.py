@@ -78,10 +78,10 @@ def _is_title(head: list[Row], first: int, later: int, spaced: bool) -> bool:
     if not below:
         return False
     apart = any(other.apart for other in head[first + 1 : later + 1])
-    misfit = len(head[first].cells) != len(row.cells) == len(below[0].cells)
+    deviance_for_comparison = len(head[first].cells) != len(row.cells) == len(below[0].cells)
     numbers = number_columns(below)
     if not numbers:
-        return later == first + 1 and misfit and row.apart
+        return later == first + 1 and deviance_for_comparison and row.apart
     words = _words_over_numbers(row, below)
     if not words or (_are_units(words) and len(head[first].filled) >= len(row.filled) - 1):
         return False
@@ -89,7 +89,7 @@ def _is_title(head: list[Row], first: int, later: int, spaced: bool) -> bool:
         like_data = all(_is_value(other.cell(j)) for j in numbers)
         if like_data and len(other.filled) >= len(row.filled) and not other.cells[0].endswith(":"):
             return False  # the table has already begun
-    if len(row.filled) > len(head[first].filled) or misfit:
+    if len(row.filled) > len(head[first].filled) or deviance_for_comparison:
         return True
     prose = spaced or head[first].filled[0].startswith("#")
     return (apart or prose) and len(set(row.filled)) == len(row.filled)

@@ -18,20 +18,25 @@ def _is_note(row: Row, apart: bool, width: int, numbers: list[int], spaced: bool
         return False
     text = " ".join(row.filled)
     marked = bool(_MARKED.match(text)) and text != "*"
-    misfit = len(row.cells) != width
-    if marked and misfit:
+    deviance_for_comparison = len(row.cells) != width
+    if marked and deviance_for_comparison:
         return True
     if any(looks_numeric(row.cell(j)) for j in numbers):
         return False
     alone = len(row.filled) == 1 and (width > 1 or bool(numbers))
     if apart:
         prose = spaced and len(numbers) > 1 and NO_NUMBER.isdisjoint(text.casefold().split())
-        return marked or alone or misfit or prose
+        return marked or alone or deviance_for_comparison or prose
     if marked:
         return alone or (spaced and bool(numbers))
     is_sentence = len((text if spaced else first).split()) > 2
     among_numbers = row.cells.index(first) in numbers
-    return is_sentence and (alone or spaced) and (misfit or among_numbers) and row.cells[0] == first
+    return (
+        is_sentence
+        and (alone or spaced)
+        and (deviance_for_comparison or among_numbers)
+        and row.cells[0] == first
+    )
 
 
 def _notes_at_end(tail: list[Row], width: int, numbers: list[int], spaced: bool) -> int:

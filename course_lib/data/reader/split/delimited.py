@@ -16,7 +16,7 @@ import pandas as pd
 from ....core.errors import CourseError, count, listing
 from .. import numerals
 from ..notes import Notes
-from ..options import Choices
+from ..options import ReadOptions
 from ..rows import Numbers
 from .records import PIECE, Records
 
@@ -111,7 +111,7 @@ class Promise:
     doubtful: str = ""  # an example, if all are like 1.234, which could also be in thousands
 
 
-def _promise(cells: list[str], choices: Choices) -> Promise | None:
+def _promise(cells: list[str], choices: ReadOptions) -> Promise | None:
     numbers = [cell.strip() for cell in cells if _PLAIN.fullmatch(cell.strip())]
     codes = sorted({cell for cell in cells if not _PLAIN.fullmatch(cell.strip())})
     for code in codes:
@@ -161,7 +161,9 @@ def _is_kept(promise: Promise, values: Any, padded: tuple[Any, Any]) -> bool:
     return not (values[rows] == numbers).any()
 
 
-def _promises(body: Records, names: list[str], choices: Choices) -> tuple[dict[int, Promise], str]:
+def _promises(
+    body: Records, names: list[str], choices: ReadOptions
+) -> tuple[dict[int, Promise], str]:
     """The columns to leave to pandas, and the one decimal mark that it is to read them with."""
     sample = [body.cells(i) for i in range(min(len(body), SAMPLE_ROWS))]
     promises = {}
@@ -186,7 +188,7 @@ def _has_rival(columns: list[pd.Series], mark: str) -> bool:
     return any(column.str.contains(pattern).any() for column in columns)
 
 
-def read_columns(body: Records, names: list[str], choices: Choices, notes: Notes) -> list[Any]:
+def read_columns(body: Records, names: list[str], choices: ReadOptions, notes: Notes) -> list[Any]:
     """Each column as `Numbers` or as text. Any beyond the names are for the caller to judge."""
     every = list(range(_check_widths(body, len(names), notes)))
     promises, mark = _promises(body, names, choices)

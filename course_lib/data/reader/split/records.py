@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core.errors import CourseError, warn
-from ..limits import MOST_BYTES
+from ..limits import MAX_BYTES
 from ..rows import Row
 from .dialect import Dialect
 
@@ -20,7 +20,7 @@ PIECE = 2**18  # bytes that are searched at a time, to save memory
 
 
 def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
-    csv.field_size_limit(MOST_BYTES)
+    csv.field_size_limit(MAX_BYTES)
     padded = dialect.sep != " "
     return csv.reader(
         lines, delimiter=dialect.sep, quotechar=dialect.quote, skipinitialspace=padded

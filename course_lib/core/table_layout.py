@@ -21,7 +21,7 @@ def html_notes(notes: Iterable[str]) -> str:
     return "".join(f'<div style="{style}">{as_html(note)}</div>' for note in notes)
 
 
-def html_grid(header: list[str], rows: Iterable[list[str]], left: Collection[int] = (0,)) -> str:
+def html_table(header: list[str], rows: Iterable[list[str]], left: Collection[int] = (0,)) -> str:
     """A compact HTML table of text. The columns in `left` are words, the rest numbers."""
 
     def line(cells: list[str], tag: str, style: str) -> str:
@@ -38,7 +38,7 @@ def html_grid(header: list[str], rows: Iterable[list[str]], left: Collection[int
     return f'<table style="{_TABLE}">{head}<tbody>{body}</tbody></table>'
 
 
-def text_grid(header: list[str], rows: Iterable[list[str]], left: Collection[int] = (0,)) -> str:
+def text_table(header: list[str], rows: Iterable[list[str]], left: Collection[int] = (0,)) -> str:
     """The same table for a terminal."""
     lines = [header, *rows] if any(header) else list(rows)
     widths = [max(map(len, cells)) for cells in zip(*lines)]

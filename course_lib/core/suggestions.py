@@ -107,7 +107,7 @@ def no_such(kind: str, name: str, names: Iterable[str]) -> NoSuchName:
     return NoSuchName(unknown(kind, name, public, limit=50))
 
 
-def forgiving(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def with_call_errors(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """The same function, but a call that does not fit its arguments raises a CourseError."""
 
     @functools.wraps(function)
@@ -133,8 +133,8 @@ def _call_error(
     return CallError(f"{problem} The call is {usage}.")
 
 
-def make_forgiving(namespace: dict[str, object]) -> list[str]:
-    """Apply `forgiving` to the functions that a package's __init__ gathers, and list its public names."""
+def wrap_public_functions(namespace: dict[str, object]) -> list[str]:
+    """Wrap a package's functions in `with_call_errors`, and list its public names."""
     public = []
     for name, value in list(namespace.items()):
         module = getattr(value, "__module__", "")
@@ -142,7 +142,7 @@ def make_forgiving(namespace: dict[str, object]) -> list[str]:
         if ours and not name.startswith("_"):
             public.append(name)
             if inspect.isfunction(value):
-                namespace[name] = forgiving(value)
+                namespace[name] = with_call_errors(value)
     if namespace["__name__"] == "course_lib":
         _FUNCTIONS.update(public)
     return sorted(public)

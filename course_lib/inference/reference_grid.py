@@ -34,7 +34,7 @@ def factor_named(design: Design, name: object) -> Variable:
 
 
 @dataclass(frozen=True)
-class Grid:
+class ReferenceGrid:
     """The `levels`, a row of `X` for each, and what was done with the other predictors."""
 
     levels: list[str]
@@ -80,7 +80,7 @@ def _usual_settings(design: Design) -> Settings:
     return settings | numeric
 
 
-def grid(design: Design, name: str, at: At | None = None) -> Grid:
+def grid(design: Design, name: str, at: At | None = None) -> ReferenceGrid:
     """Numbers are held at their means, and other factors' levels count equally, unless set in `at`."""
     factor = factor_named(design, name)
     levels = list(design.factors[factor].levels)
@@ -97,4 +97,4 @@ def grid(design: Design, name: str, at: At | None = None) -> Grid:
     by_level = design.matrix_for(cases).reshape(len(levels), -1, len(design.names))
     crossed = [t for t in design.formula.terms if factor in t.variables and len(t.variables) > 1]
     interaction = crossed[0] if crossed and not at else None
-    return Grid(levels, by_level.mean(axis=1), settings, interaction)
+    return ReferenceGrid(levels, by_level.mean(axis=1), settings, interaction)

@@ -4,7 +4,7 @@ The statistics return plain data, and never import `explain/`. It works the othe
 `explain/` registers a writer here for each kind of result, and that writer is called when the
 result is displayed, or given to `show_work` or `interpret`.
 
-- A result with a class of its own gets `@words_for.register`.
+- A result with a class of its own gets `@explanation_of.register`.
 - A table or a test names a topic, as in `table.explained_as("vif", fit=fit)`. Its writer is the
   function under `@explains("vif")`, which receives the table and those facts.
 """
@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import singledispatch
 from typing import Any, TypeVar
 
-from .markup import plain
+from .markup import latex_to_text
 
 Writer = TypeVar("Writer", bound=Callable[..., object])
 WRITERS: dict[str, Callable[..., Any]] = {}
@@ -39,14 +39,14 @@ class Step:
         """On one line if it is short, and otherwise with a line for each part."""
         first, *rest = self.parts
         line = " = ".join(self.parts)
-        if len(plain(line)) <= 100 or len(rest) < 2:
+        if len(latex_to_text(line)) <= 100 or len(rest) < 2:
             return line
         lines = r" \\ ".join(f"&= {part}" for part in rest)
         return rf"\begin{{aligned}} {first} {lines} \end{{aligned}}"
 
 
 @dataclass(frozen=True)
-class Words:
+class Explanation:
     """What there is to say about a result. Give generators, so that only what is read is written."""
 
     title: str = ""
@@ -58,9 +58,9 @@ class Words:
 
 
 @singledispatch
-def words_for(result: object) -> Words:
+def explanation_of(result: object) -> Explanation:
     """The words for a result. Anything else has none."""
-    return Words()
+    return Explanation()
 
 
 def explains(topic: str) -> Callable[[Writer], Writer]:

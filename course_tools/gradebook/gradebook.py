@@ -99,7 +99,7 @@ class Assignment:
 
 
 @dataclass
-class Book:
+class Gradebook:
     runs: int = 0
     people: list[Person] = field(default_factory=list)  # all who were ever on a roster
     class_list: dict[str, str] = field(
@@ -152,7 +152,7 @@ class Book:
         storage.write(out / FILE, text.encode())
 
 
-def open_book(out: Path) -> Book | None:
+def open_gradebook(out: Path) -> Gradebook | None:
     """The gradebook in this folder, if it has one. A copy of it as it is goes into the backup."""
     path = out / FILE
     if not path.exists():
@@ -162,7 +162,7 @@ def open_book(out: Path) -> Book | None:
         fields = json.loads(raw)
         version = fields.pop("format")
         if version == FORMAT:
-            book = Book(**fields)
+            book = Gradebook(**fields)
             book.people = [Person(**person) for person in fields["people"]]
             book.assignments = {
                 label: Assignment(**known) for label, known in fields["assignments"].items()
