@@ -24,7 +24,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 import course_lib as cl
 from book import lite, lite_calamine
-from course_lib.explore import shell
+from course_lib.explore.engine import explorer as engine
 from course_tools.pack import course_files
 from tests.support import needs
 
@@ -240,7 +240,7 @@ def test_the_colab_recipe_installs_nothing_on_the_graders_computer():
 def test_in_colab_the_still_is_an_output_of_its_own(monkeypatch):
     explorer = cl.explore.variables("y ~ x1 + x2", cl.load("cement"))
     shown = []
-    monkeypatch.setattr(shell, "display", shown.append)
+    monkeypatch.setattr(engine, "display", shown.append)
     monkeypatch.setitem(sys.modules, "google.colab", object())
     content, _ = explorer._repr_mimebundle_()
     assert shown == [explorer.widget]
