@@ -1,4 +1,4 @@
-"""Checks on arguments, so that a slip gets a sentence and not a traceback."""
+"""Checks on arguments, so that a mistake gets a clear message and not a traceback."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence

@@ -19,7 +19,7 @@ def t_p(t: Numbers, df: float) -> Numbers:
 
 
 def t_multiplier(level: float, df: float) -> float:
-    """How many standard errors a two-sided interval reaches to each side."""
+    """The critical value t* of a two-sided interval, or z* when df is infinite."""
     below = (1 + level) / 2
     if np.isinf(df):
         return float(special.ndtri(below))

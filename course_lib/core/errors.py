@@ -12,7 +12,7 @@ _PLAIN = "\x1b[0m"
 
 
 class CourseError(ValueError):
-    """Bad input. The message names the cause and the way out.
+    """Bad input. The message names the cause and says what to do.
 
     >>> cl.load("cemnt")
     Traceback (most recent call last):
@@ -20,7 +20,7 @@ class CourseError(ValueError):
     """
 
     def _render_traceback_(self) -> list[str]:
-        """In a notebook, show your own line and the message instead of the package's insides."""
+        """In a notebook, show your own line and the message instead of the whole traceback."""
         lines = []
         for frame in traceback.extract_tb(self.__traceback__):
             in_library = frame.filename.startswith(_PACKAGE) or "site-packages" in frame.filename
@@ -31,7 +31,7 @@ class CourseError(ValueError):
 
 
 class CourseWarning(UserWarning):
-    """A doubt: the result was computed, but it may not be what you meant.
+    """The result was computed, but it may not be what you meant.
 
     >>> issubclass(cl.CourseWarning, UserWarning)
     True
@@ -39,7 +39,7 @@ class CourseWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Raise a doubt every time it applies, without a file path in front of it."""
+    """Show a warning every time it applies, and without a file path in front of it."""
     warnings.warn_explicit(message, CourseWarning, filename="course_lib", lineno=0)
 
 

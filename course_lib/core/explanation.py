@@ -1,8 +1,8 @@
-"""Where the numbers meet their words.
+"""How a result finds its explanation: its title, notes, worked steps and interpretation.
 
-The statistics return plain data, and never import `explain/`. It works the other way round:
-`explain/` registers a writer here for each kind of result, and that writer is called when the
-result is displayed, or given to `show_work` or `interpret`.
+The statistics return plain data, and never import `explain/`. Instead `explain/` registers a
+function here, a "writer", for each kind of result. It is called when the result is displayed, or
+given to `show_work` or `interpret`.
 
 - A result with a class of its own gets `@explanation_of.register`.
 - A table or a test names a topic, as in `table.explained_as("vif", fit=fit)`. Its writer is the
@@ -47,7 +47,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Explanation:
-    """What there is to say about a result. Give generators, so that only what is read is written."""
+    """All the text about a result. Generators put off the work until the text is needed."""
 
     title: str = ""
     body: Iterable[object] = ()  # the tables and notes that are displayed under the title
@@ -59,7 +59,7 @@ class Explanation:
 
 @singledispatch
 def explanation_of(result: object) -> Explanation:
-    """The words for a result. Anything else has none."""
+    """The explanation of a result. Anything else has none."""
     return Explanation()
 
 

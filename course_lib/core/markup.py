@@ -24,7 +24,7 @@ def as_label(text: object) -> str:
     return f" {text}" if text.startswith("_") else text  # a legend skips names that start with _
 
 
-_PLAIN = {
+_SYMBOLS = {
     "alpha": "α",
     "approx": "≈",
     "beta": "β",
@@ -54,7 +54,7 @@ _PLAIN = {
     "times": "×",
 }
 _GROUP = r"\{([^{}]*)\}"
-_INSIDE_OUT = [
+_INNERMOST_FIRST = [
     (rf"\\(?:text|mathrm|mathbf){_GROUP}", r"\1"),
     (rf"\\(?:wide)?hat{_GROUP}", r"fitted \1"),
     (rf"\\bar{_GROUP}", r"mean(\1)"),
@@ -70,7 +70,7 @@ def latex_to_text(latex: str) -> str:
     before = None
     while text != before:
         before = text
-        for pattern, replacement in _INSIDE_OUT:
+        for pattern, replacement in _INNERMOST_FIRST:
             text = re.sub(pattern, replacement, text)
-    text = re.sub(r"\\([a-zA-Z]+|.)", lambda found: _PLAIN.get(found[1], found[1]), text)
+    text = re.sub(r"\\([a-zA-Z]+|.)", lambda found: _SYMBOLS.get(found[1], found[1]), text)
     return " ".join(re.sub(r"(?<!\w)\(([\w.]+)\)", r"\1", text).split())

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from numbers import Integral
 
 SMALLEST_P = 0.0001
+RELIABLE_DIGITS = 11  # later digits differ between computers
 
 
 def without_rounding_error(x: float) -> float:
     """Drop the digits that differ between computers, so that ties round alike everywhere."""
-    return float(f"{x:.11g}") + 0.0  # adding 0 turns -0.0 into 0.0
+    return float(f"{x:.{RELIABLE_DIGITS}g}") + 0.0  # adding 0 turns -0.0 into 0.0
 
 
 def fixed(x: float, decimals: int) -> str:
@@ -25,7 +26,7 @@ def _decimals(x: float, digits: int) -> int:
     return max(0, digits - 1 - exponent)
 
 
-def _ordinary(x: float) -> bool:
+def _needs_no_exponent(x: float) -> bool:
     """Whether a number is of a size to be written without an exponent."""
     return 1e-4 <= abs(x) < 1e10
 
@@ -40,7 +41,7 @@ def number(x: float, digits: int = 4) -> str:
         return "∞" if x > 0 else "-∞"
     if x == 0:
         return "0"
-    if not _ordinary(x):
+    if not _needs_no_exponent(x):
         return f"{without_rounding_error(x):.{digits}g}"
     text = fixed(x, _decimals(x, digits))
     if "." in text:
@@ -50,7 +51,7 @@ def number(x: float, digits: int = 4) -> str:
 
 def padded(x: float, digits: int = 4) -> str:
     """Like `number`, but with its trailing zeros, to match the numbers beside it."""
-    if not _ordinary(x):
+    if not _needs_no_exponent(x):
         return number(x, digits)
     rounded = float(
         f"{without_rounding_error(x):.{digits}g}"
@@ -67,7 +68,7 @@ def column(values: Iterable[float], digits: int = 4) -> list[str]:
 
 def _shared_decimals(values: list[float], digits: int) -> int:
     """Enough decimals for the smallest number, without making the largest too long."""
-    sizes = [abs(x) for x in values if _ordinary(x)]
+    sizes = [abs(x) for x in values if _needs_no_exponent(x)]
     if all(without_rounding_error(x) == round(x) for x in sizes):
         return 0
     largest = max(sizes)
@@ -88,7 +89,7 @@ def _cell(x: float, decimals: int, digits: int) -> str:
         return ""
     if x == 0:
         return fixed(x, decimals)
-    if _ordinary(x):
+    if _needs_no_exponent(x):
         shows_enough_digits = abs(x) >= 10 ** (min(digits - 2, 2) - decimals)
         if shows_enough_digits or without_rounding_error(x) == round(x, decimals):
             return fixed(x, decimals)

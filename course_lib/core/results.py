@@ -42,14 +42,14 @@ class Report:
         vars(self).update(state)
 
     def __repr__(self) -> str:
-        words = explanation_of(self)
-        lines = [part if isinstance(part, str) else repr(part) for part in words.body]
-        return "\n".join(filter(None, [words.title, *lines]))
+        explanation = explanation_of(self)
+        lines = [part if isinstance(part, str) else repr(part) for part in explanation.body]
+        return "\n".join(filter(None, [explanation.title, *lines]))
 
     def _repr_html_(self) -> str:
-        words = explanation_of(self)
-        page = html_title(words.title)
-        for part in words.body:
+        explanation = explanation_of(self)
+        page = html_title(explanation.title)
+        for part in explanation.body:
             if isinstance(part, Shown | Report):
                 page += part._repr_html_()
             elif isinstance(part, pd.DataFrame):
@@ -88,7 +88,7 @@ class TestResult(Report):
 
 @dataclass(frozen=True)
 class Statistic:
-    """The numbers of a test, before it is put into words."""
+    """The numbers of a test, without its explanation."""
 
     symbol: str
     statistic: float
@@ -97,7 +97,7 @@ class Statistic:
     ss: float | None = None
 
     def explained_as(self, topic: str, **facts: object) -> TestResult:
-        """The whole test, with the words that `explain/` has for this topic."""
+        """The whole test, with the explanation that `explain/` has for this topic."""
         return Origin(topic, facts).write(self)
 
 

@@ -1,4 +1,4 @@
-"""Turn Python's own complaints about a mistyped call or name into ones that say what to do."""
+"""Errors for a misspelt name or a wrong call, which suggest what was meant."""
 
 import functools
 import inspect
@@ -11,7 +11,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 # What other packages call things.
-ELSEWHERE = {
+NAMES_IN_OTHER_PACKAGES = {
     "params": "coef",
     "coef_": "coef",
     "bse": "se",
@@ -58,11 +58,12 @@ ELSEWHERE = {
 }
 
 # What to do instead, where no name corresponds.
-INSTEAD = {
+ADVICE = {
     "fit": "A model is fitted as it is made, so leave out .fit().",
     "summary": "End the cell with the fit, or use print(fit). Its table is fit.coefficients.",
 }
 
+FIT_MEMBERS = ("coef", "se", "cov", "residuals", "fitted", "intervals", "predict")
 
 _FUNCTIONS: set[str] = set()  # those of cl itself
 
@@ -85,22 +86,14 @@ def no_such(kind: str, name: str, names: Iterable[str]) -> NoSuchName:
     """The error for a name that does not exist, with the name that was probably meant."""
     public = [known for known in names if not known.startswith("_")]
     problem = f"There is no {kind} {name!r}."
-    ours = ELSEWHERE.get(name, name)
+    ours = NAMES_IN_OTHER_PACKAGES.get(name, name)
     if ours in public:
         return NoSuchName(f"{problem} Here it is called {ours!r}.")
-    if name in INSTEAD:
-        return NoSuchName(f"{problem} {INSTEAD[name]}")
+    if name in ADVICE:
+        return NoSuchName(f"{problem} {ADVICE[name]}")
     if kind == "member" and ours in _FUNCTIONS:
         return NoSuchName(f"{problem} Use the function cl.{ours}.")
-    if kind != "member" and ours in (
-        "coef",
-        "se",
-        "cov",
-        "residuals",
-        "fitted",
-        "intervals",
-        "predict",
-    ):
+    if kind != "member" and ours in FIT_MEMBERS:
         return NoSuchName(f"{problem} It belongs to a fit: write fit.{ours}.")
     # The everyday names come first: symbols such as X and classes such as Fit are for later.
     public.sort(key=lambda known: known[0].isupper())

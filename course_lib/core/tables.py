@@ -17,7 +17,7 @@ from .explanation import Explanation, Origin, Step, explanation_of
 from .suggestions import NoSuchLabel
 from .table_layout import html_notes, html_table, html_title, text_table
 
-MAX_ROWS = 40
+MAX_ROWS = 40  # a longer table displays only its first and last five rows
 MAX_STEPS_PICKLED = 1000
 T = TypeVar("T")
 
@@ -44,23 +44,23 @@ def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
     return numbers.column(floats, digits)
 
 
-def _cell_alone(x: object, digits: int) -> str:
+def _cell_rounded_alone(x: object, digits: int) -> str:
     """A number that is rounded by itself. One that is exactly whole, such as a count, stays so."""
     if not isinstance(x, float) or np.isnan(x) or x.is_integer():
         return _cell(x, digits)
     return numbers.padded(x, digits)
 
 
-def _when_read(make: Callable[[], Iterable[T]]) -> Iterator[T]:
+def _lazily(make: Callable[[], Iterable[T]]) -> Iterator[T]:
     yield from make()
 
 
-def _no_such(kind: str, key: object, labels: pd.Index, other_way: pd.Index) -> NoSuchLabel:
+def _no_such(kind: str, key: object, labels: pd.Index, other_axis: pd.Index) -> NoSuchLabel:
     """A short error in place of pandas' long traceback."""
     wanted = key if isinstance(key, list) else [key]
     absent = next((label for label in wanted if label not in labels), key)
     message = unknown(kind, absent, labels[:1000])
-    if isinstance(absent, str) and absent in other_way:
+    if isinstance(absent, str) and absent in other_axis:
         right = f".loc[{absent!r}]" if kind == "column" else f"[{absent!r}]"
         message = f"There is no {kind} {absent!r}. You may want table{right}."
     elif isinstance(absent, int) and not pd.api.types.is_numeric_dtype(labels):
@@ -71,11 +71,11 @@ def _no_such(kind: str, key: object, labels: pd.Index, other_way: pd.Index) -> N
 class Shown:
     """What a Table and a Column share: a title, notes, and a way to explain themselves.
 
-    A slice or a copy does not keep the words, as they may no longer be true.
+    A slice or a copy does not keep the explanation, as it may no longer be true.
     """
 
     _origin: Origin | None = None
-    _as_made: "Shown | None" = None
+    _original: "Shown | None" = None
     _title: str = ""
     _notes: tuple[str, ...] = ()
     _digits: int = 4
@@ -84,10 +84,10 @@ class Shown:
     _meaning: Callable[[], Iterable[str]] | None = None
 
     def explained_as(self, topic: str, **facts: object) -> Self:
-        """Record which calculation made this table, so that `explain/` can supply its words."""
-        # The words are written later, by when you may have renamed or added columns.
-        as_made = copy.copy(self)
-        vars(self).update(_origin=Origin(topic, facts), _as_made=as_made)
+        """Record which calculation made this table, so that `explain/` can explain it."""
+        # The explanation is written later, by when you may have renamed or added columns.
+        original = copy.copy(self)
+        vars(self).update(_origin=Origin(topic, facts), _original=original)
         return self
 
     def described(
@@ -101,7 +101,7 @@ class Shown:
         """Replace the title and notes with your own, or with none."""
         vars(self).update(
             _origin=None,
-            _as_made=None,
+            _original=None,
             _title=title,
             _notes=tuple(filter(None, notes)),
             _work=work,
@@ -110,39 +110,47 @@ class Shown:
         )
         return self
 
-    def _words(self) -> Explanation:
+    def _explanation(self) -> Explanation:
         if self._origin is not None:
-            return self._origin.write(self._as_made)
+            return self._origin.write(self._original)
         return Explanation(
             title=self._title,
             body=self._notes,
-            work=_when_read(self._work) if self._work else None,
-            meaning=_when_read(self._meaning) if self._meaning else None,
+            work=_lazily(self._work) if self._work else None,
+            meaning=_lazily(self._meaning) if self._meaning else None,
             digits=self._digits,
             mixed=self._mixed,
         )
 
-    def __getstate__(self) -> dict[str, object]:
-        """Pickle the words as text, so that the fit and its data stay behind."""
-        words = self._words()
-        state = pd.DataFrame.__getstate__(self)
-        state |= {"_title": words.title, "_notes": tuple(words.body)}
-        state |= {"_digits": words.digits, "_mixed": words.mixed}
-        if words.work is not None:
-            state["_work"] = partial(tuple, list(islice(words.work, MAX_STEPS_PICKLED)))
-        if words.meaning is not None:
-            state["_meaning"] = partial(tuple, list(words.meaning))
-        return state
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle a plain table and its explanation as text, without the fit and its data."""
+        explanation = self._explanation()
+        display: dict[str, object] = {
+            "_title": explanation.title,
+            "_notes": tuple(explanation.body),
+            "_digits": explanation.digits,
+            "_mixed": explanation.mixed,
+        }
+        if explanation.work is not None:
+            display["_work"] = partial(tuple, list(islice(explanation.work, MAX_STEPS_PICKLED)))
+        if explanation.meaning is not None:
+            display["_meaning"] = partial(tuple, list(explanation.meaning))
+        plain = pd.Series(self) if isinstance(self, pd.Series) else pd.DataFrame(self)
+        plain.attrs = self.attrs  # type: ignore[attr-defined]
+        return _unpickle, (type(self), plain, display)
 
-    def _grid(self, words: Explanation) -> tuple[list[str], list[list[str]], list[int]]:
+    def _as_text(self, explanation: Explanation) -> tuple[list[str], list[list[str]], list[int]]:
         """The header, the rows as text, and which columns hold words."""
         table = pd.DataFrame(self)
-        too_long = len(table) > MAX_ROWS and not words.mixed
+        too_long = len(table) > MAX_ROWS and not explanation.mixed
         part = table.iloc[np.r_[:5, -5:0]] if too_long else table
-        if words.mixed:
-            columns = [[_cell_alone(x, words.digits) for x in values] for _, values in part.items()]
+        if explanation.mixed:
+            columns = [
+                [_cell_rounded_alone(x, explanation.digits) for x in values]
+                for _, values in part.items()
+            ]
         else:
-            columns = [_cells(name, values, words.digits) for name, values in part.items()]
+            columns = [_cells(name, values, explanation.digits) for name, values in part.items()]
         rows = [[_cell(label, 6), *cells] for label, *cells in zip(part.index, *columns)]
         if too_long:
             rows.insert(5, [f"… {len(table) - 10:,} more", *["" for _ in columns]])
@@ -159,14 +167,29 @@ class Shown:
         return [corner, *header], rows, left
 
     def __repr__(self) -> str:
-        words = self._words()
-        lines = [words.title, text_table(*self._grid(words)), *map(str, words.body)]
+        explanation = self._explanation()
+        lines = [
+            explanation.title,
+            text_table(*self._as_text(explanation)),
+            *map(str, explanation.body),
+        ]
         return "\n".join(filter(None, lines))
 
     def _repr_html_(self) -> str:
-        words = self._words()
-        notes = [str(note) for note in words.body if note]
-        return html_title(words.title) + html_table(*self._grid(words)) + html_notes(notes)
+        explanation = self._explanation()
+        notes = [str(note) for note in explanation.body if note]
+        return (
+            html_title(explanation.title)
+            + html_table(*self._as_text(explanation))
+            + html_notes(notes)
+        )
+
+
+def _unpickle(kind: Any, plain: pd.DataFrame | pd.Series, display: dict[str, object]) -> Shown:
+    table = kind(plain)
+    table.attrs = plain.attrs
+    vars(table).update(display)
+    return table
 
 
 class Table(Shown, pd.DataFrame):
@@ -214,7 +237,7 @@ class Column(Shown, pd.Series):
         return Table
 
 
-explanation_of.register(Shown, Shown._words)
+explanation_of.register(Shown, Shown._explanation)
 
 
 def _as_table(values: object) -> Table | Column:
