@@ -1,7 +1,6 @@
 """Put the site together: the pages, what they load, and the index for searching."""
 
 import fnmatch
-import gc
 import importlib.resources
 import multiprocessing
 import os
@@ -49,8 +48,7 @@ def replace(out: Path, built: Path) -> None:
 def _notebook_pages(sources: list[str], out: Path, has_lab: bool) -> list[Page]:
     workers = min(os.cpu_count() or 1, 8)
     context = multiprocessing.get_context("spawn")
-    # Drawing makes many small objects, and looking for garbage as often as usual is slow.
-    with ProcessPoolExecutor(workers, context, gc.set_threshold, (100_000,)) as pool:
+    with ProcessPoolExecutor(workers, context) as pool:
         bodies = pool.map(notebooks.body, sources, repeat(out), repeat(has_lab))
         return [Page(address_of(source), body, source) for source, body in zip(sources, bodies)]
 
