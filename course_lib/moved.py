@@ -27,7 +27,10 @@ MODULES: dict[str, list[str]] = {
     "course_lib.core.words": ["course_lib.core.explanation"],
     "course_lib.data.reading": ["course_lib.data.reader.read_table"],
     "course_lib.explore.codings": ["course_lib.explore.explorers.coding"],
-    "course_lib.explore.collinearity": ["course_lib.explore.explorers.collinearity"],
+    "course_lib.explore.collinearity": [
+        "course_lib.explore.explorers.collinearity",
+        "course_lib.explore.explorers.ridge",
+    ],
     "course_lib.explore.confounding": ["course_lib.explore.explorers.confounding"],
     "course_lib.explore.controls": ["course_lib.explore.engine.controls"],
     "course_lib.explore.diagnostics": ["course_lib.explore.explorers.influence"],
@@ -55,9 +58,18 @@ MODULES: dict[str, list[str]] = {
     "course_lib.explore.projection": ["course_lib.explore.explorers.projection"],
     "course_lib.explore.repeated_samples": ["course_lib.explore.explorers.sampling"],
     "course_lib.explore.reweighting": ["course_lib.explore.explorers.irls"],
-    "course_lib.explore.selection": ["course_lib.explore.explorers.subsets"],
-    "course_lib.explore.series": ["course_lib.explore.explorers.series"],
-    "course_lib.explore.shapes": ["course_lib.explore.explorers.transformations"],
+    "course_lib.explore.selection": [
+        "course_lib.explore.explorers.subsets",
+        "course_lib.explore.explorers.stepwise",
+    ],
+    "course_lib.explore.series": [
+        "course_lib.explore.explorers.series",
+        "course_lib.explore.explorers.autocorrelation",
+    ],
+    "course_lib.explore.shapes": [
+        "course_lib.explore.explorers.transformations",
+        "course_lib.explore.explorers.groups",
+    ],
     "course_lib.explore.shell": ["course_lib.explore.engine.explorer"],
     "course_lib.explore.shift": ["course_lib.explore.explorers.shift"],
     "course_lib.explore.spread": ["course_lib.explore.explorers.variance"],

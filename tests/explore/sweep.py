@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 
 import ipywidgets as widgets
+import numpy as np
 
 from course_lib.explore.engine.controls import Checkboxes, HiddenSetting, NewSample, Order
 
@@ -67,3 +68,8 @@ def moving_axes(explorer):
             note()
         explorer.reset()
     return [axis for axis, limits in seen.items() if len(limits) > 1]
+
+
+def heights(explorer, panel):
+    """The y values of a panel's first set of points."""
+    return np.array(scene(explorer)["panels"][panel]["targets"][0]["y"])

@@ -5,45 +5,22 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import combinations
 
-import numpy as np
-
 from ...core.arguments import Data, Names, PerRow
 from ...core.errors import CourseError
 from ...core.numbers import number
 from ...design.design import Design, build
 from ...linear.base import Fit, Model
 from ...linear.ols import LinearFit
-from ...linear.submodels import submodel
-from ..engine.controls import Checkboxes, HiddenSetting, choice
+from ..engine.controls import HiddenSetting, choice
 from ..engine.explorer import Explorer, Headline, Problem, Readout
 from ..engine.panel import Panel
 from ..panels.model_checks import AnyFit, Room, draw_observed, draw_residuals
 from ..panels.model_lines import Sweep, draw_model, plottable, sweep_of
 from ..panels.model_readout import Coefficients, equation, reaches, summary, what_changed
+from ..panels.term_checkboxes import term_boxes, ticked_design
 
-MAX_BOXES = 40
 FEW_TERMS = 4  # so few that every model can be tried in advance
 Terms = tuple[str, ...]
-
-
-def term_boxes(design: Design, start: Names | None) -> Checkboxes:
-    """A checkbox for each term. Unless told otherwise, only the first is ticked."""
-    labels = [term.label for term in design.formula.terms]
-    if not 1 <= len(labels) <= MAX_BOXES:
-        raise CourseError(
-            f"The formula must have 1 to {MAX_BOXES} terms to tick, not {len(labels)}."
-        )
-    ticked = labels[:1] if start is None else [term.label for term in design.terms("start", start)]
-    return Checkboxes("In the model:", labels, ticked)
-
-
-def ticked_design(design: Design, ticked: tuple[str, ...]) -> Design:
-    return submodel(design, [term for term in design.formula.terms if term.label in ticked])
-
-
-def label_margin(names: list[str]) -> float:
-    """Enough room on the left for the longest name."""
-    return float(np.clip(0.025 + 0.0078 * max(map(len, names)), 0.07, 0.175))
 
 
 def _model(
