@@ -1,14 +1,17 @@
-"""Run many submissions in parallel with pytest-xdist, keeping each result as it arrives."""
+"""Run many submissions in a thread pool, and save each result as it arrives.
 
-import contextlib
+Each thread controls one kernel. Only the main thread saves results. So nothing is saved after
+Ctrl+C, which on Windows also interrupts the cells that are running.
+"""
+
 import hashlib
 import json
-import os
-import subprocess
-import sys
-import tempfile
-import uuid
+import traceback
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Event
 from typing import Any
 
 from tqdm import tqdm
@@ -16,84 +19,77 @@ from tqdm import tqdm
 from course_lib.checks.keys import digest
 
 from .. import storage
-from .isolation import FONT_CACHE, font_cache
-from .kernel import MARKER, kill_marked
+from .cells import run_cells
+from .kernel import POLL_SECONDS
 
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ERROR_LOG = "errors.log"
 
-
-def _hashed(files: dict[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+Job = dict[str, Any]  # the "cells", "questions" and "files" of one submission
 
 
-def job_name(job: dict[str, Any]) -> str:
-    """The same for the same cells, questions and files."""
-    return digest(job | {"files": _hashed(job["files"])})
+def job_name(job: Job) -> str:
+    """A digest of the job's cells, questions and files."""
+    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in job["files"].items()}
+    return digest(job | {"files": hashes})
 
 
 def run_jobs(
-    jobs: dict[str, dict[str, Any]], limits: dict[str, float], folder: Path, workers: int
+    jobs: dict[str, Job], limits: dict[str, float], folder: Path, workers: int
 ) -> tuple[dict[str, Any], bool]:
-    """Results by job, and whether Ctrl+C cut the run short. Those already in `folder` are reused."""
-    (folder / "files").mkdir(parents=True, exist_ok=True)
-    for leftover in folder.glob("*.job"):
-        leftover.unlink()
-    done = {}
+    """The result of each job, and whether Ctrl+C stopped the run. Results in `folder` are reused.
+
+    A job that could not be run has no result, and its traceback is in `ERROR_LOG` in the folder.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {}
     for name, job in jobs.items():
-        done[name] = folder / f"{digest(name, job_name(job), limits)}.done"
-        if not done[name].exists():
-            stored = _hashed(job["files"])  # so that the class's data is written once
-            for file, content in job["files"].items():
-                storage.write(folder / "files" / stored[file], content)
-            text = json.dumps(job | limits | {"files": stored})
-            done[name].with_suffix(".job").write_text(text, encoding="utf-8")
-    waiting = [path for path in done.values() if not path.exists()]
+        paths[name] = folder / f"{digest(name, job_name(job), limits)}.done"
+    waiting = {paths[name]: job for name, job in jobs.items() if not paths[name].exists()}
     interrupted = False
     if waiting:
         try:
-            _pytest(folder, waiting, len(done), min(workers, len(waiting)))
+            _run_in_threads(waiting, limits, workers, total=len(jobs))
         except KeyboardInterrupt:
             interrupted = True
-    results = {name: json.loads(path.read_bytes()) for name, path in done.items() if path.exists()}
+    results = {name: json.loads(path.read_bytes()) for name, path in paths.items() if path.exists()}
     return results, interrupted
 
 
-def _pytest(folder: Path, waiting: list[Path], total: int, workers: int) -> None:
-    settings_file = folder / "pytest.ini"  # it shuts out any other settings
-    settings_file.write_text("[pytest]\n", encoding="utf-8")
-    command = [sys.executable, "-m", "pytest", "--course-jobs", "-q", "--noconftest"]
-    command += ["-p", "course_tools.pytest_plugin", "-p", "xdist.plugin", "-p", "no:cacheprovider"]
-    if len(waiting) > 1:  # a worker takes seconds to start, and its crash spares only the others
-        command += ["-n", str(workers), "--maxschedchunk=1", f"--max-worker-restart={total}"]
-    marker = uuid.uuid4().hex
-    with contextlib.ExitStack() as stack:
-        scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        log = stack.enter_context((folder / "pytest.log").open("w"))
-        bar = stack.enter_context(
-            tqdm(total=total, initial=total - len(waiting), desc="Grading", unit=" notebooks")
-        )
-        settings = {
-            MARKER: marker,
-            FONT_CACHE: font_cache(),
-            "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
-            "PYTEST_ADDOPTS": "",
-            "MPLBACKEND": "Agg",
-        }
-        settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP", "IPYTHONDIR"), scratch) | ONE_THREAD
-        process = subprocess.Popen(
-            command,
-            cwd=folder,
-            env=os.environ | settings,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-        )
-        try:
-            while process.poll() is None:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(0.2)
-                if finished := total - sum(not path.exists() for path in waiting) - bar.n:
-                    bar.update(finished)
-        finally:
-            kill_marked(marker)
-            process.wait()
+def _run_in_threads(
+    waiting: dict[Path, Job], limits: dict[str, Any], workers: int, total: int
+) -> None:
+    """Run each job, and save its result at its path. No kernel is left when this ends."""
+    stop = Event()
+    finished: SimpleQueue[Future] = SimpleQueue()
+    paths = {}
+    pool = ThreadPoolExecutor(workers)
+    bar = tqdm(total=total, initial=total - len(waiting), desc="Grading", unit=" notebooks")
+    try:
+        for path, job in waiting.items():
+            future = pool.submit(run_cells, **job, **limits, stop=stop)
+            future.add_done_callback(finished.put)
+            paths[future] = path
+        for _ in waiting:
+            future = _next_finished(finished)
+            _save_result(future, paths[future])
+            bar.update()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+        bar.close()
+
+
+def _next_finished(finished: SimpleQueue[Future]) -> Future:
+    """On Windows, Ctrl+C cannot interrupt a wait that has no timeout."""
+    while True:
+        with suppress(Empty):
+            return finished.get(timeout=POLL_SECONDS)
+
+
+def _save_result(future: Future, path: Path) -> None:
+    """An exception here is not the student's error. It is logged, and the job gets no result."""
+    try:
+        storage.write(path, json.dumps(future.result()).encode())
+    except Exception:
+        with path.with_name(ERROR_LOG).open("a", encoding="utf-8", errors="replace") as log:
+            traceback.print_exc(file=log)

@@ -1,34 +1,38 @@
-"""Run one submission in a kernel from nbval, so that a bad cell costs only what depends on it.
+"""A Jupyter kernel for one submission, with limits on time and memory. It is not a sandbox."""
 
-A cell that overruns is interrupted. If the kernel will not stop, dies or outgrows its memory, a
-new kernel reruns the notebook without that cell. This is not a sandbox.
-"""
-
-import ast
-import contextlib
 import json
-import os
-import sys
+import subprocess
 import tempfile
 import time
 import uuid
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from queue import Empty
+from threading import Event, Lock
 from typing import Any
-from unittest import mock
 
 import psutil
-from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
 
 from ..notebook.data_files import put_files
-from .isolation import private_environment
+from .isolation import KERNEL_ID, kill_processes_of, private_environment
 
-MARKER = "COURSE_GRADING"  # every process that a submission starts inherits this variable
-MAX_RESTARTS = 5
-MAX_TIMEOUTS = 10
+POLL_SECONDS = 0.2  # between checks of a kernel's memory, and for Ctrl+C
+START_SECONDS = 120
+INTERRUPT_SECONDS = 2  # for a cell to stop after it is interrupted
+START_ATTEMPTS = 3  # another program can take a port after it is chosen and before it is opened
+TIMEOUT = "timeout"  # the status in the reply for a cell that was interrupted
 
-# Looking for garbage among the libraries would add a tenth to the time of each submission.
-LOAD = """
+# One thread launches at a time. jupyter_client's list of the ports in use and sysconfig's cache
+# are not thread-safe, and on Windows a new process inherits the handles made for another.
+_LAUNCH_LOCK = Lock()
+
+# Imported before the first cell, so that their time does not count towards that cell's limit.
+# The garbage collector is told to skip their objects. Measured on ten submissions of chapter 3,
+# that saves 12% of the processor time of grading.
+IMPORT_LIBRARIES = """
 import gc
 gc.disable()
 import course_lib, formulaic
@@ -37,9 +41,9 @@ gc.enable()
 del gc, course_lib, formulaic
 """
 
-# Nobody reads the outputs, so none are made: a flood of them then costs nothing but time.
-# A cell's last value is still kept, for `_` and `Out`.
-SILENCE = """
+# Nobody reads the outputs, so none are made, and a cell that prints without end uses no memory.
+# A cell's last value is still kept, for `_` and `Out`. `exit()` does nothing.
+DISABLE_OUTPUT = """
 def _silence(shell):
     import os, sys
     sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")
@@ -50,156 +54,137 @@ _silence(get_ipython())
 
 
 class KernelLost(Exception):
-    """The kernel cannot go on, for the reason given."""
+    """The kernel cannot run any more code. The message says why."""
 
 
-def answers_expression(questions: list[str]) -> dict[str, str]:
-    module = "__import__('importlib').import_module('course_lib.checks.exercises')"
-    return {"answers": f"{module}.export(globals(), {questions!r})"}
-
-
-def _is_plain(value: object) -> bool:
-    is_list = isinstance(value, list) and all(isinstance(item, str | float) for item in value)
-    return is_list or isinstance(value, str)
-
-
-def read_answers(reply: dict[str, Any], part: str = "answers") -> dict[str, Any]:
-    """The answers in a kernel's reply, or what was "checked".
-
-    The kernel is the student's, so their shape is checked.
-    """
-    try:
-        text = ast.literal_eval(reply["user_expressions"]["answers"]["data"]["text/plain"])
-        return {name: value for name, value in json.loads(text)[part].items() if _is_plain(value)}
-    except (KeyError, ValueError, SyntaxError, TypeError, AttributeError):
-        return {}
-
-
-def kill_marked(prefix: str) -> None:
-    """End every process that carries the marker, even one that has left its parent."""
-    for _ in range(5):
-        marked = []
-        for process in psutil.process_iter():
-            with contextlib.suppress(psutil.Error, OSError):
-                if process.pid != os.getpid() and process.environ().get(MARKER, "").startswith(
-                    prefix
-                ):
-                    process.kill()
-                    marked.append(process)
-        if not marked:
-            return
-        time.sleep(0.02)
+class Stopped(Exception):
+    """The whole run was stopped, as by Ctrl+C."""
 
 
 class Kernel:
-    """A fresh kernel in an environment of its own, with limits on time and memory."""
+    """Runs code in a kernel that has been launched. `timeout` is in seconds, `memory` in MB."""
 
-    def __init__(self, folder: Path, files: dict[str, bytes], timeout: float, memory: int) -> None:
+    def __init__(self, manager: Any, timeout: float, memory: int, stop: Event) -> None:
+        self.manager = manager
         self.timeout = timeout
         self.memory = memory
-        self.marker = f"{os.environ.get(MARKER, '')}/{uuid.uuid4().hex}"
-        python, variables = private_environment(folder)
+        self.stop = stop
+        self.process = psutil.Process(manager.provisioner.pid)
+        self.client = manager.client()
+        self.client.start_channels(shell=True, iopub=False, stdin=False, hb=False, control=False)
+
+    def prepare(self) -> None:
+        """Wait until the kernel replies, then import the libraries and disable output."""
+        deadline = time.monotonic() + START_SECONDS
+        while self._wait_for_reply(self.client.kernel_info(), seconds=1) is None:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"The kernel did not start in {START_SECONDS} seconds.")
+        self.run(IMPORT_LIBRARIES + DISABLE_OUTPUT, START_SECONDS, store_history=False)
+
+    def run(self, code: str, seconds: float | None = None, **options: Any) -> dict[str, Any]:
+        """Run code, and return the reply. It has an "ename" and an "evalue" if the code failed."""
+        request = self.client.execute(code, allow_stdin=False, stop_on_error=False, **options)
+        reply = self._wait_for_reply(request, seconds or self.timeout)
+        if reply is not None:
+            self._check_memory([self.process])
+            return reply
+        self.manager.interrupt_kernel()
+        if self._wait_for_reply(request, INTERRUPT_SECONDS) is None:
+            raise KernelLost(f"ran for over {self.timeout:g} seconds, and would not stop")
+        reason = f"stopped after {self.timeout:g} seconds"
+        return {"status": TIMEOUT, "ename": "Timeout", "evalue": reason}
+
+    def close(self) -> None:
+        """Kill the kernel's child processes, and disconnect from it."""
+        for process in self._descendants():
+            with suppress(psutil.Error):
+                process.kill()
+        self.client.stop_channels()
+
+    def _wait_for_reply(self, request: str, seconds: float) -> dict[str, Any] | None:
+        """The reply to a request, or None if it does not come in time."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            if self.stop.is_set():
+                raise Stopped
+            with suppress(Empty):
+                reply = self.client.get_shell_msg(timeout=POLL_SECONDS)
+                if reply["parent_header"].get("msg_id") == request:
+                    return reply["content"]
+            if not self.manager.is_alive():
+                raise KernelLost("crashed the kernel")
+            self._check_memory([self.process, *self._descendants()])
+        return None
+
+    def _descendants(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            return self.process.children(recursive=True)
+        return []
+
+    def _check_memory(self, processes: list[psutil.Process]) -> None:
+        with suppress(psutil.Error):
+            used = sum(process.memory_info().rss for process in processes)
+            if used > self.memory * 2**20:
+                raise KernelLost(f"used over {self.memory:,} MB of memory")
+
+
+@contextmanager
+def new_kernel(
+    files: dict[str, bytes], timeout: float, memory: int, stop: Event
+) -> Iterator[Kernel]:
+    """A kernel in a temporary folder with these files. All its processes are killed at the end."""
+    for attempt in range(1, START_ATTEMPTS + 1):
+        with (
+            _launched(files) as manager,
+            closing(Kernel(manager, timeout, memory, stop)) as kernel,
+        ):
+            try:
+                kernel.prepare()
+            except KernelLost as lost:
+                if attempt == START_ATTEMPTS:
+                    raise RuntimeError("The kernel ended before the first cell.") from lost
+            else:
+                yield kernel
+                return
+
+
+@contextmanager
+def _launched(files: dict[str, bytes]) -> Iterator[KernelManager]:
+    """Launch a kernel's process in a private environment, without waiting for it to reply."""
+    kernel_id = uuid.uuid4().hex
+    with tempfile.TemporaryDirectory(prefix="submission-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
         work = folder / "work"
         work.mkdir()
         put_files(files, work)
-        # nbval starts its kernel with this process's Python and variables, and has no option for them.
-        with (
-            mock.patch.object(sys, "executable", python),
-            mock.patch.dict(os.environ, variables | {MARKER: self.marker}, clear=True),
-        ):
-            self.kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME, cwd=str(work), startup_timeout=120)
-        self.process = psutil.Process(self.kernel.km.provisioner.pid)
-
-    def _family(self) -> list[psutil.Process]:
-        with contextlib.suppress(psutil.Error):
-            return [self.process, *self.process.children(recursive=True)]
-        return []
-
-    def _wait(self, request: str, seconds: float) -> dict[str, Any] | None:
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline:
-            with contextlib.suppress(Empty):
-                for _ in range(1000):
-                    self.kernel.kc.get_iopub_msg(timeout=0)
-            with contextlib.suppress(Empty):
-                reply = self.kernel.kc.get_shell_msg(timeout=0.2)
-                if reply["parent_header"].get("msg_id") == request:
-                    return reply["content"]
-            if not self.kernel.is_alive():
-                raise KernelLost("crashed the kernel")
-            self._check_memory(self._family())
-        return None
-
-    def _check_memory(self, processes: list[psutil.Process]) -> None:
-        with contextlib.suppress(psutil.Error):
-            if sum(process.memory_info().rss for process in processes) > self.memory * 2**20:
-                raise KernelLost(f"used over {self.memory:,} MB of memory")
-
-    def run(self, code: str, seconds: float | None = None, **options: Any) -> dict[str, Any]:
-        """Run code, and return the reply. It has an "ename" if the code failed."""
-        request = self.kernel.kc.execute(code, allow_stdin=False, stop_on_error=False, **options)
-        if (reply := self._wait(request, seconds or self.timeout)) is not None:
-            self._check_memory([self.process])
-            return reply
-        self.kernel.interrupt()
-        if self._wait(request, 2) is None:
-            raise KernelLost(f"ran for over {self.timeout:g} seconds, and would not stop")
-        return {"ename": "Timeout", "evalue": f"stopped after {self.timeout:g} seconds"}
-
-    def close(self) -> None:
-        for process in self._family()[1:]:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        with contextlib.suppress(Exception):
-            self.kernel.stop()
-        kill_marked(self.marker)
+        with _LAUNCH_LOCK:
+            python, variables = private_environment(folder)
+            manager = _manager_for(python, folder)
+            manager.start_kernel(
+                cwd=str(work),
+                env=variables | {KERNEL_ID: kernel_id},
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+        try:
+            yield manager
+        finally:
+            with suppress(Exception):  # the answers are already read, and must not be lost
+                manager.shutdown_kernel(now=True)
+            kill_processes_of(kernel_id)
 
 
-def _run_cell(kernel: Kernel, cell: str, skipped: str) -> str:
-    """Its error, if any. A cell that is skipped still takes its number in `Out`."""
-    reply = kernel.run("pass" if skipped else cell)
-    return f"{reply['ename']}: {reply['evalue']}"[:500] if "ename" in reply else skipped
-
-
-def run_cells(
-    cells: list[str], questions: list[str], files: dict[str, bytes], timeout: float, memory: int
-) -> dict[str, Any]:
-    """The answers that the cells leave behind, and what went wrong in which cell."""
-    fatal: dict[int, str] = {}
-    overran: dict[int, str] = {}
-    reply: dict[str, Any] = {}
-    while True:
-        errors = fatal | overran
-        number = 0
-        with tempfile.TemporaryDirectory(
-            prefix="submission-", ignore_cleanup_errors=True
-        ) as folder:
-            kernel = Kernel(Path(folder), files, timeout, memory)
-            try:
-                kernel.run(LOAD + SILENCE, 120, store_history=False)
-                for number, cell in enumerate(cells, start=1):
-                    skipped = errors.get(number, "")
-                    if len(overran) >= MAX_TIMEOUTS:
-                        skipped = skipped or "not run, as ten cells had already run out of time"
-                    error = _run_cell(kernel, cell, skipped)
-                    if error:
-                        errors[number] = error
-                    if error.startswith("Timeout: stopped after"):
-                        overran[number] = error
-                number = 0
-                wanted = answers_expression(questions)
-                reply = kernel.run("", max(timeout, 20), user_expressions=wanted)
-            except KernelLost as lost:
-                fatal[number] = str(lost)
-                errors[number] = str(lost)
-                if len(fatal) == MAX_RESTARTS:
-                    cells = cells[:number]  # keep what came before, and give up on the rest
-                if number and len(fatal) <= MAX_RESTARTS:
-                    continue
-            finally:
-                kernel.close()
-        return {
-            "answers": read_answers(reply),
-            "checked": read_answers(reply, "checked"),
-            "errors": sorted(errors.items()),
-        }
+def _manager_for(python: str, folder: Path) -> KernelManager:
+    """A manager whose kernel spec, kept in the folder, runs ipykernel with this Python."""
+    spec = {
+        "argv": [python, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+        "display_name": "Submission",
+        "language": "python",
+    }
+    kernels = folder / "kernels"
+    put_files({"submission/kernel.json": json.dumps(spec).encode()}, kernels)
+    return KernelManager(
+        kernel_name="submission",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(kernels)]),
+        connection_file=str(folder / "connection.json"),
+    )

@@ -8,13 +8,13 @@ import pytest
 
 from course_lib.checks import exercises, session
 from course_tools.grade import grading
-from course_tools.grade.kernel import read_answers
+from course_tools.grade.answers import read_answers
 from course_tools.notebook.data_files import put_files
 from tests.course_tools.students import read_csv, save
 from tests.course_tools.term import answered, run, solution
 
 
-def run_here(cells, questions, files):
+def run_in_this_process(cells, questions, files):
     namespace = {}
     errors = []
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
@@ -33,14 +33,14 @@ def run_here(cells, questions, files):
     }
 
 
-def run_all_here(jobs, *_):
-    return {name: run_here(**job) for name, job in jobs.items()}, False
+def run_jobs_in_this_process(jobs, *_):
+    return {name: run_in_this_process(**job) for name, job in jobs.items()}, False
 
 
 @pytest.fixture
 def no_kernels(monkeypatch):
     """Run submissions in this process, for tests of the gradebook. test_grading.py has real kernels."""
-    monkeypatch.setattr(grading, "run_jobs", run_all_here)
+    monkeypatch.setattr(grading, "run_jobs", run_jobs_in_this_process)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     monkeypatch.setattr(session, "current", session.Session())
 

@@ -11,8 +11,7 @@ import nbformat
 import psutil
 import pytest
 
-from course_tools.grade.isolation import private_environment
-from course_tools.grade.kernel import MARKER
+from course_tools.grade.isolation import KERNEL_ID, private_environment
 from tests.course_tools.students import (
     CHECKED,
     NAME,
@@ -29,7 +28,7 @@ from tests.course_tools.students import (
 )
 from tests.support import CHAPTERS
 
-STRAY = """import subprocess, sys
+STARTS_A_PROCESS = """import subprocess, sys
 subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)", "stray"], start_new_session=True)"""
 
 
@@ -49,19 +48,19 @@ def messy_class(folder):
     save(good, folder / "perfect.ipynb")
     save(blank(), folder / "blank" / NAME)
     good = lean(good)
-    deaf = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
-    stubborn = f"{deaf}\nwhile True: time.sleep(0.1)"
-    flood = "import time\nwhile True: print('x' * 10**7); time.sleep(0.1)"
+    ignores_interrupts = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+    stubborn = f"{ignores_interrupts}\nwhile True: time.sleep(0.1)"
+    prints_without_end = "import time\nwhile True: print('x' * 10**7); time.sleep(0.1)"
     save(
         answering(good, answer_3_1="1 / 0", answer_3_2="input()", answer_3_6="exit()"),
         folder / "raises.ipynb",
     )
     save(
-        answering(good, answer_3_1=f"{STRAY}\n{flood}"),
+        answering(good, answer_3_1=f"{STARTS_A_PROCESS}\n{prints_without_end}"),
         folder / "floods.ipynb",
     )
     save(answering(good, answer_3_2=stubborn), folder / "stubborn.ipynb")
-    greedy = "hoard = [bytearray(b'x') * 10**8 for _ in range(15)]\nanswer_3_2 = 10.55"
+    greedy = "blocks = [bytearray(b'x') * 10**8 for _ in range(15)]\nanswer_3_2 = 10.55"
     save(
         answering(good, answer_3_2=greedy, answer_3_6="import os\nos._exit(1)"),
         folder / "greedy.ipynb",
@@ -162,7 +161,7 @@ def test_originals_are_unchanged_and_no_process_is_left(graded):
     assert graded.unchanged
     alive = [p.info for p in psutil.process_iter(["cmdline", "environ"])]
     assert not [
-        p for p in alive if "stray" in (p["cmdline"] or []) and MARKER in (p["environ"] or {})
+        p for p in alive if "stray" in (p["cmdline"] or []) and KERNEL_ID in (p["environ"] or {})
     ]
 
 
@@ -173,14 +172,14 @@ def test_a_submission_leaves_the_graders_environment_as_it_was(graded):
 
 
 def test_a_submission_cannot_uninstall_the_graders_packages(tmp_path):
-    """The grader here is a throwaway environment too."""
+    """The grader here is a temporary environment too."""
     (tmp_path / "grader").mkdir()
     (tmp_path / "student").mkdir()
     grader, _ = private_environment(tmp_path / "grader")
     install = ["-m", "pip", "install", "--no-index", "--disable-pip-version-check"]
     subprocess.run([grader, *install, wheel(tmp_path / "wheels")], check=True, capture_output=True)
     script = f"""import pathlib, subprocess
-from course_lib.classroom.isolation import private_environment
+from course_tools.grade.isolation import private_environment
 python, variables = private_environment(pathlib.Path({str(tmp_path / "student")!r}))
 subprocess.run([python, "-m", "pip", "uninstall", "-y", "litter"], env=variables)
 import litter"""
