@@ -1,49 +1,26 @@
-"""The `course` command."""
+"""The `course` command and its options. Each subcommand's work is in its own folder or file.
 
-import atexit
-import gc
+A subcommand imports its code only when it runs, so that `course --help` starts quickly.
+"""
+
 import io
-import os
-import signal
-import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from course_lib.core.errors import CourseError
-from course_lib.data.locations import COURSE, INSTALLED
 
-from .lab.server_extension import FOR_STUDENTS
+from .lab.launching import folder_and_flags, lab_command, run_server
 
-FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
-SOLUTIONS = COURSE / "solutions"
-DATES = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S"]
+DATE_FORMATS = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S"]
 
 
-def default_folder() -> Path:
-    """Where the student's copy of the course is, when no folder is named."""
-    if not INSTALLED:
-        return COURSE
-    if Path(FIRST_CHAPTER).exists():
-        return Path()
-    return Path("regression-course")
-
-
-def lab_command(folder: Path, flags: list[str]) -> list[str]:
-    """JupyterLab on chapter 0. It keeps its token, and only this computer can reach it."""
-    ours = {
-        "--ip": "127.0.0.1",
-        "--ServerApp.jpserver_extensions": "course_tools.lab.server_extension=True",
-        "--ServerApp.root_dir": str(folder.resolve()),
-        "--LabApp.default_url": f"/lab/tree/{FIRST_CHAPTER}",
-    }
-    if not flags:
-        ours["--log-level"] = "WARN"  # its sixty lines would bury what was said about an update
-    given = {flag.partition("=")[0] for flag in flags}
-    defaults = [f"{flag}={value}" for flag, value in ours.items() if flag not in given]
-    return [sys.executable, "-m", "jupyterlab", *defaults, *flags]
+def print_remarks(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        click.echo(remark)
 
 
 class Commands(click.Group):
@@ -66,7 +43,6 @@ solutions_option = click.option(
 @click.group(cls=Commands)
 def main() -> None:
     """A regression course in JupyterLab."""
-    atexit.register(gc.freeze)  # or Python would sweep all the libraries for garbage as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows console cannot show every name
@@ -82,21 +58,11 @@ def lab(no_launch: bool, arguments: tuple[str, ...]) -> None:
     """
     from .lab.updating import update
 
-    flags = list(arguments)
-    names_a_folder = flags and not flags[0].startswith("-")
-    folder = Path(flags.pop(0)).expanduser() if names_a_folder else default_folder()
-    for remark in update(folder):
-        click.echo(remark)
-    if no_launch:
-        return
-    click.echo("Starting JupyterLab. Leave this window open. To stop, press Ctrl+C twice.")
-    server = subprocess.Popen(lab_command(folder, flags), env=os.environ | {FOR_STUDENTS: "1"})
-    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-    while True:
-        try:
-            sys.exit(server.wait())
-        except KeyboardInterrupt:
-            continue  # JupyterLab got the Ctrl+C too, and asks whether to stop
+    folder, flags = folder_and_flags(arguments)
+    print_remarks(update(folder))
+    if not no_launch:
+        click.echo("Starting JupyterLab. Leave this window open. To stop, press Ctrl+C twice.")
+        sys.exit(run_server(lab_command(folder, flags)))
 
 
 @main.command()
@@ -110,8 +76,7 @@ def export(notebook: Path, out: Path | None) -> None:
     """Write a saved notebook as one HTML file that needs no network, for handing in."""
     from .export import exporting
 
-    for remark in exporting.export(notebook, out or notebook.with_suffix(".html")):
-        click.echo(remark)
+    print_remarks(exporting.export(notebook, out or notebook.with_suffix(".html")))
 
 
 @main.command()
@@ -130,30 +95,11 @@ def export(notebook: Path, out: Path | None) -> None:
     help="Whether students can unfold what a good written answer covers [yes].",
 )
 @solutions_option
-def assign(
-    chapter: str,
-    out: Path,
-    roster: Path | None,
-    questions: str,
-    name: str,
-    exam: bool,
-    gradescope: bool,
-    checklists: bool,
-    solutions: Path | None,
-) -> None:
+def assign(**options: Any) -> None:
     """Write the students' notebooks. CHAPTER is a number, or a solution notebook of your own."""
-    from .assign import assigning
-    from .platforms.gradescope import write_autograder
+    from .assign import command
 
-    chosen = questions.replace(",", " ").split()
-    recipe = assigning.recipe_for(chapter, solutions or SOLUTIONS, chosen, name, exam, out)
-    handout, remarks = assigning.assign(recipe, out, roster, checklists)
-    if gradescope:
-        write_autograder(handout, out / "autograder.zip")
-        remarks.append(f"Upload {out / 'autograder.zip'} to Gradescope, and to nobody else.")
-    for remark in remarks:
-        click.echo(remark)
-    click.echo(f"Keep {handout.file_name} to yourself, and grade with --keys {out}")
+    command.run(**options)
 
 
 @main.command()
@@ -162,12 +108,9 @@ def assign(
 )
 def pack(file: Path) -> None:
     """Write the course as a zip for students, with start.py and no solutions."""
-    from . import storage
-    from .pack import student_zip
+    from .pack import write_student_zip
 
-    if file.suffix.lower() != ".zip":
-        raise CourseError(f"The name must end in .zip, and {file.name} does not.")
-    storage.write(file, student_zip())
+    write_student_zip(file)
     click.echo(f"Wrote {file}. Students unzip it, and run: python start.py lab my-course")
 
 
@@ -196,7 +139,7 @@ def pack(file: Path) -> None:
 )
 @click.option(
     "--due",
-    type=click.DateTime(DATES),
+    type=click.DateTime(DATE_FORMATS),
     metavar="'YYYY-MM-DD HH:MM'",
     help="Show later work as late.",
 )
@@ -209,25 +152,14 @@ def pack(file: Path) -> None:
 @click.option("--renew-keys", is_flag=True, help="Make the keys again, from a corrected solution.")
 @click.option("--reuse", is_flag=True, help="Do not run again what ran cleanly before.")
 @solutions_option
-def grade(
-    submissions: Path, out: Path, jobs: int | None, keys: tuple[Path, ...], **options: Any
-) -> None:
+def grade(**options: Any) -> None:
     """Run a folder or zip of submissions, and add their marks to the gradebook in --out.
 
     Submissions run with your own rights. This is not a sandbox: see docs/grading.md.
     """
-    from .grade import grading
+    from .grade import command
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as for Ctrl+C
-    workers = jobs or min(8, os.cpu_count() or 1)
-    settings = grading.Settings(workers=workers, keys=list(keys), **options)
-    graded = grading.grade(submissions, out, settings)
-    for remark in graded.remarks:
-        click.echo(remark)
-    if graded.unrun:
-        raise click.ClickException(
-            f"Interrupted with {graded.unrun} to go. Run the same command to carry on."
-        )
+    command.run(**options)
 
 
 @main.command()
@@ -235,31 +167,9 @@ def grade(
 @solutions_option
 def exercises(chapters: tuple[str, ...], solutions: Path | None) -> None:
     """Regenerate exercises/ from solutions/, after you edit a question."""
-    from course_lib.checks.notebooks import notebook_of
+    from .assign.exercises import regenerate
 
-    from .assign.authoring import stale_files
-    from .notebook.solutions import Solution
-
-    folder = solutions or SOLUTIONS
-    if chapters:
-        paths = [notebook_of(chapter, folder) for chapter in chapters]
-    else:
-        paths = sorted(folder.glob("[0-9]*.ipynb"))
-    if not paths:
-        raise CourseError(
-            "There are no solution notebooks here. Point --solutions at their folder."
-        )
-    exercise_folder = folder.resolve().parent / "exercises"
-    for path in paths:
-        for target, text in stale_files(path, exercise_folder).items():
-            target.parent.mkdir(exist_ok=True)
-            target.write_text(text, encoding="utf-8", newline="\n")
-            click.echo(f"Updated {target.parent.name}/{target.name}")
-        for name in Solution.read(path).files:
-            click.echo(
-                f"{path.name} needs {name}, which only course assign hands out. For the zip, "
-                "course lab and the site, use the course's own data."
-            )
+    print_remarks(regenerate(chapters, solutions))
 
 
 if __name__ == "__main__":

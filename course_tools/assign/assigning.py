@@ -28,32 +28,28 @@ Notebooks = dict[str, nbformat.NotebookNode]  # by student, or "" for the whole 
 def recipe_for(
     chapter: str, solutions: Path, questions: list[str], name: str, exam: bool, out: Path
 ) -> Recipe:
-    """What the command line asks for. Anything but a whole chapter gets a name, by default `out`'s."""
+    """The assignment that the options describe. An exam or a quiz is named after `out` by default."""
     if not chapter and not questions:
         raise CourseError("Name a chapter or a notebook of your own, or give --questions.")
     path = Path(chapter)
-    is_own = path.is_file() and b"cl.expect" in path.read_bytes()
-    if path.suffix == ".ipynb" and not is_own and chapter_from(path.name) is None:
+    is_own_notebook = path.is_file() and b"cl.expect" in path.read_bytes()
+    if path.suffix == ".ipynb" and not is_own_notebook and chapter_from(path.name) is None:
         what = "calls cl.expect nowhere" if path.is_file() else "does not exist"
         raise CourseError(f"{path} {what}. docs/questions.md shows how to write a notebook.")
     if questions or exam:
         name = name or out.resolve().name
-    elif is_own and chapter_from(path.name) is None:
+    elif is_own_notebook and chapter_from(path.name) is None:
         name = name or path.stem
     name = safe_name(name)
     if name and str(chapter_from(name)) == name:
         name = f"assignment {name}"  # a bare number is a chapter
-    return Recipe(
-        path if is_own else solutions,
-        chapter="" if is_own else chapter,
-        questions=questions,
-        name=name,
-        exam=exam,
-    )
+    if is_own_notebook:
+        return Recipe(path, questions=questions, name=name, exam=exam)
+    return Recipe(solutions, chapter=chapter, questions=questions, name=name, exam=exam)
 
 
-def _named_in_notebooks(people: list[Person], earlier: dict[str, Person]) -> dict[str, Person]:
-    """Namesakes get their IDs too. A student who has a notebook already keeps its name."""
+def _by_name_in_notebook(people: list[Person], earlier: dict[str, Person]) -> dict[str, Person]:
+    """Students with the same name get their IDs added. An earlier student's name does not change."""
     known = same_people(people, list(earlier.values()))
     newcomers = [person for person, place in zip(people, known) if place is None]
     names = Counter(safe_name(person.name).casefold() for person in [*newcomers, *earlier.values()])
@@ -68,19 +64,20 @@ def _named_in_notebooks(people: list[Person], earlier: dict[str, Person]) -> dic
     return found
 
 
-def folder_for(student: str, person: Person) -> str:
+def _folder_name(student: str, person: Person) -> str:
     if student == person.name:
         return safe_name(student)
     return f"{safe_name(person.name)} ({safe_name(person.id)})"
 
 
-def handed_files(solution: Solution, common: Worked, visible: str) -> dict[str, bytes]:
-    """The data that it reads. A module goes out only if the students' cells name it."""
-    return {
-        name: content
-        for name, content in solution.files.items()
-        if name not in common.made and (not name.endswith(".py") or is_named(name, visible))
-    }
+def _files_to_hand_out(solution: Solution, common: Worked, students_text: str) -> dict[str, bytes]:
+    """The data files that the solution reads, and the modules that the students' cells name."""
+    files = {}
+    for name, content in solution.files.items():
+        is_private_module = name.endswith(".py") and not is_named(name, students_text)
+        if name not in common.made and not is_private_module:
+            files[name] = content
+    return files
 
 
 def _from_solution(recipe: Recipe, students: dict[str, Person]) -> tuple[Handout, Notebooks, str]:
@@ -107,7 +104,7 @@ def _from_solution(recipe: Recipe, students: dict[str, Person]) -> tuple[Handout
         edition=edition,
         prompts=prompts,
         lines=line_digests(cells),
-        files=handed_files(solution, worked[""], "\n".join(cell.source for cell in cells)),
+        files=_files_to_hand_out(solution, worked[""], "\n".join(cell.source for cell in cells)),
         fingerprint=fingerprint(solution),
     )
     if students:
@@ -124,18 +121,18 @@ def _from_exercises(recipe: Recipe) -> tuple[Handout, Notebooks, str]:
     return handout, {"": nbformat.read(path, as_version=4)}, path.name
 
 
-def _joined(earlier: Handout, handout: Handout, record: Path) -> Handout:
+def _with_earlier_students(earlier: Handout, handout: Handout, keys_file: Path) -> Handout:
     """More students may join an assignment, but its questions and keys stay as they are."""
     old = earlier.common.questions
     new = handout.common.questions
     if set(old) != set(new) or earlier.edition not in ("", handout.edition):
         raise CourseError(
-            f"{record} is for other questions, so nothing was written. Choose another --out."
+            f"{keys_file} is for other questions, so nothing was written. Choose another --out."
         )
     differing = [name for name in old if not old[name].marks_like(new[name])]
     if differing:
         raise CourseError(
-            f"The solution disagrees with {record} on {listing(differing)}, so nothing was written. "
+            f"The solution disagrees with {keys_file} on {listing(differing)}, so nothing was written. "
             "To correct the keys, add --renew-keys to course grade. To start afresh, choose "
             "another --out."
         )
@@ -148,7 +145,10 @@ def _joined(earlier: Handout, handout: Handout, record: Path) -> Handout:
 def _earlier_students(recipe: Recipe, out: Path) -> dict[str, Person]:
     name = recipe.name or str(chapter_from(Path(recipe.chapter or recipe.source).name))
     handouts = [read_handout(path) for path in out.glob("keys-*.json")]
-    return next((handout.students for handout in handouts if handout.assignment == name), {})
+    for handout in handouts:
+        if handout.assignment == name:
+            return handout.students
+    return {}
 
 
 def _remarks(handout: Handout, notebooks: Notebooks) -> list[str]:
@@ -160,11 +160,11 @@ def _remarks(handout: Handout, notebooks: Notebooks) -> list[str]:
         remarks.append(f"Hand out {listing(handout.files)} too. A copy is beside each notebook.")
     if handout.students:
         keys = handout.keys.values()
-        own = [name for name in questions if any(key.questions[name].personal for key in keys)]
+        personal = [name for name in questions if any(key.questions[name].personal for key in keys)]
         automatic = sum(q.points for q in questions.values() if q.kind != "written")
-        points = sum(questions[name].points for name in own)
+        points = sum(questions[name].points for name in personal)
         remarks.append(
-            f"Answers that differ by student: {listing(own, 30) or 'none'} "
+            f"Answers that differ by student: {listing(personal, 30) or 'none'} "
             f"({points:g} of {automatic:g} automatic points)."
         )
     if any(is_checklist(cell) for notebook in notebooks.values() for cell in notebook.cells):
@@ -174,8 +174,16 @@ def _remarks(handout: Handout, notebooks: Notebooks) -> list[str]:
     return remarks
 
 
-def _is_same(old: bytes, new: bytes) -> bool:
-    return without_key(old.decode(errors="replace")) == without_key(new.decode(errors="replace"))
+def _refuse_to_overwrite(files: dict[Path, bytes]) -> None:
+    for path, content in files.items():
+        if not path.exists():
+            continue
+        old = path.read_bytes().decode(errors="replace")
+        new = content.decode(errors="replace")
+        if without_key(old) != without_key(new):
+            raise CourseError(
+                f"{path} exists and differs, so nothing was written. Choose another --out."
+            )
 
 
 def assign(
@@ -183,7 +191,7 @@ def assign(
 ) -> tuple[Handout, list[str]]:
     """Write the notebooks and their keys. Returns the assignment, and remarks for the instructor."""
     people = students_of(read_roster(roster)) if roster else []
-    students = _named_in_notebooks(people, _earlier_students(recipe, out))
+    students = _by_name_in_notebook(people, _earlier_students(recipe, out))
     if recipe.source.exists():
         handout, notebooks, file_name = _from_solution(recipe, students)
     elif students or recipe.name:
@@ -193,20 +201,17 @@ def assign(
 
     files = {}
     for student, notebook in notebooks.items():
-        notebook.cells = [cell for cell in notebook.cells if checklists or not is_checklist(cell)]
-        folder = out / folder_for(student, students[student]) if student else out
+        if not checklists:
+            notebook.cells = [cell for cell in notebook.cells if not is_checklist(cell)]
+        folder = out / _folder_name(student, students[student]) if student else out
         files[folder / file_name] = as_text(notebook).encode()
         files |= {folder / name: content for name, content in handout.files.items()}
-    record = out / handout.file_name
-    if record.exists():
-        handout = _joined(read_handout(record), handout, record)
-    for path, content in files.items():
-        if path.exists() and not _is_same(path.read_bytes(), content):
-            raise CourseError(
-                f"{path} exists and differs, so nothing was written. Choose another --out."
-            )
+    keys_file = out / handout.file_name
+    if keys_file.exists():
+        handout = _with_earlier_students(read_handout(keys_file), handout, keys_file)
+    _refuse_to_overwrite(files)
 
-    storage.write(record, handout.as_bytes(out))
+    storage.write(keys_file, handout.as_bytes(out))
     for path, content in files.items():
         if not path.exists():
             storage.write(path, content)

@@ -8,25 +8,27 @@ from nbformat import NotebookNode as Cell
 from course_lib.checks.session import NewNumber, NewOrder, Swap
 from course_lib.core.errors import CourseError, count, listing
 
-from ..notebook.sections import OPTION, WORKED, region, sections
+from ..notebook.sections import MARK_SCHEME, OPTION, block_pattern, sections
 
-# Headings, worked solutions, link targets, subscripts and powers are passed over.
-_PASSED_OVER = rf"^#[^\n]*|BEGIN {WORKED}.*?END {WORKED}|\]\([^)]*\)|[_^](?:\{{[^}}]*\}}|\d)"
+# Numbers in headings, mark schemes, link targets, subscripts and powers are never replaced.
+_SKIPPED = rf"^#[^\n]*|BEGIN {MARK_SCHEME}.*?END {MARK_SCHEME}|\]\([^)]*\)|[_^](?:\{{[^}}]*\}}|\d)"
 _NUMERAL = r"(?<![\w.])(\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.(\d+))?"
-_TOKEN = re.compile(f"{_PASSED_OVER}|{_NUMERAL}", re.S | re.M)
+_TOKEN = re.compile(f"{_SKIPPED}|{_NUMERAL}", re.S | re.M)
 
 
-def _swap_numbers(texts: list[Cell], numbers: list[NewNumber]) -> None:
-    """All at once, so that one student's number is never taken for another usual one."""
-    by_size = {abs(number.usual): number for number in numbers}
-    seen = dict.fromkeys(by_size, 0)
+def _replace_numbers(texts: list[Cell], numbers: list[NewNumber]) -> None:
+    """One pass replaces them all, so a number that was just written is not replaced again."""
+    by_magnitude = {abs(number.usual): number for number in numbers}
+    times_seen = dict.fromkeys(by_magnitude, 0)
 
-    def swapped(token: re.Match[str]) -> str:
-        size = float(token[0].replace(",", "")) if token[1] else None
-        if size not in by_size:
+    def replacement(token: re.Match[str]) -> str:
+        if not token[1]:
+            return token[0]  # it matched _SKIPPED
+        magnitude = float(token[0].replace(",", ""))
+        if magnitude not in by_magnitude:
             return token[0]
-        seen[size] += 1
-        number = by_size[size]
+        times_seen[magnitude] += 1
+        number = by_magnitude[magnitude]
         if number.own == number.usual:
             return token[0]
         commas = "," if "," in token[0] else ""
@@ -34,21 +36,24 @@ def _swap_numbers(texts: list[Cell], numbers: list[NewNumber]) -> None:
         return f"{abs(number.own):{commas}.{decimals}f}"
 
     for cell in texts:
-        cell.source = _TOKEN.sub(swapped, cell.source)
+        cell.source = _TOKEN.sub(replacement, cell.source)
     where = f"The section that starts {texts[0].source[:30]!r}" if texts else "A section"
     for number in numbers:
-        size = abs(number.usual)
-        if seen[size] != number.times:
+        magnitude = abs(number.usual)
+        times = times_seen[magnitude]
+        if times != number.times:
             raise CourseError(
-                f"{where} has the number {size:g} {count(seen[size], 'time')}, and cl.my_number "
+                f"{where} has the number {magnitude:g} {count(times, 'time')}, and cl.my_number "
                 f"expects {number.times}. Correct the text, or give times=."
             )
-        if by_size[size] != number:
-            raise CourseError(f"{where} gives {size:g} to cl.my_number in two different ways.")
+        if by_magnitude[magnitude] != number:
+            raise CourseError(f"{where} gives {magnitude:g} to cl.my_number in two different ways.")
 
 
-def _swap_options(texts: list[Cell], order: NewOrder) -> None:
-    lists = [cell for cell in texts if OPTION.search(region(WORKED).sub("", cell.source))]
+def _reorder_options(texts: list[Cell], order: NewOrder) -> None:
+    lists = [
+        cell for cell in texts if OPTION.search(block_pattern(MARK_SCHEME).sub("", cell.source))
+    ]
     options = dict(OPTION.findall(lists[-1].source)) if lists else {}
     if list(options) != list(order.letters):
         raise CourseError(
@@ -62,7 +67,7 @@ def _swap_options(texts: list[Cell], order: NewOrder) -> None:
 
 
 def personal_cells(cells: list[Cell], swaps: dict[int, list[Swap]]) -> list[Cell]:
-    """A copy of a solution's cells, with what its run for one student asked to change."""
+    """A copy of a solution's cells, with the changes from `cl.my_number` and `cl.my_letters`."""
     cells = copy.deepcopy(cells)
     position = 0
     for section in sections(cells):
@@ -73,9 +78,9 @@ def personal_cells(cells: list[Cell], swaps: dict[int, list[Swap]]) -> list[Cell
                 texts.append(cell)
             for swap in swaps.get(position, []):
                 if isinstance(swap, NewOrder):
-                    _swap_options(texts, swap)
+                    _reorder_options(texts, swap)
                 else:
                     numbers.append(swap)
             position += 1
-        _swap_numbers(texts, numbers)
+        _replace_numbers(texts, numbers)
     return cells

@@ -17,12 +17,12 @@ FORMULA = (
 _TEXT = re.compile(r"\\text\{((?:\\.|[^\\{}])*)\}")
 _ALIGNED = re.compile(r"\\(begin|end)\{(?:aligned|align\*?|split)\}")
 _MATRIX = re.compile(r"\\begin\{([bpv]matrix)\}.*?\\end\{\1\}", re.DOTALL)
-_WRAPPER = re.compile(r"\\(?:begin|end)\{equation\*?\}")
-_UNWANTED = ("href", "style", "id", "class")
-_LETTERS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC"}
+_EQUATION = re.compile(r"\\(?:begin|end)\{equation\*?\}")
+_REMOVED_ATTRIBUTES = ("href", "style", "id", "class")
+_UNICODE_STYLES = {"bold": "BOLD", "bold-italic": "BOLD ITALIC"}
 
 
-def _styled(letter: str, style: str) -> str:
+def _unicode_math_letter(letter: str, style: str) -> str:
     """Chromium ignores mathvariant, so a bold letter has to be Unicode's own bold letter."""
     name = re.sub("LATIN |GREEK |LETTER ", "", unicodedata.name(letter, ""))
     try:
@@ -31,9 +31,9 @@ def _styled(letter: str, style: str) -> str:
         return letter
 
 
-def _mend(element: Element, texts: list[str]) -> None:
+def _adjust_element(element: Element, texts: list[str]) -> None:
     """Make one element what MathJax would show in the notebook."""
-    for name in _UNWANTED:
+    for name in _REMOVED_ATTRIBUTES:
         element.attrib.pop(name, None)
     text = element.text or ""
     if re.match(r"\\[a-zA-Z]", text):
@@ -41,9 +41,9 @@ def _mend(element: Element, texts: list[str]) -> None:
     text = html.unescape(text)
     if element.tag == "mtext" and re.fullmatch(r"@\d+", text):
         text = texts[int(text[1:])].replace(" ", "\N{NO-BREAK SPACE}")
-    style = _LETTERS.get(element.get("mathvariant", ""))
+    style = _UNICODE_STYLES.get(element.get("mathvariant", ""))
     if style:
-        text = "".join(_styled(letter, style) for letter in text)
+        text = "".join(_unicode_math_letter(letter, style) for letter in text)
     if element.tag == "mo" and len(text) > 1 and text.isalpha():  # ln, exp, max
         element.set("lspace", "0.1em")
         element.set("rspace", "0.1em")
@@ -53,24 +53,24 @@ def _mend(element: Element, texts: list[str]) -> None:
 def mathml(formula: str) -> str | None:
     """Typeset a formula, given with its $ signs. None means that it cannot be read."""
     inline = formula.startswith("$") and not formula.startswith("$$")
-    signs = 1 if inline else 2
-    latex = formula[signs:-signs] if formula.startswith("$") else formula
+    signs = "$" if inline else "$$"
+    latex = formula.removeprefix(signs).removesuffix(signs)
     texts: list[str] = []
 
-    def set_aside(found: re.Match[str]) -> str:
-        """The converter would read markup in a name, so it is only shown a number."""
+    def placeholder(found: re.Match[str]) -> str:
+        """The converter would read markup inside a name, so it is given a number in its place."""
         texts.append(re.sub(r"\\([_$%&#{} ])", r"\1", found[1]))
         return rf"\text{{@{len(texts) - 1}}}"
 
-    latex = _TEXT.sub(set_aside, latex)
-    latex = _MATRIX.sub(r"{\g<0>}", latex)  # or its brackets grow with its neighbours
-    latex = _WRAPPER.sub("", latex)
+    latex = _TEXT.sub(placeholder, latex)
+    latex = _MATRIX.sub(r"{\g<0>}", latex)  # or its brackets get as tall as the whole formula
+    latex = _EQUATION.sub("", latex)
     latex = _ALIGNED.sub(r"\\\1{array}", latex)
     latex = re.sub(r"(\\begin\{array\})(?!\s*\{[lcr| ]+\})", r"\1{rlrlrl}", latex)
     try:
         math = convert_to_element(latex, display="inline" if inline else "block")
         for element in math.iter():
-            _mend(element, texts)
+            _adjust_element(element, texts)
     except Exception:  # the converter's errors have no common class
         return None
     return tostring(math, encoding="unicode", short_empty_elements=False)

@@ -12,9 +12,9 @@ from ..notebook.content import Content, recognise
 from ..notebook.data_files import is_named, named_files
 from ..platforms.file_names import Sender
 from ..platforms.senders import File, Parts, senders_of
-from .downloads import Found, files_in
+from .downloads import DownloadedFile, files_in
 
-DOCUMENTS = (
+DOCUMENT_SUFFIXES = (
     ".pdf",
     ".doc",
     ".docx",
@@ -27,15 +27,16 @@ DOCUMENTS = (
     ".jpg",
     ".jpeg",
 )
+START_BYTES = 300  # enough of a file to find the student's name in Blackboard's receipt
 
 
 @dataclass
 class Submission:
     """One file. It has `content` if it is an exercise notebook, and otherwise a `problem`."""
 
-    found: Found
+    found: DownloadedFile
     sender: Sender
-    own_path: Parts  # without what the platform added
+    own_path: Parts  # as the student named it, without what the platform added
     content: Content | None = None
     problem: str = ""
     files: dict[str, bytes] = field(default_factory=dict)  # that its code needs
@@ -50,7 +51,7 @@ class Submission:
         return hashlib.sha256(self.found.content).hexdigest()[:16]
 
 
-def _opened(found: Found) -> tuple[Content | None, str]:
+def _content_or_problem(found: DownloadedFile) -> tuple[Content | None, str]:
     name = found.parts[-1].lower()
     if found.problem:
         return None, found.problem
@@ -66,40 +67,69 @@ def _opened(found: Found) -> tuple[Content | None, str]:
     return content, ""
 
 
-def _path_from(notebook: Submission, other: Submission) -> str:
+def _relative_path(notebook: Submission, other: Submission) -> str:
     """Where the notebook would look for another file of the same student."""
     folder = notebook.own_path[:-1]
-    is_below = other.own_path[: len(folder)] == folder
-    return "/".join(other.own_path[len(folder) :] if is_below else other.own_path[-1:])
+    if other.own_path[: len(folder)] == folder:
+        return "/".join(other.own_path[len(folder) :])
+    return "/".join(other.own_path[-1:])
 
 
-def _take_files(notebook: Submission, others: list[Submission]) -> list[Submission]:
-    """Give a notebook those that its code names, or that a module of its own names."""
+def _attach_named_files(notebook: Submission, others: list[Submission]) -> list[Submission]:
+    """Attach the files that a notebook's code or its own modules name, and return those files."""
     assert notebook.content
     text = "\n".join(notebook.content.cells)
-    taken = []
-    for other in sorted(others, key=lambda other: not other.file.endswith(".py")):
-        path = _path_from(notebook, other)
-        resent = re.sub(r"-\d+(\.\w+)$", r"\1", path)  # Canvas numbers a name that it has seen
-        for name in (path, resent):
-            if name and ":" not in name and not other.found.problem and is_named(name, text):
+    attached = []
+    readable = [other for other in others if not other.found.problem]
+    modules_first = sorted(readable, key=lambda other: not other.file.endswith(".py"))
+    for other in modules_first:
+        path = _relative_path(notebook, other)
+        original = re.sub(r"-\d+(\.\w+)$", r"\1", path)  # Canvas adds -1 to a file sent again
+        for name in (path, original):
+            if name and ":" not in name and is_named(name, text):
                 notebook.files[name] = other.found.content
-                taken.append(other)
+                attached.append(other)
                 if name.endswith(".py"):
                     text += "\n" + other.found.content.decode(errors="replace")
-    return taken
+    return attached
 
 
 def _is_receipt(other: Submission) -> bool:
-    """Blackboard adds one to each attempt, and Brightspace an index to the whole."""
+    """Blackboard adds a receipt to each attempt, and Brightspace adds an index to the download."""
     is_index = other.found.parts[-1] == "index.html" and not other.sender.id
     return is_index or (other.sender.system == "Blackboard" and not other.own_path)
 
 
-def _gather(found: list[Submission]) -> list[Submission]:
-    """The notebooks, and the other files of anybody who sent none."""
-    notebooks = [each for each in found if each.content]
-    others = [each for each in found if not each.content]
+def _attach_documents(notebook: Submission, others: list[Submission]) -> None:
+    for other in others:
+        is_document = other.file.lower().endswith(DOCUMENT_SUFFIXES) and other.found.content
+        if is_document and not _is_receipt(other):
+            notebook.documents[other.own_path[-1]] = other.found.content
+
+
+def _sent_no_later(notebook: Submission, others: list[Submission]) -> list[Submission]:
+    """The files sent with or before the notebook, oldest first. An unknown time is "", so it counts."""
+    earlier = [other for other in others if other.sender.time <= notebook.sender.time]
+    return sorted(earlier, key=lambda other: other.sender.time)
+
+
+def _worth_reporting(unattached: list[Submission]) -> list[Submission]:
+    """These files, except for receipts. A receipt is kept if its sender sent nothing else."""
+    sent_a_file = {other.sender.label for other in unattached if not _is_receipt(other)}
+    reported = []
+    for other in unattached:
+        if not _is_receipt(other):
+            reported.append(other)
+        elif other.sender.id and other.sender.label not in sent_a_file:
+            other.problem = "Only Blackboard's receipt came, and no notebook."
+            reported.append(other)
+    return reported
+
+
+def _group_with_notebooks(files: list[Submission]) -> list[Submission]:
+    """The notebooks, each with its other files attached, and then the files that belong to none."""
+    notebooks = [file for file in files if file.content]
+    others = [file for file in files if not file.content]
     by_sender = defaultdict(list)
     by_folder = defaultdict(list)
     for other in others:
@@ -107,52 +137,43 @@ def _gather(found: list[Submission]) -> list[Submission]:
             by_sender[other.sender.label].append(other)
             by_folder[other.found.parts[:-1]].append(other)
 
-    used: set[int] = set()
+    attached: set[int] = set()
     for notebook in notebooks:
-        own = by_sender[notebook.sender.label]
-        own = [
-            other
-            for other in own
-            if other.sender.time <= notebook.sender.time or not other.sender.time
-        ]
-        loose = [other for other in by_folder[notebook.found.parts[:-1]] if not other.sender.id]
-        needed = _take_files(notebook, loose + sorted(own, key=lambda other: other.sender.time))
-        used.update(map(id, needed))
-        for other in by_sender[notebook.sender.label]:
-            used.add(id(other))
-            is_document = other.file.lower().endswith(DOCUMENTS) and other.found.content
-            if is_document and other not in needed and not _is_receipt(other):
-                notebook.documents[other.own_path[-1]] = other.found.content
-    left = [other for other in others if id(other) not in used]
-    sent_more = {other.sender.label for other in left if not _is_receipt(other)}
-    for other in left:
-        if _is_receipt(other):
-            if other.sender.id and other.sender.label not in sent_more:
-                other.problem = "Only Blackboard's receipt came, and no notebook."
-                notebooks.append(other)
-        else:
-            notebooks.append(other)
-    return notebooks
+        same_sender = by_sender[notebook.sender.label]
+        same_folder = by_folder[notebook.found.parts[:-1]]
+        without_sender = [other for other in same_folder if not other.sender.id]
+        candidates = without_sender + _sent_no_later(notebook, same_sender)
+        needed = _attach_named_files(notebook, candidates)
+        _attach_documents(notebook, [other for other in same_sender if other not in needed])
+        attached.update(map(id, needed + same_sender))
+    return notebooks + _worth_reporting([other for other in others if id(other) not in attached])
+
+
+def _sender_evidence(found: DownloadedFile, content: Content | None) -> File:
+    """What a file shows about who sent it."""
+    start = found.content[:START_BYTES].decode("utf-8-sig", errors="replace")
+    if content is None:
+        return File(found.parts, False, "", start, "")
+    return File(found.parts, True, content.header.student, start, content.header.name)
 
 
 def find_submissions(source: Path, skip: Path, sender: Sender | None = None) -> list[Submission]:
     """Every submission in a folder, a zip or one file. `sender` is given where all are one student's."""
     files = files_in(source, skip)
-    opened = [_opened(found) for found in files]
-    described = []
-    for found, (content, _) in zip(files, opened):
-        claimed = content.header.student if content else ""
-        start = found.content[:300].decode("utf-8-sig", errors="replace")
-        title = content.header.name if content else ""
-        described.append(File(found.parts, content is not None, claimed, start, title))
-    senders = senders_of(described) if sender is None else [(sender, f.parts) for f in files]
+    opened = [_content_or_problem(found) for found in files]
+    if sender is None:
+        evidence = [_sender_evidence(found, content) for found, (content, _) in zip(files, opened)]
+        senders = senders_of(evidence)
+    else:
+        senders = [(sender, found.parts) for found in files]
 
-    submissions = [
+    ungrouped = [
         Submission(found, whose, path, content, problem)
         for found, (whose, path), (content, problem) in zip(files, senders, opened)
     ]
-    submissions = _gather(submissions)
+    submissions = _group_with_notebooks(ungrouped)
+    is_one_file = source.is_file() and source.suffix.lower() != ".zip"
     for submission in submissions:
-        if source.is_file() and source.suffix.lower() != ".zip" and submission.content:
+        if is_one_file and submission.content:
             submission.files = named_files(source.parent, "\n".join(submission.content.cells))
     return submissions

@@ -23,10 +23,10 @@ RELEASED = Path(__file__).with_name("released.json")  # made by scripts/released
 
 
 class Version(NamedTuple):
-    """Two digests of a file. They differ for a notebook, whose outputs are not part of its text."""
+    """A digest of the whole file, and one of its text. A notebook's text excludes its outputs."""
 
-    whole: str
-    text: str
+    file_digest: str
+    text_digest: str
 
 
 Versions = dict[str, list[Version]]  # by the file's path in the course
@@ -37,20 +37,20 @@ def _digest(content: bytes) -> str:
 
 
 def version_of(name: str, content: bytes) -> Version:
-    """Line endings do not count, and nor do the empty cells that Shift+Enter adds."""
-    whole = _digest(content.replace(b"\r\n", b"\n"))
+    """Line endings are ignored, and so are the empty cells that Shift+Enter adds."""
+    file_digest = _digest(content.replace(b"\r\n", b"\n"))
     if not name.endswith(".ipynb"):
-        return Version(whole, whole)
-    typed = []
+        return Version(file_digest, file_digest)
+    cells = []
     try:
         for cell in json.loads(content)["cells"]:
             source = "".join(cell["source"])
             attachments = cell.get("attachments") or {}
             if source or attachments:
-                typed.append([cell["cell_type"], source, attachments])
+                cells.append([cell["cell_type"], source, attachments])
     except (ValueError, LookupError, TypeError):
-        return Version(whole, whole)  # damaged, so it matches nothing and is kept
-    return Version(whole, _digest(json.dumps(typed, sort_keys=True).encode()))
+        return Version(file_digest, file_digest)  # damaged, so it matches nothing and is kept
+    return Version(file_digest, _digest(json.dumps(cells, sort_keys=True).encode()))
 
 
 def read_versions(path: Path) -> Versions:
@@ -68,29 +68,29 @@ def as_json(versions: Versions) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def _holds(path: Path, versions: list[Version]) -> bytes | None:
-    """The content of a plain file, if its text is that of one of these versions."""
+def _content_if_unedited(path: Path, versions: list[Version]) -> bytes | None:
+    """The content of a regular file, if its text is that of one of these versions."""
     if path.is_symlink() or not path.is_file():
         return None
     content = path.read_bytes()
-    texts = {version.text for version in versions}
-    return content if version_of(path.name, content).text in texts else None
+    digests = {version.text_digest for version in versions}
+    return content if version_of(path.name, content).text_digest in digests else None
 
 
-def _is_free(path: Path) -> bool:
+def _is_absent(path: Path) -> bool:
     return not path.exists() and not path.is_symlink()
 
 
-def _put_beside(folder: Path, name: str, content: bytes, record: Versions) -> str:
-    """Write the new version under the first name that holds no work, and return that name."""
+def _write_new_copy(folder: Path, name: str, content: bytes, record: Versions) -> str:
+    """Write the new version as "(new)", "(new 2)" and so on, never over an edited file."""
     path = folder / name
     new = version_of(name, content)
     for number in itertools.count(1):
         label = "new" if number == 1 else f"new {number}"
         copy = path.with_stem(f"{path.stem} ({label})")
         copy_name = copy.relative_to(folder).as_posix()
-        unedited = _holds(copy, [new, *record.get(copy_name, [])])
-        if _is_free(copy) or unedited is not None:
+        unedited = _content_if_unedited(copy, [new, *record.get(copy_name, [])])
+        if _is_absent(copy) or unedited is not None:
             break
     storage.write(copy, content, was=unedited)
     record[copy_name] = [new]
@@ -100,26 +100,26 @@ def _put_beside(folder: Path, name: str, content: bytes, record: Versions) -> st
 def _update_file(
     folder: Path, name: str, content: bytes, record: Versions, released: list[Version]
 ) -> str:
-    """Return "copied", "updated", the name of a copy put beside the student's file, or nothing."""
+    """Returns "copied", "updated", the name of a copy beside the student's file, or "" for no change."""
     path = folder / name
-    if _is_free(path):
+    if _is_absent(path):
         storage.write(path, content, was=None)
         return "copied"
     new = version_of(name, content)
-    given = record.get(name, [])
-    if new in given:
+    recorded = record.get(name, [])
+    if new in recorded:
         return ""
-    known = given + released
-    unedited = _holds(path, [new, *known])
+    known = recorded + released
+    unedited = _content_if_unedited(path, [new, *known])
     if unedited is None:
-        could_be_from = given or released
-        if {version.text for version in could_be_from} == {new.text}:
+        possible_originals = recorded or released
+        if {version.text_digest for version in possible_originals} == {new.text_digest}:
             return ""  # the text that they started from has not changed
-        return _put_beside(folder, name, content, record)
+        return _write_new_copy(folder, name, content, record)
     theirs = version_of(name, unedited)
-    only_run = theirs.text == new.text and theirs not in known
-    if theirs == new or only_run:
-        return ""
+    was_only_run = theirs.text_digest == new.text_digest and theirs not in known
+    if theirs == new or was_only_run:
+        return ""  # their outputs are kept
     storage.write(path, content, was=unedited)
     return "updated"
 
@@ -140,19 +140,19 @@ def update(folder: Path, course: Path = COURSE) -> list[str]:
         if is_solution(name, content):
             continue
         try:
-            done = _update_file(folder, name, content, record, released.get(name, []))
+            outcome = _update_file(folder, name, content, record, released.get(name, []))
         except (CourseError, storage.ChangedMeanwhile, PermissionError):
             remarks.append(f"{name} is in use or read-only, so it waits for the next start.")
             continue
         record[name] = [version_of(name, content)]
-        if done in counts:
-            counts[done] += 1
-        elif done:
+        if outcome in counts:
+            counts[outcome] += 1
+        elif outcome:
             remarks.append(
-                f'Your {name} is kept, with your work. The new version is beside it, as "{done}".'
+                f'Your {name} is kept, with your work. The new version is beside it, as "{outcome}".'
             )
     with contextlib.suppress(CourseError, PermissionError):  # a read-only course can still be read
         storage.write(folder / RECORD, as_json(record))
-    changes = [f"{count} {done}" for done, count in counts.items() if count]
+    changes = [f"{count} {outcome}" for outcome, count in counts.items() if count]
     summary = f" (files: {', '.join(changes)})" if changes else ""
     return [f"The course is in {folder}{summary}.", *remarks]

@@ -1,4 +1,4 @@
-"""Recognise an exercise notebook by its cells, since names and metadata do not survive students."""
+"""Recognise an exercise notebook by its cells, since students change file names and metadata."""
 
 import re
 from collections import Counter
@@ -16,14 +16,14 @@ from course_lib.checks.notebooks import (
 )
 from course_lib.core.errors import CourseError
 
-from .pictures import take_pictures
+from .pictures import extract_pictures
 from .written import is_text, words_in, written_answers
 
-_MENTION = re.compile(rf"""(?:\banswer_|\bcheck\(\s*["'])({CHAPTER})[._]([0-9]{{1,2}}[a-z]?)""")
-
-
+_QUESTION_IN_CODE = re.compile(
+    rf"""(?:\banswer_|\bcheck\(\s*["'])({CHAPTER})[._]([0-9]{{1,2}}[a-z]?)"""
+)
 _EDITION = re.compile(r"(?m)^\s*# Edition ([0-9a-f]{8})\b")
-_FROM_A_SOLUTION = re.compile(
+_ONLY_IN_SOLUTIONS = re.compile(
     r"(?m)^[^#\n]*\bcl\.expect\(|BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)"
 )
 
@@ -52,58 +52,68 @@ class Content:
     header: Header
     cells: list[str]  # the code
     texts: list[dict[str, str]]  # each text cell's id, kind and source
-    packed: str  # the key that it carries, if any
-    everything: list[dict[str, Any]]  # the cells of every kind, in order
-    pictures: dict[str, bytes]  # those pasted into it, by the names that its text now has for them
+    packed: str  # its key, as `Key.pack` wrote it, or ""
+    all_cells: list[dict[str, Any]]  # the cells of every kind, in order
+    pictures: dict[str, bytes]  # the pasted pictures, by the file names in its text's links
 
     @property
     def words(self) -> list[str]:
         """Each cell's text or, in a code cell, its comments and prose."""
-        return list(map(words_in, self.everything))
+        return list(map(words_in, self.all_cells))
 
     @property
     def is_solution(self) -> bool:
-        """Whether it has what is taken out of a solution before that is handed out."""
+        """Whether it has the markers or calls that are removed from the students' copy."""
         sources = [*self.cells, *(cell["source"] for cell in self.texts)]
-        return any(_FROM_A_SOLUTION.search(source) for source in sources)
+        return any(_ONLY_IN_SOLUTIONS.search(source) for source in sources)
 
 
 def recognise(raw: bytes) -> Content:
-    """What a notebook is. Its chapter is the one whose questions it mentions most."""
+    """Read a notebook's cells, and find which assignment it is."""
     cells = code_cells(raw)
+    all_cells, pictures = _cells_and_pictures(raw)
+    texts = list(filter(is_text, all_cells))
     code = "\n".join(cells)
-    given = assignment_arguments(cells)
-    everything = []
-    with suppress(CourseError):  # a damaged text cell must not cost the answers in code
-        everything = read_cells(raw, "markdown", "raw", "code")
-    pictures: dict[str, bytes] = {}
-    for cell in everything:
-        pictures |= take_pictures(cell)
-    everything = [
-        {"id": str(cell.get("id")), "cell_type": cell["cell_type"], "source": cell["source"]}
-        for cell in everything
-    ]
-    texts = list(filter(is_text, everything))
+    arguments = assignment_arguments(cells)
 
-    mentions = [".".join(mention) for mention in _MENTION.findall(code)]
-    mentions += written_answers(texts)
-    chapters = Counter(chapter_from(question) for question in mentions)
-    chapter = chapter_from(given.get("chapter", ""))
-    if chapters and not (given.get("name") and chapter):
-        chapter = chapters.most_common(1)[0][0]
-
-    packed = str(given.get("key", ""))
-    listed = []
+    mentioned = [".".join(parts) for parts in _QUESTION_IN_CODE.findall(code)]
+    mentioned += written_answers(texts)
+    packed = str(arguments.get("key", ""))
+    in_key = []
     with suppress(CourseError):
-        listed = list(Key.unpack(packed).questions)
+        in_key = list(Key.unpack(packed).questions)
     edition = _EDITION.search(code)
     header = Header(
-        chapter=chapter,
-        student=str(given.get("student", "")),
-        name=str(given.get("name", "")),
+        chapter=_chapter_of(arguments, mentioned),
+        student=str(arguments.get("student", "")),
+        name=str(arguments.get("name", "")),
         edition=edition[1] if edition else "",
-        exam=bool(given.get("exam")),
-        questions=listed or sorted(set(mentions), key=in_order),
-        has_key=bool(listed),
+        exam=bool(arguments.get("exam")),
+        questions=in_key or sorted(set(mentioned), key=in_order),
+        has_key=bool(in_key),
     )
-    return Content(header, cells, texts, packed, everything, pictures)
+    return Content(header, cells, texts, packed, all_cells, pictures)
+
+
+def _cells_and_pictures(raw: bytes) -> tuple[list[dict[str, str]], dict[str, bytes]]:
+    try:
+        cells = read_cells(raw, "markdown", "raw", "code")
+    except CourseError:
+        return [], {}  # the answers in code are still marked when a text cell is damaged
+    pictures: dict[str, bytes] = {}
+    for cell in cells:
+        pictures |= extract_pictures(cell)
+    without_outputs = [
+        {"id": str(cell.get("id")), "cell_type": cell["cell_type"], "source": cell["source"]}
+        for cell in cells
+    ]
+    return without_outputs, pictures
+
+
+def _chapter_of(arguments: dict[str, Any], mentioned: list[str]) -> Chapter | None:
+    """The chapter whose questions are mentioned most. A named assignment keeps its stated chapter."""
+    stated = chapter_from(arguments.get("chapter", ""))
+    if not mentioned or (stated and arguments.get("name")):
+        return stated
+    counts = Counter(chapter_from(question) for question in mentioned)
+    return counts.most_common(1)[0][0]

@@ -5,13 +5,14 @@ from pathlib import Path, PurePosixPath
 
 from course_lib.core.errors import CourseError
 
-MAX_FILE = 50 * 2**20
+MAX_FILE = 50 * 2**20  # bytes. Files are held in memory, and copied for each kernel
+_SYSTEM_FILES = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
 
 
 def is_hidden(parts: tuple[str, ...]) -> bool:
-    """Whether a path is something that an editor or a system left behind."""
-    junk = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
-    return any(part in junk or (part.startswith((".", "~$")) and part != "..") for part in parts)
+    """Whether a path is hidden, or was made by an editor or by the operating system."""
+    names = [part for part in parts if part != ".."]
+    return any(name in _SYSTEM_FILES or name.startswith((".", "~$")) for name in names)
 
 
 def is_solution(name: str, content: bytes) -> bool:
@@ -22,10 +23,10 @@ def is_solution(name: str, content: bytes) -> bool:
 def is_named(file: str, text: str) -> bool:
     """Whether a notebook's text names this file, and any folder that it is in, or imports it."""
     path = PurePosixPath(file)
-    wanted = [rf"(?<![\w.-]){re.escape(part)}(?![\w-])" for part in path.parts]
+    patterns = [rf"(?<![\w.-]){re.escape(part)}(?![\w-])" for part in path.parts]
     if path.suffix == ".py" and path.name not in text:
-        wanted[-1] = rf"(?m)^\s*(from|import)\b.*\b{re.escape(path.stem)}\b"
-    return all(re.search(pattern, text) for pattern in wanted)
+        patterns[-1] = rf"(?m)^\s*(from|import)\b.*\b{re.escape(path.stem)}\b"
+    return all(re.search(pattern, text) for pattern in patterns)
 
 
 def named_files(folder: Path, text: str) -> dict[str, bytes]:
@@ -46,6 +47,7 @@ def named_files(folder: Path, text: str) -> dict[str, bytes]:
 
 
 def put_files(files: dict[str, bytes], folder: Path) -> None:
+    """Write files, given by their relative paths, into a folder."""
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)

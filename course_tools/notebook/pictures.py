@@ -8,26 +8,26 @@ from typing import Any
 from course_lib.checks.keys import digest
 
 LINK = re.compile(r"!\[[^\]\n]*\]\(([^)\n]*)\)")
-_KINDS = ("png", "jpeg", "gif", "webp")
+_FORMATS = ("png", "jpeg", "gif", "webp")
 
 
-def _content(target: str, cell: dict[str, Any]) -> tuple[str, str]:
-    """A picture's media type and base64. Jupyter attaches it to the cell, and Colab to the link."""
+def _media_type_and_base64(target: str, cell: dict[str, Any]) -> tuple[str, str]:
+    """Jupyter stores a picture as an attachment of the cell, and Colab as a data URL in the link."""
     if target.startswith("attachment:"):
         return next(iter(cell["attachments"][target.removeprefix("attachment:")].items()))
     media_type, encoded = target.removeprefix("data:").split(";base64,")
     return media_type, encoded
 
 
-def take_pictures(cell: dict[str, Any]) -> dict[str, bytes]:
+def extract_pictures(cell: dict[str, Any]) -> dict[str, bytes]:
     """The cell's pictures, by file name. Its links are changed to those names."""
-    found = {}
+    pictures = {}
     for target in LINK.findall(cell["source"]):
         with suppress(LookupError, ValueError, TypeError, AttributeError, StopIteration):
-            media_type, encoded = _content(target, cell)
-            kind = media_type.removeprefix("image/")
-            if kind in _KINDS:
-                name = f"picture-{digest(encoded)[:6]}.{kind}"
-                found[name] = base64.b64decode("".join(encoded))
+            media_type, encoded = _media_type_and_base64(target, cell)
+            extension = media_type.removeprefix("image/")
+            if extension in _FORMATS:
+                name = f"picture-{digest(encoded)[:6]}.{extension}"
+                pictures[name] = base64.b64decode("".join(encoded))
                 cell["source"] = cell["source"].replace(f"({target})", f"({name})")
-    return found
+    return pictures

@@ -11,17 +11,18 @@ from course_lib.checks.notebooks import QUESTION
 from .written import is_checklist
 
 SOLUTION = "SOLUTION"
-HIDDEN = "HIDDEN TESTS"
-WORKED = "MARK SCHEME"
+HIDDEN_TESTS = "HIDDEN TESTS"
+MARK_SCHEME = "MARK SCHEME"
 OPTION = re.compile(r"(?m)^- \*\*([a-z])\.\*\* (.*)$")
-_ASKED = re.compile(rf"(?m)^{STUB}$|^\*\*Your answer to (\S+)\*\*")
+_PLACE_FOR_ANSWER = re.compile(rf"(?m)^{STUB}$|^\*\*Your answer to (\S+)\*\*")
 
 
-def region(name: str) -> re.Pattern[str]:
+def block_pattern(name: str) -> re.Pattern[str]:
+    """Matches the lines from "BEGIN name" to "END name"."""
     return re.compile(rf"^[^\n]*BEGIN {name}.*?END {name}[^\n]*\n?", re.S | re.M)
 
 
-def named(function: str, source: str) -> list[str]:
+def questions_passed_to(function: str, source: str) -> list[str]:
     """The questions that are passed to `cl.expect` or `cl.check`."""
     return re.findall(rf"""cl\.{function}\(\s*["']({QUESTION})["']""", source)
 
@@ -37,7 +38,8 @@ def sections(cells: Sequence[Cell]) -> list[list[Cell]]:
 
 
 def expected_in(section: Iterable[Cell]) -> list[str]:
-    return [name for cell in section for name in named("expect", cell.source)]
+    """The questions that these cells define with `cl.expect`."""
+    return [name for cell in section for name in questions_passed_to("expect", cell.source)]
 
 
 def prompts(cells: Sequence[Cell]) -> dict[str, str]:
@@ -47,20 +49,20 @@ def prompts(cells: Sequence[Cell]) -> dict[str, str]:
     """
     found: dict[str, str] = {}
     for section in sections(cells):
-        facts = []
+        inputs = []
         questions = []
         for cell in section:
-            for chapter, number, written in _ASKED.findall(cell.source):
+            for chapter, number, written in _PLACE_FOR_ANSWER.findall(cell.source):
                 questions.append(written or f"{chapter}.{number}")
             if cell.cell_type == "markdown" and not is_checklist(cell):
-                facts += re.findall(r"\d+", cell.source) + OPTION.findall(cell.source)
+                inputs += re.findall(r"\d+", cell.source) + OPTION.findall(cell.source)
             elif cell.cell_type == "code" and "cl.assignment(" not in cell.source:
                 lines = cell.source.splitlines()
-                facts += [line for line in lines if not line.startswith(("#", "cl.check("))]
-        found |= dict.fromkeys(questions, digest(facts)[:8])
+                inputs += [line for line in lines if not line.startswith(("#", "cl.check("))]
+        found |= dict.fromkeys(questions, digest(inputs)[:8])
     return found
 
 
 def edition_of(prompts: dict[str, str]) -> str:
-    """Two notebooks of one edition ask the same things."""
+    """A digest of all the questions. Two notebooks with the same edition ask the same things."""
     return digest(prompts)[:8]

@@ -24,15 +24,15 @@ from .data_files import named_files, put_files
 
 @dataclass(frozen=True)
 class Worked:
-    """What a solution gives for one student."""
+    """The result of running a solution on one student's data."""
 
     key: Key
-    answers: dict[str, Any]  # in the clear
-    swaps: dict[int, list[session.Swap]]  # by the position of the cell that asked for them
+    answers: dict[str, Any]  # their values, which the key does not show
+    swaps: dict[int, list[session.Swap]]  # changes to the text, by the position of their code cell
     made: list[str]  # the files that it wrote
 
 
-def _python(cell: str) -> str:
+def _without_magics(cell: str) -> str:
     """A cell without its IPython commands, such as `%matplotlib inline` and `!pip`."""
     try:
         ast.parse(cell)
@@ -43,12 +43,12 @@ def _python(cell: str) -> str:
 
 
 @contextlib.contextmanager
-def _scratch_folder(files: dict[str, bytes]) -> Iterator[Path]:
-    """Work in an empty folder that has these files, as a submission does."""
+def _temporary_working_folder(files: dict[str, bytes]) -> Iterator[Path]:
+    """Work in a folder that has only these files, as a submission does."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, contextlib.chdir(name):
         put_files(files, Path(name))
         for file in files:
-            os.utime(file, (0, 0))  # so that a file which is written again shows it
+            os.utime(file, (0, 0))  # a file that the solution writes then has a time other than 0
         sys.path.insert(0, name)
         try:
             yield Path(name)
@@ -60,8 +60,9 @@ def _scratch_folder(files: dict[str, bytes]) -> Iterator[Path]:
 
 
 @contextlib.contextmanager
-def _quietly_as(student: str, assignment: str) -> Iterator[None]:
-    outer = session.current
+def _silent_session(student: str, assignment: str) -> Iterator[None]:
+    """A new session for this student, without printing, warnings or plot windows."""
+    previous = session.current
     session.current = session.Session()
     session.imposed = (student, assignment)
     os.environ.setdefault("MPLBACKEND", "Agg")  # or plt.show() would wait for a window to close
@@ -70,7 +71,7 @@ def _quietly_as(student: str, assignment: str) -> Iterator[None]:
             warnings.simplefilter("ignore")
             yield
     finally:
-        session.current = outer
+        session.current = previous
         session.imposed = None
         if "matplotlib.pyplot" in sys.modules:
             sys.modules["matplotlib.pyplot"].close("all")
@@ -78,7 +79,7 @@ def _quietly_as(student: str, assignment: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Solution:
-    """Its cells, and the files beside it that they name."""
+    """A solution notebook's cells, and the files in its folder that they name."""
 
     name: str  # of its file
     cells: list[nbformat.NotebookNode]
@@ -101,7 +102,7 @@ class Solution:
             if cell.cell_type != "code":
                 continue
             try:
-                exec(_python(cell.source), namespace)
+                exec(_without_magics(cell.source), namespace)
             except Exception as error:
                 whose = f" on the data of {student}" if student else ""
                 raise CourseError(
@@ -113,28 +114,35 @@ class Solution:
 
     def run(self, student: str = "") -> Worked:
         """Run it on one student's data, or on the class's."""
-        with _quietly_as(student, self.assignment), _scratch_folder(self.files) as folder:
+        with (
+            _silent_session(student, self.assignment),
+            _temporary_working_folder(self.files) as folder,
+        ):
             namespace, swaps = self._execute(student)
-            done = session.current
+            recorded = session.current
             paths = {file: folder / file for file in self.files}
             made = [file for file, path in paths.items() if path.exists() and path.stat().st_mtime]
-        if not done.chapter or not done.questions:
+        self._check_questions(recorded, namespace)
+        key = Key(recorded.chapter, student, recorded.questions)
+        return Worked(key, recorded.expected, swaps, made)
+
+    def _check_questions(self, recorded: session.Session, namespace: dict[str, Any]) -> None:
+        if not recorded.chapter or not recorded.questions:
             raise CourseError(
                 f"{self.name} needs a call of cl.assignment, and after it at least one of cl.expect."
             )
-        for name, answer in done.expected.items():
+        for name, answer in recorded.expected.items():
             if plain(namespace.get(variable_for(name))) != answer:
                 raise CourseError(
                     f"In {self.name}, the answer to {name} must be in {variable_for(name)}."
                 )
-            if not (self.assignment or name.startswith(f"{done.chapter}.")):
+            if not (self.assignment or name.startswith(f"{recorded.chapter}.")):
                 raise CourseError(
                     f"In {self.name}, question {name} must belong to the chapter in cl.assignment."
                 )
-        return Worked(Key(done.chapter, student, done.questions), done.expected, swaps, made)
 
     def run_all(self, students: list[str]) -> dict[str, Worked]:
-        """For the class (under "") and for each student, noting the answers that differ."""
+        """Run it for the class (under "") and for each student. An answer that differs is `personal`."""
         common = self.run()
         found = {"": common}
         for student in students:

@@ -13,18 +13,18 @@ from .pictures import LINK
 
 PROMPT = "*Double-click here, click in the text, and type your answer over this. Then press Shift+Enter.*"
 COVERS = "**A good answer covers**"  # in a solution, the checklist follows these words
-_FOLD = "<details><summary>When you have written yours: what a good answer to {} covers</summary>"
+_CHECKLIST_START = (
+    "<details><summary>When you have written yours: what a good answer to {} covers</summary>"
+)
 _HEADING = re.compile(r"(?im)^[#*_ \t]*your answer to (\d+[a-z]?\.\d+[a-z]?)\b[*_:. \t]*")
 _CELL_ID = re.compile(r"answer-(\d+[a-z]?)-(\d+[a-z]?)")
 _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
-_EATEN = re.compile(
-    r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]"
-)  # LaTeX that Python would misread
+_LATEX_READ_AS_ESCAPE = re.compile(r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]")
 _GIVEN_IN_CODE = re.compile(rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*|{STUB})$")
 _MAGIC = re.compile(r"(?m)^([ \t]*)[%!].*")  # such as %pip, which is not Python
 _COMMENT = re.compile(r"(^|\s)#")
-_SENTENCE = re.compile(r"\b\w+,? \w+,? \w+,? \w|[^\x00-\x7f]{4}")
-_MAX_CODE = 100_000  # letters of one cell. More is pasted data, and slow to parse
+_SENTENCE = re.compile(r"\b\w+,? \w+,? \w+,? \w|[^\x00-\x7f]{4}")  # or four non-ASCII letters
+_MAX_CODE_LENGTH = 100_000  # characters. A longer cell is pasted data, and slow to parse
 _CHECKLIST = re.compile(r"(?s)<details><summary>When you have written yours.*?</details>")
 
 
@@ -35,7 +35,7 @@ def answer_cell(question: str) -> dict[str, str]:
 
 
 def checklist_cell(question: str, checklist: str) -> dict[str, str]:
-    source = f"{_FOLD.format(question)}\n\n{checklist}\n\n</details>"
+    source = f"{_CHECKLIST_START.format(question)}\n\n{checklist}\n\n</details>"
     return {"source": source, "id": f"checklist-{question.replace('.', '-')}"}
 
 
@@ -52,12 +52,12 @@ def _question_of(cell: Mapping[str, Any]) -> str | None:
 
 
 def is_text(cell: Mapping[str, Any]) -> bool:
-    """One key turns a text cell into a raw or a code cell, and it still holds the answer."""
+    """Whether it is a text cell, or an answer's cell that the student changed to code by accident."""
     return cell["cell_type"] != "code" or _question_of(cell) is not None
 
 
-def _text_of(value: ast.expr) -> str:
-    """The letters of a string or an f-string. Anything else has none."""
+def _string_content(value: ast.expr) -> str:
+    """The text of a string literal or an f-string, or "" for any other expression."""
     parts = value.values if isinstance(value, ast.JoinedStr) else [value]
     constants = [part.value for part in parts if isinstance(part, ast.Constant)]
     return " ".join(constant for constant in constants if isinstance(constant, str))
@@ -67,13 +67,13 @@ def _is_prose(statement: ast.stmt) -> bool:
     """Text that stands alone or is printed, or a sentence that is kept in a variable."""
     match statement:
         case ast.Expr(ast.Name(name)):
-            return not name.isascii()  # a language that needs no spaces
+            return not name.isascii()  # a sentence in Chinese, for example, is a valid Python name
         case ast.Expr(ast.Call(ast.Name("print"), values)):
-            return any(map(_text_of, values))
+            return any(map(_string_content, values))
         case ast.Expr(value):
-            return bool(_text_of(value))
+            return bool(_string_content(value))
         case ast.Assign([ast.Name(name)], value) if not name.startswith("answer_"):
-            return bool(_SENTENCE.search(_text_of(value)))
+            return bool(_SENTENCE.search(_string_content(value)))
     return False
 
 
@@ -81,7 +81,7 @@ def words_in(cell: Mapping[str, Any]) -> str:
     """All of a text cell. Of a code cell, the lines with comments or prose, or all if it is not Python."""
     if is_text(cell):
         return cell["source"]
-    code = _GIVEN_IN_CODE.sub("", cell["source"][:_MAX_CODE])
+    code = _GIVEN_IN_CODE.sub("", cell["source"][:_MAX_CODE_LENGTH])
     try:
         with warnings.catch_warnings(action="ignore"):
             statements = ast.parse(_MAGIC.sub(r"\1pass", code)).body
@@ -94,10 +94,14 @@ def words_in(cell: Mapping[str, Any]) -> str:
     return "\n".join(line for number, line in lines if number in in_prose or _COMMENT.search(line))
 
 
-def _was_handed_out(text: str, handed_out: Collection[str]) -> bool:
-    """Whether a cell starts with words of the assignment's own, as a question's next part does."""
+def _starts_with_given_text(text: str, handed_out: Collection[str]) -> bool:
+    """Whether a cell starts with a line of the assignment, such as the next part of a question."""
     first = _CHECKLIST.sub("", text).strip().partition("\n")[0]
     return any(map(str.isalpha, first)) and _line_digest(first) in handed_out
+
+
+def _without_instructions(text: str) -> str:
+    return _CHECKLIST.sub("", text).replace(PROMPT, "")
 
 
 def written_answers(
@@ -108,14 +112,13 @@ def written_answers(
     question = None
     for cell in text_cells:
         text = cell["source"]
-        if own := _question_of(cell):
-            question = own
+        if answered := _question_of(cell):
+            question = answered
             text = _HEADING.sub("", text, count=1)
-        elif _NEXT_SECTION.match(text) or _was_handed_out(text, handed_out):
+        elif _NEXT_SECTION.match(text) or _starts_with_given_text(text, handed_out):
             question = None
         if question is not None:
-            own_words = _CHECKLIST.sub("", text).replace(PROMPT, "").strip()
-            parts.setdefault(question, []).append(own_words)
+            parts.setdefault(question, []).append(_without_instructions(text).strip())
     return {question: "\n\n".join(filter(None, texts)) for question, texts in parts.items()}
 
 
@@ -126,7 +129,7 @@ def _line_digest(line: str) -> str:
 
 
 def line_digests(cells: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Enough to know each line of a notebook's text again."""
+    """A digest of each line of a notebook's text, to tell those lines from a student's own."""
     return sorted({_line_digest(line) for cell in cells for line in words_in(cell).splitlines()})
 
 
@@ -138,27 +141,28 @@ def own_words(texts: list[str], handed_out: Collection[str]) -> dict[str, str]:
         heading = _NEXT_SECTION.match(text)
         if heading:
             section = heading[1].strip() if heading[1][0].isdigit() else ""
-        for line in _CHECKLIST.sub("", text).replace(PROMPT, "").splitlines():
+        for line in _without_instructions(text).splitlines():
             if line.strip() and _line_digest(line) not in handed_out:
                 lines.setdefault(section, []).append(line)
     return {section: "\n".join(own) for section, own in lines.items()}
 
 
 def as_typed(cells: list[str], question: str, value: str) -> str:
-    r"""A written answer in a Python string. The source is used where the value would not do.
+    r"""A written answer in a Python string. The source code is used if the value is wrong.
 
-    That is when its cell did not run, or when Python took the \b of \beta for a backspace.
+    That happens when its cell did not run, or when Python took the \b of \beta for a backspace.
     """
     start = rf"(?ms)^{variable_for(question)}\s*=\s*r?"
     literal = re.compile(start + r"""("{3}|'{3}|["'])(.*?)(?<!\\)\1(?!["'])""")
-    found = [match for cell in cells for match in literal.finditer(cell)]
-    if not found:
+    assignments = [match for cell in cells for match in literal.finditer(cell)]
+    if not assignments:
         return value
-    quote, typed = found[-1].groups()
+    quote, typed = assignments[-1].groups()
     if not value:
         return typed.strip()
     with warnings.catch_warnings(), suppress(SyntaxError, ValueError):
         warnings.simplefilter("ignore")
-        if _EATEN.search(typed) and ast.literal_eval(quote + typed + quote).strip() == value:
+        has_latex = _LATEX_READ_AS_ESCAPE.search(typed)
+        if has_latex and ast.literal_eval(quote + typed + quote).strip() == value:
             return typed.strip()
     return value

@@ -16,7 +16,8 @@ NUMERAL = re.compile(r"(?<![\w.<])-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?%?")
 
 def record_printouts(monkeypatch):
     """Returns a dict that fills with each question's printouts as a solution runs."""
-    printouts, made = {}, []
+    printouts = {}
+    made = []
 
     def recording(function):
         def record(*args, **options):
@@ -32,7 +33,7 @@ def record_printouts(monkeypatch):
 
     for name in dir(cl):
         function = getattr(cl, name)
-        if inspect.isfunction(function) and "classroom" not in function.__module__:
+        if inspect.isfunction(function) and ".checks." not in function.__module__:
             monkeypatch.setattr(cl, name, recording(function))
     monkeypatch.setattr(Table, "described", recording(Table.described))
     monkeypatch.setattr(cl, "expect", expect)
@@ -51,14 +52,14 @@ def _texts(result):
 
 
 def copied(value, text):
-    """The fullest form of this value in the text, or None. One digit alone may be a coincidence."""
+    """The most precise form of this value in the text, or None. One digit alone may be a coincidence."""
     forms = []
     for numeral in NUMERAL.findall(text.replace("−", "-")):
         shown = Decimal(numeral.replace(",", "").rstrip("%"))
         if numeral.endswith("%"):
             shown = shown.scaleb(-2)
         _, digits, place = shown.as_tuple()
-        telling = (len(digits) > 1 and place < 0) or place <= -4 or len(digits) > 2
-        if telling and abs(float(shown) - value) <= 0.5001 * 10.0**place:
+        is_distinctive = (len(digits) > 1 and place < 0) or place <= -4 or len(digits) > 2
+        if is_distinctive and abs(float(shown) - value) <= 0.5001 * 10.0**place:
             forms.append((place, float(shown)))
     return min(forms)[1] if forms else None

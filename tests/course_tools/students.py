@@ -62,6 +62,7 @@ def writing(notebook, question, text):
 
 
 def place(notebook, text):
+    """The position of the first code cell that contains the text."""
     return next(
         i
         for i, cell in enumerate(notebook.cells)

@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
+from course_lib.checks import session
 from course_lib.checks.session import NewNumber
 from course_tools.assign.handouts import read_handout
 from course_tools.assign.personal_text import personal_cells
@@ -58,7 +59,7 @@ def test_questions_from_two_chapters(tmp_path, flags):
         )
 
 
-def test_an_exam_tells_nothing(tmp_path):
+def test_an_exam_shows_no_key_and_gives_no_feedback(tmp_path):
     run("assign", 3, "--exam", "--out", tmp_path / "midterm")
     shown = (tmp_path / "midterm/midterm.ipynb").read_text("utf-8")
     assert not [
@@ -189,7 +190,7 @@ def test_a_student_reads_the_very_number_that_their_key_used(student, units, dec
     cl.assignment(3, student=student)
     usual = round(units / 10**decimals, decimals)
     own = cl.my_number(usual, usual, usual + 50)
-    cells = personal_cells([text(f"It is {usual:f}.")], {0: cl.classroom.session.current.swaps})
+    cells = personal_cells([text(f"It is {usual:f}.")], {0: session.current.swaps})
     assert float(cells[0].source[6:-1]) == own and usual <= own <= usual + 50.001
 
 

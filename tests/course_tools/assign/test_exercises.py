@@ -9,7 +9,8 @@ from statistics import fmean
 import pytest
 
 from course_lib.checks.notebooks import code_cells
-from course_tools.assign.authoring import stale_files, student_copy
+from course_tools.assign.authoring import student_copy
+from course_tools.assign.exercises import stale_files
 from course_tools.assign.picking import picked
 from course_tools.notebook.sections import expected_in, sections
 from course_tools.notebook.solutions import Solution
@@ -49,7 +50,7 @@ def test_the_exercises_are_generated_from_the_solutions(name, monkeypatch):
 @each
 @pytest.mark.parametrize("folder", ["exercises", "solutions"])
 def test_an_answer_has_one_stub(folder, name):
-    """A second would wipe out what the student typed into the first."""
+    """A second would overwrite what the student typed into the first."""
     stubs = re.findall(r"answer_\w+ = \.\.\.", (ROOT / folder / name).read_text("utf-8"))
     assert stubs and len(stubs) == len(set(stubs))
 
@@ -175,7 +176,7 @@ def test_no_answer_is_printed_in_the_chapter(name):
 
 
 @each
-def test_each_set_has_a_plot_an_open_analysis_checklists_and_a_way_on(name):
+def test_each_set_has_a_plot_an_open_analysis_checklists_and_a_link_to_the_next_chapter(name):
     key, _ = run_solution(ROOT / "solutions" / name)
     cells = blank(ROOT / "exercises" / name).cells
     text = "\n".join(cell.source for cell in cells)

@@ -96,7 +96,7 @@ def test_a_name_in_a_formula_comes_out_as_it_went_in():
         assert parsed(mathml(f"${as_tex(name)}$")).text == name
 
 
-def test_no_markdown_can_run_fetch_or_swallow_the_next_cell(tmp_path):
+def test_no_markdown_can_run_fetch_or_hide_the_next_cell(tmp_path):
     pieces = ["<details>", "</section>", "</div>", "<img src=x onerror=f()>", "<a href=", ">", "$"]
     pieces += ["[a](javascript:f())", "<svg>", "<!--", '"', "\n\n", "`", r"$\href{x}{y}$", "<b "]
     chance = random.Random(2)

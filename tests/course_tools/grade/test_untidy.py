@@ -141,7 +141,7 @@ def test_a_pasted_photograph_is_copied_out_for_the_marker(week, target):
 
 
 @pytest.mark.parametrize("rest", ["", " ", "\r\n", "  # see above", ";"])
-def test_an_untouched_stub_does_not_wipe_out_the_answer_above_it(week, rest):
+def test_an_untouched_stub_does_not_overwrite_the_answer_above_it(week, rest):
     path = week.hand_in("one.ipynb")
     notebook = blank(path)
     notebook.cells.insert(place(notebook, "answer_20_2 =") + 1, code(f"answer_20_2 = ...{rest}"))
@@ -177,7 +177,7 @@ def test_ignoring_a_later_file_gives_the_earlier_its_marks_back(week, later):
     assert week.column() == {"one": "5"}
 
 
-def test_the_next_week_spares_a_penalty_and_tells_the_sender_of_the_wrong_notebook(week):
+def test_the_next_week_keeps_a_penalty_and_tells_the_sender_of_the_wrong_notebook(week):
     def export(marks):
         rows = [f"Student {n},7{n},A,{mark}," for n, mark in enumerate(marks, start=1)]
         return week.roster("\n".join(["Student,ID,Section,hw (1),next (2)", *rows]))

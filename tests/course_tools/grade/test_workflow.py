@@ -9,7 +9,7 @@ import time
 import nbformat
 import pytest
 
-from course_tools.assign.authoring import stale_files
+from course_tools.assign.exercises import stale_files
 from course_tools.notebook.solutions import Solution
 from tests.course_tools import term
 from tests.course_tools.students import (
@@ -60,11 +60,11 @@ def test_copied_numbers_and_copied_notebooks_earn_nothing(tmp_path):
 
 
 def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
-    folder, out, log, gate = (tmp_path / name for name in ("in", "out", "runs.txt", "open"))
+    folder, out, log, may_finish = (tmp_path / name for name in ("in", "out", "runs.txt", "open"))
     for name in ("first", "second"):
         notebook = writing(lean(solved(blank())), "3.7", "They overlap.")
-        shut = f"open({str(log)!r}).read().count('ran') > 1 and not os.path.exists({str(gate)!r})"
-        waits = f"import os, time\nwhile {shut}: time.sleep(0.1)"
+        must_wait = f"open({str(log)!r}).read().count('ran') > 1 and not os.path.exists({str(may_finish)!r})"
+        waits = f"import os, time\nwhile {must_wait}: time.sleep(0.1)"
         notebook.cells.append(
             nbformat.v4.new_code_cell(
                 f"with open({str(log)!r}, 'a') as f: f.write('ran ')\n{waits}"
@@ -93,7 +93,7 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
         writer = csv.DictWriter(file, list(rows[0]), delimiter=";")
         writer.writeheader()
         writer.writerows(rows)
-    gate.touch()
+    may_finish.touch()
     course("grade", folder, "--out", out)
     assert log.read_text().count("ran") == 3
     scores = sorted(float(row["score"]) for row in read_csv(out / "grades.csv"))
@@ -109,28 +109,6 @@ def test_an_interrupted_run_resumes_and_marks_survive_a_regrade(tmp_path):
         and "changed after" in row["notes"]
     )
     assert "très bien" in (out / f"feedback/{student}.html").read_text(encoding="utf-8")
-
-
-def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
-    good = solved(blank())
-    good.metadata.kernelspec.name = "conda-base-py"
-    wrong = answering(lean(good), answer_3_2="answer_3_2 = 5")
-    del wrong.cells[place(wrong, 'cl.check("3.2"')]
-    for name, notebook in {"good": good, "wrong": wrong, "blank": blank()}.items():
-        save(notebook, tmp_path / f"{name}.ipynb")
-    run = subprocess.run(
-        [sys.executable, "-m", "pytest", "--nbval-lax"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    failed = [
-        line.split(" - ")[0][7:] for line in run.stdout.splitlines() if line.startswith("FAILED")
-    ]
-    assert failed == [
-        *(f"blank.ipynb::Question {name}" for name in CHECKED),
-        "wrong.ipynb::Question 3.2",
-    ]
 
 
 def test_an_instructor_adds_a_question_by_editing_one_notebook(tmp_path):
