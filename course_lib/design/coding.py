@@ -1,8 +1,8 @@
-"""Lay the terms out as columns of numbers.
+"""Build the design matrix X from the terms, with indicator (dummy) or effect coding for factors.
 
-A factor with k levels gets k - 1 columns when the model already holds what the k-th would add,
-and all k when it does not. That is why `y ~ g` has an intercept and two columns for three
-groups, while `y ~ 0 + g` has three.
+A factor with k levels gets k - 1 columns when the k-th would be a linear combination of other
+columns, and all k when it would not. That is why `y ~ g` has an intercept and two columns for
+three groups, while `y ~ 0 + g` has three.
 """
 
 import math
@@ -19,27 +19,27 @@ from .expressions import Variable
 from .formula import Formula, Term
 
 MAX_COLUMNS = 2000
-MAX_CELLS = 500_000_000
+MAX_CELLS = 500_000_000  # 4 GB of floats
 
-# A block of columns: the variables multiplied together, each with "do all levels get a column?"
+# A block of columns is a product of variables. True marks a factor with a column for every level.
 Block = dict[Variable, bool]
 
 
-def layout(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
-    """For each term, the blocks that add something to the simpler terms."""
+def term_blocks(formula: Formula, values: Mapping[Variable, Values]) -> dict[Term, list[Block]]:
+    """For each term, the blocks that the lower-order terms do not already span."""
     covered: set[frozenset[Variable]] = set()
     if formula.intercept:
         covered.add(frozenset())  # the intercept is the product of no variables
-    found = {}
+    blocks_of = {}
     for term in sorted(formula.terms, key=lambda term: len(term.variables)):
         new: list[Block] = []
         for block in _possible_blocks(term, values):
             if frozenset(block) not in covered:
                 covered.add(frozenset(block))
-                merged = _absorb(block, new)
+                merged = _merge(block, new)
                 new.append(merged)
-        found[term] = [_in_written_order(block, term) for block in new]
-    return {term: found[term] for term in formula.terms}
+        blocks_of[term] = [_in_written_order(block, term) for block in new]
+    return {term: blocks_of[term] for term in formula.terms}
 
 
 def _possible_blocks(term: Term, values: Mapping[Variable, Values]) -> Iterator[Block]:
@@ -57,7 +57,7 @@ def _in_written_order(block: Block, term: Term) -> Block:
     return {variable: block[variable] for variable in term.variables if variable in block}
 
 
-def _absorb(block: Block, earlier: list[Block]) -> Block:
+def _merge(block: Block, earlier: list[Block]) -> Block:
     """A block, plus the same block times k - 1 indicators, is that block times all k.
 
     Each block that is merged into this one is removed from `earlier`.
@@ -70,7 +70,7 @@ def _absorb(block: Block, earlier: list[Block]) -> Block:
         same_otherwise = other.items() <= block.items()
         if same_otherwise and not block[factor]:
             earlier.remove(other)
-            return _absorb(block | {factor: True}, earlier)
+            return _merge(block | {factor: True}, earlier)
     return block
 
 
@@ -88,8 +88,8 @@ def _block_width(block: Block, values: Mapping[Variable, Values]) -> int:
 
 
 @dataclass(frozen=True)
-class _Piece:
-    """One column of one variable. A factor's is kept short, as one number for each level."""
+class _Column:
+    """One column of one variable. For a factor, it stores one number for each level."""
 
     name: str
     numbers: Vector
@@ -99,30 +99,32 @@ class _Piece:
         return self.numbers if self.codes is None else self.numbers[self.codes]
 
 
-def _pieces(variable: Variable, values: Values, full: bool) -> list[_Piece]:
+def _variable_columns(variable: Variable, values: Values, full: bool) -> list[_Column]:
     """A variable's own columns, before any interaction."""
     label = variable.label
     if isinstance(values, Factor):
         matrix, levels = values.coding(full)
         return [
-            _Piece(f"{label}[{level}]", column, values.codes)
+            _Column(f"{label}[{level}]", column, values.codes)
             for level, column in zip(levels, matrix.T)
         ]
     if values.ndim == 1:
-        return [_Piece(label, values)]
-    return [_Piece(f"{label}[{j}]", column) for j, column in enumerate(values.T, start=1)]
+        return [_Column(label, values)]
+    return [_Column(f"{label}[{j}]", column) for j, column in enumerate(values.T, start=1)]
 
 
-def _columns(block: Block, values: Mapping[Variable, Values]) -> Iterator[tuple[str, Vector]]:
+def _block_columns(block: Block, values: Mapping[Variable, Values]) -> Iterator[tuple[str, Vector]]:
     """The name and values of each column of a block, one column at a time."""
-    choices = [_pieces(variable, values[variable], full) for variable, full in block.items()]
+    choices = [
+        _variable_columns(variable, values[variable], full) for variable, full in block.items()
+    ]
     # `product` changes its last argument fastest. As in R, we want the first to change fastest.
-    for backwards in product(*reversed(choices)):
-        pieces = backwards[::-1]
-        name = ":".join(piece.name for piece in pieces)
-        column = pieces[0].by_row()
-        for piece in pieces[1:]:
-            column = column * piece.by_row()
+    for reversed_parts in product(*reversed(choices)):
+        parts = reversed_parts[::-1]
+        name = ":".join(part.name for part in parts)
+        column = parts[0].by_row()
+        for part in parts[1:]:
+            column = column * part.by_row()
         yield name, column
 
 
@@ -130,7 +132,7 @@ def design_matrix(
     formula: Formula, values: Mapping[Variable, Values], n: int
 ) -> tuple[Matrix, list[str], dict[Term, list[int]]]:
     """The matrix X, its columns' names, and which columns belong to each term."""
-    blocks_of = layout(formula, values)
+    blocks_of = term_blocks(formula, values)
     width = 1 if formula.intercept else 0
     for blocks in blocks_of.values():
         width += sum(_block_width(block, values) for block in blocks)
@@ -145,12 +147,12 @@ def design_matrix(
     if formula.intercept:
         X[:, 0] = 1
         names.append("Intercept")
-    places: dict[Term, list[int]] = {}
+    term_columns: dict[Term, list[int]] = {}
     for term, blocks in blocks_of.items():
         start = len(names)
         for block in blocks:
-            for name, column in _columns(block, values):
+            for name, column in _block_columns(block, values):
                 X[:, len(names)] = column
                 names.append(name)
-        places[term] = list(range(start, len(names)))
-    return X, names, places
+        term_columns[term] = list(range(start, len(names)))
+    return X, names, term_columns

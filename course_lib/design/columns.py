@@ -11,6 +11,9 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing, unknown, warn
 from .expressions import quote
 
+# A count that was computed, such as 0.3 * 10, may have this much rounding error.
+WHOLE_NUMBER_TOLERANCE = 1e-6
+
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
 _NEITHER_NUMBERS_NOR_TEXT = ("date", "time", "period", "complex", "interval")
 # A number as people write it, such as -1.5, 2e6, $1,200 or 15 %.
@@ -26,7 +29,7 @@ def row_name(index: pd.Index, position: int | np.integer) -> str:
 
 
 def refuse_index(name: object, data: pd.DataFrame) -> None:
-    """Say so if a name that is wanted as a column belongs to the index."""
+    """Raise an error if the name belongs to the index and not to a column."""
     if isinstance(name, str) and name in data.index.names and name not in data.columns:
         raise CourseError(
             f"{name} is the index of this table, and not a column. To have it as both, use "
@@ -76,35 +79,35 @@ def warn_of_similar_levels(name: str, levels: list[str]) -> None:
     for level in levels:
         simplified = " ".join(level.split()).casefold()
         groups[simplified].append(level)
-    alike = [listing(group, quote=True) for group in groups.values() if len(group) > 1]
-    if alike:
+    similar = [listing(group, quote=True) for group in groups.values() if len(group) > 1]
+    if similar:
         warn(
-            f"{name} has levels that differ only in capitals or spaces: {'; '.join(alike[:5])}. "
+            f"{name} has levels that differ only in capitals or spaces: {'; '.join(similar[:5])}. "
             f"They count as different groups. To merge them: "
             f"data[{name!r}] = data[{name!r}].str.strip().str.lower()"
         )
 
 
 def _refuse_numbers_in_text(name: str, column: pd.Series, categories: pd.Categorical) -> None:
-    """A column of numbers with one stray '?' must not quietly become a factor."""
+    """Refuse text that is mostly numbers. Otherwise one '?' would turn a column into a factor."""
     levels = pd.Series(categories.categories, dtype=object)
     level_is_number = levels.str.fullmatch(_WRITTEN_NUMBER).to_numpy(dtype=bool)
     present = categories.codes >= 0
     numeric = level_is_number[categories.codes] & present
     if 2 * numeric.sum() < present.sum():
         return
-    way_out = f"If these really are categories, write C({quote(name)})."
-    stray = present & ~numeric
-    if stray.any():
-        row = int(stray.argmax())
+    hint = f"If these really are categories, write C({quote(name)})."
+    not_numeric = present & ~numeric
+    if not_numeric.any():
+        row = int(not_numeric.argmax())
         raise CourseError(
             f"{name} looks like numbers, but {row_name(column.index, row)} holds "
             f"{categories[row]!r}. Correct that cell, or make it missing with "
-            f'data[{name!r}] = pd.to_numeric(data[{name!r}], errors="coerce"). {way_out}'
+            f'data[{name!r}] = pd.to_numeric(data[{name!r}], errors="coerce"). {hint}'
         )
     raise CourseError(
         f"{name} holds numbers stored as text, such as {levels[0]!r}. Read the file with "
-        f"cl.read_table, or convert the column with pd.to_numeric. {way_out}"
+        f"cl.read_table, or convert the column with pd.to_numeric. {hint}"
     )
 
 
@@ -129,7 +132,7 @@ def read_column(data: pd.DataFrame, name: str) -> Vector | pd.Categorical:
     return categories
 
 
-def _lined_up(name: str, series: pd.Series, index: pd.Index) -> pd.Series:
+def _align(name: str, series: pd.Series, index: pd.Index) -> pd.Series:
     """The series with its rows in the order of the data's."""
     if series.index.equals(index):
         return series
@@ -144,7 +147,7 @@ def _lined_up(name: str, series: pd.Series, index: pd.Index) -> pd.Series:
 def per_row(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
     """An argument such as `weights`: a column's name, or one number for each row."""
     if isinstance(value, pd.Series):
-        value = _lined_up(name, value, data.index)
+        value = _align(name, value, data.index)
     if isinstance(value, str):
         values = read_column(data, value)
     elif np.shape(value) == (len(data),):
@@ -165,7 +168,7 @@ def per_row(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
 
 def refuse_fractions(name: str, values: Vector, index: pd.Index, hint: str = "") -> None:
     """Raise an error that names the first row whose value is not a whole number."""
-    fractional = np.abs(values - values.round()) > 1e-6
+    fractional = np.abs(values - values.round()) > WHOLE_NUMBER_TOLERANCE
     if fractional.any():
         row = fractional.argmax()
         example = f"{row_name(index, row)} has {values[row]:g}"

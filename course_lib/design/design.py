@@ -15,15 +15,17 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..data.catalogue import unit_of
-from .coding import Block, design_matrix, layout
+from .coding import Block, design_matrix, term_blocks
 from .columns import read_column, refuse_index, warn_of_similar_levels
-from .evaluate import Evaluator, Factor, Learned, Values
+from .evaluate import Evaluator, Factor, TransformState, Values
 from .expressions import Variable, column_variable
-from .formula import Formula, Term, not_a_formula, parse
+from .formula import Formula, Term, not_a_formula_error, parse
 from .periods import Timeline, timeline
-from .rows import named_variable, over_all_rows, row_values, rows_in_use
+from .rows import named_variable, pad_to_all_rows, row_values, rows_in_use
 
 MAX_LEVELS = 1000
+# A factor with a level for each row is an identifier, unless the table is this small.
+MAX_ROWS_OF_SATURATED_FACTOR = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,12 +35,12 @@ class Design:
     formula: Formula
     X: Matrix
     names: list[str]  # of the columns of X
-    places: dict[Term, list[int]]  # each term's columns
+    places: dict[Term, list[int]]  # the positions of each term's columns in X
     values: dict[Variable, Values]
-    extras: dict[str, Vector]  # weights and the like
+    extras: dict[str, Vector]  # the per-row arguments: weights, counts, trials and offset
     source: pd.DataFrame  # the table as it was given, with all its rows
     rows: Vector  # the positions of the rows in use
-    learned: Learned  # centres, scales and levels, for predicting
+    learned: TransformState  # the fitted means, levels and knots, which prediction reuses
     notes: tuple[str, ...]
     given: dict[str, str]  # the text of each of the extras that was given as text
 
@@ -139,19 +141,19 @@ class Design:
         """Whether these terms, alone, are coded just as they are among all the others."""
         if not self._has_factors:
             return True
-        alone = layout(self.formula.with_terms(terms), self.values)
-        return all(blocks == self._layout[term] for term, blocks in alone.items())
+        alone = term_blocks(self.formula.with_terms(terms), self.values)
+        return all(blocks == self._term_blocks[term] for term, blocks in alone.items())
 
     @cached_property
     def _has_factors(self) -> bool:
         return bool(self.factors)
 
     @cached_property
-    def _layout(self) -> dict[Term, list[Block]]:
-        return layout(self.formula, self.values)
+    def _term_blocks(self) -> dict[Term, list[Block]]:
+        return term_blocks(self.formula, self.values)
 
     def with_columns_of(self, terms: Sequence[Term]) -> "Design":
-        """Like `with_terms`, but the columns that stay are not recoded to fill any gap."""
+        """Like `with_terms`, but the columns that stay keep their coding."""
         kept = self.columns(terms)
         places = {}
         for term in terms:
@@ -177,7 +179,7 @@ class Design:
         return self.take(np.delete(np.arange(self.n), positions))
 
     def positions(self, labels: object) -> Vector:
-        """Where the rows with these labels are."""
+        """The positions of the rows with these labels."""
         if isinstance(labels, Iterable) and pd.api.types.is_list_like(labels):
             wanted = list(labels)
         else:
@@ -216,7 +218,7 @@ class Design:
         return table, self.matrix_for(table)
 
     def coding_notes(self) -> list[str]:
-        """Say what each factor's coefficients are measured from."""
+        """A note on each factor's reference level, or its effect coding."""
         notes = []
         for variable, factor in self.factors.items():
             label = variable.label
@@ -242,7 +244,7 @@ def _check_factor(variable: Variable, factor: Factor) -> None:
             f"{name} is {factor.levels[0]!r} in every row used, so there is nothing to compare. "
             "Leave it out of the formula."
         )
-    if k > MAX_LEVELS or (k == n and k > 10):
+    if k > MAX_LEVELS or (k == n and k > MAX_ROWS_OF_SATURATED_FACTOR):
         raise CourseError(
             f"{name} has {k:,} different values in {n:,} rows, so it looks like an "
             f"identifier and not a set of groups. Leave it out (y ~ . - {variable.code}), or merge "
@@ -260,14 +262,14 @@ def _refuse_repeated_names(names: list[str]) -> None:
             )
 
 
-def _snapshot(data: pd.DataFrame) -> pd.DataFrame:
-    """A copy that later edits to the user's table cannot reach. pandas 3 copies only on writing."""
+def _copy_table(data: pd.DataFrame) -> pd.DataFrame:
+    """A copy that later edits to the user's table do not change. pandas 3 has copy-on-write."""
     major_version = int(pd.__version__.split(".")[0])
     return data.copy(deep=major_version < 3)
 
 
 def _reserved_columns(given: Mapping[str, PerRow | None], data: pd.DataFrame) -> list[str]:
-    """The columns that serve as weights and the like, which the . in a formula leaves out."""
+    """The columns used in per-row arguments such as weights, which the . in a formula leaves out."""
     reserved: list[str] = []
     for value in given.values():
         if isinstance(value, str):
@@ -275,25 +277,31 @@ def _reserved_columns(given: Mapping[str, PerRow | None], data: pd.DataFrame) ->
     return reserved
 
 
-def _read(
+def _parse_with_notes(
     text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None]
 ) -> tuple[Formula, list[str]]:
-    """The formula, and a note if its . has passed over a column that may be a predictor."""
+    """The formula, and a note if its . leaves out a column that may be a predictor."""
     for name in data.index.names:
         if isinstance(name, str) and name not in data.columns:
             wanted = parse(text, [*data.columns, name], [name])
             if name in (*wanted.response.columns, *wanted.predictor_columns):
                 refuse_index(name, data)
     formula = parse(text, data.columns, _reserved_columns(given, data))
-    expressions = {k: v for k, v in given.items() if isinstance(v, str) and v not in data.columns}
+    expressions = [
+        name
+        for name, value in given.items()
+        if isinstance(value, str) and value not in data.columns
+    ]
     notes = []
     if expressions:
         others = {name: value for name, value in given.items() if name not in expressions}
-        unreserved = parse(text, data.columns, _reserved_columns(others, data))
-        passed = [c for c in unreserved.predictor_columns if c not in formula.predictor_columns]
-        if passed:
+        with_those_columns = parse(text, data.columns, _reserved_columns(others, data))
+        left_out = [
+            c for c in with_those_columns.predictor_columns if c not in formula.predictor_columns
+        ]
+        if left_out:
             notes.append(
-                f"The . leaves out {listing(passed)}, used in the {listing(expressions)}. "
+                f"The . leaves out {listing(left_out)}, used in the {listing(expressions)}. "
                 "Name it in the formula if it is a predictor too."
             )
     return formula, notes
@@ -302,19 +310,19 @@ def _read(
 def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
     """Apply a formula to a table. Keyword arguments are per-row numbers, such as weights."""
     if not isinstance(formula, str | Formula):
-        raise not_a_formula(formula)
-    source = _snapshot(arguments.data_frame(data))
+        raise not_a_formula_error(formula)
+    source = _copy_table(arguments.data_frame(data))
     if source.empty:
         raise CourseError("The data has no rows. If you filtered it, check the condition.")
-    remarks: list[str] = []
+    formula_notes: list[str] = []
     if isinstance(formula, str):
-        formula, remarks = _read(formula, source, given)
+        formula, formula_notes = _parse_with_notes(formula, source, given)
     variables = [formula.response, *formula.predictors]
     evaluator = Evaluator(source)
     extras = {}
     for name, value in given.items():
         if value is not None:
-            extras[name] = row_values(name, over_all_rows(value, evaluator, variables), source)
+            extras[name] = row_values(name, pad_to_all_rows(value, evaluator, variables), source)
 
     rows, notes = rows_in_use(evaluator, variables, extras)
     if len(rows) < len(source):  # with every row in use, no column needs to be copied
@@ -335,8 +343,8 @@ def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
         extras={name: column[rows] for name, column in extras.items()},
         source=source,
         rows=rows,
-        learned=evaluator.learned,
-        notes=(*remarks, *notes),
+        learned=evaluator.state,
+        notes=(*formula_notes, *notes),
         given={name: value for name, value in given.items() if isinstance(value, str)},
     )
 

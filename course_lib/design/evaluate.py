@@ -14,9 +14,9 @@ from ..core.arguments import integer, one_of
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown
 from .columns import as_categories, get_column, level_name, read_column, row_name
-from .expressions import Variable, function_name, look_back, options
+from .expressions import Variable, function_name, lag_arguments, optional_arguments
 from .periods import Timeline, timeline
-from .polynomials import Step, find_steps, polynomials
+from .polynomials import Recurrence, find_recurrences, orthogonal_polynomials
 from .splines import find_knots, natural_spline
 
 _OPERATORS: dict[type[ast.AST], Callable[..., Vector]] = {
@@ -47,8 +47,11 @@ _ELEMENTWISE: dict[str, Callable[[Vector], Vector]] = {
     "abs": np.abs,
 }
 
-# What a part of a variable, such as the 2 or the x in 2 * x, can come to.
-_Part: TypeAlias = Vector | pd.Categorical | complex | str
+MAX_POLYNOMIAL_DEGREE = 20
+MAX_SPLINE_DF = 100
+
+# The value of a subexpression, such as the 2 or the x in 2 * x.
+_Operand: TypeAlias = Vector | pd.Categorical | complex | str
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,14 @@ class Factor:
 
     codes: Vector
     levels: tuple[str, ...]
-    left_out: int = 0  # the level that gets no column of its own
-    effect: bool = False
+    left_out: int = 0  # the reference level, which has no column
+    effect: bool = False  # True for effect (sum) coding, False for reference (dummy) coding
 
     def coding(self, full: bool) -> tuple[Matrix, list[str]]:
-        """One row for each level, and the levels that name the columns."""
+        """The coding matrix, with a row for each level, and the levels that name its columns.
+
+        With `full`, every level has an indicator column.
+        """
         matrix = np.eye(len(self.levels))
         levels = list(self.levels)
         if full:
@@ -76,31 +82,32 @@ Values = Vector | Factor
 
 
 @dataclass(frozen=True)
-class Learned:
-    """What a fit took from its own data, filed under the `ast.dump` of each expression.
+class TransformState:
+    """The means, levels, knots and so on that were computed from the fitted data.
 
-    It is passed on when predicting, so that new rows are treated exactly as the old ones were.
+    Prediction reuses them, so new rows are transformed exactly as the fitted rows were. Each key
+    is the `ast.dump` of an expression.
     """
 
     numeric: set[str] = field(default_factory=set)  # the expressions that gave numbers
     factors: dict[str, Factor] = field(default_factory=dict)  # levels and coding, without rows
-    moments: dict[str, tuple[float, float]] = field(default_factory=dict)  # centre and spread
-    steps: dict[str, list[Step]] = field(default_factory=dict)  # of each poly()
+    center_and_scale: dict[str, tuple[float, float]] = field(default_factory=dict)
+    recurrences: dict[str, list[Recurrence]] = field(default_factory=dict)  # of each poly()
     knots: dict[str, Vector] = field(default_factory=dict)  # of each spline()
 
-    def copy(self) -> "Learned":
-        return Learned(
+    def copy(self) -> "TransformState":
+        return TransformState(
             numeric=set(self.numeric),
             factors=dict(self.factors),
-            moments=dict(self.moments),
-            steps=dict(self.steps),
+            center_and_scale=dict(self.center_and_scale),
+            recurrences=dict(self.recurrences),
             knots=dict(self.knots),
         )
 
 
-def _choose_coding(variable: Variable, levels: tuple[str, ...]) -> Factor:
-    """A factor with no rows yet, coded as `C(g, ref, coding)` asks or else in the usual way."""
-    given = options(variable.tree) if _is_call(variable.tree, "C") else {}
+def _factor_coding(variable: Variable, levels: tuple[str, ...]) -> Factor:
+    """A factor with no rows yet, coded as `C(g, ref, coding)` asks or else with the defaults."""
+    given = optional_arguments(variable.tree) if _is_call(variable.tree, "C") else {}
     coding = one_of("coding", given.get("coding", "reference"), ("reference", "effect"))
     reference = given.get("ref")
     if reference is None:
@@ -118,13 +125,13 @@ def _is_call(node: ast.expr, *names: str) -> TypeGuard[ast.Call]:
 
 
 class Evaluator:
-    """Evaluates variables on one table. To predict, give it what the fit has `learned`."""
+    """Evaluates variables on one table. To predict, pass the fit's `design.learned`."""
 
-    def __init__(self, data: pd.DataFrame, learned: Learned | None = None) -> None:
+    def __init__(self, data: pd.DataFrame, state: TransformState | None = None) -> None:
         self.data = data
-        self.learned = Learned() if learned is None else learned
+        self.state = TransformState() if state is None else state
         self.rows: Vector | slice = slice(None)  # the rows in use, once the missing ones are known
-        self._columns: dict[str, _Part] = {}
+        self._columns: dict[str, _Operand] = {}
         self._timelines: dict[str | None, Timeline] = {}
 
     def missing(self, node: ast.expr) -> Vector:
@@ -135,9 +142,9 @@ class Evaluator:
                 return np.isnan(self._column(node.id))
             return as_categories(column).codes < 0
         if _is_call(node, "lag", "diff"):
-            now = self.missing(node.args[0])
-            then = take(now, self._earlier(node), allow_fill=True, fill_value=True)
-            return then if function_name(node) == "lag" else then | now
+            current = self.missing(node.args[0])
+            lagged = take(current, self._lagged_positions(node), allow_fill=True, fill_value=True)
+            return lagged if function_name(node) == "lag" else lagged | current
         if isinstance(node, ast.Call):
             return self.missing(node.args[0])
         absent = np.zeros(len(self.data), dtype=bool)
@@ -152,9 +159,9 @@ class Evaluator:
         with np.errstate(all="ignore"):
             if _is_call(tree, "C"):
                 return self._factor(variable, self._categories(tree.args[0]))
-            if variable.key in self.learned.factors:
+            if variable.key in self.state.factors:
                 return self._factor(variable, self._categories(tree))
-            values: _Part
+            values: _Operand
             if _is_call(tree, "poly"):
                 values = self._poly(tree)
             elif _is_call(tree, "spline"):
@@ -162,10 +169,10 @@ class Evaluator:
             else:
                 values = self._compute(tree)
         if isinstance(values, pd.Categorical):
-            if variable.key in self.learned.numeric:
+            if variable.key in self.state.numeric:
                 raise CourseError(f"{variable.label} was numbers in the fit, and here it is text.")
             return self._factor(variable, values)
-        self.learned.numeric.add(variable.key)
+        self.state.numeric.add(variable.key)
         used = np.asarray(values)[self.rows]
         self._refuse_infinite(variable, used)
         return used
@@ -176,20 +183,20 @@ class Evaluator:
         with np.errstate(all="ignore"):
             return np.broadcast_to(self._numbers(variable.tree), len(self.data))
 
-    def _column(self, name: str) -> _Part:
+    def _column(self, name: str) -> _Operand:
         """A column of the data, which is read only once."""
         if name not in self._columns:
             self._columns[name] = read_column(self.data, name)
         return self._columns[name]
 
-    def _earlier(self, call: ast.Call) -> Vector:
-        """For each row, the position of the row that a lag() or diff() looks back to."""
-        periods, by = look_back(call)
+    def _lagged_positions(self, call: ast.Call) -> Vector:
+        """For each row, the position of the earlier row that a lag() or diff() uses, or -1."""
+        periods, by = lag_arguments(call)
         if by not in self._timelines:
             self._timelines[by] = timeline(self.data, by)
-        line = self._timelines[by]
-        earlier = line.earlier(integer("The number of periods", periods, low=1))
-        return np.where(line.units < 0, -1, earlier)  # a row of no known unit has no past
+        time = self._timelines[by]
+        positions = time.lagged_positions(integer("The number of periods", periods, low=1))
+        return np.where(time.units < 0, -1, positions)  # if the unit is missing, so is the lag
 
     def _refuse_infinite(self, variable: Variable, used: Vector) -> None:
         """Raise an error that names the first row in use whose value is infinite or undefined."""
@@ -214,7 +221,7 @@ class Evaluator:
         )
 
     def _categories(self, node: ast.expr) -> pd.Categorical:
-        """A part of a variable as categories, even if it holds numbers."""
+        """A subexpression as categories, even if it holds numbers."""
         if isinstance(node, ast.Name):
             return as_categories(get_column(self.data, node.id))
         return as_categories(self._compute(node))
@@ -223,9 +230,9 @@ class Evaluator:
         """The rows in use, coded with the levels that the fit saw."""
         values = values[self.rows].remove_unused_categories()
         levels = tuple(values.categories)
-        if variable.key not in self.learned.factors:
-            self.learned.factors[variable.key] = _choose_coding(variable, levels)
-        known = self.learned.factors[variable.key]
+        if variable.key not in self.state.factors:
+            self.state.factors[variable.key] = _factor_coding(variable, levels)
+        known = self.state.factors[variable.key]
         unseen = sorted(set(levels) - set(known.levels))
         if unseen:
             raise CourseError(
@@ -235,8 +242,8 @@ class Evaluator:
         codes = values.set_categories(known.levels).codes.astype(np.intp)
         return replace(known, codes=codes)
 
-    def _compute(self, node: ast.expr) -> _Part:
-        """A part of a variable, in every row of the data."""
+    def _compute(self, node: ast.expr) -> _Operand:
+        """A subexpression, in every row of the data."""
         if isinstance(node, ast.Name):
             return self._column(node.id)
         if isinstance(node, ast.Constant):
@@ -251,32 +258,32 @@ class Evaluator:
             return operation(self._numbers(node.operand))
         if isinstance(node, ast.Compare):
             return self._comparison(node)
-        assert isinstance(node, ast.Call)  # read_variable lets nothing else through
+        assert isinstance(node, ast.Call)  # read_variable refuses anything else
         return self._call(node)
 
     def _numbers(self, node: ast.expr) -> Vector:
-        """Like `_compute`, for a part that must be numbers."""
+        """Like `_compute`, for a subexpression that must be numbers."""
         values = self._compute(node)
         if isinstance(values, pd.Categorical | str):
             raise CourseError(f"{ast.unparse(node)} is text, so it cannot be used in arithmetic.")
         return np.asarray(values)
 
-    def _call(self, call: ast.Call) -> _Part:
+    def _call(self, call: ast.Call) -> _Operand:
         """The result of a function such as log() or lag()."""
         name = function_name(call)
         if name in ("C", "poly", "spline"):
             raise CourseError(f"{name}() must stand on the outside, not inside another function.")
         if name == "lag":
-            return take(self._compute(call.args[0]), self._earlier(call), allow_fill=True)
+            return take(self._compute(call.args[0]), self._lagged_positions(call), allow_fill=True)
         x = np.broadcast_to(self._numbers(call.args[0]), len(self.data))
         if name == "diff":
-            return x - take(x, self._earlier(call), allow_fill=True)
+            return x - take(x, self._lagged_positions(call), allow_fill=True)
         if name in ("center", "scale"):
             return self._standardize(call, x)
         return _ELEMENTWISE[name](x)
 
     def _comparison(self, node: ast.Compare) -> Vector:
-        """1 where it holds and 0 where it does not."""
+        """1 where the comparison is true, and 0 where it is false."""
         right = node.comparators[0]
         if isinstance(right, ast.Constant) and isinstance(right.value, str):
             return self._comparison_with_text(node, right.value)
@@ -291,12 +298,12 @@ class Evaluator:
             raise CourseError("Text can be compared only with == or !=.")
         values = self._categories(node.left)
         key = ast.dump(node)
-        fitting = key not in self.learned.numeric  # new rows need not include the level
-        if fitting and level not in values.categories:
+        is_fitting = key not in self.state.numeric  # new rows need not include the level
+        if is_fitting and level not in values.categories:
             raise CourseError(unknown("level", level, values.categories))
-        self.learned.numeric.add(key)
-        holds = test(np.asarray(values, dtype=object), level)
-        return holds.astype(float)
+        self.state.numeric.add(key)
+        is_true = test(np.asarray(values, dtype=object), level)
+        return is_true.astype(float)
 
     def _standardize(self, call: ast.Call, x: Vector) -> Vector:
         """center() subtracts the fit's mean, and scale() also divides by its standard deviation."""
@@ -304,48 +311,52 @@ class Evaluator:
         if not np.isfinite(used).all():
             return x  # so that the error names the bad row, and not the first one
         key = ast.dump(call)
-        if key not in self.learned.moments:
+        if key not in self.state.center_and_scale:
             if function_name(call) == "center":
-                spread = 1.0
+                scale = 1.0
             elif np.ptp(used) == 0:
                 raise CourseError(f"{ast.unparse(call.args[0])} is constant, so it has no scale.")
             else:
-                spread = used.std(ddof=1)
-            self.learned.moments[key] = (used.mean(), spread)
-        centre, spread = self.learned.moments[key]
-        return (x - centre) / spread
+                scale = used.std(ddof=1)
+            self.state.center_and_scale[key] = (used.mean(), scale)
+        centre, scale = self.state.center_and_scale[key]
+        return (x - centre) / scale
 
     def _poly(self, call: ast.Call) -> Matrix:
         """Powers of x up to the degree. Unless raw, they are made orthonormal, as in R."""
         x = self._numbers(call.args[0])
-        given = options(call)
-        degree = integer("The degree in poly(x, degree)", given.get("degree"), low=1, high=20)
+        given = optional_arguments(call)
+        degree = integer(
+            "The degree in poly(x, degree)", given.get("degree"), low=1, high=MAX_POLYNOMIAL_DEGREE
+        )
         if given.get("raw") or not np.isfinite(x[self.rows]).all():
             return x[:, None] ** np.arange(1, degree + 1)
         key = ast.dump(call)
-        if key not in self.learned.steps:
+        if key not in self.state.recurrences:
             distinct = len(np.unique(x[self.rows]))
             if distinct <= degree:
                 raise CourseError(
                     f"{ast.unparse(call.args[0])} has {count(distinct, 'different value')}, "
                     f"too few for a polynomial of degree {degree}."
                 )
-            self.learned.steps[key] = find_steps(x[self.rows], degree)
-        return polynomials(x, self.learned.steps[key])
+            self.state.recurrences[key] = find_recurrences(x[self.rows], degree)
+        return orthogonal_polynomials(x, self.state.recurrences[key])
 
     def _spline(self, call: ast.Call) -> Matrix:
         """A natural spline, with its knots at quantiles of the rows that were fitted."""
         x = self._numbers(call.args[0])
-        df = integer("The df in spline(x, df)", options(call).get("df"), low=1, high=100)
+        df = integer(
+            "The df in spline(x, df)", optional_arguments(call).get("df"), low=1, high=MAX_SPLINE_DF
+        )
         if not np.isfinite(x[self.rows]).all():
             return x[:, None]  # so that the error names the bad row
         key = ast.dump(call)
-        if key not in self.learned.knots:
+        if key not in self.state.knots:
             knots = find_knots(x[self.rows], df)
             if min(len(np.unique(knots)), len(np.unique(x[self.rows]))) <= df:
                 raise CourseError(
                     f"{ast.unparse(call.args[0])} has too few different values, or too many ties, for "
                     f"a spline with {df} df. Use fewer df, or C() to treat its values as groups."
                 )
-            self.learned.knots[key] = knots
-        return natural_spline(x, self.learned.knots[key])
+            self.state.knots[key] = knots
+        return natural_spline(x, self.state.knots[key])

@@ -1,7 +1,7 @@
 """Read one variable of a formula, such as `x`, `log(x)` or `I(z - x)`.
 
-Python's parser reads the text, but Python never runs it: `evaluate.py` walks the tree, and only
-the operators and functions listed here get that far.
+Python's parser makes a syntax tree, but Python never runs it. `evaluate.py` computes it, and
+only the operators and functions listed here are allowed.
 """
 
 import ast
@@ -34,7 +34,7 @@ FUNCTIONS: dict[str, tuple[str, ...]] = {
 }
 
 # What to write here for the functions of R and statsmodels.
-_ELSEWHERE = {
+_HINTS_FOR_OTHER_FUNCTIONS = {
     ("factor", "as.factor", "ordered", "category"): "Write C(x) to treat x as groups.",
     ("relevel", "Treatment", "contr.treatment"): 'Write C(x, ref="a") to choose the reference.',
     ("Sum", "contr.sum"): 'Write C(x, coding="effect").',
@@ -55,6 +55,7 @@ QUOTED = r"""`[^`]*`|"[^"]*"|'[^']*'"""
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])"
 # Quoted text, a number or a word. A ( after a word makes it a function, and an = an argument.
 _WORD = re.compile(rf"({QUOTED})|({_NUMBER})|([\w.]+)(\s*\(|\s*=(?!=))?")
+_MAX_NUMBER = 1e308  # about the largest float
 _CONSTANTS = {"True": "True", "TRUE": "True", "False": "False", "FALSE": "False"}
 
 
@@ -62,7 +63,7 @@ _CONSTANTS = {"True": "True", "TRUE": "True", "False": "False", "FALSE": "False"
 class Variable:
     """A column, or something computed from columns. Spacing and `I()` do not make two differ."""
 
-    key: str
+    key: str  # its syntax tree as text, by which two variables are compared
     code: str = field(compare=False)  # as it is written in a formula
     label: str = field(compare=False)  # as it is shown in a table
     tree: ast.expr = field(compare=False, repr=False)
@@ -74,19 +75,19 @@ class Variable:
 
     @cached_property
     def looks_back(self) -> bool:
-        """Whether it uses earlier rows."""
+        """Whether it has a lag() or a diff()."""
         return any(function_name(node) in ("lag", "diff") for node in ast.walk(self.tree))
 
     @property
     def units(self) -> list[str]:
         """The columns named by `by` in its lags and differences."""
         calls = [node for node in ast.walk(self.tree) if function_name(node) in ("lag", "diff")]
-        named = [look_back(call)[1] for call in calls if isinstance(call, ast.Call)]
+        named = [lag_arguments(call)[1] for call in calls if isinstance(call, ast.Call)]
         return [name for name in named if name is not None]
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """What must change for this to change. Last month's x is not this month's x."""
+        """The columns that it depends on. A lag is its own input, as x can change without lag(x)."""
         return (self.label,) if self.looks_back else self.columns
 
     @cached_property
@@ -125,7 +126,7 @@ def column_variable(column: str) -> Variable:
     )
 
 
-def options(call: ast.Call) -> dict[str, object]:
+def optional_arguments(call: ast.Call) -> dict[str, object]:
     """A call's optional arguments by name. Each must be a plain value."""
     name = function_name(call)
     allowed = FUNCTIONS[name]
@@ -147,9 +148,9 @@ def options(call: ast.Call) -> dict[str, object]:
     return values
 
 
-def look_back(call: ast.Call) -> tuple[object, str | None]:
-    """How many periods a lag() or diff() looks back, and the column of units that it stays within."""
-    given = options(call)
+def lag_arguments(call: ast.Call) -> tuple[object, str | None]:
+    """The number of periods in a lag() or diff(), and its column of panel units, if any."""
+    given = optional_arguments(call)
     by = given.get("by")
     if by is None or isinstance(by, str):
         return given.get("periods", 1), by
@@ -158,28 +159,28 @@ def look_back(call: ast.Call) -> tuple[object, str | None]:
     return by, None  # lag(x, by=2) is lag(x, 2)
 
 
-def _unknown_function(word: str) -> CourseError:
-    bare = word.removeprefix("np.")
+def _unknown_function_error(word: str) -> CourseError:
+    without_prefix = word.removeprefix("np.")
     hint = f"Compute a new column first, or use one of {listing(FUNCTIONS, 30)}."
-    if bare in FUNCTIONS:
-        hint = f"Write {bare}() without np."
-    for names, instead in _ELSEWHERE.items():
+    if without_prefix in FUNCTIONS:
+        hint = f"Write {without_prefix}() without np."
+    for names, specific_hint in _HINTS_FOR_OTHER_FUNCTIONS.items():
         if word in names:
-            hint = instead
+            hint = specific_hint
     return CourseError(f"A formula cannot call {word}(). {hint}")
 
 
 def _to_python(code: str, knows_pi: bool) -> tuple[str, list[str]]:
-    """The code with stand-ins v0, v1, ... for its columns, and the columns that they stand for.
+    """The code with placeholders v0, v1, ... for its columns, and the names of those columns.
 
-    That way a name such as `yield` or `body.mass` cannot upset the parser.
+    Python could not parse a column name such as `yield` or `body.mass`.
     """
     columns: list[str] = []
 
-    def swap_column(found: re.Match[str]) -> str:
+    def replace_column(found: re.Match[str]) -> str:
         quoted, numeral, word, after = found.groups()
         if after and "(" in after and word not in FUNCTIONS:
-            raise _unknown_function(word)
+            raise _unknown_function_error(word)
         is_text = quoted and not quoted.startswith("`")
         if numeral or after or is_text:
             return found[0]
@@ -190,30 +191,30 @@ def _to_python(code: str, knows_pi: bool) -> tuple[str, list[str]]:
         columns.append(word or quoted.strip("`"))
         return f"v{len(columns) - 1}"
 
-    def swap_power(found: re.Match[str]) -> str:
+    def replace_power(found: re.Match[str]) -> str:
         return "**" if found[0] == "^" else found[0]  # a ^ inside quotes stays
 
     code = re.sub(r"""\bby\s*=\s*(["'])(.*?)\1""", r"by=`\2`", code)  # by="firm" is by=firm
-    python = _WORD.sub(swap_column, code)
-    python = re.sub(rf"{QUOTED}|\^", swap_power, python)
+    python = _WORD.sub(replace_column, code)
+    python = re.sub(rf"{QUOTED}|\^", replace_power, python)
     return python.strip(), columns
 
 
 def _is_allowed(node: ast.AST) -> bool:
-    """Whether a formula may hold this piece of Python."""
+    """Whether a formula may contain this kind of Python syntax."""
     if isinstance(node, ast.Compare):
         return len(node.ops) == 1  # not a < x < b
     if isinstance(node, ast.Call):
         return function_name(node) in FUNCTIONS
     if isinstance(node, ast.Constant):
         if isinstance(node.value, int | float):
-            return abs(node.value) < 1e308
+            return abs(node.value) < _MAX_NUMBER
         return isinstance(node.value, str)
     return isinstance(node, _ARITHMETIC + _SIGNS + _COMPARISONS + _NAMES)
 
 
 def _check_call(call: ast.Call) -> None:
-    options(call)  # this raises an error if they do not fit the function
+    optional_arguments(call)  # this raises an error if they do not fit the function
     name = function_name(call)
     has_column = any(isinstance(node, ast.Name) for node in ast.walk(call.args[0]))
     if name in ("lag", "C", "poly", "spline") and not has_column:
@@ -235,7 +236,7 @@ def _checked_tree(code: str, knows_pi: bool) -> tuple[ast.expr, list[str]]:
             _check_call(node)
             functions.add(node.func)
         elif isinstance(node, ast.Name) and node not in functions:
-            position = int(node.id[1:])  # the stand-in v3 is for columns[3]
+            position = int(node.id[1:])  # the placeholder v3 is for columns[3]
             node.id = columns[position]
     if not columns:
         raise CourseError(f"{code} uses no column. Column names go without quotes in a formula.")

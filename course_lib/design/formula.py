@@ -10,7 +10,7 @@ from itertools import product
 from ..core.arguments import describe_value
 from ..core.errors import CourseError, unknown
 from .expressions import Variable, column_variable, read_variable
-from .grammar import Node, error_at, is_leaf, plain_text, read_sides
+from .grammar import Node, error_at, is_leaf, normalize_punctuation, parse_sides
 
 MAX_TERMS = 2000
 
@@ -32,7 +32,7 @@ class Term:
         return set(other.variables) < set(self.variables)
 
     def builds_on(self, other: "Term") -> bool:
-        """Like `contains`, but x^2 also builds on x. A hierarchical model keeps such parts."""
+        """Like `contains`, but also true of x^2 and x. A hierarchical model keeps the other term."""
         return _powers(other) < _powers(self)
 
     @property
@@ -55,7 +55,7 @@ def _powers(term: Term) -> Counter[str]:
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula with every `*`, `^` and `.` worked out."""
+    """A formula with every `*`, `^` and `.` expanded into terms."""
 
     response: Variable
     terms: tuple[Term, ...]
@@ -95,11 +95,11 @@ class Formula:
         # It may be spelt another way, such as b:a for a:b.
         columns = [*self.response.columns, *self.predictor_columns]
         try:
-            meant = parse(f"{self.response.code} ~ {name}", columns).terms
+            parsed = parse(f"{self.response.code} ~ {name}", columns).terms
         except CourseError:
-            meant = ()
+            parsed = ()
         for term in self.terms:
-            if meant == (term,):
+            if parsed == (term,):
                 return term
         raise CourseError(unknown("term", name, [term.label for term in self.terms]))
 
@@ -131,8 +131,8 @@ def _is_sum(node: Node) -> bool:
     return not is_leaf(node) and node.operator.symbol in ("+", "-")
 
 
-class _Reader:
-    """Works out the terms from the tree that formulaic's grammar makes.
+class _TermExpander:
+    """Expands formulaic's syntax tree into terms.
 
     Its methods pass on a `sign`: 1 for a part that is added, -1 for one that is removed, and 0
     for one inside a product. Only an added or removed 0 or 1 can set the intercept.
@@ -142,7 +142,7 @@ class _Reader:
         self.text = text
         self.columns = columns
         self.intercept = True
-        self.dot: list[Term] = []  # what . stands for
+        self.dot_terms: list[Term] = []  # what . stands for
 
     def error(self, node: Node, message: str) -> CourseError:
         """An error that points at the last word of this part."""
@@ -217,7 +217,7 @@ class _Reader:
         """One word: a variable, the dot, or the 0 or 1 that sets the intercept."""
         source = self.source(leaf)
         if source == ".":
-            return list(self.dot)
+            return list(self.dot_terms)
         if source in ("0", "1") and sign != 0:
             added = sign > 0
             self.intercept = added if source == "1" else not added
@@ -237,32 +237,32 @@ class _Reader:
             return [Term((variable,))]
         if not exponent.token.isdigit() or int(exponent.token) < 1:
             raise self.error(exponent, "Interactions go up to a whole power. Did you mean I(...)?")
-        singles = self.terms(base, sign=0)
-        order = min(int(exponent.token), len(singles))
-        terms = singles
+        main_terms = self.terms(base, sign=0)
+        order = min(int(exponent.token), len(main_terms))
+        terms = main_terms
         for _ in range(order - 1):
-            terms = _unique(terms + _cross(terms, singles))
+            terms = _unique(terms + _cross(terms, main_terms))
         return terms
 
 
 @lru_cache(maxsize=256)
 def _parse(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Formula:
-    """The work of `parse`. It takes tuples so that its results can be remembered."""
-    text = plain_text(text)
-    left, right = read_sides(text)
-    reader = _Reader(text, columns)
-    response = reader.response(left)
-    taken = set(response.columns + reserved)
-    others = [column_variable(name) for name in columns if name not in taken]
-    reader.dot = [Term((variable,)) for variable in others]
-    terms = reader.terms(right, sign=1)
+    """`parse`, with tuples as arguments so that its results can be cached."""
+    text = normalize_punctuation(text)
+    left, right = parse_sides(text)
+    expander = _TermExpander(text, columns)
+    response = expander.response(left)
+    excluded = set(response.columns + reserved)
+    others = [column_variable(name) for name in columns if name not in excluded]
+    expander.dot_terms = [Term((variable,)) for variable in others]
+    terms = expander.terms(right, sign=1)
     if any(response in term.variables for term in terms):
         raise CourseError(f"{response.label} is the response, so it cannot also be a predictor.")
-    return Formula(response, tuple(terms), reader.intercept)
+    return Formula(response, tuple(terms), expander.intercept)
 
 
-def not_a_formula(value: object) -> CourseError:
-    """The error for something else in the formula's place."""
+def not_a_formula_error(value: object) -> CourseError:
+    """The error for a formula argument that is not text."""
     return CourseError(
         'The formula comes first, in quotes, then the data: cl.ols("y ~ x", data). '
         f"In the formula's place is {describe_value(value)}."
@@ -272,5 +272,5 @@ def not_a_formula(value: object) -> CourseError:
 def parse(text: object, columns: Iterable[str], reserved: Iterable[str] = ()) -> Formula:
     """Read a formula. `.` stands for every column but the response and those reserved."""
     if not isinstance(text, str):
-        raise not_a_formula(text)
+        raise not_a_formula_error(text)
     return _parse(text, tuple(columns), tuple(reserved))

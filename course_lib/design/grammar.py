@@ -1,4 +1,4 @@
-"""Split a formula's text into a tree of operators and words, and point at any slip in it."""
+"""Parse a formula's text into a syntax tree, and show where any syntax error is."""
 
 import re
 from typing import TYPE_CHECKING, TypeAlias
@@ -26,33 +26,38 @@ def error_at(text: str, start: int, end: int, message: str) -> CourseError:
     return CourseError(f"{message}\n    {text}\n    {pointer}")
 
 
-def plain_text(text: str) -> str:
+def normalize_punctuation(text: str) -> str:
     """The text with plain dashes, quotes and spaces. Names between backticks stay as they are."""
 
-    def plain(found: re.Match[str]) -> str:
+    def normalize(found: re.Match[str]) -> str:
         part = found[0]
         return part if part.startswith("`") else part.translate(_TYPOGRAPHY)
 
-    return re.sub(r"`[^`]*`|[^`]+", plain, text).strip()
+    return re.sub(r"`[^`]*`|[^`]+", normalize, text).strip()
 
 
 def _check_symbols(text: str, masked: str) -> None:
-    """There must be one ~, no unknown signs, and as many ( as )."""
+    """There must be one ~, no unknown symbols, and as many ( as )."""
     sides = masked.split("~")
     if len(sides) != 2 or not all(side.strip() for side in sides):
         raise CourseError(
             'A formula reads "response ~ predictors", with one ~, as in "y ~ x1 + x2" '
             f'(or "y ~ 1" for no predictors). This one is "{text}".'
         )
-    odd = re.search(r"[^\w\s.+\-*/^:~(),=<>!]", masked)
-    if odd:
+    unknown_symbol = re.search(r"[^\w\s.+\-*/^:~(),=<>!]", masked)
+    if unknown_symbol:
         hint = "A column name with spaces or signs goes between backticks, like `cost in $`."
-        raise error_at(text, odd.start(), odd.end(), f"{odd[0]} has no meaning here. {hint}")
+        raise error_at(
+            text,
+            unknown_symbol.start(),
+            unknown_symbol.end(),
+            f"{unknown_symbol[0]} has no meaning here. {hint}",
+        )
     if masked.count("(") != masked.count(")"):
         raise CourseError(f'The brackets in "{text}" do not pair up.')
 
 
-def _unreadable(text: str, masked: str) -> CourseError:
+def _syntax_error(text: str, masked: str) -> CourseError:
     """The error for a formula that the grammar rejects, with the likeliest cause."""
     gap = re.search(r"[\w.]+ +[\w.]+", masked)
     if gap:
@@ -64,7 +69,7 @@ def _unreadable(text: str, masked: str) -> CourseError:
     )
 
 
-def read_sides(text: str) -> tuple[Node, Node]:
+def parse_sides(text: str) -> tuple[Node, Node]:
     """formulaic's trees for the left and the right of the ~."""
     from formulaic.errors import FormulaParsingError
     from formulaic.parser import DefaultOperatorResolver
@@ -80,4 +85,4 @@ def read_sides(text: str) -> tuple[Node, Node]:
             return left, right
     except (FormulaParsingError, AttributeError, IndexError, ValueError):
         pass
-    raise _unreadable(text, masked)
+    raise _syntax_error(text, masked)

@@ -1,14 +1,11 @@
-"""The one notion of time order, for lags, differences and everything in `series/`.
+"""Time order: each row's period and unit, for lags, differences and everything in `series/`.
 
-Rows are never reordered. They must run forwards, within each unit if the table is a panel of
-firms, people or the like. The time is read from the index if that states it, or else from a
-column of dates, years or periods. Without either, each row follows the one above. Where a table
-seems to run backwards, or to hold several series, it is refused with the remedy.
+Rows are never reordered. Time must increase down the rows, within each unit if the table is panel
+data. The time comes from the index if that holds it, or else from a column of dates, years or
+periods. Without either, each row is one period after the row above.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -16,31 +13,38 @@ from pandas.api import types
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing, warn
-from .clocks import (
-    UNITS,
-    Clock,
-    as_dates,
-    clock_of,
-    clock_ticks,
-    coarseness,
-    is_regular,
-    joint_ticks,
-    last_word,
-    ticks_of,
-)
 from .columns import as_categories, get_column
-from .expressions import quote
-
-AS_THEY_STAND = (
-    "If the rows are one series in order already, say so with "
-    'data = data.reset_index(drop=True).rename_axis("period").'
+from .dates import as_dates, integer_times, is_regular
+from .order_checks import (
+    ALREADY_SORTED_HINT,
+    choose_time_variables,
+    is_increasing,
+    steps_within_units,
 )
-STILL_PAIRED = "yet those rows are treated as neighbours"
+from .time_variables import (
+    TimeVariable,
+    all_columns,
+    combined_times,
+    find_in_columns,
+    find_in_index,
+    index_levels,
+    labels_as_times,
+    last_word,
+    multiindex_variables,
+    subsets,
+    time_unit_rank,
+)
+
+GAP_IGNORED = "yet those rows are treated as neighbours"
+# The longest cycle with a fixed length is the hours of a day. Months and years vary in length.
+MAX_FIXED_CYCLE = 24
+# Dates are certainly times, so they need fewer equal steps than plain numbers do to be regular.
+REGULAR_SHARE_OF_DATES = 0.55
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """For each row, its unit and its period. Neighbours share a unit, and differ by 1 in period."""
+    """For each row, its period and its unit. Consecutive periods differ by 1."""
 
     times: Vector
     units: Vector
@@ -48,7 +52,7 @@ class Timeline:
     def take(self, positions: Vector) -> "Timeline":
         return Timeline(self.times[positions], self.units[positions])
 
-    def earlier(self, lag: int) -> Vector:
+    def lagged_positions(self, lag: int) -> Vector:
         """For each row, the position of the row `lag` periods before it, or -1 if there is none."""
         if not len(self.times):
             return self.times
@@ -56,10 +60,10 @@ class Timeline:
         return rows.get_indexer(pd.MultiIndex.from_arrays([self.units, self.times - lag]))
 
     def pairs(self, lag: int = 1) -> tuple[Vector, Vector]:
-        """The positions of the rows that have a partner `lag` periods earlier, and the partners'."""
-        before = self.earlier(lag)
-        now = np.flatnonzero(before >= 0)
-        return now, before[now]
+        """The positions of the rows at t and at t - lag, for every t at which both exist."""
+        lagged = self.lagged_positions(lag)
+        current = np.flatnonzero(lagged >= 0)
+        return current, lagged[current]
 
     @property
     def is_panel(self) -> bool:
@@ -71,235 +75,153 @@ class Timeline:
         return np.flatnonzero((np.diff(self.times) != 1) | (np.diff(self.units) != 0)) + 1
 
 
-def _steps(ticks: Vector, units: Vector) -> Vector:
-    """From each row to the next one of its unit."""
-    order = np.argsort(units, kind="stable")
-    same_unit = np.diff(units[order]) == 0
-    return np.diff(ticks[order])[same_unit]
+def timeline(data: pd.DataFrame, by: str | None = None) -> Timeline:
+    """Each row's period and unit. `by` names the column of units, if there is one."""
+    if len(data) < 2:
+        return Timeline(np.arange(len(data)), _single_unit(data))
+    units = _unit_codes(data, by)
+
+    in_index = find_in_index(data)
+    if not in_index or _index_holds_identifiers(data, in_index, units):
+        variables = _choose_from_columns(data, units)
+        periods = _periods(data, variables, units, in_index=False)
+    elif len(in_index) == 1 and is_increasing(in_index[0].times, units):
+        periods = _period_numbers(in_index[0].times, units)
+    else:
+        variables = _choose_with_index(data, in_index, units)
+        periods = _periods(data, variables, units, in_index=True)
+    return Timeline(periods, units)
 
 
-def _forwards(ticks: Vector, units: Vector) -> bool:
-    return bool((_steps(ticks, units) > 0).all())
+def _single_unit(data: pd.DataFrame) -> Vector:
+    return np.zeros(len(data), dtype=np.intp)
 
 
-def _repeats(ticks: Vector, units: Vector) -> bool:
-    return bool(pd.MultiIndex.from_arrays([units, ticks]).has_duplicates)
-
-
-def _counted(ticks: Vector, units: Vector) -> Vector:
-    """Ticks as periods 0, 1, 2, ..., be they a year apart or five."""
-    length = np.gcd.reduce(_steps(ticks, units)) or 1
-    return (ticks - ticks.min()) // length
-
-
-def _levels(data: pd.DataFrame) -> list[pd.Index]:
-    return [data.index.get_level_values(i) for i in range(data.index.nlevels)]
-
-
-def _clocks(columns: list[pd.Index]) -> list[Clock]:
-    """Those of these columns that tell the time, the coarsest first."""
-    found = [clock_of(column.name, column) for column in columns]
-    return sorted((clock for clock in found if clock is not None), key=coarseness)
-
-
-def _columns(data: pd.DataFrame) -> list[pd.Index]:
-    return [pd.Index(column, name=name, tupleize_cols=False) for name, column in data.items()]
-
-
-def _index_clock(level: pd.Index) -> Clock | None:
-    """In an index, numbers of any name may be the time."""
-    clock = clock_of(level.name, level)
-    ticks = ticks_of(level)
-    if clock is None and ticks is not None:
-        return Clock(str(level.name), "count", level, ticks, sure=False)
-    return clock
-
-
-def _level_clocks(data: pd.DataFrame) -> list[Clock | None]:
-    """For each level of a MultiIndex, its clock, or None if it names units."""
-    *leading, last = _levels(data)
-    found = [clock_of(level.name, level) for level in leading]
-    coarser = [clock if clock and clock.is_likely else None for clock in found]
-    finest = None if last_word(last.name) in UNITS else _index_clock(last)
-    if finest and any(coarser) and not finest.is_likely and finest.ticks.min() > 1:
-        finest = None  # the parts of a year count from 0 or 1, so these are the codes of units
-    return [*coarser, finest]
-
-
-def _units(data: pd.DataFrame, by: str | None) -> Vector:
-    """Each row's unit: from the column `by`, or from the levels of the index that precede its time."""
+def _unit_codes(data: pd.DataFrame, by: str | None) -> Vector:
+    """Each row's unit, from the column `by` or from the index levels before the time."""
     if by is not None:
         return as_categories(get_column(data, by)).codes.astype(np.intp)
-    levels = _levels(data)
-    if len(levels) == 1:
-        return np.zeros(len(data), dtype=np.intp)
-    is_time = [clock is not None for clock in _level_clocks(data)]
-    if not is_time[-1] or is_time != sorted(is_time):
+    if data.index.nlevels == 1:
+        return _single_unit(data)
+    is_time = [variable is not None for variable in multiindex_variables(data)]
+    units_come_first = is_time == sorted(is_time)
+    if not is_time[-1] or not units_come_first:
         raise CourseError(
             f"It is not clear how the index ({listing(data.index.names)}) tells the time. Put any "
             'unit first and the time last, as in data.set_index(["firm", "year"]), with the time '
-            f"as dates or whole numbers. {AS_THEY_STAND}"
+            f"as dates or whole numbers. {ALREADY_SORTED_HINT}"
         )
-    unit_levels = levels[: is_time.index(True)]
+    unit_levels = index_levels(data)[: is_time.index(True)]
     if not unit_levels:
-        return np.zeros(len(data), dtype=np.intp)
+        return _single_unit(data)
     return pd.MultiIndex.from_arrays(unit_levels).factorize()[0]
 
 
-def _stated_clocks(data: pd.DataFrame) -> list[Clock]:
-    """The time as the index states it. An index of plain row numbers states nothing."""
-    index = data.index
-    if index.nlevels > 1:
-        found = [clock for clock in _level_clocks(data) if clock is not None]
-        return sorted(found, key=coarseness) if all(clock.sure for clock in found) else found
-    dates = as_dates(index)
-    if dates is not None and index.hasnans:
-        raise CourseError("Some dates in the index are missing. Fill them in, or drop those rows.")
-    if index.name is None and dates is None and types.is_numeric_dtype(index):
-        return []
-    clock = _index_clock(index)
-    return [] if clock is None else [clock]
+def _index_holds_identifiers(
+    data: pd.DataFrame, in_index: list[TimeVariable], units: Vector
+) -> bool:
+    """Whether the index holds unsorted numbers, while the rows are sorted by a time column."""
+    if in_index[0].is_certain or is_increasing(combined_times(in_index), units):
+        return False
+    return bool(_choose_from_columns(data, units))
 
 
-def _selections(clocks: list[Clock]) -> Iterator[list[Clock]]:
-    """Each clock alone, then in twos and so on, so that a quarter is not added to its months."""
-    for size in range(1, min(len(clocks), 5) + 1):
-        yield from map(list, combinations(clocks, size))
+def _choose_with_index(
+    data: pd.DataFrame, in_index: list[TimeVariable], units: Vector
+) -> list[TimeVariable]:
+    """The time variables from the index, and any column that subdivides them, such as month."""
+    names = {variable.name for variable in in_index}
+    candidates = [replace(variable, is_certain=True) for variable in in_index]
+    for variable in find_in_columns(all_columns(data)):
+        if variable.kind == "cycle" and variable.name not in names:
+            candidates.append(variable)
+    return choose_time_variables(data, candidates, units, in_index=True)
 
 
-def _fewest_forwards(clocks: list[Clock], units: Vector) -> list[Clock]:
-    """The fewest of these clocks that together run forwards, or none."""
-    # A count such as t may be mere row numbers, so it cannot vouch for years that go back.
-    needs_calendar = any(
-        c.kind == "calendar" and (_steps(c.ticks, units) < 0).any() for c in clocks
-    )
-    for chosen in _selections(clocks):
-        allowed = chosen[0].kind == "calendar" or not needs_calendar
-        if allowed and _forwards(joint_ticks(chosen), units):
-            return chosen
-    return []
+def _choose_from_columns(data: pd.DataFrame, units: Vector) -> list[TimeVariable]:
+    """The time variables from the columns. One with missing values is checked, but not used."""
+    columns = all_columns(data)
+    chosen = choose_time_variables(data, find_in_columns(columns), units, in_index=False)
+    for column in columns:
+        known = column.notna()
+        if 1 < known.sum() < len(data):
+            to_check = find_in_columns([column[known]])
+            if chosen:  # then only dates or years can show that the order is wrong
+                to_check = [v for v in to_check if v.is_certain and v.kind == "calendar"]
+            choose_time_variables(data[known], to_check, units[known], in_index=False)
+    return chosen
 
 
-def _possible_units(data: pd.DataFrame, clocks: list[Clock], units: Vector) -> Iterator[pd.Index]:
-    """The columns, other than clocks, whose values each pass through the same times."""
-    ticks = joint_ticks(clocks)
-    if not _repeats(ticks, units):
-        return
-    for column in [*_columns(data), *_levels(data)]:
-        if column.name is None or clock_of(column.name, column) is not None:
-            continue
-        codes, names = pd.MultiIndex.from_arrays([units, column.astype(str)]).factorize()
-        steps = _steps(ticks, codes)
-        if 2 * len(names) <= len(data) and ((steps > 0).all() or (steps < 0).all()):
-            yield column
+def _periods(
+    data: pd.DataFrame, variables: list[TimeVariable], units: Vector, in_index: bool
+) -> Vector:
+    """Each row's period: from the time variables if they show gaps reliably, or else by position.
 
-
-def _names_units(column: pd.Index, clock: Clock, units: Vector) -> bool:
-    """Whether a possible unit is surely one, and not a part of the year, a phase or a setting."""
-    if last_word(column.name) in UNITS:
-        return True
-    if not types.is_numeric_dtype(column):
-        return clock.is_likely
-    return clock.sure and clock.kind != "cycle" and bool((_steps(clock.ticks, units) < 0).any())
-
-
-def _check_one_series(data: pd.DataFrame, clocks: list[Clock], units: Vector) -> None:
-    """Refuse a panel, and warn of numbers that may be the units of one."""
-    possible = list(_possible_units(data, clocks, units))
-    certain = [column for column in possible if _names_units(column, clocks[0], units)]
-    codes = [column for column in possible if types.is_integer_dtype(column) and column.max() > 1]
-    if not certain and not (codes and clocks[0].sure):
-        return
-    unit = str((certain or codes)[0].name)
-    times = [clock.name or "date" for clock in clocks]
-    sign = f"Each {unit} has the same values of {listing(times)}"
-    remedy = (
-        f"lag(x, by={quote(unit)}) or diff(x, by={quote(unit)}), or say it once for everything: "
-        f"data = data.set_index({[unit, *times]}, drop=False).sort_index(). {AS_THEY_STAND}"
-    )
-    if certain:
-        raise CourseError(f"{sign}, so these rows look like several series. Write {remedy}")
-    warn(
-        f"{sign}, yet the rows are taken as one series. If each {unit} is a series, write {remedy}"
-    )
-
-
-def _is_out_of_order(clocks: list[Clock], units: Vector, stated: bool) -> bool:
-    """Whether clocks that do not run forwards show a fault, and not just repeats or a new cycle."""
-    first = clocks[0]
-    ticks = joint_ticks(clocks)
-    steps = _steps(first.ticks, units)
-    is_dates = as_dates(first.values) is not None
-    goes_back = bool((steps < 0).any())
-    jumbled = goes_back and not _repeats(ticks, units) and (stated or is_regular(first.ticks))
-    if not first.sure:
-        only_back = goes_back and (steps <= 0).all() and is_regular(first.ticks)
-        return first.kind == "calendar" and (jumbled or only_back or (is_dates and goes_back))
-    if np.mean(_steps(ticks, units) < 0) > 0.7 or (stated and is_dates):
-        return True
-    if first.kind == "cycle":
-        starts_again = np.sum(steps < 0) <= len(np.unique(units)) and steps.sum() < 0
-        return jumbled and not starts_again and not _repeats(first.ticks, units)
-    return jumbled or (goes_back and (stated or first.kind == "calendar"))
-
-
-def _out_of_order(clocks: list[Clock], units: Vector, stated: bool) -> CourseError:
-    names = [clock.name for clock in clocks]
-    ticks = joint_ticks(clocks)
-    # Text such as Jan or 1/6/2020 sorts by its letters, and a cycle forgets which round it was in.
-    sorts = all((np.diff(c.ticks[c.values.argsort()]) >= 0).all() for c in clocks)
-    if sorts and (clocks[0].kind != "cycle" or not _repeats(ticks, units)):
-        remedy = "Try data = " + ("data.sort_index()" if stated else f"data.sort_values({names})")
-    elif np.mean(_steps(ticks, units) < 0) > 0.7:
-        remedy = "Try data = data.iloc[::-1]"
-    else:
-        remedy = "Write the time as numbers, or as dates with pd.to_datetime, and sort by it"
-    subject = listing(filter(None, names)) or "The dates"
-    return CourseError(f"{subject} must run forwards, without repeats. {remedy}. {AS_THEY_STAND}")
-
-
-def _running_clocks(
-    data: pd.DataFrame, clocks: list[Clock], units: Vector, stated: bool
-) -> list[Clock]:
-    """Those of these clocks that together run forwards, or none. Raises if the rows do not.
-
-    A clock that is not sure is heard only when the sure ones leave the order open.
+    It warns of a gap that the user may not know about, because the row labels do not show it.
     """
-    sure = [clock for clock in clocks if clock.sure]
-    calendars = [clock for clock in sure if clock.kind == "calendar"]
-    cycles = [clock for clock in sure if clock.kind == "cycle"]
-    doubtful = [] if calendars else [clock for clock in clocks if not clock.sure]
-    others = [[clock, *cycles] for clock in doubtful if clock.kind == "calendar"]
-    for group in [sure, *others]:
-        running = _fewest_forwards(group, units)
-        if running:
-            return running
+    by_position = _periods_by_position(data, units)
+    looks_complete = not units.any() and by_position[-1] < len(data)
+    if not variables:
+        if looks_complete:
+            _warn_of_possible_gaps(data, units)
+        return by_position
 
-    leading = calendars or sure[:1]
-    joint = leading + [clock for clock in cycles if clock is not leading[0]]
-    for group in filter(None, [joint, *([clock] for clock in doubtful)]):
-        _check_one_series(data, group, units)
-        if _is_out_of_order(group, units, stated):
-            raise _out_of_order(group, units, stated)
-    return []
+    first = variables[0]
+    by_time = _period_numbers(combined_times(variables), units)
+    has_gaps = (steps_within_units(by_time, units) > 1).any()
+    has_unexpected_gaps = has_gaps and looks_complete and not in_index
+    if not _jumps_are_gaps(variables, units):
+        is_one_calendar = len(variables) == 1 and first.kind == "calendar" and first.is_certain
+        if has_unexpected_gaps and is_one_calendar:
+            _warn_of_jump(variables, by_time, GAP_IGNORED)
+        return by_position
+    if not has_gaps and first.kind != "calendar":
+        return by_position  # t may have been numbered after rows were dropped
+    if has_unexpected_gaps:
+        _warn_of_jump(variables, by_time, "so those rows are not paired")
+    return by_time
 
 
-def _by_position(data: pd.DataFrame, units: Vector) -> Vector:
-    """Each row follows the last of its unit, but for gaps in the row numbers, as dropna leaves."""
-    labels = ticks_of(data.index) if data.index.nlevels == 1 else None
-    in_blocks = np.count_nonzero(np.diff(units)) < len(np.unique(units))
-    if labels is not None and in_blocks and _forwards(labels, units):
-        return _counted(labels, units)
+def _period_numbers(times: Vector, units: Vector) -> Vector:
+    """Integer times as periods 0, 1, 2, ... The years 2000, 2005, 2015 become 0, 1, 3."""
+    period_length = np.gcd.reduce(steps_within_units(times, units)) or 1
+    return (times - times.min()) // period_length
+
+
+def _row_labels_as_times(data: pd.DataFrame) -> Vector | None:
+    return integer_times(data.index) if data.index.nlevels == 1 else None
+
+
+def _periods_by_position(data: pd.DataFrame, units: Vector) -> Vector:
+    """Count the rows of each unit. A skipped row label, as `dropna` leaves, is a gap."""
+    labels = _row_labels_as_times(data)
+    units_are_contiguous = np.count_nonzero(np.diff(units)) < len(np.unique(units))
+    if labels is not None and units_are_contiguous and is_increasing(labels, units):
+        return _period_numbers(labels, units)
     return pd.Series(units).groupby(units).cumcount().to_numpy()
 
 
-def _warn_of_jump(clocks: list[Clock], times: Vector, consequence: str) -> None:
-    steps = np.diff(times)
+def _jumps_are_gaps(variables: list[TimeVariable], units: Vector) -> bool:
+    """Whether a jump in time means that periods are missing. Day 30 may be the last of a month."""
+    for shorter in variables[1:]:
+        is_long_cycle = len(np.unique(shorter.times)) > MAX_FIXED_CYCLE
+        if is_long_cycle or last_word(shorter.name) in ("week", "wk", "day"):
+            return False
+    times = combined_times(variables)
+    if as_dates(variables[0].values) is None:
+        return is_regular(times)
+    has_consecutive_periods = (steps_within_units(_period_numbers(times, units), units) == 1).any()
+    return bool(has_consecutive_periods) and is_regular(times, REGULAR_SHARE_OF_DATES)
+
+
+def _warn_of_jump(variables: list[TimeVariable], periods: Vector, consequence: str) -> None:
+    """Name the first jump in time."""
+    steps = np.diff(periods)
     i = int(np.argmax(steps > steps.min()))
-    names = [clock.name for clock in clocks]
+    names = [variable.name for variable in variables]
     subject = " with ".join(names)
-    before = " ".join(str(clock.values[i]) for clock in clocks)
-    after = " ".join(str(clock.values[i + 1]) for clock in clocks)
+    before = " ".join(str(variable.values[i]) for variable in variables)
+    after = " ".join(str(variable.values[i + 1]) for variable in variables)
     keys = names if len(names) > 1 else names[0]
     warn(
         f"{subject} jumps from {before} to {after}, {consequence}. If {subject} is the time, "
@@ -307,135 +229,80 @@ def _warn_of_jump(clocks: list[Clock], times: Vector, consequence: str) -> None:
     )
 
 
-def _warn_of_unseen_gaps(data: pd.DataFrame, units: Vector) -> None:
-    """With no known time, look for signs that some periods are absent."""
-    labels = ticks_of(data.index) if data.index.nlevels == 1 else None
+def _warn_of_possible_gaps(data: pd.DataFrame, units: Vector) -> None:
+    """With no time variable, warn if the row labels or an increasing column skip some values."""
+    labels = _row_labels_as_times(data)
     if labels is not None and data.index.name is None and np.ptp(labels) >= len(data):
         warn(
             "The row labels are out of order and some are absent, so gaps in time cannot be found. "
             "Rows are treated as neighbours. Put the time in the index with data.set_index(...)."
         )
-    for column in _columns(data):
-        rising = types.is_numeric_dtype(column) and column.is_monotonic_increasing
-        ticks = ticks_of(column) if rising else None
-        if ticks is not None and is_regular(ticks) and _forwards(ticks, units):
-            times = _counted(ticks, units)
-            if times[-1] >= len(data):
-                clock = Clock(column.name, "count", column, ticks)
-                _warn_of_jump([clock], times, STILL_PAIRED)
+    for column in all_columns(data):
+        if not (types.is_numeric_dtype(column) and column.is_monotonic_increasing):
+            continue
+        times = integer_times(column)
+        if times is not None and is_regular(times) and is_increasing(times, units):
+            periods = _period_numbers(times, units)
+            if periods[-1] >= len(data):
+                variable = TimeVariable(column.name, "count", column, times)
+                _warn_of_jump([variable], periods, GAP_IGNORED)
                 return
 
 
-def _measures_gaps(clocks: list[Clock], units: Vector) -> bool:
-    """Whether a jump in these clocks means absent periods. Weeks and days vary in number."""
-    for finer in clocks[1:]:
-        if len(np.unique(finer.ticks)) > 24 or last_word(finer.name) in ("week", "wk", "day"):
-            return False
-    ticks = joint_ticks(clocks)
-    if as_dates(clocks[0].values) is None:
-        return is_regular(ticks)
-    has_neighbours = (_steps(_counted(ticks, units), units) == 1).any()
-    return bool(has_neighbours) and is_regular(ticks, share=0.55)
+def periods_after(data: pd.DataFrame, last: int, new: pd.DataFrame) -> Vector | None:
+    """The forecast horizon: how many periods each new row is after the row at position `last`.
+
+    None if the two tables have no regular time variable in common.
+    """
+    n = len(data)
+    for variables in subsets(_shared_variables(data, new)):
+        times = combined_times(variables)
+        old_times = times[:n]
+        if is_increasing(old_times, _single_unit(data)) and is_regular(old_times):
+            period_length = np.gcd.reduce(np.diff(old_times))
+            horizon, remainder = np.divmod(times[n:] - times[last], period_length)
+            if remainder.any() or (horizon < 1).any():
+                first = variables[0]
+                raise CourseError(
+                    f"A forecast needs values of {first.name or 'the date'} for periods after "
+                    f"{first.values[last]}."
+                )
+            return horizon
+    return None
 
 
-def _clock_columns(data: pd.DataFrame, units: Vector) -> list[Clock]:
-    """The columns that tell the time. One with blanks cannot, but it can show a wrong order."""
-    columns = _columns(data)
-    running = _running_clocks(data, _clocks(columns), units, stated=False)
-    for column in columns:
-        known = column.notna()
-        if 1 < known.sum() < len(data):
-            clocks = _clocks([column[known]])
-            heard = [c for c in clocks if not running or (c.sure and c.kind == "calendar")]
-            _running_clocks(data[known], heard, units[known], stated=False)
-    return running
+def _shared_variables(data: pd.DataFrame, new: pd.DataFrame) -> list[TimeVariable]:
+    """The time variables that both tables have, each with the old rows and then the new rows."""
+    variables = find_in_index(data)
+    variables += [v for v in find_in_columns(all_columns(data)) if v.is_likely]
+    shared: dict[str, TimeVariable] = {}
+    for variable in variables:
+        new_values = _matching_column(variable, new)
+        if new_values is None:
+            continue
+        values = _concatenate(variable.values, new_values)
+        times = labels_as_times(values)
+        if times is None or (as_dates(values) is None) != (as_dates(variable.values) is None):
+            raise CourseError(
+                f"The new rows' {variable.name or 'dates'} must be written like the old ones'."
+            )
+        shared.setdefault(variable.name, TimeVariable(variable.name, variable.kind, values, times))
+    return sorted(shared.values(), key=time_unit_rank)
 
 
-def timeline(data: pd.DataFrame, by: str | None = None) -> Timeline:
-    """Each row's unit and period. `by` names the column of units, if there is one."""
-    if len(data) < 2:
-        return Timeline(np.arange(len(data)), np.zeros(len(data), dtype=np.intp))
-    units = _units(data, by)
-    stated = _stated_clocks(data)
-    jumbled = stated and not stated[0].sure and not _forwards(joint_ticks(stated), units)
-    if jumbled and _clock_columns(data, units):
-        stated = []  # the index holds identifiers, and the rows are sorted by time
-    if len(stated) == 1 and _forwards(stated[0].ticks, units):
-        return Timeline(_counted(stated[0].ticks, units), units)
-
-    if stated:
-        names = {clock.name for clock in stated}
-        finer = [c for c in _clocks(_columns(data)) if c.kind == "cycle" and c.name not in names]
-        trusted = [replace(clock, sure=True) for clock in stated]
-        clocks = _running_clocks(data, trusted + finer, units, stated=True)
-    else:
-        clocks = _clock_columns(data, units)
-    by_position = _by_position(data, units)
-    seems_unbroken = not units.any() and by_position[-1] < len(data)
-
-    if not clocks:
-        if seems_unbroken:
-            _warn_of_unseen_gaps(data, units)
-        return Timeline(by_position, units)
-    times = _counted(joint_ticks(clocks), units)
-    has_gaps = (_steps(times, units) > 1).any()
-    is_news = has_gaps and seems_unbroken and not stated
-    if not _measures_gaps(clocks, units):
-        if is_news and len(clocks) == 1 and clocks[0].kind == "calendar" and clocks[0].sure:
-            _warn_of_jump(clocks, times, STILL_PAIRED)
-        return Timeline(by_position, units)
-    if not has_gaps and clocks[0].kind != "calendar":
-        return Timeline(by_position, units)  # t may have been numbered after rows were dropped
-    if is_news:
-        _warn_of_jump(clocks, times, "so those rows are not paired")
-    return Timeline(times, units)
-
-
-def _same_clock(clock: Clock, new: pd.DataFrame) -> pd.Index | None:
-    """The new rows' values on this clock, if they have any."""
-    for values in [*_columns(new), *_levels(new)]:
-        named_alike = bool(clock.name) and values.name == clock.name
-        if named_alike or (not clock.name and as_dates(values) is not None):
+def _matching_column(variable: TimeVariable, new: pd.DataFrame) -> pd.Index | None:
+    """The new table's column or index level of the same name. With no name, any dates match."""
+    for values in [*all_columns(new), *index_levels(new)]:
+        matches = values.name == variable.name if variable.name else as_dates(values) is not None
+        if matches:
             return values
     return None
 
 
-def _joined(old: pd.Index, new: pd.Index) -> pd.Index:
-    """The old values and then the new. Written alike, they are read together."""
+def _concatenate(old: pd.Index, new: pd.Index) -> pd.Index:
+    """The old values and then the new. Values of one type stay unparsed, so they get one format."""
     old_dates = as_dates(old)
     new_dates = as_dates(new)
     if old.dtype == new.dtype or old_dates is None or new_dates is None:
         return old.append(new)
     return old_dates.append(new_dates)
-
-
-def periods_after(data: pd.DataFrame, last: int, new: pd.DataFrame) -> Vector | None:
-    """How many periods each new row lies after the row at position `last`, if both tell the time."""
-    units = np.zeros(len(data), dtype=np.intp)
-    known = _stated_clocks(data) + [c for c in _clocks(_columns(data)) if c.is_likely]
-    shared: dict[str, Clock] = {}  # each runs through the old rows and then the new
-    for clock in known:
-        values = _same_clock(clock, new)
-        if values is None:
-            continue
-        both = _joined(clock.values, values)
-        ticks = clock_ticks(both)
-        if ticks is None or (as_dates(both) is None) != (as_dates(clock.values) is None):
-            raise CourseError(
-                f"The new rows' {clock.name or 'dates'} must be written like the old ones'."
-            )
-        shared.setdefault(clock.name, Clock(clock.name, clock.kind, both, ticks))
-
-    clocks = sorted(shared.values(), key=coarseness)
-    for chosen in _selections(clocks):
-        ticks = joint_ticks(chosen)
-        if _forwards(ticks[: len(data)], units) and is_regular(ticks[: len(data)]):
-            length = np.gcd.reduce(np.diff(ticks[: len(data)]))
-            ahead, left_over = np.divmod(ticks[len(data) :] - ticks[last], length)
-            if left_over.any() or (ahead < 1).any():
-                raise CourseError(
-                    f"A forecast needs values of {chosen[0].name or 'the date'} for periods after "
-                    f"{chosen[0].values[last]}."
-                )
-            return ahead
-    return None

@@ -1,6 +1,6 @@
-"""Orthogonal polynomials, as in R's poly().
+"""Orthogonal polynomials, as in R's poly(), from the three-term recurrence
 
-Each polynomial is x times the last one, less its overlap with the last two.
+p[k + 1] = (x - alpha[k]) p[k] - beta[k] p[k - 1],  with p[0] = 1.
 """
 
 from dataclasses import dataclass
@@ -11,40 +11,39 @@ from ..core.arrays import Matrix, Vector
 
 
 @dataclass(frozen=True)
-class Step:
-    """What it takes to make one polynomial from the two before it."""
+class Recurrence:
+    """The coefficients that give one polynomial from the two before it."""
 
-    shift: float
-    overlap: float
-    length: float  # the new polynomial is divided by this at the end
+    alpha: float
+    beta: float
+    norm: float  # the polynomial is divided by this at the end
 
 
-def find_steps(x: Vector, degree: int) -> list[Step]:
-    """The steps that make the polynomials orthonormal at these values of x."""
-    steps = []
-    before = np.zeros_like(x)
-    last = np.ones_like(x)
+def find_recurrences(x: Vector, degree: int) -> list[Recurrence]:
+    """For each degree, the coefficients that make the polynomials orthonormal at these x."""
+    recurrences = []
+    previous = np.zeros_like(x)
+    current = np.ones_like(x)
     for k in range(degree):
-        size = np.sum(last**2)
-        shift = np.sum(x * last**2) / size
-        overlap = size / np.sum(before**2) if k > 0 else 0.0
-        following = (x - shift) * last - overlap * before
-        length = float(np.linalg.norm(following))
-        steps.append(Step(shift, overlap, length))
-        before = last
-        last = following
-    return steps
+        squared_norm = np.sum(current**2)
+        alpha = np.sum(x * current**2) / squared_norm
+        beta = squared_norm / np.sum(previous**2) if k > 0 else 0.0
+        following = (x - alpha) * current - beta * previous
+        recurrences.append(Recurrence(alpha, beta, norm=float(np.linalg.norm(following))))
+        previous = current
+        current = following
+    return recurrences
 
 
-def polynomials(x: Vector, steps: list[Step]) -> Matrix:
+def orthogonal_polynomials(x: Vector, recurrences: list[Recurrence]) -> Matrix:
     """A column for each degree, at any values of x."""
     columns = []
-    before = np.zeros_like(x)
-    last = np.ones_like(x)
-    for step in steps:
-        following = (x - step.shift) * last - step.overlap * before
+    previous = np.zeros_like(x)
+    current = np.ones_like(x)
+    for recurrence in recurrences:
+        following = (x - recurrence.alpha) * current - recurrence.beta * previous
         columns.append(following)
-        before = last
-        last = following
-    lengths = [step.length for step in steps]
-    return np.column_stack(columns) / lengths
+        previous = current
+        current = following
+    norms = [recurrence.norm for recurrence in recurrences]
+    return np.column_stack(columns) / norms

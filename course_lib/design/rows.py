@@ -12,7 +12,7 @@ from .columns import per_row, refuse_fractions, refuse_negative
 from .evaluate import Evaluator
 from .expressions import Variable, column_variable, read_variable
 
-_COUNTED = ("weights", "counts", "trials")  # a row with 0 of these contributes nothing
+_MULTIPLIERS = ("weights", "counts", "trials")  # a row with 0 of these contributes nothing
 
 
 def named_variable(text: str, data: pd.DataFrame) -> Variable:
@@ -32,20 +32,20 @@ def row_values(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
     return per_row(name, value, data)
 
 
-def over_all_rows(value: PerRow, evaluator: Evaluator, variables: list[Variable]) -> PerRow:
-    """Numbers for only the complete rows, as a fit's own results are, with 1 in the other rows."""
+def pad_to_all_rows(value: PerRow, evaluator: Evaluator, variables: list[Variable]) -> PerRow:
+    """If there is a number for each complete row only, as in a fit's results, put 1 in the others."""
     index = evaluator.data.index
     if isinstance(value, str) or np.ndim(value) != 1 or np.size(value) >= len(index):
         return value
     complete = ~np.any([evaluator.missing(variable.tree) for variable in variables], axis=0)
-    if (
-        isinstance(value, pd.Series)
-        and value.index.is_unique
-        and index[complete].isin(value.index).all()
-    ):
-        value = value.loc[index[complete]]
-    mislabelled = isinstance(value, pd.Series) and not value.index.equals(index[complete])
-    if mislabelled or np.size(value) != complete.sum():
+    if isinstance(value, pd.Series):
+        labels = index[complete]
+        can_select = value.index.is_unique and labels.isin(value.index).all()
+        series = value.loc[labels] if can_select else value
+        if not series.index.equals(labels):
+            return series
+        value = series
+    if np.size(value) != complete.sum():
         return value
     filled = np.ones(len(index), dtype=object)
     filled[complete] = np.asarray(value, dtype=object)
@@ -71,17 +71,17 @@ def rows_in_use(
     """The positions of the rows with no missing value or zero weight, and notes on the others."""
     index = evaluator.data.index
     unusable = np.zeros(len(index), dtype=bool)
-    gaps = []
+    missing_counts = []
     for name, absent in _missing_by_name(evaluator, variables, extras).items():
         if absent.any():
             unusable |= absent
-            gaps.append(f"{name} ({int(absent.sum()):,})")
+            missing_counts.append(f"{name} ({int(absent.sum()):,})")
     notes = []
-    if gaps:
+    if missing_counts:
         how_many = count(int(unusable.sum()), "row")
-        notes.append(f"{how_many} left out for missing values in {listing(gaps)}.")
+        notes.append(f"{how_many} left out for missing values in {listing(missing_counts)}.")
 
-    for name in _COUNTED:
+    for name in _MULTIPLIERS:
         if name not in extras:
             continue
         if name != "weights":

@@ -9,7 +9,7 @@ from ..core.errors import listing
 from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..design.coding import layout
+from ..design.coding import term_blocks
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
@@ -37,7 +37,7 @@ def _interaction_notes(design: Design) -> list[str]:
     """What the rows of interactions are. A factor with a column for every level only picks a group."""
     within = []
     between = []
-    for term, blocks in layout(design.formula, design.values).items():
+    for term, blocks in term_blocks(design.formula, design.values).items():
         if len(term.variables) == 1:
             continue
         compared = [list(block.values()).count(False) for block in blocks]
