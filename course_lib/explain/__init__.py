@@ -1,10 +1,11 @@
-"""Every word and line of LaTeX behind `show_work`, `interpret`, and results' titles and notes.
+"""The text and LaTeX for `show_work`, `interpret`, and results' titles and notes.
 
-Importing a file registers its writers. `core/words.py` says how a result finds its own.
+Importing a file registers its writers. `core/explanation.py` says how a result finds its own.
 """
 
 from . import (
     anova,
+    back_transform,
     categories,
     classification,
     coefficients,
@@ -12,20 +13,21 @@ from . import (
     extra_sums,
     glm,
     goodness_of_fit,
+    hypothesis_tests,
     influence,
     likelihood,
-    margins,
+    marginal_effects,
     means,
     nested,
+    nonlinear,
     odds,
     ols,
     planning,
     point_fits,
     searches,
     series,
-    shapes,
+    side_by_side,
     sums_of_squares,
-    testing,
     validation,
     variance,
 )

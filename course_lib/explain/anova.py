@@ -14,11 +14,12 @@ from ..inference.anova import adjusted_for
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from ..linear.submodels import has_level_intercepts, hidden_intercept_terms
-from .extra_sums import adds_to, extra_step
+from .comparisons import interacting_variables
+from .extra_sums import added_terms_finding, extra_ss_step
+from .hypothesis_tests import SELECTION_CAUTION, conclusion
 from .latex import SSE, tex
 from .nested import deviance_steps, f_steps, ss_step
 from .ols import weight_symbol
-from .testing import CAUTION, verdict
 
 TITLES = {
     1: "type I: each term after those above it",
@@ -28,51 +29,48 @@ TITLES = {
 
 
 def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> list[str]:
-    """What the reader of a table of terms could otherwise mistake."""
+    """Notes that prevent a misreading of the table."""
     design = fit.design
     notes = []
     if not fit.spans_intercept:
         notes.append(
             "The model spans no intercept, so terms are tested against zero, and not a constant."
         )
-    shares = [term.label for term in hidden_intercept_terms(design)]
-    if shares and isinstance(type, int) and not has_level_intercepts(design):
+    intercept_terms = [term.label for term in hidden_intercept_terms(design)]
+    if intercept_terms and isinstance(type, int) and not has_level_intercepts(design):
         notes.append(
-            f"The constant comes from {listing(shares)}, and a model that lacks any of it has no "
+            f"The constant comes from {listing(intercept_terms)}, and a model that lacks any of it has no "
             "intercept. So each is tested against zero, and not against a common mean."
         )
-    covered = table.index[:-1][table["df"].iloc[:-1] == 0]
-    if len(covered):
+    without_df = table.index[:-1][table["df"].iloc[:-1] == 0]
+    if len(without_df):
         notes.append(
-            f"There is nothing left to test for {listing(covered)}, which the other terms cover."
+            f"There is nothing left to test for {listing(without_df)}, which the other terms cover."
         )
-    crossed = [
-        v for term in design.formula.terms if len(term.variables) > 1 for v in term.variables
-    ]
     numeric = [
-        v.label
-        for v in dict.fromkeys(crossed)
-        if v not in design.factors and not design.is_logical(v)
+        variable.label
+        for variable in interacting_variables(design)
+        if variable not in design.factors and not design.is_logical(variable)
     ]
     if type == 3 and numeric:
         notes.append(f"Terms that interact with {listing(numeric)} are tested where that is 0.")
     if isinstance(fit, NegativeBinomialFit):
         notes.append("θ is held at its estimate. cl.compare estimates it afresh in each model.")
     if fit.selected:
-        notes.append(CAUTION)
+        notes.append(SELECTION_CAUTION)
     return notes
 
 
 @explains("overall anova")
 def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bool) -> Explanation:
     name = fit.design.response
-    about = "its mean" if corrected else "zero"
+    centre = "its mean" if corrected else "zero"
     total = drop.before
 
     def work() -> Iterator[Step]:
         square = r"(y_i - \bar{y})^2" if corrected else "y_i^2"
         yield Step(
-            f"The variation about {about}",
+            f"The variation about {centre}",
             symbol=r"\text{Total}",
             formula=rf"\sum {weight_symbol(fit)}{square}",
             answer=tex(total),
@@ -83,14 +81,14 @@ def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bo
     def meaning() -> Iterator[str]:
         variation = "weighted squared variation" if fit.weighted else "squared variation"
         yield (
-            f"The {variation} of {name} about {about} is {number(total, 6)}. The model accounts "
+            f"The {variation} of {name} about {centre} is {number(total, 6)}. The model accounts "
             f"for {number(drop.ss, 6)} ({percent(drop.ss / total)}) and leaves {number(fit.sse, 6)}."
         )
         if drop.df:
             which = "slope" if corrected else "coefficient, intercept included,"
-            yield verdict(drop.test.p, f"at least one {which} differs from 0")
+            yield conclusion(drop.test.p, f"at least one {which} differs from 0")
         if fit.selected:
-            yield CAUTION
+            yield SELECTION_CAUTION
 
     title = f"Analysis of variance of {name}"
     if not corrected:
@@ -107,13 +105,14 @@ def by_term(
 
     def work() -> Iterator[Step]:
         for term, drop in drops.items():
-            yield extra_step(drop, [term], adjusted_for(terms, term, type), term.label)
+            yield extra_ss_step(drop, [term], adjusted_for(terms, term, type), term.label)
             yield from f_steps(drop, term.label)
         yield Step("What is left", symbol=SSE, answer=tex(fit.sse), topic="Error")
 
     def meaning() -> Iterator[str]:
         for term, drop in drops.items():
-            yield verdict(drop.test.p, adds_to([term], adjusted_for(terms, term, type), name))
+            given = adjusted_for(terms, term, type)
+            yield conclusion(drop.test.p, added_terms_finding([term], given, name))
         if type == 1 and len(terms) > 1:
             yield "These sums are sequential: another order of the terms can give another table."
         if not terms:
@@ -139,7 +138,7 @@ def deviance(
         for drop in drops.values():
             given = list(drop.reduced.design.formula.terms)
             added = [term for term in drop.full.design.formula.terms if term not in given]
-            yield verdict(drop.test.p, adds_to(added, given, name))
+            yield conclusion(drop.test.p, added_terms_finding(added, given, name))
         yield from notes
 
     notes = _notes(table, fit, type)

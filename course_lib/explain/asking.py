@@ -40,7 +40,7 @@ class Sentences(str):
         return f'<div style="{style}">{body}</div>'
 
 
-def _no_record(result: object, caller: str) -> CourseError:
+def _no_explanation_error(result: object, caller: str) -> CourseError:
     return CourseError(
         f"{caller} takes a whole result, such as a fit, a test or cl.anova(fit), "
         f"and this is {describe_value(result)} with no record of how it was computed."
@@ -71,7 +71,7 @@ def show_work(result: object, part: object = None) -> Work:
     """
     steps = explanation_of(result).work
     if steps is None:
-        raise _no_record(result, "show_work")
+        raise _no_explanation_error(result, "show_work")
     chosen: list[Step] = []
     topics: dict[str, None] = {}  # a set that keeps its order
     for step in steps:
@@ -106,5 +106,5 @@ def interpret(result: object) -> Sentences:
     """
     sentences = explanation_of(result).meaning
     if sentences is None:
-        raise _no_record(result, "interpret")
+        raise _no_explanation_error(result, "interpret")
     return Sentences("\n".join(filter(None, sentences)))

@@ -17,7 +17,7 @@ from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .glm import inverse_link
 from .latex import as_tex, equation_step, frac, tex, vector
-from .likelihood import effects, likelihood_words
+from .likelihood import effect_sentences, explain_likelihood_fit
 
 
 def _log_odds(category: str, against: str) -> str:
@@ -29,20 +29,22 @@ def _multinomial_slopes(fit: MultinomialFit, table: Table, level: float) -> Iter
     sentences: list[str] = []
     for category in fit.others:
         subject = f"the odds of {category} against {fit.reference} are"
-        sentences += effects(fit.design, table, level, subject, ratio=True, prefix=f"{category}: ")
+        sentences += effect_sentences(
+            fit.design, table, level, subject, as_ratio=True, prefix=f"{category}: "
+        )
     yield from dict.fromkeys(sentences)  # a general remark is made only once
 
 
 @explanation_of.register
 def _multinomial(fit: MultinomialFit) -> Explanation:
-    about = f"Each equation is ln[P(category) / P({fit.reference})]."
+    details = f"Each equation is ln[P(category) / P({fit.reference})]."
     equations = (
         equation_step(
             _log_odds(category, fit.reference), b.index, b, f"The equation for {category}"
         )
         for category, b in fit.equations.items()
     )
-    return likelihood_words(fit, "Multinomial model", [about], equations)
+    return explain_likelihood_fit(fit, "Multinomial model", [details], equations)
 
 
 @explains("equations")
@@ -58,7 +60,9 @@ def _ordinal_slopes(fit: OrdinalFit, table: Table, level: float) -> Iterator[str
         ("cumulative", "probit"): f"the probit of a lower rather than a higher {y} is",
         ("adjacent", "logit"): f"the odds of the next {y} up are",
     }[fit.model, fit.link.name]
-    yield from effects(fit.design, table, level, subject, ratio=fit.link.name == "logit")
+    yield from effect_sentences(
+        fit.design, table, level, subject, as_ratio=fit.link.name == "logit"
+    )
     yield order_note(fit)
 
 
@@ -71,10 +75,12 @@ def _ordinal(fit: OrdinalFit) -> Explanation:
     y = fit.design.response
     cumulative = fit.model == "cumulative"
 
-    def about() -> Iterator[object]:
-        cuts = Table({"cutpoint": fit.cutpoints, "se": fit.cutpoint_se})
-        infinite = np.copysign(np.inf, cuts["cutpoint"])
-        yield cuts.assign(cutpoint=cuts["cutpoint"].where(cuts["se"].notna(), infinite))
+    def details() -> Iterator[object]:
+        cutpoints = Table({"cutpoint": fit.cutpoints, "se": fit.cutpoint_se})
+        infinite = np.copysign(np.inf, cutpoints["cutpoint"])
+        yield cutpoints.assign(
+            cutpoint=cutpoints["cutpoint"].where(cutpoints["se"].notna(), infinite)
+        )
         left = f"{fit.link.name} P({y} ≤ j)" if cumulative else f"ln[P({y} = j + 1) / P({y} = j)]"
         side = "lower" if cumulative else "higher"
         yield f"{left} = αⱼ + βx, so a positive slope favours {side} categories."
@@ -88,28 +94,33 @@ def _ordinal(fit: OrdinalFit) -> Explanation:
                 left, fit.design.names, [alpha, *fit.b], f"Between {low} and {high}"
             )
 
-    return likelihood_words(fit, f"Ordinal model, {fit.model} {fit.link.name}", about(), work())
+    return explain_likelihood_fit(
+        fit, f"Ordinal model, {fit.model} {fit.link.name}", details(), work()
+    )
 
 
 def _probabilities(rule: Rule, eta: Vector) -> tuple[str, list[str]]:
     """The formula for a category's probability, and the same with each category's numbers."""
     if isinstance(rule, LogitRule):
-        sizes = [rf"\exp({tex(score)})" for score in rule.scores @ eta]
+        exponentials = [rf"\exp({tex(score)})" for score in rule.scores @ eta]
         formula = frac(r"\exp(\text{own score})", r"\sum \exp(\text{score})")
-        return formula, [frac(size, " + ".join(sizes)) for size in sizes]
-    up_to = ["0", *(inverse_link(rule.link, tex(value, 8)) for value in eta), "1"]
-    return r"P(Y \le j) - P(Y \le j - 1)", [f"{high} - {low}" for low, high in pairwise(up_to)]
+        return formula, [frac(size, " + ".join(exponentials)) for size in exponentials]
+    cumulative = ["0", *(inverse_link(rule.link, tex(value, 8)) for value in eta), "1"]
+    return r"P(Y \le j) - P(Y \le j - 1)", [f"{high} - {low}" for low, high in pairwise(cumulative)]
 
 
 @explains("category prediction")
 def prediction(table: Table, fit: CategoricalFit, eta: Matrix) -> Explanation:
     def work() -> Iterator[Step]:
-        for row, linear, P in zip(table.index, eta, table.to_numpy()):
+        for row, row_eta, P in zip(table.index, eta, table.to_numpy()):
             yield Step(
-                f"The equations at row {row}", symbol=r"\eta", answer=vector(linear), topic=str(row)
+                f"The equations at row {row}",
+                symbol=r"\eta",
+                answer=vector(row_eta),
+                topic=str(row),
             )
-            formula, filled = _probabilities(fit.rule, linear)
-            for name, numbers, p in zip(fit.categories, filled, P):
+            formula, with_numbers = _probabilities(fit.rule, row_eta)
+            for name, numbers, p in zip(fit.categories, with_numbers, P):
                 yield Step(
                     f"For {name}",
                     symbol=f"P({as_tex(name)})",

@@ -10,7 +10,9 @@ from ..core.numbers import fixed, percent
 from ..core.tables import Table
 from ..diagnostics.classification import Classification, Concordance
 from .latex import frac, tex
-from .sentences import event_note
+from .phrases import event_note
+
+TIE_TOLERANCE = 1e-12  # two accuracies this close are equal, except for rounding error
 
 
 @explanation_of.register
@@ -49,8 +51,10 @@ def _work(result: Classification) -> Iterator[Step]:
     n = cells.sum()
     observed = cells.sum(axis=1)
     predicted = cells.sum(axis=0)
-    right = " + ".join(map(str, np.diag(cells)))
-    yield Step("The share classified rightly", numbers=frac(right, n), answer=tex(result.accuracy))
+    correct = " + ".join(map(str, np.diag(cells)))
+    yield Step(
+        "The share classified rightly", numbers=frac(correct, n), answer=tex(result.accuracy)
+    )
     yield Step(
         "Always guessing the commonest",
         symbol=r"C_{\text{max}}",
@@ -68,7 +72,7 @@ def _work(result: Classification) -> Iterator[Step]:
     )
 
 
-def _convention(result: Classification) -> str:
+def _c_pro_note(result: Classification) -> str:
     if result.c_pro < 1 or result.on_new_rows:
         return ""
     return (
@@ -80,16 +84,16 @@ def _convention(result: Classification) -> str:
 def _meaning(result: Classification) -> Iterator[str]:
     cases = "these other cases" if result.on_new_rows else "the cases that it was fitted to"
     yield f"The model classifies {percent(result.accuracy)} of {cases} rightly."
-    bars = {"always guessing the commonest": result.c_max}
+    baselines = {"always guessing the commonest": result.c_max}
     if result.on_new_rows:
-        bars["guessing at random"] = result.c_pro
+        baselines["guessing at random"] = result.c_pro
     elif result.c_pro < 1:
-        bars["chance plus a quarter"] = result.c_pro
-    for name, bar in bars.items():
-        verb = "beats" if result.accuracy > bar + 1e-12 else "does not beat"
-        yield f"That {verb} {name} ({percent(bar)})."
-    yield _convention(result)
-    if result.threshold is not None and result.sensitivity + result.specificity >= 0:
+        baselines["chance plus a quarter"] = result.c_pro
+    for name, baseline in baselines.items():
+        verb = "beats" if result.accuracy > baseline + TIE_TOLERANCE else "does not beat"
+        yield f"That {verb} {name} ({percent(baseline)})."
+    yield _c_pro_note(result)
+    if result.threshold is not None and not np.isnan(result.sensitivity + result.specificity):
         yield (
             f"It catches {percent(result.sensitivity)} of the cases of {result.event}, and clears "
             f"{percent(result.specificity)} of the others."
@@ -100,12 +104,13 @@ def _meaning(result: Classification) -> Iterator[str]:
 def _classification(result: Classification) -> Explanation:
     title = "Classification of other rows" if result.on_new_rows else "Classification"
     facts = {"correct": result.accuracy, "C_max": result.c_max}
-    if not _convention(result):
+    if not _c_pro_note(result):
         facts["C_pro"] = result.c_pro
-    notes = [_convention(result)]
+    notes = [_c_pro_note(result)]
     if result.threshold is not None:
         title += f" at a threshold of {result.threshold:g}"
         facts |= {"sensitivity": result.sensitivity, "specificity": result.specificity}
         notes.insert(0, event_note(result.event))
-    line = " · ".join(f"{name} {percent(share)}" for name, share in facts.items() if share >= 0)
+    known = {name: share for name, share in facts.items() if not np.isnan(share)}
+    line = " · ".join(f"{name} {percent(share)}" for name, share in known.items())
     return Explanation(title, [result.table, line, *notes], _work(result), _meaning(result))

@@ -1,4 +1,4 @@
-"""The table of coefficients: how its tests are worked, and what each row means."""
+"""The table of coefficients: how its tests are computed, and what each row means."""
 
 import math
 from collections.abc import Iterator
@@ -14,9 +14,17 @@ from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
 from ..linear.base import Fit
 from ..linear.transformations import LOG_BASES, inner_column
+from .comparisons import comparisons, estimate_and_limits
+from .hypothesis_tests import SELECTION_CAUTION, p_value_step
 from .latex import as_tex, frac, interval, operand, sqrt, tex
-from .sentences import contrasts, direction, either_way, event_note, row_of, uncertainty
-from .testing import CAUTION, p_step
+from .phrases import (
+    difference_limits,
+    event_note,
+    higher_or_lower,
+    interval_and_p,
+    percent_higher_or_lower,
+    percent_limits,
+)
 
 
 @singledispatch
@@ -24,22 +32,22 @@ def coefficient_meanings(fit: Fit, table: Table, level: float) -> Iterator[str]:
     """A sentence for each coefficient of a linear model. Other kinds register their own."""
     design = fit.design
     response = design.formula.response
-    logged = inner_column(response) if response.function in LOG_BASES else ""
-    for contrast in contrasts(design):
-        if isinstance(contrast, str):
-            yield contrast
+    logged_column = inner_column(response) if response.function in LOG_BASES else ""
+    for comparison in comparisons(design):
+        if isinstance(comparison, str):
+            yield comparison
             continue
-        b, lower, upper, p = row_of(table, contrast)
-        if logged:
+        b, lower, upper, p = estimate_and_limits(table, comparison)
+        if logged_column:
             with np.errstate(over="ignore"):
                 b, lower, upper = 100 * (LOG_BASES[response.function] ** np.r_[b, lower, upper] - 1)
-            change = f"the typical {logged} is {number(abs(b))}% {'lower' if b < 0 else 'higher'}"
-            limits = either_way(lower, upper, suffix="%")
+            change = f"the typical {logged_column} is {percent_higher_or_lower(b)}"
+            limits = percent_limits(lower, upper)
         else:
-            change = f"{response.label} is on average {direction(b, design.unit(response))}"
-            limits = either_way(lower, upper, design.unit(response))
-        doubt = uncertainty(limits, p, level)
-        yield f"{contrast.opening}, {change}{contrast.closing}{doubt}."
+            change = f"{response.label} is on average {higher_or_lower(b, design.unit(response))}"
+            limits = difference_limits(lower, upper, design.unit(response))
+        limits_and_p = interval_and_p(limits, p, level)
+        yield f"{comparison.opening}, {change}{comparison.closing}{limits_and_p}."
     if not design.formula.terms and design.names:
         mean = "weighted mean" if "weights" in design.extras else "mean"
         yield f"With no predictors, the intercept {number(table.iloc[0, 0])} is the {mean} {response.label}."
@@ -49,7 +57,7 @@ def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[s
     yield from coefficient_meanings(fit, table, level)
     yield from remarks
     if fit.selected:
-        yield CAUTION
+        yield SELECTION_CAUTION
 
 
 def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
@@ -75,7 +83,7 @@ def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
             answer=tex(statistic),
             topic=name,
         )
-        yield p_step(rf"2\,P({distribution} \gt {tex(abs(statistic))})", p, name)
+        yield p_value_step(rf"2\,P({distribution} \gt {tex(abs(statistic))})", p, name)
         yield Step(
             f"The {percent(level)} confidence interval",
             formula=rf"{symbol} \pm {letter}^* \times \text{{se}}",

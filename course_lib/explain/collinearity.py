@@ -9,8 +9,12 @@ from ..core.numbers import number, percent
 from ..core.tables import Column, Table
 from ..generalized.glm import GeneralizedFit
 from ..linear.ols import LinearFit
+from .comparisons import inseparable_terms, interacting_variables
 from .latex import as_tex, frac, operand, sqrt, tex
-from .sentences import tied_terms
+
+VIF_THRESHOLD = 10.0  # the usual rule of thumb
+VIF_TOLERANCE = 1e-10  # a VIF this near to 1 has an R² of 0, except for rounding error
+MIN_LOADING = 0.2  # a predictor is named as part of a component if its loading is larger
 
 
 @explains("standardize")
@@ -30,39 +34,41 @@ def standardize(table: Table, fit: LinearFit, sd_y: float) -> Explanation:
 
     def meaning() -> Iterator[str]:
         design = fit.design
-        crossed = {
-            v for term in design.formula.terms if len(term.variables) > 1 for v in term.variables
-        }
-        tied = [
-            t for t in design.formula.terms if t in tied_terms(design) or crossed & set(t.variables)
-        ]
-        groups = [
-            t for t in design.formula.terms if t not in tied and t.variables[0] in design.factors
-        ]
-        if tied:
+        inseparable = inseparable_terms(design)
+        interacting = set(interacting_variables(design))
+        dependent = []
+        factors = []
+        numeric = []
+        for term in design.formula.terms:
+            if term in inseparable or interacting & set(term.variables):
+                dependent.append(term.label)
+            elif term.variables[0] in design.factors:
+                factors.append(term.label)
+            else:
+                numeric.append(term.label)
+        if dependent:
             yield (
-                f"{listing(term.label for term in tied)} cannot each change while the rest stay fixed, "
+                f"{listing(dependent)} cannot each change while the rest stay fixed, "
                 "so their standardized slopes have no reading of their own."
             )
-        if groups:
+        if factors:
             yield (
-                f"A level of {listing(term.label for term in groups)} cannot change by a "
+                f"A level of {listing(factors)} cannot change by a "
                 f"standard deviation. Read its estimate."
             )
-        plain = [term.label for term in design.formula.terms if term not in tied + groups]
-        for name, star in table.loc[plain, "standardized"].items():
+        for name, b_star in table.loc[numeric, "standardized"].items():
             yield (
-                f"One standard deviation more {name} goes with {number(abs(star))} standard "
-                f"deviations {'less' if star < 0 else 'more'} {y}, the rest held fixed."
+                f"One standard deviation more {name} goes with {number(abs(b_star))} standard "
+                f"deviations {'less' if b_star < 0 else 'more'} {y}, the rest held fixed."
             )
 
     note = f"The sd of {y} is {number(sd_y)}. se belongs to the standardized slope."
     return Explanation("Standardized slopes", [note], work(), meaning())
 
 
-def _vif_step(name: str, value: float, width: int) -> Step:
+def _vif_step(name: str, value: float, n_columns: int) -> Step:
     symbol = rf"\text{{VIF}}_{{{as_tex(name)}}}"
-    if width > 1:
+    if n_columns > 1:
         return Step(
             f"From the correlation matrices of {name}",
             symbol=symbol,
@@ -70,7 +76,7 @@ def _vif_step(name: str, value: float, width: int) -> Step:
             answer=tex(value),
             topic=name,
         )
-    r2 = 1 - 1 / value if value > 1 + 1e-10 else 0
+    r2 = 1 - 1 / value if value > 1 + VIF_TOLERANCE else 0
     return Step(
         f"From the R² of {name} on the other predictors",
         symbol=symbol,
@@ -83,28 +89,30 @@ def _vif_step(name: str, value: float, width: int) -> Step:
 
 @explains("vif")
 def vif(column: Column, fit: LinearFit | GeneralizedFit) -> Explanation:
-    widths = {term.label: len(places) for term, places in fit.design.places.items()}
-    threshold = 10.0
+    column_counts = {term.label: len(columns) for term, columns in fit.design.places.items()}
+    threshold = VIF_THRESHOLD
     notes = [
         "The predictors are weighted as in the fit's last regression. The usual threshold is 10."
     ]
     if isinstance(fit, LinearFit):
-        threshold = max(10.0, fit.ssto / fit.sse) if fit.sse else math.inf
+        threshold = max(VIF_THRESHOLD, fit.ssto / fit.sse) if fit.sse else math.inf
         notes = [f"Sela's threshold, max(10, 1 / (1 - R²)), is {number(threshold)}."]
     steps = []
     sentences = []
     for name, value in column.items():
-        width = widths[name]
-        each = value ** (1 / width)
-        if width > 1:
+        n_columns = column_counts[name]
+        per_column = value ** (1 / n_columns)
+        if n_columns > 1:
             notes.append(
-                f"{name} has {width} columns, so its VIF is generalized: {number(each)} per column."
+                f"{name} has {n_columns} columns, so its VIF is generalized: "
+                f"{number(per_column)} per column."
             )
-        steps.append(_vif_step(name, value, width))
+        steps.append(_vif_step(name, value, n_columns))
+        side = "past" if per_column >= threshold else "within"
         sentences.append(
             f"Overlap with the other predictors multiplies the standard error of {name} by "
-            f"{number(math.sqrt(each), 3)}, which is {'past' if each >= threshold else 'within'} "
-            f"the threshold (VIF {number(each)} against {number(threshold)})."
+            f"{number(math.sqrt(per_column), 3)}, which is {side} "
+            f"the threshold (VIF {number(per_column)} against {number(threshold)})."
         )
     return Explanation("Variance inflation factors", notes, steps, sentences)
 
@@ -114,7 +122,7 @@ def principal_components(table: Table) -> Explanation:
     # By position, as a predictor may be called share or index too.
     eigenvalues, shares, indices = table.to_numpy()[:, :3].T
     last = table.iloc[-1, 3:]
-    involved = listing(last.index[last.abs() > 0.2])
+    involved = listing(last.index[last.abs() > MIN_LOADING])
     step = Step(
         "The condition number",
         symbol=r"\kappa",

@@ -12,9 +12,9 @@ from ..design.formula import Term
 from ..inference.anova import adjusted_for
 from ..inference.nested import ExtraSumOfSquares
 from ..linear.submodels import spans_intercept, submodel
+from .hypothesis_tests import build_test_result
 from .latex import as_tex, frac, tex
 from .nested import f_steps, ss_step, sse_table
-from .testing import worded
 
 
 def _labels(terms: list[Term]) -> list[str]:
@@ -28,7 +28,7 @@ def _symbol(name: str, *sides: list[Term]) -> str:
     return rf"\text{{{name}}}({inside})"
 
 
-def extra_step(
+def extra_ss_step(
     drop: ExtraSumOfSquares, added: list[Term], given: list[Term], topic: str = ""
 ) -> Step:
     return ss_step(
@@ -40,7 +40,7 @@ def extra_step(
     )
 
 
-def adds_to(added: list[Term], given: list[Term], response: str) -> str:
+def added_terms_finding(added: list[Term], given: list[Term], response: str) -> str:
     """What a small p-value for these terms shows."""
     verb = "helps" if len(added) == 1 else "together help"
     finding = f"{listing(_labels(added))} {verb} to predict {response}"
@@ -55,12 +55,12 @@ def extra_ss(
 ) -> TestResult:
     sides = [", ".join(_labels(side)) for side in (added, given) if side]
     models = [str(submodel(design, terms).formula) for terms in (given, given + added)]
-    return worded(
+    return build_test_result(
         test,
         title=f"SSR({' | '.join(sides)}) = {number(drop.ss)}",
         null=f"every coefficient of {listing(_labels(added))} is 0 in the second model",
-        finding=adds_to(added, given, design.response),
-        steps=[extra_step(drop, added, given), *f_steps(drop)],
+        finding=added_terms_finding(added, given, design.response),
+        steps=[extra_ss_step(drop, added, given), *f_steps(drop)],
         table=sse_table(drop, models),
     )
 

@@ -17,12 +17,12 @@ from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
 from ..linear.prediction import NewRows
 from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
-from .latex import equation_step, first_terms, frac, operand, prediction_step, tex
-from .likelihood import effects, likelihood_words
+from .latex import abbreviated_sum, equation_step, frac, operand, prediction_step, tex
+from .likelihood import effect_sentences, explain_likelihood_fit
 from .ols import prediction_notes
-from .sentences import event_note
+from .phrases import event_note
 
-_INVERSES = {
+_INVERSE_LINKS = {
     "identity": "ETA",
     "log": r"\exp(ETA)",
     "inverse": "1/(ETA)",
@@ -35,11 +35,11 @@ _INVERSES = {
 
 def inverse_link(link: Link, eta: str) -> str:
     """μ, written as a function of this η."""
-    return _INVERSES[link.name].replace("ETA", eta)
+    return _INVERSE_LINKS[link.name].replace("ETA", eta)
 
 
-def quantity(fit: GeneralizedFit) -> str:
-    """What μ is."""
+def mean_name(fit: GeneralizedFit) -> str:
+    """What to call μ: 'probability of ...' or 'mean of ...'."""
     if fit.family.is_binomial:
         return f"probability of {fit.event}"
     return f"mean of {fit.design.response}"
@@ -50,7 +50,7 @@ def models_a_rate(fit: GeneralizedFit) -> bool:
     return fit.link.name == "log" and "offset" in fit.design.extras and not fit.family.is_binomial
 
 
-def _less_offset(fit: GeneralizedFit, symbol: str) -> str:
+def _minus_offset(fit: GeneralizedFit, symbol: str) -> str:
     return rf"{symbol} - \text{{offset}}" if "offset" in fit.design.extras else symbol
 
 
@@ -62,15 +62,17 @@ def _slopes(fit: GeneralizedFit, table: Table, level: float) -> Iterator[str]:
     elif models_a_rate(fit):
         subject = f"the rate of {fit.design.response} is"
     elif link in ("identity", "log"):
-        subject = f"the {quantity(fit)} is"
+        subject = f"the {mean_name(fit)} is"
     else:
-        subject = f"the {link} of the {quantity(fit)} is"
-    yield from effects(fit.design, table, level, subject, ratio=link in ("logit", "log"))
+        subject = f"the {link} of the {mean_name(fit)} is"
+    yield from effect_sentences(
+        fit.design, table, level, subject, as_ratio=link in ("logit", "log")
+    )
     if link == "inverse" and fit.design.formula.terms:
         yield "With the inverse link the signs are reversed: a higher inverse is a lower mean."
 
 
-def _about(fit: GeneralizedFit) -> Iterator[str]:
+def _details(fit: GeneralizedFit) -> Iterator[str]:
     if fit.levels:
         yield event_note(fit.event)
     if "offset" in fit.design.extras:
@@ -86,7 +88,7 @@ def _theta_note(fit: NegativeBinomialFit) -> str:
 
 
 def _work(fit: GeneralizedFit) -> Iterator[Step]:
-    left = _less_offset(fit, rf"\text{{{fit.link.name}}}(\hat{{\mu}})")
+    left = _minus_offset(fit, rf"\text{{{fit.link.name}}}(\hat{{\mu}})")
     yield equation_step(left, fit.names, fit.b)
     squares = [f"{operand(d, 4)}^2" for d in fit.e_deviance[:3]]
     if "counts" in fit.design.extras:
@@ -95,7 +97,7 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
         "The squared deviance residuals, added up",
         symbol="D",
         formula=r"\sum d_i^2",
-        numbers=first_terms(squares, fit.design.n),
+        numbers=abbreviated_sum(squares, fit.design.n),
         answer=tex(fit.deviance),
         topic="deviance",
     )
@@ -122,10 +124,10 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
 @explanation_of.register
 def _fit(fit: GeneralizedFit) -> Explanation:
     kind = f"{fit.family.name.replace('_', ' ').capitalize()} model, {fit.link.name} link"
-    words = likelihood_words(fit, kind, _about(fit), _work(fit))
+    explanation = explain_likelihood_fit(fit, kind, _details(fit), _work(fit))
     if isinstance(fit, NegativeBinomialFit):
-        return replace(words, meaning=chain(words.meaning or (), [_theta_note(fit)]))
-    return words
+        return replace(explanation, meaning=chain(explanation.meaning or (), [_theta_note(fit)]))
+    return explanation
 
 
 @explains("glm prediction")
@@ -137,18 +139,18 @@ def prediction(
     invalid = table["fit"].isna().to_numpy() & ~np.isnan(eta)
     if invalid.any():
         notes.append(
-            f"The {fit.link.name} link gives no valid {quantity(fit)} in "
+            f"The {fit.link.name} link gives no valid {mean_name(fit)} in "
             f"{rows_named(table.index[invalid])}. The model cannot be used there."
         )
 
     def work() -> Iterator[Step]:
-        for row, x, linear, mu in zip(table.index, rows.X, eta, table["fit"]):
-            yield prediction_step(fit.b, x, row, _less_offset(fit, r"\eta"))
+        for row, x, row_eta, mu in zip(table.index, rows.X, eta, table["fit"]):
+            yield prediction_step(fit.b, x, row, _minus_offset(fit, r"\eta"))
             yield Step(
                 "Back through the link",
                 symbol=r"\hat{\mu}",
                 formula=inverse_link(fit.link, r"\eta"),
-                numbers=inverse_link(fit.link, tex(linear)),
+                numbers=inverse_link(fit.link, tex(row_eta)),
                 answer=tex(mu),
                 topic=str(row),
             )
@@ -158,19 +160,21 @@ def prediction(
             limits = ""
             if "lower" in table:
                 limits = f" ({percent(level)} interval {number(row.lower)} to {number(row.upper)})"
-            yield f"For row {row.Index} the {quantity(fit)} is {number(row.fit)}{limits}."
+            yield f"For row {row.Index} the {mean_name(fit)} is {number(row.fit)}{limits}."
         yield from notes
 
-    return Explanation(f"Predicted {quantity(fit)}", notes, work(), meaning())
+    return Explanation(f"Predicted {mean_name(fit)}", notes, work(), meaning())
 
 
 @coefficient_meanings.register
 def _beta_binomial_slopes(fit: BetaBinomialFit, table: Table, level: float) -> Iterator[str]:
-    return effects(fit.design, table, level, f"the odds of {fit.design.response} are", ratio=True)
+    return effect_sentences(
+        fit.design, table, level, f"the odds of {fit.design.response} are", as_ratio=True
+    )
 
 
 @explanation_of.register
 def _beta_binomial(fit: BetaBinomialFit) -> Explanation:
-    about = f"The correlation within a group is ρ = {number(fit.rho)}."
+    details = f"The correlation within a group is ρ = {number(fit.rho)}."
     equation = equation_step(r"\text{logit}(\hat{\mu})", fit.names, fit.b)
-    return likelihood_words(fit, "Beta-binomial model", [about], [equation])
+    return explain_likelihood_fit(fit, "Beta-binomial model", [details], [equation])

@@ -8,8 +8,12 @@ from ..core.numbers import percent
 from ..core.results import Statistic, TestResult
 from ..core.tables import Table
 from ..inference.nested import DevianceDifference
+from .hypothesis_tests import build_test_result, f_or_chi2_p_step
 from .latex import tex
-from .testing import tail_step, worded
+
+# Cochran's rule: the chi-square approximation is poor if over 20% of expected counts are below 5.
+MIN_EXPECTED = 5
+MAX_SHARE_SMALL = 0.2
 
 NULL = "the model fits"
 FINDING = "the counts depart from the model"
@@ -24,19 +28,19 @@ def _steps(
 ) -> list[Step]:
     """How the statistic was found, and then its tail area."""
     first = Step(label, symbol=symbol, formula=formula, numbers=numbers, answer=tex(test.statistic))
-    return [first, tail_step(test)]
+    return [first, f_or_chi2_p_step(test)]
 
 
 @explains("goodness_of_fit")
 def goodness_of_fit(test: Statistic, kind: str, expected: Matrix) -> TestResult:
     notes = []
-    small = float(np.mean(expected < 5))
-    if small > 0.2:
+    share_small = float(np.mean(expected < MIN_EXPECTED))
+    if share_small > MAX_SHARE_SMALL:
         notes.append(
-            f"{percent(small, 2)} of the expected counts are below 5, so the p-value is rough."
+            f"{percent(share_small, 2)} of the expected counts are below 5, so the p-value is rough."
         )
     symbol, formula = STATISTICS[kind]
-    return worded(
+    return build_test_result(
         test,
         title=f"{kind.capitalize()} goodness of fit",
         null=NULL,
@@ -49,7 +53,7 @@ def goodness_of_fit(test: Statistic, kind: str, expected: Matrix) -> TestResult:
 @explains("hosmer_lemeshow")
 def hosmer_lemeshow(test: Statistic, table: Table, event: str) -> TestResult:
     steps = _steps(test, "Over the groups", "X^2", r"\sum \frac{(O - E)^2}{E (1 - E/n)}")
-    return worded(
+    return build_test_result(
         test,
         title="Hosmer-Lemeshow test",
         null=NULL,
@@ -68,7 +72,7 @@ def hausman(test: Statistic, drop: str) -> TestResult:
             "The statistic is negative, as can happen in a finite sample. Take it as no evidence."
         )
     label = f"The change on dropping {drop}, against its variance"
-    return worded(
+    return build_test_result(
         test,
         title="Hausman test",
         null=f"the other odds do not depend on {drop}",
@@ -78,8 +82,8 @@ def hausman(test: Statistic, drop: str) -> TestResult:
     )
 
 
-def _parallel(test: Statistic, method: str, steps: list[Step]) -> TestResult:
-    return worded(
+def _parallel_lines_result(test: Statistic, method: str, steps: list[Step]) -> TestResult:
+    return build_test_result(
         test,
         title=f"Test of parallel lines ({method})",
         null="the slopes are the same at every cutpoint",
@@ -92,10 +96,10 @@ def _parallel(test: Statistic, method: str, steps: list[Step]) -> TestResult:
 def parallel_lines(test: Statistic, drop: DevianceDifference) -> TestResult:
     numbers = f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}"
     steps = _steps(test, "The fall in deviance with separate slopes", "G", numbers=numbers)
-    return _parallel(test, "likelihood ratio", steps)
+    return _parallel_lines_result(test, "likelihood ratio", steps)
 
 
 @explains("parallel lines by score")
 def parallel_lines_by_score(test: Statistic) -> TestResult:
     steps = _steps(test, "The fall in deviance that the first step promises", "S", "U' I^{-1} U")
-    return _parallel(test, "score", steps)
+    return _parallel_lines_result(test, "score", steps)

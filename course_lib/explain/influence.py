@@ -18,19 +18,21 @@ from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit
 from .latex import frac, operand, sqrt, tex
 
+TIE_DECIMALS = 10  # round before choosing the largest, so that rounding error cannot break a tie
+
 
 def _leverage_note(table: Table) -> str:
-    alone = table.index[np.isnan(leverage_or_nan(table["leverage"].to_numpy()))]
-    if not len(alone):
+    rows = table.index[np.isnan(leverage_or_nan(table["leverage"].to_numpy()))]
+    if not len(rows):
         return ""
     return (
-        f"Row {listing(alone)} has leverage 1: it alone decides a coefficient, and the fit goes wherever "
+        f"Row {listing(rows)} has leverage 1: it alone decides a coefficient, and the fit goes wherever "
         "it goes. No row has more influence. Its residual is always 0, so its other measures are undefined."
     )
 
 
 def _work(table: Table, column: str, e: Vector, s: float, k: int) -> Iterator[Step]:
-    """From e and s to that column, then to Cook's distance. The most influential rows come first."""
+    """Each row's standardized residual (in `column`) and Cook's distance, largest distance first."""
     for i in np.argsort(-table["cooks"].to_numpy(), kind="stable"):
         row = table.iloc[i]
         name = str(table.index[i])
@@ -60,20 +62,19 @@ def _work(table: Table, column: str, e: Vector, s: float, k: int) -> Iterator[St
 
 
 def _meaning(table: Table) -> Iterator[str]:
-    alone = _leverage_note(table)
-    yield alone
-    for column, feat, measure in [
+    leverage_note = _leverage_note(table)
+    yield leverage_note
+    most_influential = (
+        "has the most influence of the rest" if leverage_note else "moves the fit most"
+    )
+    for column, description, measure in [
         ("leverage", "has the most unusual predictors", "leverage"),
         ("standardized", "is fitted worst", "standardized residual"),
-        (
-            "cooks",
-            "has the most influence of the rest" if alone else "moves the fit most",
-            "Cook's distance",
-        ),
+        ("cooks", most_influential, "Cook's distance"),
     ]:
         if table[column].notna().any():
-            i = int(np.nanargmax(table[column].abs().round(10)))
-            yield f"Row {table.index[i]} {feat} ({measure} {number(table[column].iloc[i], 3)})."
+            i = int(np.nanargmax(table[column].abs().round(TIE_DECIMALS)))
+            yield f"Row {table.index[i]} {description} ({measure} {number(table[column].iloc[i], 3)})."
     yield "A flagged row is a reason to look at that row, not a reason to delete it."
 
 
@@ -130,11 +131,11 @@ def unusual(table: Table, fit: Fit, rule: str, measures: Table) -> Explanation:
     note = f"Limits: |standardized| > {limit.residual:g}, leverage > {number(limit.leverage, 3)}"
     if math.isfinite(limit.cooks):
         note += f", Cook's distance > {limit.cooks:g}"
-    times = f"{RULES[rule].leverage:g}"
+    multiple = f"{RULES[rule].leverage:g}"
     step = Step(
         "The leverage limit",
-        formula=rf"{times} \times {frac('p + 1', 'n')}",
-        numbers=rf"{times} \times {frac(len(fit.b), fit.n)}",
+        formula=rf"{multiple} \times {frac('p + 1', 'n')}",
+        numbers=rf"{multiple} \times {frac(len(fit.b), fit.n)}",
         answer=tex(limit.leverage),
     )
     found = f"{count(len(table), 'unusual row')} of {fit.n:,}"
@@ -157,10 +158,10 @@ def leave_out(table: Table, rows: pd.Index, distance: float) -> Explanation:
         answer=tex(cooks),
     )
     name = table["change_in_se"].abs().idxmax()
-    move = table.loc[name, "change_in_se"]
+    change_in_se = table.loc[name, "change_in_se"]
     sentence = (
         f"Without {rows_named(rows)}, the coefficient of {name} moves most: it "
-        f"{'falls' if move < 0 else 'rises'} by {number(abs(move), 2)} standard errors."
+        f"{'falls' if change_in_se < 0 else 'rises'} by {number(abs(change_in_se), 2)} standard errors."
     )
     notes = [
         "change_in_se is how far each coefficient moves when the rows go, in the full fit's standard errors.",

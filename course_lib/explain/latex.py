@@ -35,16 +35,16 @@ def tex(x: float, digits: int = 6) -> str:
 
 
 def operand(x: float, digits: int = 6) -> str:
-    """A number to compute with: in brackets when it is negative or a product."""
+    """A number in brackets if it is negative or has a power of ten, so that it can be multiplied."""
     text = tex(x, digits)
     return f"({text})" if x < 0 or "times" in text else text
 
 
-def frac(top: str | float, bottom: str | float) -> str:
+def frac(numerator: str | float, denominator: str | float) -> str:
     """A fraction. Each side is LaTeX, or a number."""
-    top = top if isinstance(top, str) else tex(top)
-    bottom = bottom if isinstance(bottom, str) else tex(bottom)
-    return rf"\frac{{{top}}}{{{bottom}}}"
+    numerator = numerator if isinstance(numerator, str) else tex(numerator)
+    denominator = denominator if isinstance(denominator, str) else tex(denominator)
+    return rf"\frac{{{numerator}}}{{{denominator}}}"
 
 
 def sqrt(inside: str) -> str:
@@ -70,7 +70,7 @@ def tex_sum(parts: list[tuple[float, str]], digits: int = 6) -> str:
     return text.removeprefix("+ ") or "0"
 
 
-def first_terms(terms: list[str], n: int) -> str:
+def abbreviated_sum(terms: list[str], n: int) -> str:
     """The start of a sum that has n terms in all."""
     return " + ".join([*terms, r"\ldots"] if n > len(terms) else terms)
 

@@ -1,4 +1,4 @@
-"""What all fits by maximum likelihood say."""
+"""The text that all maximum-likelihood fits share."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -13,34 +13,37 @@ from ..core.tables import Table
 from ..design.design import Design
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.nested import DevianceDifference
+from ..linear.base import Fit
 from .coefficients import coefficient_meanings
+from .comparisons import comparisons, estimate_and_limits
+from .hypothesis_tests import SELECTION_CAUTION, conclusion, statistic_with_df
 from .latex import frac, tex
-from .sentences import contrasts, direction, either_way, ratio_limits, row_of, times, uncertainty
-from .testing import CAUTION, summary, verdict
+from .phrases import difference_limits, higher_or_lower, interval_and_p, ratio_limits, ratio_text
 
 
-def effects(
-    design: Design, table: Table, level: float, subject: str, ratio: bool, prefix: str = ""
+def effect_sentences(
+    design: Design, table: Table, level: float, subject: str, as_ratio: bool, prefix: str = ""
 ) -> Iterator[str]:
     """A sentence for each coefficient. `subject` ends in its verb: 'the odds of y are'."""
-    for contrast in contrasts(design):
-        if isinstance(contrast, str):
-            yield contrast
+    for comparison in comparisons(design):
+        if isinstance(comparison, str):
+            yield comparison
             continue
-        b, lower, upper, p = row_of(table, replace(contrast, name=prefix + contrast.name))
-        change = direction(b) + contrast.closing
-        limits = either_way(lower, upper)
-        if ratio:
+        row = replace(comparison, name=prefix + comparison.name)
+        b, lower, upper, p = estimate_and_limits(table, row)
+        change = higher_or_lower(b) + comparison.closing
+        limits = difference_limits(lower, upper)
+        if as_ratio:
             with np.errstate(over="ignore"):
                 factor, lower, upper = np.exp([b, lower, upper])
-            closing = contrast.closing.replace(" than for", " as for", 1)
-            change = f"{times(factor)} times as high{closing}"
+            closing = comparison.closing.replace(" than for", " as for", 1)
+            change = f"{ratio_text(factor)} times as high{closing}"
             limits = f"{ratio_limits(factor, lower, upper)} times"
-        doubt = uncertainty(limits, p, level)
+        limits_and_p = interval_and_p(limits, p, level)
         if np.isfinite(b):
-            yield f"{contrast.opening}, {subject} {change}{doubt}."
+            yield f"{comparison.opening}, {subject} {change}{limits_and_p}."
         else:
-            yield f"{prefix}{contrast.name} has no finite estimate{doubt}."
+            yield f"{prefix}{comparison.name} has no finite estimate{limits_and_p}."
 
 
 def _overall_test(fit: LikelihoodFit) -> Statistic | None:
@@ -59,14 +62,25 @@ def headline(fit: LikelihoodFit) -> str:
         facts.append(f"dispersion = {number(fit.dispersion)}")
     test = _overall_test(fit)
     if test is not None:
-        facts.append(f"against no predictors, {summary(test)}, {p_phrase(test.p)}")
+        facts.append(f"against no predictors, {statistic_with_df(test)}, {p_phrase(test.p)}")
     return " · ".join(facts)
 
 
-def likelihood_words(
-    fit: LikelihoodFit, kind: str, about: Iterable[object], equations: Iterable[Step]
+def aic_step(fit: Fit, label: str, topic: str) -> Step:
+    return Step(
+        label,
+        symbol=r"\text{AIC}",
+        formula=r"-2 \ln L + 2 \times \text{parameters}",
+        numbers=rf"-2 \times ({tex(fit.loglik)}) + 2 \times {fit.n_parameters}",
+        answer=tex(fit.aic),
+        topic=topic,
+    )
+
+
+def explain_likelihood_fit(
+    fit: LikelihoodFit, kind: str, details: Iterable[object], equations: Iterable[Step]
 ) -> Explanation:
-    """Each kind of model gives its name, a little about itself, and its own first steps."""
+    """The explanation of a fit, from its model's name, details and first steps of work."""
 
     def caveats() -> Iterator[str]:
         if not fit.spans_intercept:
@@ -76,7 +90,7 @@ def likelihood_words(
     def body() -> Iterator[object]:
         if fit.names:
             yield fit.coefficients.described()
-        yield from about
+        yield from details
         yield headline(fit)
         yield from fit.design.coding_notes()
         yield from caveats()
@@ -94,25 +108,18 @@ def likelihood_words(
                 topic="pseudo_r2",
             )
         if math.isfinite(fit.aic):
-            yield Step(
-                "Fit, plus a charge for size",
-                symbol=r"\text{AIC}",
-                formula=r"-2 \ln L + 2 \times \text{parameters}",
-                numbers=rf"-2 \times ({tex(fit.loglik)}) + 2 \times {fit.n_parameters}",
-                answer=tex(fit.aic),
-                topic="aic",
-            )
+            yield aic_step(fit, "Fit, plus a charge for size", topic="aic")
 
     def meaning() -> Iterator[str]:
         yield fit.convergence_warning
         yield from coefficient_meanings(fit, fit.coefficients, 0.95)
         test = _overall_test(fit)
         if fit.selected:
-            yield CAUTION
+            yield SELECTION_CAUTION
         elif test is None:
             yield f"The model's deviance is {number(fit.deviance)}."
         else:
-            yield verdict(test.p, f"at least one predictor is related to {fit.design.response}")
+            yield conclusion(test.p, f"at least one predictor is related to {fit.design.response}")
         yield from caveats()
 
     return Explanation(f"{kind}: {fit.formula}", body(), work(), meaning())

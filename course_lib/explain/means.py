@@ -15,11 +15,15 @@ from ..inference.means import MeanModel
 from ..inference.nested import ExtraSumOfSquares
 from ..inference.reference_grid import ReferenceGrid
 from ..linear.ols import LinearFit
-from .glm import inverse_link, models_a_rate, quantity
+from .glm import inverse_link, mean_name, models_a_rate
+from .hypothesis_tests import conclusion
 from .latex import frac, tex, tex_sum
 from .nested import f_steps
-from .sentences import difference, ratio_limits, times, uncertainty
-from .testing import verdict
+from .phrases import difference_with_unit, interval_and_p, ratio_limits, ratio_text
+
+ZERO_TOLERANCE = 1e-12  # a smaller entry of a row of X is 0, except for rounding error
+SUM_TOLERANCE = 1e-9  # weights sum to 0 if their sum is this small, relative to their sizes
+MAX_PAIRS_LISTED = 10
 
 ADJUSTMENTS = {
     "tukey": "Tukey's",
@@ -30,40 +34,44 @@ ADJUSTMENTS = {
 }
 
 
-def _adjusted(fit: MeanModel, plural: bool = False) -> str:
+def _adjusted_mean_name(fit: MeanModel, plural: bool = False) -> str:
     """What a level's adjusted mean is: a mean, a probability or, with the offset at 0, a rate."""
     if isinstance(fit, GeneralizedFit) and fit.family.is_binomial:
-        return f"probabilities of {fit.event}" if plural else quantity(fit)
+        return f"probabilities of {fit.event}" if plural else mean_name(fit)
     noun = "rate" if isinstance(fit, GeneralizedFit) and models_a_rate(fit) else "mean"
     return f"{noun}{'s' if plural else ''} of {fit.design.response}"
 
 
-def _scale(fit: MeanModel) -> str:
-    """What differences between levels are differences in."""
+def _link_scale_name(fit: MeanModel) -> str:
+    """The scale on which levels are compared: the response, the log odds, and so on."""
     if isinstance(fit, LinearFit) or fit.link.name == "identity":
         return fit.design.response
     if fit.link.name == "logit":
         return f"the log odds of {fit.event}"
-    return f"the {fit.link.name} of the {_adjusted(fit)}"
+    return f"the {fit.link.name} of the {_adjusted_mean_name(fit)}"
 
 
-def _ratio_of(fit: MeanModel, plural: bool = False) -> str:
+def _ratio_name(fit: MeanModel, plural: bool = False) -> str:
     """What exp(difference) is a ratio of, if anything."""
     if isinstance(fit, GeneralizedFit) and fit.link.name in ("log", "logit"):
-        return f"odds of {fit.event}" if fit.link.name == "logit" else _adjusted(fit, plural)
+        return (
+            f"odds of {fit.event}" if fit.link.name == "logit" else _adjusted_mean_name(fit, plural)
+        )
     return ""
 
 
-def _gap(fit: MeanModel, high: str, low: str, gap: float) -> str:
-    if _ratio_of(fit):
-        return f"{high} has {times(np.exp(gap))} times the {_ratio_of(fit)} that {low} has"
-    if _scale(fit) != fit.design.response:
-        return f"{high} is {number(gap)} above {low} in {_scale(fit)}"
-    return f"{high} is {difference(gap, fit.design.unit(fit.design.formula.response))} above {low}"
+def _difference_sentence(fit: MeanModel, high: str, low: str, difference: float) -> str:
+    if _ratio_name(fit):
+        ratio = ratio_text(np.exp(difference))
+        return f"{high} has {ratio} times the {_ratio_name(fit)} that {low} has"
+    if _link_scale_name(fit) != fit.design.response:
+        return f"{high} is {number(difference)} above {low} in {_link_scale_name(fit)}"
+    unit = fit.design.unit(fit.design.formula.response)
+    return f"{high} is {difference_with_unit(difference, unit)} above {low}"
 
 
 def _grid_notes(cases: ReferenceGrid) -> list[str]:
-    """What was done with the other predictors."""
+    """Notes on which other predictors were held fixed, and which were averaged over."""
     held = []
     averaged = []
     for name, (first, *others) in cases.settings.items():
@@ -83,14 +91,16 @@ def _grid_notes(cases: ReferenceGrid) -> list[str]:
     return notes
 
 
-def _for_each_level(
+def _explain_levels(
     table: Table, title: str, fit: MeanModel, C: Matrix, level: float, notes: list[str]
 ) -> Explanation:
     estimates = table["estimate"]
 
     def work() -> Iterator[Step]:
         for (name, estimate), row in zip(estimates.items(), C):
-            parts = [(b, rf" \times ({tex(x)})") for b, x in zip(fit.b, row) if abs(x) > 1e-12]
+            parts = [
+                (b, rf" \times ({tex(x)})") for b, x in zip(fit.b, row) if abs(x) > ZERO_TOLERANCE
+            ]
             eta = tex(row @ fit.b)
             yield Step(
                 f"For {name}", formula="x'b", numbers=tex_sum(parts, 8), answer=eta, topic=name
@@ -124,12 +134,14 @@ def adjusted_means(table: Table, fit: MeanModel, cases: ReferenceGrid, level: fl
         notes.append(
             "The offset is held at 0. With the log link, these are rates per unit of exposure."
         )
-    return _for_each_level(table, f"The adjusted {_adjusted(fit)}", fit, cases.X, level, notes)
+    return _explain_levels(
+        table, f"The adjusted {_adjusted_mean_name(fit)}", fit, cases.X, level, notes
+    )
 
 
 @explains("slopes")
 def slopes(table: Table, fit: LinearFit, x: str, C: Matrix, level: float) -> Explanation:
-    return _for_each_level(table, f"The slope of {x}", fit, C, level, notes=[])
+    return _explain_levels(table, f"The slope of {x}", fit, C, level, notes=[])
 
 
 @explains("pairwise")
@@ -140,9 +152,9 @@ def pairwise(
     notes = _grid_notes(cases)
     if method == "holm":
         notes.append("Holm's method adjusts only the p-values. The intervals are Bonferroni's.")
-    if _ratio_of(fit):
+    if _ratio_name(fit):
         notes.append(
-            f"np.exp of a difference, or of its limits, is a ratio of the {_ratio_of(fit, plural=True)}."
+            f"np.exp of a difference, or of its limits, is a ratio of the {_ratio_name(fit, plural=True)}."
         )
 
     def work() -> Iterator[Step]:
@@ -156,16 +168,19 @@ def pairwise(
             )
 
     def meaning() -> Iterator[str]:
-        clear = []
-        for pair, gap, p in zip(combinations(cases.levels, 2), table["estimate"], table["p"]):
+        significant = []
+        for pair, difference, p in zip(
+            combinations(cases.levels, 2), table["estimate"], table["p"]
+        ):
             if p < 1 - level:
-                low, high = pair if gap > 0 else reversed(pair)
-                clear.append(f"{_gap(fit, high, low, abs(gap))} ({p_phrase(p)}).")
-        yield f"With {adjustment}, {len(clear)} of the {len(table)} pairs differ clearly."
-        yield from clear[:10]
+                low, high = pair if difference > 0 else reversed(pair)
+                sentence = _difference_sentence(fit, high, low, abs(difference))
+                significant.append(f"{sentence} ({p_phrase(p)}).")
+        yield f"With {adjustment}, {len(significant)} of the {len(table)} pairs differ clearly."
+        yield from significant[:MAX_PAIRS_LISTED]
         yield from notes
 
-    title = f"Differences in {_scale(fit)}: {percent(level)} intervals, {adjustment}"
+    title = f"Differences in {_link_scale_name(fit)}: {percent(level)} intervals, {adjustment}"
     return Explanation(title, notes, work(), meaning())
 
 
@@ -181,7 +196,7 @@ def contrast(
     )
     written = weights.removeprefix("+ ")
     notes = [f"The contrast is {written}.", *_grid_notes(cases)]
-    if abs(c.sum()) > 1e-9 * np.abs(c).sum():
+    if abs(c.sum()) > SUM_TOLERANCE * np.abs(c).sum():
         notes.append(
             f"The weights add up to {number(c.sum())} and not 0, so this is no comparison of levels."
         )
@@ -207,17 +222,19 @@ def contrast(
             )
         )
 
-    doubt = uncertainty(f"{number(row['lower'])} to {number(row['upper'])}", row["p"], level)
-    meaning = [f"In {_scale(fit)}, {written} is {number(row['estimate'])}{doubt}."]
-    if _ratio_of(fit):
+    limits_and_p = interval_and_p(
+        f"{number(row['lower'])} to {number(row['upper'])}", row["p"], level
+    )
+    meaning = [f"In {_link_scale_name(fit)}, {written} is {number(row['estimate'])}{limits_and_p}."]
+    if _ratio_name(fit):
         ratio, lower, upper = np.exp(row[["estimate", "lower", "upper"]])
         meaning.append(
-            f"As a ratio of the {_ratio_of(fit, plural=True)}, that is {times(ratio)} "
+            f"As a ratio of the {_ratio_name(fit, plural=True)}, that is {ratio_text(ratio)} "
             f"({ratio_limits(ratio, lower, upper)})."
         )
     meaning.append("This holds for a comparison that was planned before looking at the means.")
     return Explanation(
-        f"A contrast in {_scale(fit)}, with its {percent(level)} interval",
+        f"A contrast in {_link_scale_name(fit)}, with its {percent(level)} interval",
         notes,
         steps,
         [*meaning, *notes[1:]],
@@ -248,7 +265,7 @@ def trend(
         work=[step for name, drop in drops.items() for step in f_steps(drop, name)],
         meaning=[
             *notes,
-            verdict(drops["trend"].test.p, f"{response} has a trend across {factor}"),
-            verdict(drops["departure"].test.p, "the means depart from a straight line"),
+            conclusion(drops["trend"].test.p, f"{response} has a trend across {factor}"),
+            conclusion(drops["departure"].test.p, "the means depart from a straight line"),
         ],
     )

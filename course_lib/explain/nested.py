@@ -14,8 +14,8 @@ from ..inference.groups import GroupModels
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.base import Fit
 from ..linear.nonlinear import NonlinearFit
+from .hypothesis_tests import ALPHA, build_test_result, conclusion, f_or_chi2_p_step
 from .latex import SSE, frac, tex, tex_sum
-from .testing import ALPHA, tail_step, verdict, worded
 
 
 def ss_step(
@@ -29,7 +29,7 @@ def ss_step(
 
 
 def f_steps(drop: ExtraSumOfSquares, topic: str = "") -> Iterator[Step]:
-    """From a fall in SSE to F and p."""
+    """From a decrease in SSE to F and p."""
     test = drop.test
     if math.isnan(test.statistic):
         return
@@ -41,10 +41,10 @@ def f_steps(drop: ExtraSumOfSquares, topic: str = "") -> Iterator[Step]:
         answer=tex(test.statistic),
         topic=topic,
     )
-    yield tail_step(test, topic)
+    yield f_or_chi2_p_step(test, topic)
 
 
-def general_steps(drop: ExtraSumOfSquares) -> Iterator[Step]:
+def general_linear_test_steps(drop: ExtraSumOfSquares) -> Iterator[Step]:
     """The whole general linear test."""
     formula = rf"{SSE}(\text{{reduced}}) - {SSE}(\text{{full}})"
     yield ss_step(drop, "The fall in SSE", r"\text{SS}", formula)
@@ -52,7 +52,7 @@ def general_steps(drop: ExtraSumOfSquares) -> Iterator[Step]:
 
 
 def sse_table(drop: ExtraSumOfSquares, models: Iterable[str]) -> Table:
-    """The two models and their difference, when the larger one supplies the error."""
+    """The two models and their difference, when the error term is the larger model's."""
     columns = {
         "df": [drop.df_error + drop.df, drop.df_error, drop.df],
         "sse": [drop.before, drop.after, drop.ss],
@@ -69,7 +69,7 @@ def dispersion_steps(test: Statistic, statistic: float, fit: LikelihoodFit) -> I
             numbers=frac(f"{tex(statistic)}/{test.df[0]}", fit.dispersion),
             answer=tex(test.statistic),
         )
-    yield tail_step(test)
+    yield f_or_chi2_p_step(test)
 
 
 def deviance_steps(drop: DevianceDifference) -> Iterator[Step]:
@@ -97,7 +97,7 @@ def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
     return f"{small} is enough", f"{large} fits better than {small}"
 
 
-def _curve_notes(fit: Fit) -> list[str]:
+def _nonlinear_notes(fit: Fit) -> list[str]:
     return ["For a curve, this test is approximate."] if isinstance(fit, NonlinearFit) else []
 
 
@@ -108,26 +108,26 @@ def compare(
     null, finding = _null_and_finding(reduced, full)
     models = [reduced.formula, full.formula]
     if isinstance(drop, ExtraSumOfSquares):
-        return worded(
-            notes=_curve_notes(full),
-            test=test,
+        return build_test_result(
+            test,
             title="General linear test",
             null=null,
             finding=finding,
-            steps=general_steps(drop),
+            steps=general_linear_test_steps(drop),
             table=sse_table(drop, models),
+            notes=_nonlinear_notes(full),
         )
     columns = {
         "df": [reduced.df_resid, full.df_resid, drop.df],
         "deviance": [drop.before, drop.after, drop.g],
     }
-    unsettled = [
+    not_converged = [
         fit for fit in (drop.reduced, drop.full) if not fit.converged and fit.separated is None
     ]
-    notes = list({fit.convergence_warning for fit in unsettled})
+    notes = list({fit.convergence_warning for fit in not_converged})
     if drop.after != drop.full.deviance:
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
-    return worded(
+    return build_test_result(
         test,
         title="Likelihood-ratio test",
         null=null,
@@ -143,18 +143,18 @@ def lack_of_fit(test: Statistic, drop: ExtraSumOfSquares, fit: Fit) -> TestResul
     formula = rf"{SSE} - \sum (y - \text{{mean at the same }} x)^2"
     first = ss_step(drop, "Lack of fit is the error that is not pure error", r"\text{SS}", formula)
     table = sse_table(drop, ["error", "pure error"]).rename(index={"difference": "lack of fit"})
-    return worded(
+    return build_test_result(
         test,
         title="Lack-of-fit test",
         null=f"the means follow {fit.formula}",
         finding=f"the means depart from {fit.formula}",
         steps=[first, *f_steps(drop)],
         table=table,
-        notes=_curve_notes(fit),
+        notes=_nonlinear_notes(fit),
     )
 
 
-def _miss_steps(C: Matrix, d: Vector, b: Vector) -> Iterator[Step]:
+def _discrepancy_steps(C: Matrix, d: Vector, b: Vector) -> Iterator[Step]:
     """How far the estimates are from satisfying each equation."""
     for row, target in zip(C, d):
         parts = [(c, rf" \times ({tex(estimate, 8)})") for c, estimate in zip(row, b) if c]
@@ -168,7 +168,7 @@ def _miss_steps(C: Matrix, d: Vector, b: Vector) -> Iterator[Step]:
         )
 
 
-def _violated(null: str) -> str:
+def _departure_finding(null: str) -> str:
     return f"the coefficients depart from {null}"
 
 
@@ -176,12 +176,12 @@ def _violated(null: str) -> str:
 def linear_hypothesis(
     test: Statistic, drop: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, b: Vector
 ) -> TestResult:
-    return worded(
+    return build_test_result(
         test,
         title="Linear hypothesis",
         null=null,
-        finding=_violated(null),
-        steps=[*_miss_steps(C, d, b), *general_steps(drop)],
+        finding=_departure_finding(null),
+        steps=[*_discrepancy_steps(C, d, b), *general_linear_test_steps(drop)],
         table=sse_table(drop, ["with the restriction", "without it"]),
     )
 
@@ -196,8 +196,10 @@ def wald(
         formula="(Cb - d)' (CVC')^{-1} (Cb - d)",
         answer=tex(W),
     )
-    steps = [*_miss_steps(C, d, fit.b), step, *dispersion_steps(test, W, fit)]
-    return worded(test, title="Wald test", null=null, finding=_violated(null), steps=steps)
+    steps = [*_discrepancy_steps(C, d, fit.b), step, *dispersion_steps(test, W, fit)]
+    return build_test_result(
+        test, title="Wald test", null=null, finding=_departure_finding(null), steps=steps
+    )
 
 
 @explanation_of.register
@@ -216,13 +218,13 @@ def _groups(models: GroupModels) -> Explanation:
             yield from rest
 
     def meaning() -> Iterator[str]:
-        slopes, heights, _ = models.comparisons.values()
-        yield verdict(slopes.p, f"the slopes differ with {models.by}")
+        slopes, intercepts, _ = models.comparisons.values()
+        yield conclusion(slopes.p, f"the slopes differ with {models.by}")
         if slopes.p < ALPHA:
             yield "Use the full model. The gap between the groups is then not one number."
         else:
-            yield verdict(
-                heights.p, f"the parallel lines lie at different heights for each {models.by}"
+            yield conclusion(
+                intercepts.p, f"the parallel lines lie at different heights for each {models.by}"
             )
 
     return Explanation(f"{models.pooled.formula}, by {models.by}", body(), work(), meaning())

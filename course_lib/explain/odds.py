@@ -18,12 +18,13 @@ from ..generalized.ordinal import OrdinalFit
 from ..inference.odds import CaseControl
 from .categories import order_note
 from .coefficients import coefficient_meanings
+from .comparisons import Comparison, comparisons
 from .latex import frac, tex
-from .sentences import Contrast, contrasts, ratio_digits, times
+from .phrases import ratio_digits, ratio_text
 
 
-def _odds_of(fit: LikelihoodFit) -> str:
-    """Which way round the odds are."""
+def _odds_note(fit: LikelihoodFit) -> str:
+    """A note that says which outcome the odds are for."""
     if isinstance(fit, MultinomialFit):
         return f"Each is for the odds of that category against {fit.reference}."
     if isinstance(fit, OrdinalFit):
@@ -34,14 +35,15 @@ def _odds_of(fit: LikelihoodFit) -> str:
 
 
 def _interaction_notes(design: Design) -> list[str]:
-    """What the rows of interactions are. A factor with a column for every level only picks a group."""
+    """Say whether an interaction's rows are odds ratios, or ratios of two odds ratios."""
     within = []
     between = []
     for term, blocks in term_blocks(design.formula, design.values).items():
         if len(term.variables) == 1:
             continue
-        compared = [list(block.values()).count(False) for block in blocks]
-        if max(compared, default=0) > 1:
+        # A factor with a column for every level selects a group. Any other variable is compared.
+        n_compared = [sum(not full for full in block.values()) for block in blocks]
+        if max(n_compared, default=0) > 1:
             between.append(term.label)
         else:
             within.append(term.label)
@@ -58,12 +60,16 @@ def _interaction_notes(design: Design) -> list[str]:
 
 @explains("odds_ratios")
 def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Explanation:
-    notes = [_odds_of(fit), *fit.design.coding_notes()]
-    for contrast in contrasts(fit.design):
-        if isinstance(contrast, Contrast) and contrast.step != 1 and contrast.name in table.index:
+    notes = [_odds_note(fit), *fit.design.coding_notes()]
+    for comparison in comparisons(fit.design):
+        if (
+            isinstance(comparison, Comparison)
+            and comparison.increment != 1
+            and comparison.name in table.index
+        ):
             with np.errstate(over="ignore"):
-                ratio = np.exp(contrast.step * coefficients.loc[contrast.name, "estimate"])
-            notes.append(f"{contrast.opening}, the odds are {times(ratio)} times as high.")
+                ratio = np.exp(comparison.increment * coefficients.loc[comparison.name, "estimate"])
+            notes.append(f"{comparison.opening}, the odds are {ratio_text(ratio)} times as high.")
     notes += _interaction_notes(fit.design)
 
     def work() -> Iterator[Step]:
@@ -87,11 +93,11 @@ def empirical_logits(
     table: Table, fit: GeneralizedFit, x: str, successes: Vector, failures: Vector
 ) -> Explanation:
     def work() -> Iterator[Step]:
-        for row, wins, losses in zip(table.itertuples(), successes, failures):
+        for row, n_successes, n_failures in zip(table.itertuples(), successes, failures):
             yield Step(
                 f"At {x} = {number(row.x)}",
                 formula=r"\ln \frac{\text{successes}}{\text{failures}}",
-                numbers=rf"\ln({frac(round(wins), round(losses))})",
+                numbers=rf"\ln({frac(round(n_successes), round(n_failures))})",
                 answer=tex(row.logit),
                 topic=str(row.Index),
             )

@@ -15,21 +15,21 @@ from ..linear.prediction import NewRows
 from . import latex
 from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
+from .hypothesis_tests import SELECTION_CAUTION, conclusion
 from .latex import (
     MSE,
     SSE,
     SSR,
     SSTO,
+    abbreviated_sum,
     equation_step,
-    first_terms,
     frac,
     hat,
     prediction_step,
     sqrt,
     tex,
 )
-from .sentences import amount, difference
-from .testing import CAUTION, verdict
+from .phrases import difference_with_unit, with_unit
 
 
 def right_side(names: Iterable[str], coef: Iterable[float]) -> str:
@@ -45,7 +45,7 @@ def right_side(names: Iterable[str], coef: Iterable[float]) -> str:
 
 
 def weight_symbol(fit: LinearFit) -> str:
-    """What stands before each square in a sum of squares."""
+    """The weight in a sum of squares, in LaTeX, or "" if the fit has no weights."""
     return "w_i " if fit.weighted else ""
 
 
@@ -85,10 +85,17 @@ def _body(fit: LinearFit) -> Iterator[object]:
 
 
 def _work(fit: LinearFit) -> Iterator[Step]:
+    yield equation_step(hat(fit.design.response), fit.names, fit.b)
+    yield from _error_steps(fit)
+    if fit.spans_intercept:
+        yield from _r2_and_f_steps(fit)
+    else:
+        yield _uncorrected_r2_step(fit)
+
+
+def _error_steps(fit: LinearFit) -> Iterator[Step]:
     n = fit.n
     w = weight_symbol(fit)
-    yield equation_step(hat(fit.design.response), fit.names, fit.b)
-
     squares = [f"({tex(e, 4)})^2" for e in fit.e[:3]]
     if fit.weighted:
         squares = [rf"{tex(weight, 4)} \times {square}" for weight, square in zip(fit.w, squares)]
@@ -96,7 +103,7 @@ def _work(fit: LinearFit) -> Iterator[Step]:
         "The sum of the squared residuals",
         symbol=SSE,
         formula=rf"\sum {w}(y_i - \hat{{y}}_i)^2",
-        numbers=first_terms(squares, n),
+        numbers=abbreviated_sum(squares, n),
         answer=tex(fit.sse),
         topic="sse",
     )
@@ -109,16 +116,21 @@ def _work(fit: LinearFit) -> Iterator[Step]:
             answer=tex(fit.sigma),
             topic="sigma",
         )
-    if not fit.spans_intercept:
-        yield Step(
-            "Share of the variation about zero explained",
-            symbol="R^2_u",
-            formula="1 - " + frac(SSE, rf"\sum {w}y_i^2"),
-            numbers="1 - " + frac(fit.sse, fit.uss),
-            answer=tex(fit.r2_uncorrected),
-            topic="r2_uncorrected",
-        )
-        return
+
+
+def _uncorrected_r2_step(fit: LinearFit) -> Step:
+    return Step(
+        "Share of the variation about zero explained",
+        symbol="R^2_u",
+        formula="1 - " + frac(SSE, rf"\sum {weight_symbol(fit)}y_i^2"),
+        numbers="1 - " + frac(fit.sse, fit.uss),
+        answer=tex(fit.r2_uncorrected),
+        topic="r2_uncorrected",
+    )
+
+
+def _r2_and_f_steps(fit: LinearFit) -> Iterator[Step]:
+    n = fit.n
     yield Step(
         "Share of the variation explained",
         symbol="R^2",
@@ -155,11 +167,12 @@ def _meaning(fit: LinearFit) -> Iterator[str]:
         variation = "weighted variation" if fit.weighted else "variation"
         yield f"The model accounts for {percent(fit.r2)} of the {variation} in {name}."
     if fit.mse > 0 and not fit.weighted:
-        yield f"A typical observation lies about {difference(fit.sigma, unit)} from its fitted value."
+        s = difference_with_unit(fit.sigma, unit)
+        yield f"A typical observation lies about {s} from its fitted value."
     if fit.selected:
-        yield CAUTION
+        yield SELECTION_CAUTION
     elif not math.isnan(fit.f):
-        yield verdict(fit.p, f"at least one predictor is related to {name}", "overall F test, ")
+        yield conclusion(fit.p, f"at least one predictor is related to {name}", "overall F test, ")
     if not math.isnan(fit.f):
         yield "These are associations. Whether they are causes depends on how the data arose."
     yield from _caveats(fit)
@@ -183,9 +196,9 @@ def prediction_notes(labels: pd.Index, rows: NewRows) -> list[str]:
     return notes
 
 
-def _predicts(fit: LinearFit, row: object, y_hat: float) -> str:
+def _prediction_sentence(fit: LinearFit, row: object, y_hat: float) -> str:
     unit = fit.design.unit(fit.design.formula.response)
-    return f"For row {row} the model predicts {fit.design.response} = {amount(y_hat, unit)}."
+    return f"For row {row} the model predicts {fit.design.response} = {with_unit(y_hat, unit)}."
 
 
 @explains("prediction")
@@ -196,11 +209,12 @@ def prediction(column: Column, fit: LinearFit, rows: NewRows) -> Explanation:
         title=f"Predicted {fit.design.response}",
         body=notes,
         work=(prediction_step(fit.b, x, row) for row, x in zip(column.index, rows.X)),
-        meaning=[*(_predicts(fit, row, y_hat) for row, y_hat in first.items()), *notes],
+        meaning=[*(_prediction_sentence(fit, row, y_hat) for row, y_hat in first.items()), *notes],
     )
 
 
 def _se_step(fit: LinearFit, own: float, h: float, se: float, row: str) -> Step:
+    """`own` is the new observation's variance divided by σ²: 1 / w, or 0 for a mean."""
     label = "Its standard error"
     formula = "x'(X'WX)^{-1}x" if fit.weighted else "x'(X'X)^{-1}x"
     numbers = tex(h)
@@ -247,7 +261,7 @@ def with_interval(
         subject = "the mean of all such cases" if interval == "confidence" else "one new case"
         for row, y_hat, lower, upper in table.dropna().head(MAX_TOPICS).itertuples():
             yield (
-                f"{_predicts(fit, row, y_hat)} With {percent(level)} confidence, {subject} lies "
+                f"{_prediction_sentence(fit, row, y_hat)} With {percent(level)} confidence, {subject} lies "
                 f"between {number(lower)} and {number(upper)}."
             )
         yield from notes

@@ -1,4 +1,4 @@
-"""Sample sizes, and the simulation of false alarms."""
+"""Sample sizes, and simulated false-alarm (type I error) rates."""
 
 import math
 from collections.abc import Iterator
@@ -15,8 +15,8 @@ from .latex import frac, sqrt, tex
 def sample_size(table: Table, margin: float, confidence: float) -> Explanation:
     def work() -> Iterator[Step]:
         for terms, n in table["minimum"].items():
-            chances = probability_outside_margin(terms, n, TRUE_VALUES, margin)
-            rho2 = TRUE_VALUES[chances.argmax()]
+            probabilities = probability_outside_margin(terms, n, TRUE_VALUES, margin)
+            rho2 = TRUE_VALUES[probabilities.argmax()]
             yield Step(
                 f"With {terms} terms and {n} rows, at the worst true value",
                 symbol=r"\theta",
@@ -28,7 +28,7 @@ def sample_size(table: Table, margin: float, confidence: float) -> Explanation:
             yield Step(
                 "The chance of a miss, from the noncentral F",
                 formula=rf"P(|R^2_{{\text{{adj}}}} - {tex(rho2)}| \gt {tex(margin)})",
-                answer=tex(chances.max()),
+                answer=tex(probabilities.max()),
                 topic=str(terms),
             )
 
@@ -47,7 +47,7 @@ def sample_size(table: Table, margin: float, confidence: float) -> Explanation:
 
 @explains("false_alarms")
 def false_alarms(table: Table, runs: int, n: int) -> Explanation:
-    se = math.sqrt(0.09 / runs)
+    se = math.sqrt(0.09 / runs)  # α (1 - α) at α = 0.1
     step = Step(
         "The simulation's own standard error",
         formula=sqrt(frac(r"\alpha (1 - \alpha)", r"\text{runs}")),

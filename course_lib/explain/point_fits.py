@@ -1,4 +1,4 @@
-"""Robust, shrunken and bagged fits: an equation, without the usual tests."""
+"""Robust, shrinkage and bagged fits, which have point estimates but no standard errors."""
 
 from collections.abc import Iterator
 
@@ -13,14 +13,15 @@ from ..diagnostics.collinearity import CorrelationTransform
 from ..linear.point_fit import PointFit
 from ..linear.robust_fit import RobustFit
 from ..selection.lasso import LassoFit, Standardized
+from .comparisons import comparisons
 from .latex import SSE, equation_step, frac, hat, operand, prediction_step, tex, vector
-from .sentences import Contrast, contrasts, direction
+from .phrases import higher_or_lower
 
 NO_TESTS = "The estimates are biased on purpose, so the usual tests and intervals do not apply."
 
 
-def _model(fit: PointFit) -> str:
-    """The formula or, since a lasso's would name the terms that it dropped, how much it kept."""
+def _model_description(fit: PointFit) -> str:
+    """The formula. For a lasso it would include dropped terms, so count the kept slopes."""
     if not isinstance(fit, LassoFit):
         return str(fit.design.formula)
     slopes = fit.b[1:]
@@ -33,18 +34,17 @@ def _fit(fit: PointFit) -> Explanation:
 
     def meaning() -> Iterator[str]:
         unit = design.unit(design.formula.response)
-        for contrast in contrasts(design, name_held=not isinstance(fit, LassoFit)):
-            if isinstance(contrast, Contrast):
-                if fit.coef[contrast.name] == 0:
-                    continue  # the notes name these
-                change = direction(contrast.step * fit.coef[contrast.name], unit)
-                yield f"{contrast.opening}, the fitted {design.response} is {change}{contrast.closing}."
-            else:
-                yield contrast
+        for comparison in comparisons(design, list_held_fixed=not isinstance(fit, LassoFit)):
+            if isinstance(comparison, str):
+                yield comparison
+            elif fit.coef[comparison.name] != 0:  # the notes list the coefficients that are 0
+                change = higher_or_lower(comparison.increment * fit.coef[comparison.name], unit)
+                subject = f"the fitted {design.response}"
+                yield f"{comparison.opening}, {subject} is {change}{comparison.closing}."
         yield from fit.notes
 
     return Explanation(
-        title=f"{fit.title}: {_model(fit)}",
+        title=f"{fit.title}: {_model_description(fit)}",
         body=[fit.coefficients, *fit.notes, *design.notes],
         work=[*fit.steps, equation_step(hat(design.response), design.names, fit.b)],
         meaning=meaning(),
@@ -62,15 +62,15 @@ def prediction(column: Column, fit: PointFit, X: Matrix) -> Explanation:
 @explains("huber")
 def huber(fit: RobustFit, k: float, scale: float) -> Explanation:
     w = fit.weights
-    worst = int(w.argmin())
+    lowest = int(w.argmin())
     step = Step(
-        f"The weight of row {w.index[worst]}, the lowest",
+        f"The weight of row {w.index[lowest]}, the lowest",
         symbol="w",
         formula=frac(r"k \times \text{scale}", r"\text{max}(|e|,\ k \times \text{scale})"),
         numbers=frac(
-            rf"{tex(k)} \times {tex(scale)}", max(abs(fit.residuals.iloc[worst]), k * scale)
+            rf"{tex(k)} \times {tex(scale)}", max(abs(fit.residuals.iloc[lowest]), k * scale)
         ),
-        answer=tex(w.iloc[worst]),
+        answer=tex(w.iloc[lowest]),
     )
     reduced = listing(w.index[w < 1]) or "none"
     note = f"The robust scale is {number(scale)}. Rows given less than full weight: {reduced}."
@@ -92,7 +92,7 @@ def trimmed(fit: RobustFit, h: int, sse: float) -> Explanation:
     return Explanation("Least trimmed squares", [note], steps)
 
 
-def _shrunk(
+def _explain_shrinkage(
     fit: PointFit,
     problem: CorrelationTransform,
     title: str,
@@ -100,16 +100,16 @@ def _shrunk(
     formula: str,
     numbers: str = "",
 ) -> Explanation:
-    """Ridge and its kin differ only in how they find the standardized slopes."""
+    """Ridge and principal components regression differ only in how they find the standardized slopes."""
     slopes = fit.extra_columns["standardized"][1:]
     steps = [Step(label, symbol="b^*", formula=formula, numbers=numbers, answer=vector(slopes, 4))]
-    for name, star, sd, b in zip(fit.design.names[1:], slopes, problem.sd_x, fit.b[1:]):
+    for name, b_star, sd, b in zip(fit.design.names[1:], slopes, problem.sd_x, fit.b[1:]):
         steps.append(
             Step(
                 f"{name}, back in its own units",
                 symbol="b",
                 formula=r"b^* \times \frac{s_y}{s_x}",
-                numbers=rf"{operand(star)} \times {frac(problem.sd_y, sd)}",
+                numbers=rf"{operand(b_star)} \times {frac(problem.sd_y, sd)}",
                 answer=tex(b),
                 topic=name,
             )
@@ -123,7 +123,7 @@ def _shrunk(
 
 @explains("ridge")
 def ridge(fit: PointFit, problem: CorrelationTransform, penalty: float) -> Explanation:
-    return _shrunk(
+    return _explain_shrinkage(
         fit,
         problem,
         title=f"Ridge, penalty {number(penalty)}",
@@ -136,7 +136,7 @@ def ridge(fit: PointFit, problem: CorrelationTransform, penalty: float) -> Expla
 @explains("pcr")
 def pcr(fit: PointFit, problem: CorrelationTransform, components: int) -> Explanation:
     eigenvalues, _ = problem.components()
-    return _shrunk(
+    return _explain_shrinkage(
         fit,
         problem,
         title=f"{components} of {len(eigenvalues)} principal components",
@@ -148,10 +148,10 @@ def pcr(fit: PointFit, problem: CorrelationTransform, components: int) -> Explan
 @explains("lasso")
 def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Explanation:
     names = fit.design.names[1:]
-    alone = problem.c - problem.r @ beta + np.diag(problem.r) * beta
+    partial_slopes = problem.c - problem.r @ beta + np.diag(problem.r) * beta
     steps = []
-    for name, z, star, sd, b in zip(names, alone, beta, problem.sd_x, fit.b[1:]):
-        if star == 0:
+    for name, z, b_star, sd, b in zip(names, partial_slopes, beta, problem.sd_x, fit.b[1:]):
+        if b_star == 0:
             steps.append(
                 Step(
                     f"Fitted to what the others leave, {name} falls short of the penalty",
@@ -166,7 +166,7 @@ def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Exp
                 f"The slope of {name} on what the others leave, moved towards 0 by the penalty",
                 symbol="b^*",
                 numbers=f"{tex(z)} {'-' if z > 0 else '+'} {tex(fit.penalty)}",
-                answer=tex(star),
+                answer=tex(b_star),
                 topic=name,
             )
         )
@@ -175,13 +175,13 @@ def lasso(fit: LassoFit, problem: Standardized, beta: Vector, folds: int) -> Exp
                 "Back in its own units",
                 symbol="b",
                 formula=frac("b^*", "s_x"),
-                numbers=frac(star, sd),
+                numbers=frac(b_star, sd),
                 answer=tex(b),
                 topic=name,
             )
         )
 
-    dropped = [name for name, star in zip(names, beta) if star == 0]
+    dropped = [name for name, b_star in zip(names, beta) if b_star == 0]
     notes = [f"n = {fit.design.n:,} · set to 0: {listing(dropped) or 'none'}."]
     if fit.path is not None:
         notes.append(

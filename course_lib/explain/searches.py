@@ -12,15 +12,15 @@ from ..inference.nested import ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from ..selection.assistant import ENOUGH_FOR_NORMALITY, Assistance
 from ..selection.stepwise import CRITERIA, Selection
+from .hypothesis_tests import SELECTION_CAUTION
 from .latex import SSE, as_tex, frac, tex
 from .nested import f_steps
-from .testing import CAUTION
 
 BEST = {"r2_adj": "adjusted R²", "cp": "Cp", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 
 
-def _symbol(search: Selection) -> str:
-    """What the statistic of each move is."""
+def _statistic_symbol(search: Selection) -> str:
+    """The symbol of the statistic that tests each step."""
     like = search.models.like
     return "χ²" if isinstance(like, LikelihoodFit) and not like.estimates_dispersion else "F"
 
@@ -60,7 +60,9 @@ def _search_work(search: Selection) -> Iterator[Step]:
             for step in f_steps(drop, str(i)):
                 yield replace(step, label=label) if step.symbol == "F" else step
         else:
-            yield Step(label, symbol=_symbol(search), answer=tex(move.statistic), topic=str(i))
+            yield Step(
+                label, symbol=_statistic_symbol(search), answer=tex(move.statistic), topic=str(i)
+            )
     yield Step(
         "No further move is made", symbol=r"\text{steps}", answer=str(len(search.path)), topic="end"
     )
@@ -69,7 +71,7 @@ def _search_work(search: Selection) -> Iterator[Step]:
 @explanation_of.register
 def _search(search: Selection) -> Explanation:
     def body() -> Iterator[object]:
-        yield search.steps.rename(columns={"statistic": _symbol(search)})
+        yield search.steps.rename(columns={"statistic": _statistic_symbol(search)})
         if search.cycled:
             yield "Stopped because the steps began to repeat: entering is easier than staying."
         yield f"Final model: {search.fit.formula}"
@@ -77,9 +79,9 @@ def _search(search: Selection) -> Explanation:
 
     def meaning() -> Iterator[str]:
         kept = search.fit.terms
-        left = [term.label for term in search.models.terms if term.label not in kept]
-        yield f"The search kept {listing(kept) or 'no terms'} and left out {listing(left) or 'none'}."
-        yield CAUTION
+        left_out = [term.label for term in search.models.terms if term.label not in kept]
+        yield f"The search kept {listing(kept) or 'no terms'} and left out {listing(left_out) or 'none'}."
+        yield SELECTION_CAUTION
 
     return Explanation(_search_title(search), body(), _search_work(search), meaning())
 
@@ -97,13 +99,13 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
             answer=tex(row["cp"]),
             topic=topic,
         )
-        deviance_for_comparison = tex(row["aic"] - 2 * (p + 2))
-        for name, charge, filled in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
+        minus_2_loglik = tex(row["aic"] - 2 * (p + 2))
+        for name, penalty, penalty_number in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
             yield Step(
                 f"Its {BEST[name]}",
                 symbol=as_tex(BEST[name]),
-                formula=rf"-2 \ln L + (p + 2) \times {charge}",
-                numbers=rf"{deviance_for_comparison} + {p + 2} \times {filled}",
+                formula=rf"-2 \ln L + (p + 2) \times {penalty}",
+                numbers=rf"{minus_2_loglik} + {p + 2} \times {penalty_number}",
                 answer=tex(row[name]),
                 topic=topic,
             )
@@ -121,28 +123,28 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
 
 @explains("best_subsets")
 def best_subsets(table: Table, full: LinearFit) -> Explanation:
-    winners = {}
+    best_rows = {}
     for column, name in BEST.items():
-        winners[name] = table[column].idxmax() if column == "r2_adj" else table[column].idxmin()
-    note = "Best row by " + ", ".join(f"{name}: {row}" for name, row in winners.items()) + "."
+        best_rows[name] = table[column].idxmax() if column == "r2_adj" else table[column].idxmin()
+    note = "Best row by " + ", ".join(f"{name}: {row}" for name, row in best_rows.items()) + "."
     meaning = [
         f"By {name}, the best model has {listing(table.loc[row, 'terms'])}."
-        for name, row in winners.items()
+        for name, row in best_rows.items()
     ]
     return Explanation(
         title=f"Best subsets for {full.design.response}",
         body=[note, *full.design.notes],
         work=_subsets_work(table, full),
-        meaning=[*meaning, CAUTION],
+        meaning=[*meaning, SELECTION_CAUTION],
     )
 
 
 @explains("report card")
 def report_card(result: Assistance) -> Table:
     n = result.fit.n
-    wanted = result.rows_wanted
-    amount = f"{n} rows; {wanted} are recommended for {count(result.fit.df_model, 'slope')}."
-    odd = result.unusual.index
+    recommended = result.rows_wanted
+    amount = f"{n} rows; {recommended} are recommended for {count(result.fit.df_model, 'slope')}."
+    unusual_rows = result.unusual.index
     card = {
         "amount of data": ("no flag", amount),
         "unusual data": ("no flag", "No row exceeds either limit."),
@@ -151,12 +153,12 @@ def report_card(result: Assistance) -> Table:
             "With 15 rows or more, the overall test does not depend much on it.",
         ),
     }
-    if n < wanted:
+    if n < recommended:
         card["amount of data"] = ("caution", f"{amount} R² is imprecise.")
-    if len(odd):
+    if len(unusual_rows):
         card["unusual data"] = (
             "caution",
-            f"Large residual or high leverage in {rows_named(odd, 8)}.",
+            f"Large residual or high leverage in {rows_named(unusual_rows, 8)}.",
         )
     if n < ENOUGH_FOR_NORMALITY:
         card["normality"] = ("caution", "With fewer than 15 rows, the p-value may depend on it.")

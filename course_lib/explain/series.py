@@ -14,8 +14,8 @@ from ..series.autocorrelation import LAGGED_RESPONSE
 from ..series.cochrane_orcutt import CochraneOrcutt
 from ..series.residuals import ResidualSeries
 from .coefficients import coefficient_meanings
+from .hypothesis_tests import build_test_result, f_or_chi2_p_step, p_value_step
 from .latex import frac, operand, sqrt, tex
-from .testing import p_step, tail_step, worded
 from .variance import n_r2_step
 
 
@@ -47,13 +47,13 @@ def durbin_watson(
     ]
     if z is not None:
         pairs = len(series.pairs()[0])
-        filled = d * (len(series.e) - 1) / pairs
+        d_without_gaps = d * (len(series.e) - 1) / pairs
         steps.append(
             Step(
                 "For a long series",
                 symbol="z",
                 formula=r"\sqrt{n}\,(\text{DW}/2 - 1)",
-                numbers=rf"{sqrt(str(pairs + 1))} \times ({tex(filled)}/2 - 1)",
+                numbers=rf"{sqrt(str(pairs + 1))} \times ({tex(d_without_gaps)}/2 - 1)",
                 answer=tex(z),
             )
         )
@@ -65,12 +65,12 @@ def durbin_watson(
     notes = _gap_notes(series)
     if lagged:
         notes.append(LAGGED_RESPONSE)
-    return worded(
+    return build_test_result(
         test,
         title=f"Durbin-Watson test ({alternative}, {'exact' if z is None else 'normal'})",
         null="the errors are independent",
         finding=f"the errors are {finding}",
-        steps=[*steps, p_step(tail, test.p)],
+        steps=[*steps, p_value_step(tail, test.p)],
         notes=notes,
     )
 
@@ -101,12 +101,12 @@ def acf(table: Table, series: ResidualSeries) -> Explanation:
 @explains("pacf")
 def pacf(table: Table, series: ResidualSeries, left: Vector, room: Vector) -> Explanation:
     def work() -> Iterator[Step]:
-        for (lag, value), top, bottom in zip(table["pacf"].items(), left, room):
+        for (lag, value), numerator, denominator in zip(table["pacf"].items(), left, room):
             yield Step(
                 f"At lag {lag}, where a is the slopes on the shorter lags",
                 symbol=rf"\phi_{{{lag}}}",
                 formula=frac(rf"r_{{{lag}}} - \sum a_j\, r_{{{lag}-j}}", r"1 - \sum a_j\, r_j"),
-                numbers=frac(top, bottom),
+                numbers=frac(numerator, denominator),
                 answer=tex(value),
                 topic=str(lag),
             )
@@ -121,14 +121,14 @@ def pacf(table: Table, series: ResidualSeries, left: Vector, room: Vector) -> Ex
     )
 
 
-def _up_to_lag(test: Statistic, title: str, step: Step, notes: list[str]) -> TestResult:
+def _joint_lag_test(test: Statistic, title: str, step: Step, notes: list[str]) -> TestResult:
     lags = "lag 1" if test.df == 1 else f"lags 1 to {test.df}"
-    return worded(
+    return build_test_result(
         test,
         title=title,
         null=f"the errors are uncorrelated at {lags}",
         finding=f"the errors are autocorrelated {'at' if test.df == 1 else 'somewhere in'} {lags}",
-        steps=[step, tail_step(test)],
+        steps=[step, f_or_chi2_p_step(test)],
         notes=notes,
     )
 
@@ -153,14 +153,14 @@ def ljung_box(
         )
     if fitted_rho:
         notes.append("ρ was estimated from the same rows, which makes this p-value too large.")
-    return _up_to_lag(test, "Ljung-Box test", step, notes)
+    return _joint_lag_test(test, "Ljung-Box test", step, notes)
 
 
 @explains("breusch_godfrey")
 def breusch_godfrey(test: Statistic, series: ResidualSeries, r2: float) -> TestResult:
     label = "From the regression of the residuals on the predictors and on earlier residuals"
     step = n_r2_step(label, test, len(series.e), r2)
-    return _up_to_lag(test, "Breusch-Godfrey test", step, _gap_notes(series))
+    return _joint_lag_test(test, "Breusch-Godfrey test", step, _gap_notes(series))
 
 
 @explains("runs_test")
@@ -181,7 +181,7 @@ def runs_test(
     if not len(series.breaks):
         formula = frac("2 n_+ n_-", "n") + " + 1"
         numbers = frac(rf"2 \times {n_plus} \times {n_minus}", n) + " + 1"
-    miss = r"\text{runs} - \mu \pm 1/2" if correct else r"\text{runs} - \mu"
+    difference = r"\text{runs} - \mu \pm 1/2" if correct else r"\text{runs} - \mu"
     steps = [
         Step(
             "The runs to expect", symbol=r"\mu", formula=formula, numbers=numbers, answer=tex(mean)
@@ -189,14 +189,14 @@ def runs_test(
         Step(
             "How far off the count is",
             symbol="z",
-            formula=frac(miss, r"\sigma"),
+            formula=frac(difference, r"\sigma"),
             numbers=frac(f"{runs} - {tex(mean)} - ({tex(half)})", sqrt(tex(variance))),
             answer=tex(test.statistic),
         ),
-        p_step(rf"2\,P(Z \gt {tex(abs(test.statistic))})", test.p),
+        p_value_step(rf"2\,P(Z \gt {tex(abs(test.statistic))})", test.p),
     ]
     note = f"{runs} runs, where {number(mean, 3)} are expected ({n_plus} positive, {n_minus} negative)."
-    return worded(
+    return build_test_result(
         test,
         title="Runs test",
         null="the signs come in random order",
@@ -208,13 +208,13 @@ def runs_test(
 
 @explanation_of.register
 def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
-    starred = fit.transformed
+    transformed = fit.transformed
     rho = operand(fit.rho)
     facts = [
         f"n = {fit.n:,} pairs",
         f"ρ = {number(fit.rho)}",
         f"s = {number(fit.sigma)}",
-        f"s of the transformed model = {number(starred.sigma)}",
+        f"s of the transformed model = {number(transformed.sigma)}",
     ]
     notes = [*fit.design.coding_notes(), *fit.design.notes, *_gap_notes(fit.series)]
     steps = [
@@ -222,7 +222,7 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
             "The intercept",
             symbol="b_0",
             formula=frac("b_0^*", r"1 - \rho"),
-            numbers=frac(starred.b[0], f"1 - {rho}"),
+            numbers=frac(transformed.b[0], f"1 - {rho}"),
             answer=tex(fit.b[0]),
             topic="coef",
         ),
@@ -230,17 +230,17 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
             "The errors' spread",
             symbol="s",
             formula=frac("s^*", sqrt(r"1 - \rho^2")),
-            numbers=frac(starred.sigma, sqrt(f"1 - {rho}^2")),
+            numbers=frac(transformed.sigma, sqrt(f"1 - {rho}^2")),
             answer=tex(fit.sigma),
             topic="sigma",
         ),
     ]
-    carried = f"Each period's error carries over {percent(fit.rho)} of the one before."
+    rho_sentence = f"Each period's error carries over {percent(fit.rho)} of the one before."
     return Explanation(
         title=f"Cochrane-Orcutt, {fit.method}: {fit.formula}",
         body=[fit.coefficients.described(), " · ".join(facts), *notes],
         work=steps,
-        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), carried],
+        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), rho_sentence],
     )
 
 

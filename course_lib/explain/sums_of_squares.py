@@ -23,7 +23,7 @@ def sums_of_squares(table: Table, fit: LinearFit, ssi: float) -> Explanation:
         "USSR": ssi + fit.ssr,
     }
 
-    def difference(label: str, result: str, first: str, second: str) -> Step:
+    def difference_step(label: str, result: str, first: str, second: str) -> Step:
         return Step(
             label,
             symbol=as_tex(result),
@@ -41,9 +41,9 @@ def sums_of_squares(table: Table, fit: LinearFit, ssi: float) -> Explanation:
             numbers=rf"{tex(fit.w.sum())} \times ({tex(mean, 8)})^2",
             answer=tex(ssi),
         )
-        yield difference("The corrected total", "SSTO", "USS", "SSI")
-        yield difference("The corrected regression sum", "SSR", "SSTO", "SSE")
-        yield difference("The uncorrected one", "USSR", "USS", "SSE")
+        yield difference_step("The corrected total", "SSTO", "USS", "SSI")
+        yield difference_step("The corrected regression sum", "SSR", "SSTO", "SSE")
+        yield difference_step("The uncorrected one", "USSR", "USS", "SSE")
 
     def meaning() -> Iterator[str]:
         yield (
@@ -63,7 +63,7 @@ def intercept_vector(t: Column, first_row: Vector) -> Explanation:
         numbers=" + ".join(rf"({tex(a)}) \times ({tex(x)})" for a, x in zip(t, first_row)),
         answer=tex(first_row @ t.to_numpy()),
     )
-    recipe = " + ".join(f"{number(a)} × {name}" for name, a in t.items() if a)
+    combination = " + ".join(f"{number(a)} × {name}" for name, a in t.items() if a)
     return Explanation(
-        work=[step], meaning=[f"{recipe} is 1 in every row, so the model spans an intercept."]
+        work=[step], meaning=[f"{combination} is 1 in every row, so the model spans an intercept."]
     )

@@ -1,4 +1,4 @@
-"""Errors on rows that a model has not seen."""
+"""Prediction error from a holdout set, cross-validation or PRESS."""
 
 import math
 
@@ -9,7 +9,7 @@ from ..generalized.glm import GeneralizedFit
 from ..linear.ols import LinearFit
 from ..selection.validation import Validation
 from .latex import frac, sqrt, tex
-from .sentences import difference
+from .phrases import difference_with_unit
 
 
 def _subject(result: Validation, searched: bool) -> str:
@@ -46,25 +46,29 @@ def _rmse_step(result: Validation) -> Step:
 
 
 def _squared_error(result: Validation, fit: LinearFit) -> Explanation:
-    seen = math.sqrt(fit.sse / fit.w.sum())
+    training_error = math.sqrt(fit.sse / fit.w.sum())
     unit = fit.design.unit(fit.design.formula.response)
     case = "a new case of average weight" if fit.weighted else "a new case"
-    line = f"{number(result.rmse)} on unseen rows, against {number(seen)} on the fitted ones"
+    test_text = difference_with_unit(result.rmse, unit)
+    training_text = difference_with_unit(training_error, unit)
+    line = (
+        f"{number(result.rmse)} on unseen rows, against {number(training_error)} on the fitted ones"
+    )
     return Explanation(
         title=result.title,
         body=[f"Root mean squared error: {line}."],
         work=[_rmse_step(result)],
         meaning=[
-            f"Expect to miss the {fit.design.response} of {case} by about {difference(result.rmse, unit)}.",
-            f"The model's own residuals, about {difference(seen, unit)}, were made small by fitting.",
+            f"Expect to miss the {fit.design.response} of {case} by about {test_text}.",
+            f"The model's own residuals, about {training_text}, were made small by fitting.",
         ],
     )
 
 
 def _deviance(result: Validation, fit: GeneralizedFit) -> Explanation:
     rows = len(result.errors)
-    unseen = number(result.loss)
-    seen = number(fit.deviance / fit.n)
+    test_error = number(result.loss)
+    training_error = number(fit.deviance / fit.n)
     step = Step(
         "The loss on unseen rows",
         symbol=r"\text{mean deviance}",
@@ -73,7 +77,8 @@ def _deviance(result: Validation, fit: GeneralizedFit) -> Explanation:
         answer=tex(result.loss),
     )
     meaning = [
-        f"The mean deviance is {unseen} on unseen rows, and {seen} on the fitted ones. Lower is better."
+        f"The mean deviance is {test_error} on unseen rows, and {training_error} on the fitted "
+        "ones. Lower is better."
     ]
     if fit.spans_intercept:
         meaning.append(
@@ -88,7 +93,9 @@ def _deviance(result: Validation, fit: GeneralizedFit) -> Explanation:
         meaning.append(
             f"The {fit.link.name} link gave some unseen row no valid mean, so the loss is infinite."
         )
-    body = [f"Mean deviance: {unseen} on unseen rows, against {seen} on the fitted ones."]
+    body = [
+        f"Mean deviance: {test_error} on unseen rows, against {training_error} on the fitted ones."
+    ]
     return Explanation(result.title, body, [step], meaning)
 
 

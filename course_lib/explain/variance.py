@@ -10,12 +10,19 @@ from ..diagnostics.box_cox import MAX_POWER, BoxCox
 from ..diagnostics.weights import VarianceModel, Weighting
 from ..inference.nested import ExtraSumOfSquares
 from ..linear.ols import LinearFit
+from .hypothesis_tests import build_test_result, f_or_chi2_p_step
 from .latex import tex
-from .nested import general_steps
-from .testing import tail_step, worded
+from .nested import general_linear_test_steps
 
 NULL = "the errors' variance is constant"
-FAMILIAR = {1: "y as it is", 0: "log(y)", 0.5: "sqrt(y)", -1: "1/y", -0.5: "1/sqrt(y)", 2: "y²"}
+COMMON_POWERS = {
+    1: "y as it is",
+    0: "log(y)",
+    0.5: "sqrt(y)",
+    -1: "1/y",
+    -0.5: "1/sqrt(y)",
+    2: "y²",
+}
 
 
 def _finding(helper: LinearFit) -> str:
@@ -24,12 +31,12 @@ def _finding(helper: LinearFit) -> str:
 
 def _f_test(test: Statistic, title: str, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
     slopes = helper.coefficients.loc[helper.slope_names, ["estimate", "se", "statistic", "p"]]
-    return worded(
+    return build_test_result(
         test,
         title=title,
         null=NULL,
         finding=_finding(helper),
-        steps=general_steps(drop),
+        steps=general_linear_test_steps(drop),
         table=slopes,
     )
 
@@ -57,18 +64,20 @@ def n_r2_step(label: str, test: Statistic, n: int, r2: float) -> Step:
 @explains("breusch_pagan")
 def breusch_pagan(test: Statistic, helper: LinearFit) -> TestResult:
     step = n_r2_step("From the regression of the squared residuals", test, helper.n, helper.r2)
-    return worded(
+    return build_test_result(
         test,
         title="Breusch-Pagan test",
         null=NULL,
         finding=_finding(helper),
-        steps=[step, tail_step(test)],
+        steps=[step, f_or_chi2_p_step(test)],
     )
 
 
 @explanation_of.register
 def _box_cox(result: BoxCox) -> Explanation:
-    inside = [name for power, name in FAMILIAR.items() if result.lower <= power <= result.upper]
+    inside = [
+        name for power, name in COMMON_POWERS.items() if result.lower <= power <= result.upper
+    ]
     meaning = [f"Familiar choices inside the interval: {listing(inside) or 'none'}."]
     if max(-result.lower, result.upper) == MAX_POWER:
         meaning.append(f"The search covers powers from {-MAX_POWER} to {MAX_POWER} only.")

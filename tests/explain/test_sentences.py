@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import course_lib as cl
-from course_lib.explain.sentences import ratio_limits
+from course_lib.explain.phrases import ratio_limits
 from tests.support import check_explained, close, printed, refused
 
 
@@ -74,7 +74,7 @@ def test_a_trend_needs_a_stated_order():
             cl.trend(cl.ols("y ~ dose", data.assign(dose=np.repeat(labels, 3))), "dose")
 
 
-def test_the_inverse_link_runs_out():
+def test_the_inverse_link_may_give_no_valid_mean():
     fit = cl.glm("y ~ x", {"x": range(1, 7), "y": [2, 2.2, 3.5, 3.4, 6.5, 9]}, "gamma")
     table = fit.predict({"x": [7, 8]}, "confidence")
     assert list(table.iloc[0]) == [printed("35.08"), printed("11.68"), np.inf]
@@ -122,7 +122,7 @@ def test_mirroring_the_response_mirrors_the_predictions(d, response):
             cl.back_transform(cl.ols(f"{response} ~ x", d.assign(y=d.y - 10)), {"x": 6})
 
 
-def test_a_step_suits_its_predictor():
+def test_the_increment_suits_the_scale_of_its_predictor():
     data = pd.DataFrame({"income": np.arange(20, 70, 5) * 1e4, "e": [0, 0, 0, 1, 0, 1, 0, 1, 1, 1]})
     fit = cl.glm("e ~ income", data)
     per_step = f"{np.exp(1e5 * fit.coef['income']):.4g} times as high"
@@ -136,7 +136,7 @@ def test_a_step_suits_its_predictor():
     assert f"{doubling.coef.iloc[1]:.4g}" in cl.interpret(doubling)
 
 
-def test_limits_run_the_way_of_the_estimate():
+def test_limits_are_worded_in_the_direction_of_the_estimate():
     fit = cl.ols("y ~ x4", cl.load("cement"))
     lower, upper = fit.coefficients.loc["x4", ["lower", "upper"]]
     assert f"{-upper:.4g} to {-lower:.4g} cal/g lower" in cl.interpret(fit)
@@ -187,7 +187,7 @@ def test_dfbetas_and_leave_out_each_say_their_sign_and_scale():
     assert "water moves most: it falls by 1.3" in cl.interpret(cl.leave_out(fit, 21))
 
 
-def test_a_convention_that_fails_says_so():
+def test_c_pro_above_one_is_explained():
     rare = pd.DataFrame({"x": range(60), "e": [i in (20, 45) for i in range(60)]})
     result = cl.classification(cl.glm("e ~ x", rare))
     for text in (repr(result), cl.interpret(result)):

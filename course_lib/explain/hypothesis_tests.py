@@ -1,4 +1,4 @@
-"""What every test says: its tail area, and the weight of its evidence."""
+"""What every hypothesis test shows: its p-value and its conclusion."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -11,17 +11,19 @@ from ..core.results import Statistic, TestResult
 from .latex import tex
 
 ALPHA = 0.05
-CAUTION = (
+STRONG_EVIDENCE_P = 0.01
+UNDERFLOW_P = 1e-300  # a smaller p-value is too near the smallest float to be accurate
+SELECTION_CAUTION = (
     "These terms were chosen by looking at the data, so the final model's p-values are too small "
     "and its fit is flattering."
 )
 
 
-def p_step(tail: str, p: float, topic: str = "") -> Step:
+def p_value_step(tail: str, p: float, topic: str = "") -> Step:
     """The last step of a test: the area in the tail."""
     if p >= SMALLEST_P:
         answer = p_value(p)
-    elif p > 1e-300:
+    elif p > UNDERFLOW_P:
         answer = tex(p, 3)
     else:
         answer = r"\text{less than } 10^{-300}"
@@ -29,26 +31,26 @@ def p_step(tail: str, p: float, topic: str = "") -> Step:
     return Step(label, symbol="p", formula=tail, answer=answer, topic=topic)
 
 
-def tail_step(test: Statistic, topic: str = "") -> Step:
-    """That step for an F or a chi-square test."""
+def f_or_chi2_p_step(test: Statistic, topic: str = "") -> Step:
+    """The p-value step of an F or a chi-square test."""
     if isinstance(test.df, tuple):
         distribution = rf"F_{{{test.df[0]},\,{test.df[1]}}}"
     else:
         distribution = rf"\chi^2_{{{test.df}}}"
-    return p_step(rf"P({distribution} \gt {tex(test.statistic)})", test.p, topic)
+    return p_value_step(rf"P({distribution} \gt {tex(test.statistic)})", test.p, topic)
 
 
-def verdict(p: float, finding: str, topic: str = "") -> str:
-    """Weigh the evidence for a finding, without ever calling the null hypothesis true."""
+def conclusion(p: float, finding: str, topic: str = "") -> str:
+    """How strong the evidence for a finding is. It never says that the null hypothesis is true."""
     if math.isnan(p):
         return f"These data cannot test whether {finding}."
     if p < ALPHA:
-        strength = "strong evidence" if p < 0.01 else "evidence"
+        strength = "strong evidence" if p < STRONG_EVIDENCE_P else "evidence"
         return f"There is {strength} that {finding} ({topic}{p_phrase(p)})."
     return f"The data do not show, at the 5% level, that {finding} ({topic}{p_phrase(p)})."
 
 
-def summary(test: Statistic | TestResult) -> str:
+def statistic_with_df(test: Statistic | TestResult) -> str:
     """Such as 'F = 3.2 on 2 and 10 df'."""
     text = f"{test.symbol} = {number(test.statistic)}"
     if test.df is None:
@@ -57,7 +59,7 @@ def summary(test: Statistic | TestResult) -> str:
     return f"{text} on {' and '.join(map(number, dfs))} df"
 
 
-def worded(
+def build_test_result(
     test: Statistic,
     *,
     title: str,
@@ -67,7 +69,7 @@ def worded(
     table: pd.DataFrame | None = None,
     notes: Iterable[str] = (),
 ) -> TestResult:
-    """A test's numbers together with its words."""
+    """A test's numbers together with its text."""
     return TestResult(
         title=title,
         null=null,
@@ -86,12 +88,12 @@ def worded(
 @explanation_of.register
 def _test(test: TestResult) -> Explanation:
     def meaning() -> Iterator[str]:
-        yield verdict(test.p, test.finding, f"{summary(test)}, ")
+        yield conclusion(test.p, test.finding, f"{statistic_with_df(test)}, ")
         if test.p >= ALPHA:
             yield "That is not proof of the null hypothesis: a small sample can miss a real effect."
         yield from test.notes
 
-    title = f"{test.title}: {summary(test)}, {p_phrase(test.p)}"
+    title = f"{test.title}: {statistic_with_df(test)}, {p_phrase(test.p)}"
     table = "" if test.table is None else test.table
     return Explanation(
         title, [f"Null hypothesis: {test.null}.", table, *test.notes], test.steps, meaning()

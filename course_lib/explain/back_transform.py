@@ -1,4 +1,4 @@
-"""Curves, and predictions taken back to the original scale."""
+"""Predictions transformed back to the original scale of the response."""
 
 import math
 from collections.abc import Iterator
@@ -10,45 +10,14 @@ from ..core.errors import rows_named
 from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
 from ..core.tables import Table
-from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit
 from ..linear.transformations import Scale
 from .asking import MAX_TOPICS
-from .coefficients import coefficient_meanings
-from .latex import SSE, frac, operand, sqrt, tex
-from .sentences import uncertainty
+from .latex import operand, tex
 
 
-@coefficient_meanings.register
-def _parameters(fit: NonlinearFit, table: Table, level: float) -> Iterator[str]:
-    for row in table.itertuples():
-        limits = f"{number(row.lower)} to {number(row.upper)}"
-        doubt = uncertainty(limits, getattr(row, "p", math.nan), level)
-        yield f"{row.Index} is estimated as {number(row.estimate)}{doubt}."
-
-
-@explanation_of.register
-def _curve(fit: NonlinearFit) -> Explanation:
-    facts = f"n = {fit.n:,} · s = {number(fit.sigma)}"
-    step = Step(
-        "The residual standard deviation",
-        symbol="s",
-        formula=sqrt(frac(SSE, r"n - \text{parameters}")),
-        numbers=sqrt(frac(fit.sse, f"{fit.n} - {len(fit.b)}")),
-        answer=tex(fit.sigma),
-        topic="sigma",
-    )
-    caveat = "The intervals treat the curve as linear in its parameters, so they are approximate."
-    return Explanation(
-        title=f"Nonlinear least squares: {fit.formula}",
-        body=[fit.coefficients.described(), facts, *fit.design.notes],
-        work=[step],
-        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), caveat],
-    )
-
-
-def _undone(scale: Scale, z: float) -> str:
-    """Scale.undo, written out."""
+def _inverse_tex(scale: Scale, z: float) -> str:
+    """The inverse transformation of z, in LaTeX."""
     if scale.power == 0:
         power = rf"\exp({tex(z)})" if scale.base == math.e else f"{scale.base:g}^{{{tex(z)}}}"
         return f"{power} - 1" if scale.shift else power
@@ -56,7 +25,8 @@ def _undone(scale: Scale, z: float) -> str:
         return f"{operand(z)}^{{1}}"
     size = max(float(scale.size(np.array(z))), 0)
     root = f"{operand(size)}^{{{tex(1 / scale.power)}}}"
-    return f"-({root})" if scale.sign < 0 or (scale.sign == 0 and z < 0) else root
+    is_negative = scale.sign < 0 or (scale.sign == 0 and z < 0)
+    return f"-({root})" if is_negative else root
 
 
 @explains("back_transform")
@@ -73,7 +43,7 @@ def back_transform(
             yield Step(
                 f"Row {row}, back on the scale of {name}",
                 symbol=r"\hat{y}",
-                numbers=_undone(scale, z),
+                numbers=_inverse_tex(scale, z),
                 answer=tex(y),
                 topic=str(row),
             )
@@ -85,18 +55,18 @@ def back_transform(
                 f"For row {row.Index} the median {name} is {number(row.fit)}. The interval for "
                 f"{subject} is {number(row.lower)} to {number(row.upper)}."
             )
-        yield from doubts
+        yield from cautions
 
     note = "fit is the median."
     if smear is not None and len(smear) and np.ptp(smear) == 0 and not scale.shift:
         note += f" The mean is {number(smear[0])} times that."
     before = explanation_of(scaled)
-    doubts = list(map(str, before.body))
+    cautions = list(map(str, before.body))
     impossible = scale.size(scaled["fit"].to_numpy()) < 0
     if impossible.any():
-        doubts.append(
+        cautions.append(
             f"In {rows_named(table.index[impossible])} the model predicts a {fit.design.response} "
             f"that no such {name} has. Do not use it there."
         )
     title = before.title.replace(fit.design.response, name, 1)
-    return Explanation(title, [note, *doubts], work(), meaning())
+    return Explanation(title, [note, *cautions], work(), meaning())

@@ -1,0 +1,57 @@
+"""Several models in one table."""
+
+import math
+from collections.abc import Iterator
+
+from ..core.errors import listing
+from ..core.explanation import Explanation, Step, explains
+from ..core.numbers import number
+from ..core.tables import Table
+from ..generalized.likelihood import LikelihoodFit
+from ..linear.base import Fit
+from .likelihood import aic_step
+
+
+def _incomparable_note(fits: tuple[Fit, ...]) -> str:
+    first = fits[0].design
+    if any(fit.design.response != first.response for fit in fits):
+        return "The responses differ, so the measures of fit cannot be compared."
+    if any(fit.n != fits[0].n or not fit.design.index.equals(first.index) for fit in fits):
+        return "The models use different rows, so the measures of fit cannot be compared."
+    discrete = {isinstance(fit, LikelihoodFit) and not fit.estimates_dispersion for fit in fits}
+    if len(discrete) > 1:
+        return (
+            "Some of the models are for counts or categories and some are not, so their AICs "
+            "cannot be compared."
+        )
+    return ""
+
+
+@explains("side_by_side")
+def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Explanation:
+    models = dict(zip(table.columns, fits))
+    notes = []
+    for label, fit in models.items():
+        kind = getattr(fit, "kind", "")
+        notes.append(f"{label} {fit.formula}, {kind}." if kind else f"{label} {fit.formula}.")
+    incomparable = _incomparable_note(fits)
+
+    def work() -> Iterator[Step]:
+        for label, fit in models.items():
+            yield aic_step(fit, f"The AIC of {label}", topic=label)
+
+    def meaning() -> Iterator[str]:
+        same_scale = len({(fit.design.response, getattr(fit, "kind", "")) for fit in fits}) == 1
+        slopes = {name for fit in fits for name in fit.slope_names}
+        for name in names:
+            values = table.loc[name].dropna()
+            if same_scale and name in slopes and len(values) > 1:
+                estimates = listing(f"{number(b)} in {label}" for label, b in values.items())
+                yield f"The coefficient of {name} is {estimates}."
+        yield "A coefficient means something different in each model, as other things are held fixed."
+        aics = {label: fit.aic for label, fit in models.items() if math.isfinite(fit.aic)}
+        if not incomparable and len(aics) > 1:
+            yield f"{min(aics, key=aics.__getitem__)} has the lowest AIC."
+        yield incomparable
+
+    return Explanation("Models side by side", [*notes, incomparable], work(), meaning(), mixed=True)
