@@ -1,11 +1,9 @@
-"""Pictures of a table, before any model."""
+"""Plots of a table, before any model."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..core import arguments
@@ -16,67 +14,14 @@ from ..core.numbers import fixed
 from ..design.columns import as_categories, get_column
 from ..design.design import Design, build
 from ..design.expressions import quote
-from ..linear.least_squares import least_squares
 from . import style
+from .elements import draw_least_squares_line, sqrt_rule_bins
 from .style import Picture
 
 MAX_GROUPS = 12
-
-
-def code_for(data: pd.DataFrame, name: str) -> str:
-    """A column's name, or an expression such as log(x), as a formula needs it."""
-    if not isinstance(name, str):
-        raise CourseError(f"Name each column in quotes, not as {arguments.describe_value(name)}.")
-    is_expression = "(" in name and name not in data.columns
-    return name if is_expression else quote(name)
-
-
-def pair_design(data: pd.DataFrame, x: str, y: str) -> Design:
-    """The design of y ~ x, which holds the values of both on the rows that have both."""
-    return build(f"{code_for(data, y)} ~ {code_for(data, x)}", data)
-
-
-def y_label(design: Design) -> str:
-    """The axis label for the response."""
-    return design.axis_label(design.formula.response)
-
-
-def x_label(design: Design) -> str:
-    """The axis label for the first predictor."""
-    return design.axis_label(design.formula.predictors[0])
-
-
-def one_predictor(design: Design) -> Vector:
-    """The values of the only predictor, which must be numbers."""
-    predictors = design.formula.predictors
-    if len(predictors) == 1:
-        x = design.values[predictors[0]]
-        if isinstance(x, np.ndarray) and x.ndim == 1:
-            return x
-    raise CourseError(f"This needs one numeric predictor, and {design.formula} does not have that.")
-
-
-def draw_line(ax: Axes, x: Vector, y: Vector, name: object = None, **options: Any) -> None:
-    """The least-squares line through some points, over their own range."""
-    if len(x) == 0 or x.min() == x.max():
-        return
-    centre = x.mean()
-    X = np.column_stack([np.ones(len(x)), x - centre])
-    height, slope = least_squares(X, y).coef
-    ends = np.array([x.min(), x.max()])
-    style.curve(ax, ends, height + slope * (ends - centre), name, **options)
-
-
-def groups_of(design: Design, by: str) -> pd.Categorical:
-    """The group of each row in use, according to the column `by`."""
-    column = as_categories(get_column(design.source, by))
-    groups = column[design.rows].remove_unused_categories()
-    if not 1 <= len(groups.categories) <= MAX_GROUPS:
-        raise CourseError(
-            f"{by} has {len(groups.categories):,} different values, and a plot can tell apart 1 to "
-            f"{MAX_GROUPS}. Group them first, for instance with pd.qcut."
-        )
-    return groups
+MAX_PAIRS_COLUMNS = 8
+MAX_BINS = 1000
+MAX_MARKED_POINTS = 30  # a longer line has no markers
 
 
 def scatter(
@@ -128,24 +73,24 @@ def scatter(
     alt += "."
 
     if by is None:
-        return _scatter_plain(design, alt, line=line)
+        return _scatter_ungrouped(design, alt, line=line)
     if apart:
-        return _scatter_apart(design, alt, by=by, line=line)
-    return _scatter_together(design, alt, by=by, line=line)
+        return _scatter_by_panel(design, alt, by=by, line=line)
+    return _scatter_by_colour(design, alt, by=by, line=line)
 
 
-def _scatter_plain(design: Design, alt: str, line: bool) -> Picture:
+def _scatter_ungrouped(design: Design, alt: str, line: bool) -> Picture:
     """One panel, in one colour."""
     x = one_predictor(design)
     picture, (ax,) = style.figure(alt)
     style.dots(ax, x, design.y)
     if line:
-        draw_line(ax, x, design.y)
+        draw_least_squares_line(ax, x, design.y)
     style.label(ax, x=x_label(design), y=y_label(design))
     return picture
 
 
-def _scatter_together(design: Design, alt: str, by: str, line: bool) -> Picture:
+def _scatter_by_colour(design: Design, alt: str, by: str, line: bool) -> Picture:
     """One panel, with a colour and a shape for each group."""
     x = one_predictor(design)
     y = design.y
@@ -155,13 +100,13 @@ def _scatter_together(design: Design, alt: str, by: str, line: bool) -> Picture:
         rows = groups.codes == i
         style.dots(ax, x[rows], y[rows], name=level, ms=4.5, alpha=0.7, **style.group_style(i))
         if line:
-            draw_line(ax, x[rows], y[rows], color=style.group_colour(i))
+            draw_least_squares_line(ax, x[rows], y[rows], color=style.group_colour(i))
     style.legend_beside(ax, title=by)
     style.label(ax, x=x_label(design), y=y_label(design))
     return picture
 
 
-def _scatter_apart(design: Design, alt: str, by: str, line: bool) -> Picture:
+def _scatter_by_panel(design: Design, alt: str, by: str, line: bool) -> Picture:
     """A panel for each group."""
     x = one_predictor(design)
     y = design.y
@@ -171,12 +116,12 @@ def _scatter_apart(design: Design, alt: str, by: str, line: bool) -> Picture:
     for i, level in enumerate(groups.categories):
         ax = axes[i]
         rows = groups.codes == i
-        style.dots(ax, x, y, alpha=0)  # unseen, so that all panels get the same scales
+        style.dots(ax, x, y, alpha=0)  # invisible, so that all panels get the same scales
         style.dots(ax, x[rows], y[rows])
         if line:
-            draw_line(ax, x[rows], y[rows])
-        beside = y_label(design) if i % across == 0 else ""
-        style.label(ax, x=x_label(design), y=beside, title=level)
+            draw_least_squares_line(ax, x[rows], y[rows])
+        y_text = y_label(design) if i % across == 0 else ""
+        style.label(ax, x=x_label(design), y=y_text, title=level)
     return picture
 
 
@@ -205,9 +150,10 @@ def pairs(data: pd.DataFrame, columns: list[str] | None = None) -> Picture:
     names = arguments.names("columns", columns)
     if not names:
         names = list(data.select_dtypes("number"))
-    if not 2 <= len(names) <= 8:
+    if not 2 <= len(names) <= MAX_PAIRS_COLUMNS:
         raise CourseError(
-            f"pairs shows 2 to 8 numeric columns, not {len(names)}. Use columns=[...]."
+            f"pairs shows 2 to {MAX_PAIRS_COLUMNS} numeric columns, not {len(names)}. "
+            "Use columns=[...]."
         )
 
     alt = f"Scatter plots of each pair of {listing(names)}, with their correlations."
@@ -223,9 +169,9 @@ def pairs(data: pd.DataFrame, columns: list[str] | None = None) -> Picture:
         design = pair_design(data, x=names[column], y=names[row + 1])
         x = one_predictor(design)
         style.dots(ax, x, design.y, ms=4)
-        below = _units_below(x_label(design)) if row == side - 1 else ""
-        beside = _units_below(y_label(design)) if column == 0 else ""
-        style.label(ax, x=below, y=beside, title=_correlation_title(x, design.y))
+        x_text = _units_below(x_label(design)) if row == side - 1 else ""
+        y_text = _units_below(y_label(design)) if column == 0 else ""
+        style.label(ax, x=x_text, y=y_text, title=_correlation_title(x, design.y))
     return picture
 
 
@@ -281,10 +227,10 @@ def histogram(
         samples = {"values": arguments.numbers("values", values)}
         alt = f"Histogram of {label}."
 
-    everything: list[float] = []
+    all_values: list[float] = []
     for sample in samples.values():
-        everything.extend(sample)
-    pooled = arguments.numbers("values", everything)  # refuses an empty dict
+        all_values.extend(sample)
+    pooled = arguments.numbers("values", all_values)  # refuses an empty dict
     edges = _bin_edges(pooled, bins)
 
     picture, (ax,) = style.figure(alt, size=(6, 3))
@@ -304,9 +250,9 @@ def histogram(
 def _bin_edges(values: Vector, bins: int | ArrayLike | None) -> Vector:
     """The edges of a histogram's bins, which leave none of the values out."""
     if bins is None:
-        bins = int(np.clip(np.sqrt(len(values)), 6, 45))
+        bins = sqrt_rule_bins(len(values), low=6, high=45)
     if not pd.api.types.is_list_like(bins):
-        return np.histogram_bin_edges(values, arguments.integer("bins", bins, 1, 1000))
+        return np.histogram_bin_edges(values, arguments.integer("bins", bins, 1, MAX_BINS))
     edges = arguments.numbers("bins", bins)
     if len(edges) < 2 or np.any(np.diff(edges) <= 0):
         raise CourseError("bins needs two or more edges, each larger than the one before.")
@@ -358,11 +304,11 @@ def lines(
     y = y or listing(numeric, 2)
 
     picture, (ax,) = style.figure(f"Line chart of {listing(numeric)} against {x}.", size=(7, 3.3))
-    marker_size = 4 if len(numeric) <= 30 else 0
+    marker_size = 4 if len(numeric) <= MAX_MARKED_POINTS else 0
     for i, (name, column) in enumerate(numeric.items()):
         values = column.to_numpy(float, na_value=np.nan)
-        look = style.group_style(i) | style.line_style(i)
-        style.curve(ax, index, values, name=name, lw=1.5, ms=marker_size, **look)
+        options = style.group_style(i) | style.line_style(i)
+        style.curve(ax, index, values, name=name, lw=1.5, ms=marker_size, **options)
     if pd.api.types.is_integer_dtype(index):
         ax.locator_params("x", integer=True)
     if log_x:
@@ -371,3 +317,48 @@ def lines(
         style.legend_beside(ax)
     style.label(ax, x=x, y=y)
     return picture
+
+
+def formula_code(data: pd.DataFrame, name: str) -> str:
+    """A column's name, or an expression such as log(x), as a formula needs it."""
+    if not isinstance(name, str):
+        raise CourseError(f"Name each column in quotes, not as {arguments.describe_value(name)}.")
+    is_expression = "(" in name and name not in data.columns
+    return name if is_expression else quote(name)
+
+
+def pair_design(data: pd.DataFrame, x: str, y: str) -> Design:
+    """The design of y ~ x, which holds the values of both on the rows that have both."""
+    return build(f"{formula_code(data, y)} ~ {formula_code(data, x)}", data)
+
+
+def y_label(design: Design) -> str:
+    """The axis label for the response."""
+    return design.axis_label(design.formula.response)
+
+
+def x_label(design: Design) -> str:
+    """The axis label for the first predictor."""
+    return design.axis_label(design.formula.predictors[0])
+
+
+def one_predictor(design: Design) -> Vector:
+    """The values of the only predictor, which must be numbers."""
+    predictors = design.formula.predictors
+    if len(predictors) == 1:
+        x = design.values[predictors[0]]
+        if isinstance(x, np.ndarray) and x.ndim == 1:
+            return x
+    raise CourseError(f"This needs one numeric predictor, and {design.formula} does not have that.")
+
+
+def groups_of(design: Design, by: str) -> pd.Categorical:
+    """The group of each row in use, according to the column `by`."""
+    column = as_categories(get_column(design.source, by))
+    groups = column[design.rows].remove_unused_categories()
+    if not 1 <= len(groups.categories) <= MAX_GROUPS:
+        raise CourseError(
+            f"{by} has {len(groups.categories):,} different values, and a plot can tell apart 1 to "
+            f"{MAX_GROUPS}. Group them first, for instance with pd.qcut."
+        )
+    return groups

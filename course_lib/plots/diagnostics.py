@@ -1,4 +1,4 @@
-"""Pictures for checking a fit (chapter 6)."""
+"""Plots for checking a fit (chapter 6)."""
 
 from collections.abc import Mapping
 
@@ -17,31 +17,13 @@ from ..linear.ols import LinearFit
 from ..linear.point_fit import PointFit
 from . import style
 from .data import y_label
-from .labels import name_points
-from .linear import prediction_grid, response_label, swept_column
+from .linear import prediction_grid, swept_column
+from .point_labels import TIE_DECIMALS, label_points
 from .style import Picture
 
-
-def draw_normal(ax: Axes, r: Vector, labels: pd.Index) -> None:
-    """Sorted residuals against what a standard normal sample would give, with the worst few named."""
-    known = np.flatnonzero(np.isfinite(r))
-    order = known[np.argsort(r[known].round(10), kind="stable")]
-    ordered = r[order]
-    n = len(ordered)
-    ranks = np.arange(1, n + 1)
-    expected = special.ndtri((ranks - 3 / 8) / (n + 1 / 4))  # ndtri gives normal quantiles
-    style.diagonal(ax, expected)
-    style.dots(ax, expected, ordered)
-    if n:
-        name_points(ax, expected, ordered, labels=labels[order], size=np.abs(ordered) - 2)
-    style.label(ax, x="expected if normal", y="standardized residual", title="Normal plot")
-
-
-def draw_standardized(ax: Axes, x: Vector, r: Vector, labels: pd.Index) -> None:
-    """Standardized residuals against x, with the worst few named if they lie beyond ±2."""
-    style.guide(ax, y=0)
-    style.dots(ax, x, r)
-    name_points(ax, x, r, labels=labels, size=np.abs(r) - 2)
+LARGE_RESIDUAL = 2  # a standardized residual beyond this is labelled
+HIGH_LEVERAGE = 2  # the largest leverage is labelled if it is over this many times the mean
+LOWEST_SCORE = 1e-9  # positive, so the row is labelled, but after every row beyond a cut-off
 
 
 def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
@@ -73,7 +55,7 @@ def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
         fitted_label = "linear predictor"
     else:
         fitted = fit.y_hat
-        fitted_label = f"fitted {response_label(fit)}"
+        fitted_label = f"fitted {y_label(fit.design)}"
 
     alt = (
         f"Diagnostic plots for {fit.formula}: residuals against fitted values and against order, "
@@ -94,11 +76,35 @@ def diagnostics(fit: LinearFit | GeneralizedFit) -> Picture:
 
     root = np.sqrt(np.abs(r))
     style.dots(scale, fitted, root)
-    name_points(scale, fitted, root, labels=fit.design.index, size=np.abs(r) - 2)
+    label_points(scale, fitted, root, labels=fit.design.index, score=np.abs(r) - LARGE_RESIDUAL)
     style.label(scale, x=fitted_label, y="√|standardized residual|", title="Scale: any funnel?")
 
-    draw_normal(normal, r, labels=fit.design.index)
+    draw_normal_qq(normal, r, labels=fit.design.index)
     return picture
+
+
+def draw_standardized(ax: Axes, x: Vector, r: Vector, labels: pd.Index) -> None:
+    """Standardized residuals against x, with the largest labelled."""
+    style.guide(ax, y=0)
+    style.dots(ax, x, r)
+    label_points(ax, x, r, labels=labels, score=np.abs(r) - LARGE_RESIDUAL)
+
+
+def draw_normal_qq(ax: Axes, r: Vector, labels: pd.Index) -> None:
+    """A normal Q-Q plot: sorted residuals against normal quantiles, with the largest labelled."""
+    known = np.flatnonzero(np.isfinite(r))
+    order = known[np.argsort(r[known].round(TIE_DECIMALS), kind="stable")]
+    ordered = r[order]
+    n = len(ordered)
+    ranks = np.arange(1, n + 1)
+    expected = special.ndtri((ranks - 3 / 8) / (n + 1 / 4))  # ndtri gives normal quantiles
+    style.diagonal(ax, expected)
+    style.dots(ax, expected, ordered)
+    if n:
+        label_points(
+            ax, expected, ordered, labels=labels[order], score=np.abs(ordered) - LARGE_RESIDUAL
+        )
+    style.label(ax, x="expected if normal", y="standardized residual", title="Normal plot")
 
 
 def influence(fit: Fit, rule: str = "sela") -> Picture:
@@ -142,16 +148,16 @@ def influence(fit: Fit, rule: str = "sela") -> Picture:
     style.guide(left, y=-r_limit)
     style.dots(left, h, r)
     excess = np.fmax(np.abs(r) / r_limit, h / h_limit) - 1  # positive beyond either cut-off
-    furthest = np.argmax(h.round(10))
-    if h[furthest] > 2 * h.mean():  # it stands out, even if it is inside this rule's cut-off
-        excess[furthest] = max(excess[furthest], 1e-9)
-    name_points(left, h, r, labels=table.index, size=excess, most=6)
+    highest = np.argmax(h.round(TIE_DECIMALS))
+    if h[highest] > HIGH_LEVERAGE * h.mean():
+        excess[highest] = max(excess[highest], LOWEST_SCORE)
+    label_points(left, h, r, labels=table.index, score=excess, most=6)
     title = "Dashed lines are the cut-offs"
     style.label(left, x="leverage", y="standardized residual", title=title)
 
     order = np.arange(1, len(h) + 1)
     right.vlines(order, 0, cooks, color=style.BLUE, lw=2.5 if len(h) < 80 else 1)
-    name_points(right, order, cooks, labels=table.index, size=cooks)
+    label_points(right, order, cooks, labels=table.index, score=cooks)
     right.locator_params("x", integer=True)
     style.label(right, x="position in the data", y="Cook's distance")
     return picture
@@ -188,11 +194,7 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     if any(fit.design.response != design.response for fit in models):
         raise CourseError("The models have different responses, so they cannot share one axis.")
     x = swept_column(design, x)
-    y = (
-        models[0].y
-        if isinstance(models[0], GeneralizedFit)
-        else design.y / design.extras.get("trials", 1)
-    )
+    y, y_text = _observed_response(models[0])
 
     alt = f"{design.response} against {x}, with the fitted curves: {listing(fits)}."
     picture, (ax,) = style.figure(alt, size=(7.5, 3.6))
@@ -202,18 +204,26 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
         predicted = fit.predict(new)  # type: ignore[union-attr]  # each kind of Fit has its own
         style.curve(ax, new[x], predicted, name=name, **style.line_style(i))
 
-    # The data set the scale, however far a curve strays.
+    # The data set the scale, even if a curve goes far outside them.
     margin = 0.15 * np.ptp(y)
     bottom = y.min() - margin
     top = y.max() + margin
     if margin:
         ax.set_ylim(bottom, top)
     style.legend_beside(ax)
-    shares = isinstance(models[0], GeneralizedFit) and models[0].family.is_binomial
-    beside = (
-        f"share of {getattr(models[0], 'event', design.response)}"
-        if shares or "trials" in design.extras
-        else y_label(design)
-    )
-    style.label(ax, x=design.column_label(x), y=beside)
+    style.label(ax, x=design.column_label(x), y=y_text)
     return picture
+
+
+def _observed_response(fit: Fit | PointFit) -> tuple[Vector, str]:
+    """The response and its axis label. A count of successes is shown as a proportion."""
+    design = fit.design
+    if isinstance(fit, GeneralizedFit):
+        y = fit.y
+        is_proportion = fit.family.is_binomial
+    else:
+        y = design.y / design.extras.get("trials", 1)
+        is_proportion = False
+    if is_proportion or "trials" in design.extras:
+        return y, f"share of {getattr(fit, 'event', design.response)}"
+    return y, y_label(design)

@@ -1,4 +1,4 @@
-"""Pictures of models for proportions and categories (chapters 13 and 14)."""
+"""Plots of models for proportions and categories (chapters 13 and 14)."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,17 +12,20 @@ from ..generalized.glm import GeneralizedFit
 from ..generalized.outcomes import outcomes, require_binomial_fit
 from ..inference import odds
 from . import style
-from .data import draw_line
-from .labels import name_points
-from .linear import draw_band, prediction_grid, swept_column
+from .elements import draw_band, draw_least_squares_line
+from .linear import prediction_grid, swept_column
+from .point_labels import label_points
 from .style import Picture
+
+JITTER = 0.025  # the most that a 0 or 1 is moved up or down
+DELTA_CHI2_CUTOFF = 6  # a row above this is poorly fitted
 
 
 def draw_outcomes(ax: Axes, fit: GeneralizedFit, x: Vector) -> None:
-    """Observed proportions. Zeros and ones are spread a little, so that ties show."""
+    """Observed proportions. Zeros and ones are jittered, so that equal values can be seen."""
     y = fit.y
     if fit.levels is not None:
-        y = y + np.random.default_rng(0).uniform(-0.025, 0.025, size=len(x))
+        y = y + np.random.default_rng(0).uniform(-JITTER, JITTER, size=len(x))
     style.dots(ax, x, y, color=style.GREY, alpha=0.6)
 
 
@@ -76,7 +79,7 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Picture:
     """The observed log odds against a predictor, with a straight line to compare them with.
 
     In each group of rows, logit = ln(successes / failures). A group with no successes, or no
-    failures, gets one invented case of each.
+    failures, has one of each added.
 
     Parameters
     ----------
@@ -102,14 +105,14 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Picture:
     centres = table["x"].to_numpy()
     logits = table["logit"].to_numpy()
     picture, (ax,) = style.figure(f"Empirical logits against {x}.", size=(6, 3.2))
-    draw_line(ax, centres, logits, color=style.GREY, ls="--", lw=1)
+    draw_least_squares_line(ax, centres, logits, color=style.GREY, ls="--", lw=1)
     style.dots(ax, centres, logits)
     style.label(ax, x=fit.design.column_label(x), y="observed log odds")
     return picture
 
 
 def draw_delta(ax: Axes, fit: GeneralizedFit, delta: Vector) -> None:
-    """One measure against the fitted probability, with the rows above and below the fit told apart."""
+    """One measure against the fitted probability, in two colours: above and below the fit."""
     p = fit.mu
     above = fit.y > p
     if fit.levels is None:
@@ -118,7 +121,7 @@ def draw_delta(ax: Axes, fit: GeneralizedFit, delta: Vector) -> None:
         sides = {"events": fit.y == 1, "non-events": fit.y == 0}
     for i, (name, rows) in enumerate(sides.items()):
         style.dots(ax, p[rows], delta[rows], name=name, ms=4.5, **style.group_style(i))
-    name_points(ax, p, delta, labels=fit.design.index, size=delta)
+    label_points(ax, p, delta, labels=fit.design.index, score=delta)
 
 
 def deltas(fit: GeneralizedFit) -> Picture:
@@ -149,7 +152,7 @@ def deltas(fit: GeneralizedFit) -> Picture:
     picture, (left, right) = style.figure(alt, panels=2)
 
     draw_delta(left, fit, table["delta_chi2"].to_numpy())
-    style.guide(left, y=6)
+    style.guide(left, y=DELTA_CHI2_CUTOFF)
     style.legend(left, loc="upper center")
     style.label(left, x="fitted probability", y="Δχ²", title="Δχ²: poorly fitted")
 

@@ -1,4 +1,4 @@
-"""Pictures of groups (chapter 11)."""
+"""Plots of groups (chapter 11)."""
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,18 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..design.design import Design, build
 from . import style
-from .data import code_for, groups_of, y_label
-from .linear import draw_intervals
+from .data import formula_code, groups_of, y_label
+from .elements import draw_intervals
 from .style import Picture
+
+JITTER = 0.13  # the most that a dot is moved sideways, where groups are 1 apart
+MAX_BOX_PANELS = 9
 
 
 def draw_strips(ax: Axes, y: Vector, groups: pd.Categorical) -> None:
-    """Each group's values as a strip of dots, spread sideways so that ties show."""
-    sideways = np.random.default_rng(0).uniform(-0.13, 0.13, size=len(y))
-    x = groups.codes + sideways
+    """A strip plot: each group's values as dots, jittered so that equal values can be seen."""
+    jitter = np.random.default_rng(0).uniform(-JITTER, JITTER, size=len(y))
+    x = groups.codes + jitter
     known = groups.codes >= 0  # a row with no group has the code -1
     style.dots(ax, x[known], y[known], alpha=0.55)
     style.name_columns(ax, list(groups.categories))
@@ -50,11 +53,11 @@ def boxes(data: pd.DataFrame, y: str | list[str], by: str) -> Picture:
     """
     data = arguments.data_frame(data)
     names = arguments.names("y", y)
-    if not 1 <= len(names) <= 9:
-        raise CourseError("Name from 1 to 9 numeric columns to plot.")
+    if not 1 <= len(names) <= MAX_BOX_PANELS:
+        raise CourseError(f"Name from 1 to {MAX_BOX_PANELS} numeric columns to plot.")
     picture, axes = style.figure(f"Boxplots of {listing(names)} by {by}.", panels=len(names))
     for ax, name in zip(axes, names):
-        design = build(f"{code_for(data, name)} ~ 1", data)
+        design = build(f"{formula_code(data, name)} ~ 1", data)
         groups = groups_of(design, by)
         codes = range(len(groups.categories))
         samples = [design.y[groups.codes == code] for code in codes]
@@ -70,23 +73,23 @@ def draw_interaction(ax: Axes, design: Design, x: str, by: str) -> None:
 
     Each mean has its cell's rows beside it, and a bar of one standard error either way.
     """
-    across = groups_of(design, x)
-    lines = groups_of(design, by)
-    cells = pd.Series(design.y).groupby([lines, across], observed=False)
+    x_groups = groups_of(design, x)
+    line_groups = groups_of(design, by)
+    cells = pd.Series(design.y).groupby([line_groups, x_groups], observed=False)
     means = cells.mean().unstack()  # a row for each line
     errors = cells.sem().unstack()
     step = 0.4 / len(means)  # the lines are set a little apart, so that their bars do not overlap
     for i, (level, row) in enumerate(means.iterrows()):
         shift = step * (i - (len(means) - 1) / 2)
-        places = np.arange(len(row)) + shift
-        look = style.group_style(i) | style.line_style(i)
-        style.curve(ax, places, row.to_numpy(), name=level, zorder=3, **look)
+        positions = np.arange(len(row)) + shift
+        options = style.group_style(i) | style.line_style(i)
+        style.curve(ax, positions, row.to_numpy(), name=level, zorder=3, **options)
         error = errors.iloc[i]
-        ax.vlines(places, row - error, row + error, color=style.group_colour(i), lw=1.8)
-        own = (lines.codes == i) & (across.codes >= 0)
-        beside = across.codes[own] + shift + step / 4
-        style.dots(ax, beside, design.y[own], ms=3.5, alpha=0.4, **style.group_style(i))
-    style.name_columns(ax, list(across.categories))
+        ax.vlines(positions, row - error, row + error, color=style.group_colour(i), lw=1.8)
+        rows = (line_groups.codes == i) & (x_groups.codes >= 0)
+        dot_positions = x_groups.codes[rows] + shift + step / 4
+        style.dots(ax, dot_positions, design.y[rows], ms=3.5, alpha=0.4, **style.group_style(i))
+    style.name_columns(ax, list(x_groups.categories))
     style.legend(ax, title=by)
     style.label(ax, x=x, y=y_label(design), title="Cell means ± 1 standard error, and the data")
 
@@ -119,7 +122,7 @@ def interaction(data: pd.DataFrame, x: str, y: str, by: str) -> Picture:
     Figure: Mean breaks by tension, with a line for each wool.
     """
     data = arguments.data_frame(data)
-    design = build(f"{code_for(data, y)} ~ 1", data)
+    design = build(f"{formula_code(data, y)} ~ 1", data)
     picture, (ax,) = style.figure(f"Mean {y} by {x}, with a line for each {by}.")
     draw_interaction(ax, design, x=x, by=by)
     return picture
@@ -158,8 +161,8 @@ def intervals(table: pd.DataFrame, label: str = "estimate", line: float | None =
     draw_intervals(ax, table)
     if line is not None:
         style.guide(ax, x=arguments.real("line", line))
-        misses_line = (table["lower"] > line) | (table["upper"] < line)
-        marked = table[needed].where(misses_line)  # the other rows become NaN
+        excludes_line = (table["lower"] > line) | (table["upper"] < line)
+        marked = table[needed].where(excludes_line)  # the other rows become NaN
         draw_intervals(ax, marked, color=style.RED, marker="D")
     style.name_rows(ax, list(table.index))
     style.label(ax, x=label)

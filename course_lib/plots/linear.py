@@ -1,14 +1,8 @@
-"""Pictures of a linear fit (chapters 1 to 3)."""
-
-import math
-import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""Plots of a linear fit (chapters 1 to 3)."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 from scipy import special
 
 from ..core import arguments
@@ -26,41 +20,14 @@ from ..inference import extra_sums
 from ..linear.base import Fit, is_slope, require_fit
 from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
 from . import style
+from .coefficient_panels import coefficient_figure, group_by_unit, predictor_units
 from .data import groups_of, one_predictor, x_label, y_label
+from .elements import draw_band, draw_intervals, draw_stacked_bars, sqrt_rule_bins
 from .style import Picture
 
-
-def residual_label(fit: LinearFit) -> str:
-    return "weighted residual" if fit.weighted else "residual"
-
-
-def response_label(fit: Fit) -> str:
-    return y_label(fit.design)
-
-
-def draw_observed(ax: Axes, fit: LinearFit | GeneralizedFit) -> None:
-    """Observed against fitted values. A perfect fit would lie on the diagonal."""
-    fitted = fit.mu if isinstance(fit, GeneralizedFit) else fit.y_hat
-    style.diagonal(ax, [fit.y.min(), fit.y.max()])
-    style.dots(ax, fitted, fit.y)
-    across = f"fitted {response_label(fit)}"
-    if isinstance(fit, GeneralizedFit) and fit.family.is_binomial:
-        across = "fitted probability"
-    style.label(ax, x=across, y="observed", title="Observed against fitted")
-
-
-def draw_against(ax: Axes, design: Design, name: str, e: Vector) -> None:
-    """Residuals against a column of the data, whether it holds numbers or categories."""
-    column = read_column(design.source, name)[design.rows]
-    if isinstance(column, pd.Categorical):
-        groups = groups_of(design, name)
-        known = groups.codes >= 0
-        style.dots(ax, groups.codes[known], e[known])
-        style.name_columns(ax, list(groups.categories))
-        if len("".join(groups.categories)) > 20:  # the panel is narrow
-            ax.tick_params("x", labelrotation=90)
-    else:
-        style.dots(ax, column, e)
+MAX_ORDERS = 24  # the orders of four terms
+MAX_ADDED_VARIABLE_PANELS = 12
+MAX_UNROTATED_CHARACTERS = 20  # of all the level names under one narrow panel
 
 
 def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Picture:
@@ -96,12 +63,12 @@ def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Pi
         e = influence(fit)["standardized"].to_numpy()
         kind = "standardized residual"
         fitted = fit.eta
-        across = "linear predictor"
+        x_text = "linear predictor"
     else:
         e = fit.e_weighted
-        kind = residual_label(fit)
+        kind = "weighted residual" if fit.weighted else "residual"
         fitted = fit.y_hat
-        across = f"fitted {response_label(fit)}"
+        x_text = f"fitted {y_label(fit.design)}"
 
     alt = (
         f"Residual plots for {fit.formula}: observed against fitted, "
@@ -109,17 +76,17 @@ def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Pi
     )
     picture, (left, middle, right) = style.figure(alt, panels=3)
 
-    draw_observed(left, fit)
+    _draw_observed(left, fit)
 
     style.guide(middle, y=0)
     if against is None:
         style.dots(middle, fitted, e)
     else:
-        draw_against(middle, fit.design, against, e)
-        across = fit.design.column_label(against)
-    style.label(middle, x=across, y=kind, title=f"Residuals against {against or 'fitted'}")
+        _draw_against(middle, fit.design, against, e)
+        x_text = fit.design.column_label(against)
+    style.label(middle, x=x_text, y=kind, title=f"Residuals against {against or 'fitted'}")
 
-    bins = int(np.clip(np.sqrt(len(e)), 5, 30))
+    bins = sqrt_rule_bins(len(e), low=5, high=30)
     known = e[np.isfinite(e)]  # a row with a leverage of 1 has no standardized residual
     right.hist(known, bins, color=style.BLUE, edgecolor="white")
     right.locator_params("y", integer=True)
@@ -127,45 +94,29 @@ def residuals(fit: LinearFit | GeneralizedFit, against: str | None = None) -> Pi
     return picture
 
 
-def draw_intervals(
-    ax: Axes, table: pd.DataFrame, shift: float = 0, color: str = style.BLUE, **options: Any
-) -> None:
-    """One row for each estimate, with its interval. Rows that are NaN stay empty."""
-    rows = np.arange(len(table)) + shift
-    ax.hlines(rows, table["lower"], table["upper"], color=color, lw=1.8)
-    style.dots(ax, table["estimate"].to_numpy(), rows, color=color, alpha=1, **options)
+def _draw_observed(ax: Axes, fit: LinearFit | GeneralizedFit) -> None:
+    """Observed against fitted values. A perfect fit would lie on the diagonal."""
+    fitted = fit.mu if isinstance(fit, GeneralizedFit) else fit.y_hat
+    style.diagonal(ax, [fit.y.min(), fit.y.max()])
+    style.dots(ax, fitted, fit.y)
+    x_text = f"fitted {y_label(fit.design)}"
+    if isinstance(fit, GeneralizedFit) and fit.family.is_binomial:
+        x_text = "fitted probability"
+    style.label(ax, x=x_text, y="observed", title="Observed against fitted")
 
 
-def _column_units(fits: Sequence[Fit]) -> dict[str, str]:
-    """The unit of each numeric predictor that has a known one."""
-    units = {}
-    for fit in fits:
-        for variable in fit.design.formula.predictors:
-            unit = fit.design.unit(variable)
-            if unit and variable not in fit.design.factors:
-                units[variable.label] = unit
-    return units
-
-
-def _scales(fits: Sequence[Fit], names: Sequence[str]) -> list[tuple[str, list[str]]]:
-    """The slopes in groups that may share an axis, each with that axis's label."""
-    units = _column_units(fits)
-    groups: dict[tuple[str, str], list[str]] = {}
-    for name in names:
-        term = re.sub(r"\[.*?\]", "", name)  # the same for every level of a factor
-        term = term.rpartition(": ")[2]  # and for every equation of a multinomial model
-        key = (units[term], "") if term in units else ("", term)
-        groups.setdefault(key, []).append(name)
-
-    first = fits[0].design
-    one_response = all(
-        isinstance(fit, LinearFit) and fit.design.response == first.response for fit in fits
-    )
-    measured = f"difference in {y_label(first)}" if one_response else "coefficient"
-    return [
-        (f"{measured} per {unit}" if unit else "coefficient", members)
-        for (unit, _), members in groups.items()
-    ]
+def _draw_against(ax: Axes, design: Design, name: str, e: Vector) -> None:
+    """Residuals against a column of the data, whether it holds numbers or categories."""
+    column = read_column(design.source, name)[design.rows]
+    if isinstance(column, pd.Categorical):
+        groups = groups_of(design, name)
+        known = groups.codes >= 0
+        style.dots(ax, groups.codes[known], e[known])
+        style.name_columns(ax, list(groups.categories))
+        if len("".join(groups.categories)) > MAX_UNROTATED_CHARACTERS:
+            ax.tick_params("x", labelrotation=90)
+    else:
+        style.dots(ax, column, e)
 
 
 def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
@@ -202,19 +153,12 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
         raise CourseError("plots.coefficients needs at least one fit that has a predictor.")
 
     alt = f"Estimates and {percent(level)} confidence intervals for {listing(names)}."
-    scales = _scales(fits, names)
-    across = min(3, math.ceil(len(scales) / 6))
-    tiers = [scales[i : i + across] for i in range(0, len(scales), across)]
-    rows = [max(len(members) for _, members in tier) for tier in tiers]
-    width = max(6 if len(fits) == 1 else 8.5, 3.8 * across)
-    height = min(30, 0.5 + 0.6 * len(tiers) + sum(rows) * (0.2 + 0.12 * len(fits)))
-    picture, axes = style.figure(alt, panels=len(scales), across=across, size=(width, height))
-    grid = axes[0].get_gridspec()
-    assert grid is not None
-    grid.set_height_ratios(rows)
+    groups = group_by_unit(fits, names)
+    slope_counts = [len(members) for _, members in groups]
+    picture, axes = coefficient_figure(alt, slope_counts, n_fits=len(fits))
 
     middle = (len(fits) - 1) / 2
-    for ax, (label, members) in zip(axes, scales):
+    for ax, (label, members) in zip(axes, groups):
         style.guide(ax, x=0)
         for i, (fit, table) in enumerate(zip(fits, tables)):
             shift = 0.7 * (i - middle) / len(fits)  # the models share each row, one below another
@@ -228,42 +172,6 @@ def coefficients(*fits: Fit, level: float = 0.95) -> Picture:
         handles, formulas = axes[0].get_legend_handles_labels()
         picture.legend(handles, formulas, loc="outside right center", fontsize=8.5, frameon=False)
     return picture
-
-
-def prediction_grid(design: Design, column: str, points: int = 100) -> pd.DataFrame:
-    """New rows in which one column sweeps its range and the others stay at typical values."""
-    x = design.column(column)
-    new = {}
-    for variable in design.formula.predictors:
-        for name in variable.columns:
-            values = design.source[name].iloc[design.rows]
-            if variable in design.factors or not pd.api.types.is_numeric_dtype(values):
-                new[name] = values.mode().iloc[0]
-            else:
-                new[name] = values.mean()
-    new[column] = np.linspace(np.nanmin(x), np.nanmax(x), points)
-    return pd.DataFrame(new)
-
-
-def swept_column(design: Design, x: str | None) -> str:
-    """The column for the horizontal axis: the one asked for, or the first numeric predictor."""
-    columns: list[str] = []
-    for variable in design.formula.predictors:
-        if variable not in design.factors:
-            columns.extend(variable.columns)
-    columns = list(dict.fromkeys(columns))  # drops repeats and keeps the order
-    if not columns:
-        raise CourseError("This plot needs a numeric predictor, and the model has none.")
-    if x is None:
-        return columns[0]
-    return arguments.one_of("numeric predictor", x, columns)
-
-
-def draw_band(
-    ax: Axes, x: ArrayLike, table: pd.DataFrame, name: str | None, colour: str, alpha: float
-) -> None:
-    """Shade between a table's columns lower and upper."""
-    ax.fill_between(x, table["lower"], table["upper"], color=colour, alpha=alpha, lw=0, label=name)
 
 
 def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
@@ -303,13 +211,13 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     picture, (ax,) = style.figure(alt + ".", size=(7.5, 3.6))
 
     if unweighted:
-        wide = fit.predict(new, interval="prediction", level=level)
+        prediction = fit.predict(new, interval="prediction", level=level)
         name = f"{percent(level)} prediction band"
-        draw_band(ax, new[x], wide, name=name, colour=style.SKY, alpha=0.25)
-    narrow = fit.predict(new, interval="confidence", level=level)
+        draw_band(ax, new[x], prediction, name=name, colour=style.SKY, alpha=0.25)
+    confidence = fit.predict(new, interval="confidence", level=level)
     name = f"{percent(level)} confidence band"
-    draw_band(ax, new[x], narrow, name=name, colour=style.BLUE, alpha=0.35)
-    style.curve(ax, new[x], narrow["fit"], name="fitted")
+    draw_band(ax, new[x], confidence, name=name, colour=style.BLUE, alpha=0.35)
+    style.curve(ax, new[x], confidence["fit"], name="fitted")
 
     # Each row keeps its own x and its residual, and takes typical values for the other predictors.
     typical_rows = new.iloc[np.zeros(fit.n, dtype=int)].copy()
@@ -320,8 +228,37 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
 
     style.legend_beside(ax)
     title = "The other predictors held at typical values" if has_others else ""
-    style.label(ax, x=design.column_label(x), y=response_label(fit), title=title)
+    style.label(ax, x=design.column_label(x), y=y_label(fit.design), title=title)
     return picture
+
+
+def prediction_grid(design: Design, column: str, points: int = 100) -> pd.DataFrame:
+    """New rows in which one column covers its range evenly, and the others are at their mean or mode."""
+    x = design.column(column)
+    new = {}
+    for variable in design.formula.predictors:
+        for name in variable.columns:
+            values = design.source[name].iloc[design.rows]
+            if variable in design.factors or not pd.api.types.is_numeric_dtype(values):
+                new[name] = values.mode().iloc[0]
+            else:
+                new[name] = values.mean()
+    new[column] = np.linspace(np.nanmin(x), np.nanmax(x), points)
+    return pd.DataFrame(new)
+
+
+def swept_column(design: Design, x: str | None) -> str:
+    """The column for the horizontal axis: the one asked for, or the first numeric predictor."""
+    columns: list[str] = []
+    for variable in design.formula.predictors:
+        if variable not in design.factors:
+            columns.extend(variable.columns)
+    columns = list(dict.fromkeys(columns))  # drops repeats and keeps the order
+    if not columns:
+        raise CourseError("This plot needs a numeric predictor, and the model has none.")
+    if x is None:
+        return columns[0]
+    return arguments.one_of("numeric predictor", x, columns)
 
 
 def decomposition(fit: LinearFit) -> Picture:
@@ -364,18 +301,9 @@ def decomposition(fit: LinearFit) -> Picture:
         style.guide(ax, y=fit.mean)
         style.curve(ax, x[order], fit.y_hat[order], lw=1.2)
         style.dots(ax, x, fit.y)
-        beside = y_label(design) if ax is axes[0] else ""
-        style.label(ax, x=x_label(design), y=beside, title=title)
+        y_text = y_label(design) if ax is axes[0] else ""
+        style.label(ax, x=x_label(design), y=y_text, title=title)
     return picture
-
-
-def f_density(x: Vector, df1: float, df2: float) -> Vector:
-    """The density of the F distribution, worked out in logs so that large df cannot overflow."""
-    total = df1 * x + df2
-    first = special.xlogy(df1 / 2, df1 * x / total)  # xlogy(a, b) is a × ln(b)
-    second = special.xlogy(df2 / 2, df2 / total)
-    log_beta = special.betaln(df1 / 2, df2 / 2)
-    return np.exp(first + second - log_beta) / x
 
 
 def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
@@ -408,7 +336,7 @@ def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     f = test.statistic
     critical = f_quantile(1 - alpha, df1, df2)
     x = np.linspace(0, 1.4 * max(f, critical), 600)[1:]  # the formula cannot take x = 0
-    density = f_density(x, df1, df2)
+    density = _f_density(x, df1, df2)
 
     alt = (
         f"The F({df1}, {df2}) density, with the observed {number(f)} "
@@ -419,39 +347,20 @@ def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     ax.fill_between(x, density, where=x >= f, color=style.ORANGE, lw=0, label=p_phrase(test.p))
     style.guide(ax, x=f, color=style.RED, ls="-", lw=1.5, label=f"observed F = {number(f)}")
     style.guide(ax, x=critical, label=f"{percent(alpha)} critical value = {number(critical)}")
-    ceiling = 0.6 if df1 == 1 else 2  # with df1 = 1 the density rises without limit near 0
-    ax.set_ylim(0, min(1.05 * density.max(), ceiling))
+    y_max = 0.6 if df1 == 1 else 2  # with df1 = 1 the density rises without limit near 0
+    ax.set_ylim(0, min(1.05 * density.max(), y_max))
     style.legend(ax, loc="upper right", framealpha=1)
     style.label(ax, x=f"F on {df1} and {df2} degrees of freedom", y="density if the null is true")
     return picture
 
 
-def draw_stacks(
-    ax: Axes, rows: Mapping[str, Mapping[str, float]], colours: Mapping[str, str]
-) -> None:
-    """One stacked bar for each row, with the values written on the pieces that have room."""
-    longest = max(sum(pieces.values()) for pieces in rows.values())
-    for y, pieces in enumerate(rows.values()):
-        left = 0.0
-        for name, size in pieces.items():
-            colour = colours[name]
-            ax.barh(y, size, height=0.72, left=left, color=colour, edgecolor="white", lw=0.8)
-            if size > 0.075 * longest:
-                ink = "white" if colour in (style.BLUE, style.INK, style.GREY) else "black"
-                middle = left + size / 2
-                ax.text(middle, y, number(size), ha="center", va="center", size=8.5, color=ink)
-            left += size
-    for name, colour in colours.items():  # no points, only an entry in the legend
-        style.dots(ax, [], [], name=name, marker="s", color=colour, ms=9, alpha=1)
-    style.name_rows(ax, list(rows))
-    style.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=min(len(colours), 6))
-
-
-def term_colours(terms: list[str]) -> dict[str, str]:
-    """A colour for each term, and a pale one for the error."""
-    colours = {term: style.group_colour(i) for i, term in enumerate(terms)}
-    colours["(error)"] = style.PALE
-    return colours
+def _f_density(x: Vector, df1: float, df2: float) -> Vector:
+    """The density of the F distribution, computed in logs so that large df cannot overflow."""
+    total = df1 * x + df2
+    first = special.xlogy(df1 / 2, df1 * x / total)  # xlogy(a, b) is a × ln(b)
+    second = special.xlogy(df2 / 2, df2 / total)
+    log_beta = special.betaln(df1 / 2, df2 / 2)
+    return np.exp(first + second - log_beta) / x
 
 
 def orderings(fit: LinearFit) -> Picture:
@@ -476,20 +385,27 @@ def orderings(fit: LinearFit) -> Picture:
     Figure: Stacked bars of equal length, one for each order of triceps, thigh and midarm.
     """
     table = extra_sums.orderings(fit)
-    if len(table) > 25:
+    if len(table) > MAX_ORDERS + 1:  # the last row is the average
         raise CourseError("That is too many orders to draw. Use cl.orderings(fit) for the table.")
     rows = {}
     for order, sums in table.iterrows():
         terms = fit.terms if order == "average" else order.split(" → ")
-        pieces = {term: sums[term] for term in terms}
-        pieces["(error)"] = fit.sse
-        rows[order] = pieces
+        segments = {term: sums[term] for term in terms}
+        segments["(error)"] = fit.sse
+        rows[order] = segments
 
     alt = f"Stacked bars of equal length, one for each order of {listing(fit.terms)}."
     picture, (ax,) = style.figure(alt, size=(8.5, 1.1 + 0.36 * len(rows)))
-    draw_stacks(ax, rows, term_colours(fit.terms))
+    draw_stacked_bars(ax, rows, term_colours(fit.terms))
     style.label(ax, x=f"sum of squares of {fit.design.response}")
     return picture
+
+
+def term_colours(terms: list[str]) -> dict[str, str]:
+    """A colour for each term, and a pale one for the error."""
+    colours = {term: style.group_colour(i) for i, term in enumerate(terms)}
+    colours["(error)"] = style.PALE
+    return colours
 
 
 def added_variable(fit: LinearFit, names: str | list[str] | None = None) -> Picture:
@@ -522,11 +438,14 @@ def added_variable(fit: LinearFit, names: str | list[str] | None = None) -> Pict
     chosen = [arguments.one_of("coefficient", name, slopes) for name in asked]
     if not chosen:
         chosen = slopes
-    if not 1 <= len(chosen) <= 12:
-        raise CourseError("Added-variable plots show 1 to 12 slopes. Choose some with names=[...].")
+    if not 1 <= len(chosen) <= MAX_ADDED_VARIABLE_PANELS:
+        raise CourseError(
+            f"Added-variable plots show 1 to {MAX_ADDED_VARIABLE_PANELS} slopes. "
+            "Choose some with names=[...]."
+        )
 
     alt = f"Added-variable plots for {listing(chosen)}. Each line's slope is that coefficient."
-    units = _column_units([fit])
+    units = predictor_units([fit])
     across = 2 if len(chosen) == 4 else 3
     picture, axes = style.figure(alt, panels=len(chosen), across=across)
     for ax, name in zip(axes, chosen):

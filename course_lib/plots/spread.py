@@ -1,45 +1,25 @@
-"""Pictures of unequal variance (chapter 10)."""
+"""Plots of unequal variance (chapter 10)."""
 
 import numpy as np
 
-from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.numbers import fixed, percent
 from ..diagnostics.box_cox import BoxCox
 from ..diagnostics.influence import influence
-from ..linear.least_squares import DependentColumns, least_squares
 from ..linear.ols import LinearFit, require_residual_variance
 from . import style
-from .linear import response_label
+from .data import y_label
+from .lowess import lowess, lowess_points
 from .style import Picture
 
-
-def lowess(x: Vector, y: Vector, at: Vector, share: float = 2 / 3) -> Vector:
-    """At each point, the height of a line fitted to the nearest rows, the closest counting most."""
-    neighbours = max(2, int(share * len(x)))
-    heights = []
-    for centre in at:
-        distance = np.abs(x - centre)
-        reach = np.sort(distance)[neighbours - 1]  # how far away the last neighbour is
-        if reach > 0:
-            relative = np.minimum(distance / reach, 1)
-            weights = (1 - relative**3) ** 3
-        else:
-            weights = np.where(distance == 0, 1.0, 0.0)
-        X = np.column_stack([np.ones(len(x)), x - centre])
-        try:
-            height = least_squares(X, y, weights).coef[0]
-        except DependentColumns:  # the rows that count all have one x, so they give no slope
-            height = y[distance == distance.min()].mean()
-        heights.append(height)
-    return np.array(heights)
+POWER_RANGE = 1.3  # the Box-Cox plot shows the powers within this distance of the best
 
 
 def spread(fit: LinearFit, against: str | None = None) -> Picture:
     """The absolute standardized residuals against the fitted values or a column, with a lowess curve.
 
     At each point, the curve is the height of a line fitted to the nearest two thirds of the
-    rows, the closest counting most. A level curve suggests constant variance.
+    rows, with more weight on the closest. A level curve suggests constant variance.
 
     Parameters
     ----------
@@ -60,25 +40,24 @@ def spread(fit: LinearFit, against: str | None = None) -> Picture:
     Figure: The size of the residuals against income, with a smooth curve.
     """
     fit = require_residual_variance(fit, "plots.spread")
-    sizes = influence(fit)["standardized"].abs().to_numpy()
+    abs_residuals = influence(fit)["standardized"].abs().to_numpy()
     if against is None:
         x = fit.y_hat
-        across = f"fitted {response_label(fit)}"
+        x_text = f"fitted {y_label(fit.design)}"
     else:
         x = fit.design.column(against)
-        across = fit.design.column_label(against)
-    known = np.isfinite(x) & np.isfinite(sizes)
+        x_text = fit.design.column_label(against)
+    known = np.isfinite(x) & np.isfinite(abs_residuals)
     x = x[known]
-    sizes = sizes[known]
-    quantiles = np.quantile(x, np.linspace(0, 1, 60), method="nearest")
-    at = np.unique(quantiles)
+    abs_residuals = abs_residuals[known]
+    at = lowess_points(x)
 
     subject = against or "the fitted values"
     alt = f"The size of the residuals against {subject}, with a smooth curve."
     picture, (ax,) = style.figure(alt, size=(6, 3.2))
-    style.dots(ax, x, sizes)
-    style.curve(ax, at, lowess(x, sizes, at))
-    style.label(ax, x=across, y="|standardized residual|")
+    style.dots(ax, x, abs_residuals)
+    style.curve(ax, at, lowess(x, abs_residuals, at))
+    style.label(ax, x=x_text, y="|standardized residual|")
     return picture
 
 
@@ -106,7 +85,7 @@ def box_cox(result: BoxCox) -> Picture:
     if not isinstance(result, BoxCox):
         raise CourseError("plots.box_cox takes the result of cl.box_cox(fit).")
     distance = np.abs(result.profile.index - result.power)
-    near = result.profile[distance < 1.3]
+    near = result.profile[distance < POWER_RANGE]
 
     alt = f"The Box-Cox log-likelihood, which peaks at the power {fixed(result.power, 2)}."
     picture, (ax,) = style.figure(alt, size=(6, 3))

@@ -37,9 +37,15 @@ SCREEN_DPI = 88  # and on the page
 # In inches, for one, two, and three or more panels to a row: the figure's width and a row's height.
 ROW_SIZES = {1: (6.0, 3.6), 2: (8.8, 3.4), 3: (9.4, 3.0)}
 
+# Dots are drawn smaller above each of these numbers of points.
+MAX_LARGE_DOTS = 80
+MAX_MEDIUM_DOTS = 600
+# Names on a horizontal axis are rotated if together they need more characters than this.
+MAX_AXIS_CHARACTERS = 60
+
 
 def as_png(image: Image.Image, small: bool = True) -> bytes:
-    """Small for a saved notebook, or else quick for a widget."""
+    """The image as a PNG. `small` gives a smaller file, for a notebook, but takes longer."""
     if small:
         image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     file = io.BytesIO()
@@ -139,9 +145,9 @@ def dots(ax: Axes, x: ArrayLike, y: ArrayLike, name: object = None, **options: A
     """Points, smaller and fainter the more there are."""
     defaults = {"marker": "o", "color": BLUE, "mew": 0, "ls": ""}
     n = np.size(x)
-    if n <= 80:
+    if n <= MAX_LARGE_DOTS:
         defaults.update(ms=5.5, alpha=0.85)
-    elif n <= 600:
+    elif n <= MAX_MEDIUM_DOTS:
         defaults.update(ms=4, alpha=0.6)
     else:
         defaults.update(ms=2, alpha=0.35)
@@ -185,7 +191,7 @@ def name_columns(ax: Axes, names: Sequence[object]) -> None:
     """Put these names on the horizontal axis at 0, 1, ..., slanted if they are crowded."""
     texts = [as_label(shorten(name, limit=16)) for name in names]
     longest = max(len(text) for text in texts)
-    if len(texts) * longest > 60:
+    if len(texts) * longest > MAX_AXIS_CHARACTERS:
         ax.set_xticks(range(len(names)), texts, rotation=30, ha="right")
     else:
         ax.set_xticks(range(len(names)), texts, rotation=0, ha="center")

@@ -1,4 +1,4 @@
-"""Pictures of a time series (chapter 9)."""
+"""Plots of a time series (chapter 9)."""
 
 from typing import Any
 
@@ -12,20 +12,20 @@ from ..series import autocorrelation
 from ..series.cochrane_orcutt import CochraneOrcutt
 from ..series.residuals import ResidualSeries, residual_series
 from . import style
-from .linear import response_label
+from .data import y_label
 from .style import Picture
 
 
 def draw_in_time(ax: Axes, series: ResidualSeries, values: Vector, **options: Any) -> None:
     """A line through time that breaks wherever a period is absent."""
     periods = series.timeline.times + 1
-    x = np.insert(periods.astype(float), series.breaks, np.nan)  # matplotlib lifts its pen at NaN
+    x = np.insert(periods.astype(float), series.breaks, np.nan)  # a line has a gap at NaN
     y = np.insert(values.astype(float), series.breaks, np.nan)
     style.curve(ax, x, y, lw=1, **options)
 
 
 def draw_acf(ax: Axes, table: pd.DataFrame) -> None:
-    """A spike for each lag in a table from `cl.acf`, over the band for independent errors."""
+    """A vertical line for each lag in a table from `cl.acf`, over the band for independent errors."""
     limit = table["limit"].iloc[0]
     ax.axhspan(-limit, limit, color=style.SKY, alpha=0.25, lw=0)
     ax.vlines(table.index, 0, table["acf"], color=style.BLUE, lw=2.5)
@@ -39,7 +39,7 @@ def draw_fit_in_time(ax: Axes, fit: LinearFit, series: ResidualSeries) -> None:
     draw_in_time(ax, series, fit.y, name="observed", color=style.GREY)
     draw_in_time(ax, series, fit.y_hat, name="fitted", color=style.RED)
     style.legend(ax, loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2)
-    style.label(ax, x="period", y=response_label(fit))
+    style.label(ax, x="period", y=y_label(fit.design))
 
 
 def draw_residuals_in_time(ax: Axes, series: ResidualSeries) -> None:

@@ -1,4 +1,4 @@
-"""One notion of time: panels, descending years, gaps, date objects and a MultiIndex."""
+"""Time order: panels, descending years, gaps, date objects and a MultiIndex."""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ def mean_change(data, formula="diff(y) ~ 1"):
     return cl.ols(formula, data).coef.iloc[0]
 
 
-def wave(n=24):
+def random_walk(n=24):
     return np.round(10 + np.random.default_rng(0).normal(size=n).cumsum(), 2)
 
 
@@ -39,10 +39,10 @@ NEEDS_TIME = {
     ),
     "plots.acf": lambda data: cl.plots.acf(cl.ols("y ~ x", data)).axes[0].lines[1].get_ydata(),
 }
-SERIES = pd.DataFrame({"x": np.cos(np.arange(24.0)), "y": wave()})
+SERIES = pd.DataFrame({"x": np.cos(np.arange(24.0)), "y": random_walk()})
 DAYS = pd.date_range("2024-01-01", periods=24)
 QUARTERS = {"year": np.repeat(range(2000, 2006), 4), "q": [1, 2, 3, 4] * 6}
-CLOCKS = {
+TIME_LAYOUTS = {
     "years in the index": lambda: SERIES.set_axis(pd.Index(range(1990, 2014), name="year")),
     "a column of years": lambda: SERIES.assign(Year=range(1990, 2014)),
     "years by another name": lambda: SERIES.assign(jahr=range(1990, 2014)),
@@ -57,10 +57,10 @@ CLOCKS = {
 }
 
 
-@pytest.mark.parametrize("clock", CLOCKS)
+@pytest.mark.parametrize("layout", TIME_LAYOUTS)
 @pytest.mark.parametrize("use", NEEDS_TIME)
-def test_every_way_of_telling_time_gives_one_answer(clock, use):
-    data = CLOCKS[clock]()
+def test_every_kind_of_time_variable_gives_the_same_result(layout, use):
+    data = TIME_LAYOUTS[layout]()
     gap = [i for i in range(24) if i != 9]
     close(NEEDS_TIME[use](data), NEEDS_TIME[use](SERIES))
     close(NEEDS_TIME[use](data.iloc[gap]), NEEDS_TIME[use](SERIES.iloc[gap]))
@@ -68,9 +68,9 @@ def test_every_way_of_telling_time_gives_one_answer(clock, use):
         NEEDS_TIME[use](data.iloc[::-1])
 
 
-@pytest.mark.parametrize("clock", CLOCKS)
-def test_shuffled_or_renumbered_rows_are_refused(clock):
-    shuffled = CLOCKS[clock]().sample(frac=1, random_state=1)
+@pytest.mark.parametrize("layout", TIME_LAYOUTS)
+def test_shuffled_or_renumbered_rows_are_refused(layout):
+    shuffled = TIME_LAYOUTS[layout]().sample(frac=1, random_state=1)
     if shuffled.shape[1] > 2:
         shuffled = shuffled.reset_index(drop=True)
     with refused("must run forwards"):
@@ -86,7 +86,7 @@ def test_newest_first():
     close(mean_change(data.reset_index(drop=True).rename_axis("period")), -2)  # as the error offers
 
 
-def test_identifiers_in_the_index_do_not_outrank_the_dates():
+def test_identifiers_in_the_index_do_not_override_the_dates():
     data = SERIES.assign(when=DAYS).set_axis(pd.Index(np.arange(24) * 7 % 24, name="id"))
     close(mean_change(data), mean_change(SERIES))
 
@@ -145,7 +145,7 @@ def test_tests_on_a_panel_pair_rows_within_units():
     assert cl.cochrane_orcutt(fit).n == 22
 
 
-def test_months_that_start_again_are_no_fault():
+def test_months_may_restart():
     months = (np.arange(24) + 6) % 12 + 1
     for extra in ({"month": months}, {"year": 2000 + np.arange(24) // 12, "month": months}):
         close(mean_change(SERIES.assign(**extra)), mean_change(SERIES))
@@ -178,7 +178,7 @@ def test_a_forecast_by_date():
 
 
 def rows(n, **columns):
-    return pd.DataFrame({"x": np.cos(np.arange(n)), "y": wave(n), **columns})
+    return pd.DataFrame({"x": np.cos(np.arange(n)), "y": random_walk(n), **columns})
 
 
 def assert_one_unbroken_series(data):
@@ -234,7 +234,7 @@ def test_an_ordinary_series_keeps_every_pair(layout):
 
 @pytest.mark.parametrize("name", ["birth_year", "price_per_year", "model_year", "temp", "time"])
 @pytest.mark.parametrize("order", [SCATTERED, range(7, -1, -1), [0, 1, 2, 3, 5, 6, 7, 8]])
-def test_a_measurement_does_not_outrank_the_clock(name, order):
+def test_a_measurement_does_not_override_the_time_variable(name, order):
     data = rows(8, **{name: np.add(1900, order)}, t=range(8))
     if name == "time":
         data["time"] -= 1890
@@ -247,7 +247,7 @@ def test_a_response_called_time():
     close(cl.durbin_watson(cl.ols("time ~ 1", data)).statistic, 128 / 42)
 
 
-def test_a_rate_is_not_the_clock():
+def test_a_rate_is_not_a_time_variable():
     data = rows(8, sales_per_day=[5, 6, 7, 8, 10, 11, 12, 14])
     with pytest.warns(cl.CourseWarning, match="treated as neighbours"):
         assert_one_unbroken_series(data)

@@ -1,7 +1,7 @@
 from statsmodels.nonparametric.smoothers_lowess import lowess as their_lowess
 
 import course_lib as cl
-from course_lib.plots.spread import lowess
+from course_lib.plots.lowess import lowess
 from tests.support import close
 
 

@@ -49,7 +49,7 @@ def test_every_level_is_named_and_no_names_overlap(terms):
         assert names == sorted(sales[factor].unique())
 
 
-def test_names_with_room_stay_level():
+def test_names_with_enough_space_are_not_rotated():
     picture = cl.plots.partial_residuals(cl.ols("rate ~ conc + state", cl.load("enzyme")))
     assert [name.get_rotation() for name in names_drawn(picture, "state")] == [0, 0]
 
