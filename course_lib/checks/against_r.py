@@ -1,4 +1,4 @@
-"""Set our results beside R's, for chapters whose source prints no numbers."""
+"""Compare our results with R's, for chapters whose source prints no numbers."""
 
 import json
 from functools import cache
@@ -13,8 +13,8 @@ from ..core.numbers import number
 from ..data.locations import DATASETS
 from .published import Confirmation
 
-TOLERANCE = 1e-6
-MAX_SHOWN = 15
+RELATIVE_TOLERANCE = 1e-6  # six digits, as the messages say
+MAX_SHOWN = 15  # rows
 
 
 @cache
@@ -55,23 +55,26 @@ def against_r(case: str, /, **computed: Any) -> Confirmation:
     expected = cases()[one_of("saved result", case, cases())]
     if set(computed) != set(expected):
         raise CourseError(f"{case} needs a value for exactly these: {listing(expected)}.")
-    blocks = []
-    for name, value in computed.items():
-        ours = numbers(name, np.ravel(value))
-        theirs = np.ravel(expected[name])
-        if len(ours) != len(theirs) or not np.allclose(ours, theirs, TOLERANCE, 0):
-            raise CourseError(
-                f"{name} disagrees with R: ours is {listing((number(x, 7) for x in ours), 4)}, and R has "
-                f"{listing((number(x, 7) for x in theirs), 4)}. Was the data or model changed?"
-            )
-        parts = value.index if isinstance(value, pd.Series) else range(1, len(ours) + 1)
-        labels = [name] if len(ours) == 1 else [f"{name} {part}" for part in parts]
-        blocks.append(
-            [[label, number(r, 5), number(x, 5), "✓"] for label, r, x in zip(labels, theirs, ours)]
-        )
+    blocks = [_compare(name, value, expected[name]) for name, value in computed.items()]
     total = sum(map(len, blocks))
-    rows = [row for block in blocks for row in (block if total <= MAX_SHOWN else block[-2:])]
+    if total > MAX_SHOWN:
+        blocks = [block[-2:] for block in blocks]
+    rows = [row for block in blocks for row in block]
     notes = ["Only the last two of each list are shown."] if len(rows) < total else []
     agree = "agrees" if total == 1 else "agree"
     title = f"Checked against R: {count(total, 'number')} {agree} to six digits"
     return Confirmation(case, title, ["", "R", "ours", ""], rows, notes)
+
+
+def _compare(name: str, value: Any, r_value: Any) -> list[list[str]]:
+    """One row of the table for each number. Raise an error if any disagrees with R."""
+    ours = numbers(name, np.ravel(value))
+    theirs = np.ravel(r_value)
+    if len(ours) != len(theirs) or not np.allclose(ours, theirs, rtol=RELATIVE_TOLERANCE, atol=0):
+        raise CourseError(
+            f"{name} disagrees with R: ours is {listing((number(x, 7) for x in ours), 4)}, and R has "
+            f"{listing((number(x, 7) for x in theirs), 4)}. Was the data or model changed?"
+        )
+    parts = value.index if isinstance(value, pd.Series) else range(1, len(ours) + 1)
+    labels = [name] if len(ours) == 1 else [f"{name} {part}" for part in parts]
+    return [[label, number(r, 5), number(x, 5), "✓"] for label, r, x in zip(labels, theirs, ours)]

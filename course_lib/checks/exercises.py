@@ -19,16 +19,33 @@ from ..core.markup import as_html
 from ..core.tables import Table
 from ..explain.asking import Sentences
 from . import session
-from .keys import EXACT, Chapter, Key, Question, Verdict, plain, variable_for
+from .keys import WHOLE_NUMBER_DIGITS, Chapter, Hashes, Key, Question, Verdict, plain, variable_for
 from .notebooks import QUESTION, chapter_from, class_key
 from .tracebacks import shorten_key_errors
 
-MARKS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎", "recorded": "✎"}
+SYMBOLS = {"right": "✓", "wrong": "✗", "blank": "○", "written": "✎", "recorded": "✎"}
 
 
-def _under_nbgrader() -> bool:
-    """There the checks share a kernel with the student's code, so only the course's key counts."""
-    return os.environ.get("NBGRADER_EXECUTION") == "autograde"
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """The result of a check. It counts as True only when the answer is right."""
+
+    question: str
+    verdict: Verdict
+
+    @property
+    def status(self) -> str:
+        return self.verdict.status
+
+    def __bool__(self) -> bool:
+        return self.status == "right"
+
+    def __repr__(self) -> str:
+        return f"{SYMBOLS[self.status]} {self.question}: {self.verdict.message}"
+
+    def _repr_html_(self) -> str:
+        colour = {"right": "#009e73", "wrong": "#d55e00"}.get(self.status, "#888")
+        return f'<div style="border-left:4px solid {colour};padding:.2em .7em">{as_html(repr(self))}</div>'
 
 
 def assignment(
@@ -46,7 +63,7 @@ def assignment(
         A student's name, which decides the data that `cl.my_data` gives. Without one, the data
         is the same for the whole class.
     key
-        The sealed answers, as they are written into an exercise notebook. Without them,
+        The hashed answers, as they are written into an exercise notebook. Without them,
         `cl.check` uses the course's own key, which fits only the class's data.
     name
         The name of an assignment that is not simply one chapter. `course assign` writes it.
@@ -63,7 +80,8 @@ def assignment(
     >>> cl.assignment(3)
     Exercises for chapter 3. ...
     """
-    if not (isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)):
+    is_primer = isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)
+    if not is_primer:
         chapter = arguments.integer("chapter", chapter, 1, 99)
     if session.imposed is not None:
         student, name = session.imposed
@@ -79,32 +97,84 @@ def assignment(
     )
     shorten_key_errors()
     title = name or f"Exercises for chapter {chapter}"
-    then = "run the cell" if exam else "run its check"
-    text = f"{title}. Replace each ... with your answer, then {then}."
+    next_step = "run the cell" if exam else "run its check"
+    text = f"{title}. Replace each ... with your answer, then {next_step}."
     if student:
         text += f" The data is {student}'s own, altered at random."
     return Sentences(text)
 
 
-def _sealed(question: str, value: Any, digits: int, points: float, written: bool) -> Question:
-    """A question that knows its right answer."""
-    values = plain(value)
-    unordered = isinstance(value, set | frozenset)
-    whole = np.asarray(list(value) if unordered else value).dtype.kind in "iu"
-    digits = EXACT if whole else arguments.integer("digits", digits, 1, 8)
-    kind = "words" if any(isinstance(item, str) for item in values) else "numbers"
-    empty = Question(
-        points=arguments.real("points", points, 0),
-        kind="written" if written else kind,
-        salt=f"{question}|{session.current.student}",
-        digits=digits,
-        ordered=not unordered,
+def check(question: str, value: Any) -> Feedback:
+    """Say whether an answer is right, wrong or not yet attempted, without giving it away.
+
+    Parameters
+    ----------
+    question
+        The question's name in quotes, such as "3.2".
+    value
+        Your answer: a number, text, or a list of them. `...`, None and empty text count as
+        not attempted.
+
+    Returns
+    -------
+    Feedback
+        A message, with a hint if the answer is a known mistake. Its `status` is "right",
+        "wrong", "blank", "written" for an answer that a person marks, or "recorded" in an exam.
+        It counts as True only when the answer is right.
+
+    Examples
+    --------
+    >>> cl.check("3.1", ...).status
+    'blank'
+    """
+    if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
+        raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
+    current = session.current
+    if current.exam:
+        current.given[question] = plain(value)
+        return Feedback(question, _exam_verdict(current.given[question]))
+    hashed = _find_question(question)
+    current.given[question] = plain(value)
+    return Feedback(question, hashed.judge(current.given[question]))
+
+
+def progress() -> Table:
+    """The state of every answer as it now stands, which is what the grader marks.
+
+    Returns
+    -------
+    Table
+        Each question's status: "right", "wrong", "blank" or "written", or in an exam "recorded".
+        The title counts the right answers. Answers in text cells cannot be seen from here, so a
+        note lists those questions.
+
+    Examples
+    --------
+    >>> _ = cl.assignment(3)
+    >>> set(cl.progress()["status"])
+    {'blank'}
+    """
+    current = session.current
+    if not current.chapter:
+        raise CourseError("Run the notebook's first code cell, the one with cl.assignment.")
+    namespace = _notebook_variables()
+    notes = []
+    if current.exam:
+        statuses, title = _exam_progress(namespace)
+    else:
+        questions = current.questions or class_key(current.chapter).questions
+        statuses, title = _exercise_progress(namespace, questions)
+        in_text_cells = [name for name in questions if name not in statuses]
+        if in_text_cells:
+            notes.append(
+                f"A person marks what you write for {listing(in_text_cells, 30)}. If you work alone, "
+                "use the checklist under each."
+            )
+    notes.append(
+        "Methods are not checked. Restart and run all cells, then save, before you hand in."
     )
-    if written:
-        return empty
-    fewer = [(fewer, ROUND_HALF_UP) for fewer in (digits - 1, digits - 2) if fewer > 0]
-    rough = empty.seal(values, fewer) if kind == "numbers" and not whole else []
-    return replace(empty, right=empty.seal(values), rough=rough)
+    symbols = {name: SYMBOLS[status] for name, status in statuses.items()}
+    return Table({"status": statuses, "": symbols}).described(title, notes)
 
 
 def expect(
@@ -159,83 +229,84 @@ def expect(
         )
     if session.current.handed_out or _under_nbgrader():
         return
-    sealed = _sealed(question, value, digits, points, written)
-    hints = {}
-    for hint, mistake in ({} if written else mistakes or {}).items():
-        wrong = plain(mistake)
-        if not isinstance(wrong, list):
-            raise CourseError(f"Each mistake of {question} must be numbers or text.")
-        if sealed.judge(wrong).status == "right" and not session.current.student:
-            raise CourseError(
-                f"In {question}, a mistake gives the right answer. Ask for more digits: {hint}"
-            )
-        hints[hint] = sealed.seal(wrong)
-    session.current.questions[question] = replace(sealed, mistakes=hints)
+    hashed = _hashed_question(question, value, digits, points, written)
+    if mistakes and not written:
+        hashed = replace(hashed, mistakes=_hashed_mistakes(question, hashed, mistakes))
+    session.current.questions[question] = hashed
     session.current.expected[question] = values
 
 
-@dataclass(frozen=True, repr=False)
-class Feedback:
-    """The result of a check. It counts as True only when the answer is right."""
+def _under_nbgrader() -> bool:
+    """Whether nbgrader is running the notebook.
 
-    question: str
-    verdict: Verdict
-
-    @property
-    def status(self) -> str:
-        return self.verdict.status
-
-    def __bool__(self) -> bool:
-        return self.status == "right"
-
-    def __repr__(self) -> str:
-        return f"{MARKS[self.status]} {self.question}: {self.verdict.message}"
-
-    def _repr_html_(self) -> str:
-        colour = {"right": "#009e73", "wrong": "#d55e00"}.get(self.status, "#888")
-        return f'<div style="border-left:4px solid {colour};padding:.2em .7em">{as_html(repr(self))}</div>'
-
-
-def check(question: str, value: Any) -> Feedback:
-    """Say whether an answer is right, wrong or not yet attempted, without giving it away.
-
-    Parameters
-    ----------
-    question
-        The question's name in quotes, such as "3.2".
-    value
-        Your answer: a number, text, or a list of them. `...`, None and empty text count as
-        not attempted.
-
-    Returns
-    -------
-    Feedback
-        A message, with a hint if the answer is a known mistake. Its `status` is "right",
-        "wrong", "blank", "written" for an answer that a person marks, or "recorded" in an exam.
-        It counts as True only when the answer is right.
-
-    Examples
-    --------
-    >>> cl.check("3.1", ...).status
-    'blank'
+    Its checks share a kernel with the student's code, so only the course's own key is trusted.
     """
-    if not isinstance(question, str) or not re.fullmatch(QUESTION, question):
-        raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
-    now = session.current
-    if now.exam:
-        now.given[question] = plain(value)
-        return Feedback(question, _in_exam(now.given[question]))
-    known = now.questions
-    is_own = now.name or (now.student and chapter_from(question) == now.chapter)
-    if question not in known and not is_own:
-        known = class_key(chapter_from(question)).questions
-    if question not in known:
-        raise CourseError(unknown("question", question, known))
-    now.given[question] = plain(value)
-    return Feedback(question, known[question].judge(now.given[question]))
+    return os.environ.get("NBGRADER_EXECUTION") == "autograde"
 
 
-def _in_exam(answer: Any) -> Verdict:
+def _hashed_question(name: str, answer: Any, digits: int, points: float, written: bool) -> Question:
+    """A question with the salted hashes of its right answer."""
+    values = plain(answer)
+    is_set = isinstance(answer, set | frozenset)
+    if is_set:
+        answer = list(answer)
+    is_whole = np.asarray(answer).dtype.kind in "iu"
+    digits = WHOLE_NUMBER_DIGITS if is_whole else arguments.integer("digits", digits, 1, 8)
+
+    if written:
+        kind = "written"
+    elif any(isinstance(value, str) for value in values):
+        kind = "words"
+    else:
+        kind = "numbers"
+    question = Question(
+        points=arguments.real("points", points, 0),
+        kind=kind,
+        salt=f"{name}|{session.current.student}",
+        digits=digits,
+        ordered=not is_set,
+    )
+    if written:
+        return question
+
+    rough = []
+    if kind == "numbers" and not is_whole:
+        roundings = [(fewer, ROUND_HALF_UP) for fewer in (digits - 1, digits - 2) if fewer > 0]
+        rough = question.hashes(values, roundings)
+    return replace(question, right=question.accepted_hashes(values), rough=rough)
+
+
+def _hashed_mistakes(name: str, question: Question, mistakes: dict[str, Any]) -> dict[str, Hashes]:
+    """For each hint, the salted hashes of the wrong answer that it explains."""
+    hashed = {}
+    for hint, mistake in mistakes.items():
+        values = plain(mistake)
+        if not isinstance(values, list):
+            raise CourseError(f"Each mistake of {name} must be numbers or text.")
+        # With a student's own data, a mistake can give the right answer by chance.
+        if question.judge(values).status == "right" and not session.current.student:
+            raise CourseError(
+                f"In {name}, a mistake gives the right answer. Ask for more digits: {hint}"
+            )
+        hashed[hint] = question.accepted_hashes(values)
+    return hashed
+
+
+def _find_question(name: str) -> Question:
+    """The question in this notebook's key or, if the class's answers apply, in the course's key."""
+    current = session.current
+    questions = current.questions
+    is_personal = bool(current.student) and chapter_from(name) == current.chapter
+    needs_own_key = is_personal or bool(current.name)
+    if name not in questions and not needs_own_key:
+        questions = class_key(chapter_from(name)).questions
+    if name not in questions:
+        raise CourseError(unknown("question", name, questions))
+    return questions[name]
+
+
+def _exam_verdict(answer: Any) -> Verdict:
+    """In an exam, say only whether an answer is of a kind that can be marked."""
     if answer is None:
         return Verdict("blank", "not attempted yet.")
     if isinstance(answer, str):
@@ -243,16 +314,17 @@ def _in_exam(answer: Any) -> Verdict:
     return Verdict("recorded", "recorded. An exam is marked after you hand it in.")
 
 
-def _answer(namespace: dict[str, Any], question: str) -> Any:
+def _answer_to_mark(namespace: dict[str, Any], question: str) -> Any:
     """What is marked: the question's variable or, if that is blank, what was last checked."""
     try:
-        return plain(namespace.get(variable_for(question))) or session.current.given.get(question)
-    except Exception:  # whatever the object is, it must not cost the other answers
+        in_variable = plain(namespace.get(variable_for(question)))
+        return in_variable or session.current.given.get(question)
+    except Exception:  # an object that cannot be converted must not stop the other answers' marking
         return "something unreadable"
 
 
 def _notebook_variables() -> dict[str, Any]:
-    """Those of the nearest caller outside this package."""
+    """The global variables of the nearest caller outside this package."""
     frame = inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("course_lib."):
         frame = frame.f_back
@@ -260,63 +332,31 @@ def _notebook_variables() -> dict[str, Any]:
 
 
 def _exam_progress(namespace: dict[str, Any]) -> tuple[dict[str, str], str]:
-    states = {}
+    """Each question's status, and a title. An exam has no key, so its variables name the questions."""
+    statuses = {}
     for variable in list(namespace):
         question = variable.removeprefix("answer_").replace("_", ".")
         if variable.startswith("answer_") and re.fullmatch(QUESTION, question):
-            states[question] = _in_exam(_answer(namespace, question)).status
-    recorded = list(states.values()).count("recorded")
-    return states, f"{recorded} of {count(len(states), 'answer')} recorded"
+            statuses[question] = _exam_verdict(_answer_to_mark(namespace, question)).status
+    recorded = list(statuses.values()).count("recorded")
+    return statuses, f"{recorded} of {count(len(statuses), 'answer')} recorded"
 
 
-def progress() -> Table:
-    """The state of every answer as it now stands, which is what the grader marks.
-
-    Returns
-    -------
-    Table
-        Each question's status: "right", "wrong", "blank" or "written", or in an exam "recorded".
-        The title counts the right answers. Answers in text cells cannot be seen from here, so a
-        note lists those questions.
-
-    Examples
-    --------
-    >>> _ = cl.assignment(3)
-    >>> set(cl.progress()["status"])
-    {'blank'}
-    """
-    now = session.current
-    if not now.chapter:
-        raise CourseError("Run the notebook's first code cell, the one with cl.assignment.")
-    namespace = _notebook_variables()
-    notes = []
-    if now.exam:
-        states, title = _exam_progress(namespace)
-    else:
-        questions = now.questions or class_key(now.chapter).questions
-        states = {}
-        for name, question in questions.items():
-            answer = _answer(namespace, name)
-            if question.kind != "written" or answer is not None:
-                states[name] = question.judge(answer).status
-        checked = sum(question.kind != "written" for question in questions.values())
-        title = (
-            f"{list(states.values()).count('right')} of {count(checked, 'checked answer')} right"
-        )
-        in_text = [name for name in questions if name not in states]
-        if in_text:
-            notes.append(
-                f"A person marks what you write for {listing(in_text, 30)}. If you work alone, "
-                "use the checklist under each."
-            )
-    notes.append(
-        "Methods are not checked. Restart and run all cells, then save, before you hand in."
-    )
-    marks = {name: MARKS[status] for name, status in states.items()}
-    return Table({"status": states, "": marks}).described(title, notes)
+def _exercise_progress(
+    namespace: dict[str, Any], questions: dict[str, Question]
+) -> tuple[dict[str, str], str]:
+    """Each question's status, and a title. Questions answered in text cells are left out."""
+    statuses = {}
+    for name, question in questions.items():
+        answer = _answer_to_mark(namespace, name)
+        if question.kind != "written" or answer is not None:
+            statuses[name] = question.judge(answer).status
+    right = list(statuses.values()).count("right")
+    checked = sum(question.kind != "written" for question in questions.values())
+    return statuses, f"{right} of {count(checked, 'checked answer')} right"
 
 
 def export(namespace: dict[str, Any], questions: list[str]) -> str:
     """For the grader: each answer, and what was last checked."""
-    answers = {question: _answer(namespace, question) for question in questions}
+    answers = {question: _answer_to_mark(namespace, question) for question in questions}
     return json.dumps({"answers": answers, "checked": session.current.given})

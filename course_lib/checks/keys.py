@@ -1,7 +1,14 @@
-"""Answer keys that can recognise an answer without stating it.
+"""Answer keys, which recognise the right answer without containing it.
 
-A key holds salted hashes of the answers. That keeps them from being read, but anyone can try
-values against it, as `cl.check` does. See docs/teaching.md.
+A key holds a salted hash of each accepted value. A number is accepted by rounding:
+
+1. The key holds the hashes of the right value rounded down and rounded up, to `digits`
+   significant digits. For 10.5507 and 3 digits, these are 10.5 and 10.6.
+2. A student's value is rounded to the nearest, to the same digits, and hashed.
+3. It is right if its hash is one of the two. So the tolerance is 10.45 <= value < 10.65.
+
+A hash cannot be read, but anyone can try values against it, as `cl.check` does. See
+docs/teaching.md. Stored keys depend on the hash, the rounding and the fields of `Question`.
 """
 
 import base64
@@ -23,17 +30,154 @@ import numpy as np
 from ..core.errors import CourseError, count
 
 FORMAT = 1
-EXACT = 12  # the digits to which whole numbers are compared
-MAX_VALUES = 200
-MAX_TEXT = 20_000
+WHOLE_NUMBER_DIGITS = 12  # whole numbers must match exactly, up to this many significant digits
+ZERO_TOLERANCE = 1e-11  # a value this small is floating-point error, and counts as 0
+RELIABLE_DIGITS = 9  # later digits of a computed value can differ between computers
+HASH_LENGTH = 10  # hexadecimal digits, so a wrong value matches by chance about once in 10^12
+MAX_VALUES = 200  # in one answer
+MAX_TEXT = 20_000  # characters in one value
+MAX_INTEGER_BITS = 1000  # a float overflows at 1024
 MAX_REORDERED = 6  # a longer list has too many orders to try
+MAX_KEY_BYTES = 10**7  # after decompression, since a key can come from a student's file
+
+# A line of code that waits for an answer. Its groups are the chapter and the number.
+STUB = r"answer_(\w+)_(\w+) *= *\.\.\."
 
 Chapter = int | str  # 3, or "11a" for a primer
 Hashes = list[list[str]]  # for each value in an answer, the hashes that are accepted
+Rounding = tuple[int, str]  # significant digits, and a rounding mode of the decimal module
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The result of judging an answer. `status` is right, wrong, blank, written or recorded."""
+
+    status: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """One question's points, and the salted hashes of its right answer and known mistakes."""
+
+    points: float
+    kind: str  # "numbers", "words", or "written" for an answer that a person marks
+    salt: str = ""  # makes equal answers have different hashes, between questions and students
+    digits: int = 3  # the significant digits that must match
+    ordered: bool = True  # must the numbers be in the right order? Words never must.
+    personal: bool = False  # does the answer depend on the student's own data?
+    right: Hashes = field(default_factory=list)
+    rough: Hashes = field(default_factory=list)  # the right answer with one or two digits too few
+    mistakes: dict[str, Hashes] = field(default_factory=dict)  # by the hint for each
+
+    def judge(self, values: Any) -> Verdict:
+        """Mark an answer that `plain` has converted."""
+        if values is None:
+            return Verdict("blank", f"not attempted yet. Give {self.wanted}.")
+        if self.kind == "written":
+            return Verdict("written", "recorded, but not checked. A person marks written answers.")
+        if isinstance(values, str):
+            return Verdict("wrong", f"that is {values}. Give {self.wanted}.")
+        if self.kind == "numbers":
+            values = [_as_number(value) for value in values]
+            if not all(map(math.isfinite, values)):
+                return Verdict("wrong", f"that is not a number. Give {self.wanted}.")
+        if self.is_right(values):
+            return Verdict("right", "right. Only the value was checked, not your method.")
+        return Verdict("wrong", _hint(self, values))
+
+    def is_right(self, values: list[Any]) -> bool:
+        return all(self.matches(values, self.right))
+
+    def matches(self, values: list[Any], accepted: Hashes, digits: int | None = None) -> list[bool]:
+        """For each value, rounded to the nearest: is its hash accepted in that position?"""
+        if len(values) != len(accepted):
+            return [False]
+        to_nearest = (digits or self.digits, ROUND_HALF_UP)
+        given = self.hashes(values, [to_nearest])
+        return [own in allowed for [own], allowed in zip(given, accepted)]
+
+    def accepted_hashes(self, values: list[Any]) -> Hashes:
+        """The hashes to store for an answer. A number's last digit may be rounded down or up."""
+        return self.hashes(values, [(self.digits, ROUND_FLOOR), (self.digits, ROUND_CEILING)])
+
+    def hashes(self, values: list[Any], roundings: list[Rounding]) -> Hashes:
+        """One hash for each word, or for each different rounding of each number."""
+        if self.kind == "words":
+            words = sorted(_normalized_word(value) for value in values)
+            return [[self._salted_hash(position, word)] for position, word in enumerate(words)]
+        if not self.ordered:
+            values = sorted(values)
+        hashes = []
+        for position, value in enumerate(values):
+            texts = [_rounded(value, digits, mode) for digits, mode in roundings]
+            hashes.append(sorted({self._salted_hash(position, text) for text in texts}))
+        return hashes
+
+    def _salted_hash(self, position: int, text: str) -> str:
+        salted = f"{self.salt}|{position}|{text}"
+        return hashlib.sha256(salted.encode()).hexdigest()[:HASH_LENGTH]
+
+    @property
+    def wanted(self) -> str:
+        """The form that the answer should take."""
+        size = len(self.right)
+        if self.kind == "written":
+            return "a few sentences"
+        if self.kind == "words":
+            return "your choice as text in quotes" if size == 1 else "a list of names in quotes"
+        noun = "whole number" if self.digits == WHOLE_NUMBER_DIGITS else "number"
+        if size == 1:
+            what = f"a {noun}"
+        elif self.ordered:
+            what = f"a list of {count(size, noun)}"
+        else:
+            what = f"a list of {noun}s"
+        if self.digits == WHOLE_NUMBER_DIGITS:
+            return what
+        return f"{what}, to at least {self.digits} significant digits"
+
+    def marks_like(self, other: "Question") -> bool:
+        """Whether the two give the same points to every answer. Their hints may differ."""
+        ours = (self.points, self.kind, self.digits, self.ordered, self.right)
+        theirs = (other.points, other.kind, other.digits, other.ordered, other.right)
+        return ours == theirs
+
+
+def _rounded(x: float, digits: int, mode: str = ROUND_HALF_UP) -> str:
+    """x to this many significant digits, as the text that is hashed."""
+    if abs(x) <= ZERO_TOLERANCE:
+        x = 0.0
+    # First remove floating-point error, so that 0.30000000000000004 is not rounded up to 0.301.
+    reliable = Decimal(f"{x:.{max(RELIABLE_DIGITS, digits)}g}")
+    rounded = Context(prec=digits, rounding=mode).plus(reliable)
+    return str(rounded.normalize())  # without trailing zeros
+
+
+def _normalized_word(value: float | str) -> str:
+    """In lower case, without extra spaces, brackets or a full stop: " (B) " becomes "b"."""
+    text = f"{value:g}" if isinstance(value, float) else value
+    text = " ".join(text.casefold().split())
+    text = text.strip("().")
+    return {"true": "yes", "false": "no"}.get(text, text)
+
+
+def _as_number(value: float | str) -> float:
+    """A number may be given in quotes. Any other text gives NaN."""
+    if isinstance(value, str):
+        value = value.replace("−", "-")  # the minus sign of printed tables
+    try:
+        return float(value)
+    except ValueError:
+        return math.nan
 
 
 def plain(value: Any) -> Any:
-    """An answer as JSON: None if blank, a list of numbers and texts, or a word on what it is."""
+    """Convert an answer to data that JSON can store.
+
+    The result is None for a blank answer, and a list of floats and texts for a usable one.
+    For any other it is a description, such as "a dict", which is shown to the student.
+    """
     if value is None or value is ... or (isinstance(value, str) and not value.strip()):
         return None
     if isinstance(value, set | frozenset):
@@ -46,178 +190,92 @@ def plain(value: Any) -> Any:
         return f"a {type(value).__name__}"
     if all(item is ... for item in items):
         return None
-    found: list[Any] = []
+    values: list[Any] = []
     for item in items:
         if isinstance(item, np.ndarray) and item.size == 1:
             item = item.item()
         if isinstance(item, bool | np.bool_):
-            found.append("yes" if item else "no")
+            values.append("yes" if item else "no")
         elif isinstance(item, str):
-            found.append(item[:MAX_TEXT].encode(errors="replace").decode())
-        elif isinstance(item, int) and item.bit_length() > 1000:
+            values.append(item[:MAX_TEXT].encode(errors="replace").decode())  # valid UTF-8
+        elif isinstance(item, int) and item.bit_length() > MAX_INTEGER_BITS:
             return "a number far too large"
         elif isinstance(item, Real | Decimal) and math.isfinite(item):
-            found.append(float(item))
+            values.append(float(item))
         elif isinstance(item, Real):
             return "a missing or infinite number"
         else:
             return f"a {type(item).__name__}"
-    return found
+    return values
 
 
-def _word(item: Any) -> str:
-    text = f"{item:g}" if isinstance(item, float) else item
-    text = " ".join(text.casefold().split()).strip("().")
-    return {"true": "yes", "false": "no"}.get(text, text)
+def _hint(question: Question, values: list[Any]) -> str:
+    """The message for a wrong answer. It never states the right one, or changes a mark."""
+    if question.rough:
+        right_or_rough = [right + rough for right, rough in zip(question.right, question.rough)]
+        if all(question.matches(values, right_or_rough)):
+            return f"rounded too far. Give {question.wanted}."
+    for hint, mistake in question.mistakes.items():
+        if all(question.matches(values, mistake)):
+            return f"not right yet. {hint}"
+    if question.kind != "numbers":
+        return _hint_for_words(question, values)
+    if len(values) != len(question.right):
+        return _hint_for_wrong_length(question, len(values))
+    return _hint_for_numbers(question, values)
 
 
-def _as_number(item: float | str) -> float:
-    try:
-        return float(item.replace("−", "-") if isinstance(item, str) else item)
-    except ValueError:
-        return math.nan
+def _hint_for_words(question: Question, values: list[Any]) -> str:
+    wants_a_letter = any(question.is_right([letter]) for letter in ascii_lowercase)
+    gave_a_letter = len(values) == 1 and _normalized_word(values[0]) in set(ascii_lowercase)
+    if wants_a_letter and not gave_a_letter:
+        return 'not right yet. Give the letter of one option, in quotes, such as "a".'
+    if all(isinstance(value, str) for value in values) and len(values) == len(question.right):
+        return "not right yet. Check your choice, and write it as the question does."
+    return f"not right yet. Give {question.wanted}."
 
 
-def _rounded(x: float, digits: int, way: str = ROUND_HALF_UP) -> str:
-    steady = Decimal(f"{x:.{max(9, digits)}g}" if abs(x) > 1e-11 else 0)
-    return str(Context(digits, way).plus(steady).normalize())
+def _hint_for_wrong_length(question: Question, length: int) -> str:
+    if not question.ordered:  # the size of a set is part of the answer
+        return f"not right yet. Give {question.wanted}."
+    hint = f"not right yet: that is {count(length, 'number')}. Give {question.wanted}."
+    if length > len(question.right):
+        hint += " If it is a table, pick out the entries that are asked for."
+    return hint
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """`status` is right, wrong, blank or written."""
-
-    status: str
-    message: str
-
-
-@dataclass(frozen=True)
-class Question:
-    """One question's sealed answer. `kind` is numbers, words or written."""
-
-    points: float
-    kind: str
-    salt: str = ""
-    digits: int = 3
-    ordered: bool = True
-    personal: bool = False  # does the answer depend on the student's own data?
-    right: Hashes = field(default_factory=list)
-    rough: Hashes = field(default_factory=list)  # the answer with too few digits
-    mistakes: dict[str, Hashes] = field(default_factory=dict)
-
-    def _hash(self, position: int, text: str) -> str:
-        return hashlib.sha256(f"{self.salt}|{position}|{text}".encode()).hexdigest()[:10]
-
-    def seal(self, values: list[Any], ways: list[tuple[int, str]] | None = None) -> Hashes:
-        """Hash each value. A number may be rounded either up or down at its last digit."""
-        if self.kind == "words":
-            return [[self._hash(i, word)] for i, word in enumerate(sorted(map(_word, values)))]
-        ways = [(self.digits, ROUND_FLOOR), (self.digits, ROUND_CEILING)] if ways is None else ways
-        values = values if self.ordered else sorted(values)
-        return [
-            sorted({self._hash(i, _rounded(x, *way)) for way in ways}) for i, x in enumerate(values)
-        ]
-
-    @property
-    def wanted(self) -> str:
-        """The form that the answer should take."""
-        size = len(self.right)
-        if self.kind == "written":
-            return "a few sentences"
-        if self.kind == "words":
-            return "your choice as text in quotes" if size == 1 else "a list of names in quotes"
-        noun = "whole number" if self.digits == EXACT else "number"
-        if size == 1:
-            what = f"a {noun}"
-        elif self.ordered:
-            what = f"a list of {count(size, noun)}"
-        else:
-            what = f"a list of {noun}s"
-        if self.digits == EXACT:
-            return what
-        return f"{what}, to at least {self.digits} significant digits"
-
-    def marks_like(self, other: "Question") -> bool:
-        """Whether the two give the same points to every answer. Their hints may differ."""
-        ours = (self.points, self.kind, self.digits, self.ordered, self.right)
-        return ours == (other.points, other.kind, other.digits, other.ordered, other.right)
-
-    def judge(self, values: Any) -> Verdict:
-        """Mark an answer that has been through `plain`."""
-        if values is None:
-            return Verdict("blank", f"not attempted yet. Give {self.wanted}.")
-        if self.kind == "written":
-            return Verdict("written", "recorded, but not checked. A person marks written answers.")
-        if isinstance(values, str):
-            return Verdict("wrong", f"that is {values}. Give {self.wanted}.")
-        if self.kind == "numbers":
-            values = [_as_number(value) for value in values]
-            if not all(map(math.isfinite, values)):
-                return Verdict("wrong", f"that is not a number. Give {self.wanted}.")
-        if all(self._matches(values, self.right)):
-            return Verdict("right", "right. Only the value was checked, not your method.")
-        return Verdict("wrong", self._hint(values))
-
-    def _matches(self, values: list[Any], accepted: Hashes, digits: int = 0) -> list[bool]:
-        """Whether each value, rounded, is among those accepted in its place."""
-        if len(values) != len(accepted):
-            return [False]
-        given = self.seal(values, [(digits or self.digits, ROUND_HALF_UP)])
-        return [own[0] in hashes for own, hashes in zip(given, accepted)]
-
-    def _near(self, values: list[float]) -> list[bool]:
-        """Whether each value is right but for its last digit.
-
-        `rough` also holds the answer less two digits, so a value that is as round as that, like
-        10 for 14.3, is not known to be near.
-        """
-        fewer = self.digits - 1
-        values = values if self.ordered else sorted(values)
-        near = []
-        for value, match, rough in zip(
-            values, self._matches(values, self.rough, fewer), self.rough
-        ):
-            in_doubt = len(rough) > 1 and _rounded(value, fewer) == _rounded(value, fewer - 1)
-            near.append(match and not in_doubt)
-        return near
-
-    def _hint_on_words(self, values: list[Any]) -> str:
-        wants_a_letter = any(all(self._matches([letter], self.right)) for letter in ascii_lowercase)
-        if wants_a_letter and not (len(values) == 1 and _word(values[0]) in set(ascii_lowercase)):
-            return 'not right yet. Give the letter of one option, in quotes, such as "a".'
-        if all(isinstance(value, str) for value in values) and len(values) == len(self.right):
-            return "not right yet. Check your choice, and write it as the question does."
-        return ""
-
-    def _hint(self, values: list[Any]) -> str:
-        """What can be said of a wrong answer without giving the right one away."""
-        either = [right + rough for right, rough in zip(self.right, self.rough)]
-        if self.rough and all(self._matches(values, either)):
-            return f"rounded too far. Give {self.wanted}."
-        for hint, accepted in self.mistakes.items():
-            if all(self._matches(values, accepted)):
-                return f"not right yet. {hint}"
-        usual = f"not right yet. Give {self.wanted}."
-        if self.kind != "numbers":
-            return self._hint_on_words(values) or usual
-        if len(values) != len(self.right):
-            if not self.ordered:
-                return usual
-            table = " If it is a table, pick out the entries that are asked for."
-            size = f"not right yet: that is {count(len(values), 'number')}. Give {self.wanted}."
-            return size + table if len(values) > len(self.right) else size
-        if self.ordered and len(values) <= MAX_REORDERED:
-            for order in permutations(values):
-                if all(self._matches(list(order), self.right)):
-                    return "not right yet. Those are the right numbers, in another order."
-        if all(self._matches([value / 100 for value in values], self.right)):
-            return "not right yet. That is a percentage: divide it by 100."
-        matches = self._matches(values, self.right)
-        if self.rough and all(match or near for match, near in zip(matches, self._near(values))):
+def _hint_for_numbers(question: Question, values: list[float]) -> str:
+    if question.ordered and len(values) <= MAX_REORDERED:
+        for order in permutations(values):
+            if question.is_right(list(order)):
+                return "not right yet. Those are the right numbers, in another order."
+    if question.is_right([value / 100 for value in values]):
+        return "not right yet. That is a percentage: divide it by 100."
+    matches = question.matches(values, question.right)
+    if question.rough:
+        close = _right_except_last_digit(question, values)
+        if all(is_right or is_close for is_right, is_close in zip(matches, close)):
             return "not right yet, but close. Check the method, and keep more digits on the way."
-        if self.ordered and len(values) > 1:
-            return f"not right yet: {sum(matches)} of {len(values)} match."
-        return "not right yet. Go over the question and your steps again."
+    if question.ordered and len(values) > 1:
+        return f"not right yet: {sum(matches)} of {len(values)} match."
+    return "not right yet. Go over the question and your steps again."
+
+
+def _right_except_last_digit(question: Question, values: list[float]) -> list[bool]:
+    """For each value: does it match when both it and the answer have one digit fewer?
+
+    `rough` also holds the answer with two digits fewer, such as 10 for 14.3. A value that could
+    have matched that hash is not counted.
+    """
+    digits = question.digits - 1
+    if not question.ordered:
+        values = sorted(values)
+    matches = question.matches(values, question.rough, digits)
+    close = []
+    for value, match, rough in zip(values, matches, question.rough):
+        is_ambiguous = len(rough) > 1 and _rounded(value, digits) == _rounded(value, digits - 1)
+        close.append(match and not is_ambiguous)
+    return close
 
 
 @dataclass(frozen=True)
@@ -229,23 +287,27 @@ class Key:
     questions: dict[str, Question]
 
     def only(self, questions: Collection[str]) -> "Key":
+        """This key, with only these questions."""
         kept = {name: question for name, question in self.questions.items() if name in questions}
         return Key(self.chapter, self.student, kept)
 
     def pack(self) -> str:
+        """The key as one line of text: JSON, compressed with zlib, in base64."""
         text = json.dumps({"format": FORMAT} | asdict(self), separators=(",", ":"))
-        return base64.b64encode(zlib.compress(text.encode(), 9)).decode()
+        return base64.b64encode(zlib.compress(text.encode(), zlib.Z_BEST_COMPRESSION)).decode()
 
     @staticmethod
     def unpack(packed: str) -> "Key":
+        """The key that `pack` wrote."""
         try:
-            found = json.loads(zlib.decompressobj().decompress(base64.b64decode(packed), 10**7))
-            version = found["format"]
+            compressed = base64.b64decode(packed)
+            stored = json.loads(zlib.decompressobj().decompress(compressed, MAX_KEY_BYTES))
+            version = stored["format"]
             if version == FORMAT:
                 questions = {
-                    name: Question(**fields) for name, fields in found["questions"].items()
+                    name: Question(**fields) for name, fields in stored["questions"].items()
                 }
-                return Key(found["chapter"], found["student"], questions)
+                return Key(stored["chapter"], stored["student"], questions)
         except (ValueError, TypeError, KeyError, AttributeError, zlib.error):
             raise CourseError(
                 "The answer key is damaged. Copy the first code cell from a fresh notebook."
@@ -254,19 +316,15 @@ class Key:
 
 
 def in_order(name: object) -> list[tuple[int, str]]:
-    """Sorts chapters or questions as they are read: 3.2b, 3.10, 11, 11a."""
+    """A sort key for chapters or questions, in natural order: 3.2b, 3.10, 11, 11a."""
     return [(int(number), letter) for number, letter in re.findall(r"(\d+)([a-z]?)", str(name))]
 
 
 def digest(*parts: object) -> str:
-    """A short name for some plain data, the same on every computer."""
+    """A short SHA-256 hash of data that JSON can store. It is the same on every computer."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-# A line that awaits an answer. Its groups are the chapter and the number.
-STUB = r"answer_(\w+)_(\w+) *= *\.\.\."
-
-
 def variable_for(question: str) -> str:
-    """The answer to question 3.2 lives in answer_3_2."""
+    """The variable that holds an answer: answer_3_2 for question 3.2."""
     return "answer_" + question.replace(".", "_")

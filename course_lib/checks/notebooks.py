@@ -15,7 +15,8 @@ from .keys import Chapter, Key
 
 CHAPTER = r"[0-9]{1,2}[a-z]?"  # a primer is named after the chapter that it follows, as in 11a
 QUESTION = rf"{CHAPTER}\.[0-9]{{1,2}}[a-z]?"
-_CALL = re.compile(r"(?m)^[^#\n]*?\b(assignment\s*\()")
+_MAX_BRACKETS_TRIED = 10  # a ")" can be inside a name, so the first may not end the call
+_ASSIGNMENT_CALL = re.compile(r"(?m)^[^#\n]*?\b(assignment\s*\()")
 
 
 def chapter_from(name: object) -> Chapter | None:
@@ -26,7 +27,7 @@ def chapter_from(name: object) -> Chapter | None:
     return f"{int(found[1])}{found[2]}" if found[2] else int(found[1])
 
 
-def _parsed(raw: bytes) -> Any:
+def _parse_json(raw: bytes) -> Any:
     try:
         return json.loads(raw)
     except UnicodeDecodeError:  # an editor on Windows saved it
@@ -34,8 +35,9 @@ def _parsed(raw: bytes) -> Any:
 
 
 def read_cells(raw: bytes, *kinds: str) -> list[dict[str, Any]]:
+    """The cells of these kinds, such as "code", each with its source as one text."""
     try:
-        cells = [cell for cell in _parsed(raw)["cells"] if cell["cell_type"] in kinds]
+        cells = [cell for cell in _parse_json(raw)["cells"] if cell["cell_type"] in kinds]
         return [cell | {"source": "".join(cell["source"]).replace("\r\n", "\n")} for cell in cells]
     except (ValueError, RecursionError):
         raise CourseError(
@@ -46,23 +48,27 @@ def read_cells(raw: bytes, *kinds: str) -> list[dict[str, Any]]:
 
 
 def code_cells(raw: bytes) -> list[str]:
-    """The code of a notebook. Its outputs are never looked at."""
+    """The source of each code cell. Outputs are ignored."""
     return [cell["source"] for cell in read_cells(raw, "code")]
 
 
 def assignment_arguments(cells: list[str]) -> dict[str, object]:
-    """Those of cl.assignment(...). Only the call is read, so the rest of its cell may be anything."""
+    """The arguments of cl.assignment(...). Only the call is parsed, so its cell may have errors."""
     for cell in cells:
-        for found in _CALL.finditer(cell):
+        for found in _ASSIGNMENT_CALL.finditer(cell):
             rest = cell[found.start(1) :]
-            for bracket in islice(re.finditer(r"\)", rest), 10):
+            for bracket in islice(re.finditer(r"\)", rest), _MAX_BRACKETS_TRIED):
                 with suppress(SyntaxError, ValueError, TypeError, RecursionError):
                     call = ast.parse(rest[: bracket.end()], mode="eval").body
                     if isinstance(call, ast.Call):
-                        given = dict(zip(["chapter", "student", "key"], call.args))
-                        given |= {str(keyword.arg): keyword.value for keyword in call.keywords}
-                        return {name: ast.literal_eval(value) for name, value in given.items()}
+                        return _literal_arguments(call)
     return {}
+
+
+def _literal_arguments(call: ast.Call) -> dict[str, object]:
+    nodes = dict(zip(["chapter", "student", "key"], call.args))
+    nodes |= {str(keyword.arg): keyword.value for keyword in call.keywords}
+    return {name: ast.literal_eval(node) for name, node in nodes.items()}
 
 
 def notebook_of(chapter: object, folder: Path) -> Path:

@@ -1,6 +1,7 @@
-"""Set the numbers that the source documents print beside the ones we compute."""
+"""Compare the numbers that the source documents print with the ones that we compute."""
 
 import csv
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ TITLES = {
     "wood-extra-sums-of-squares": "Wood, Applied Regression: Extra Sums of Squares",
     "minitab-assistant": "Minitab, Multiple Regression",
 }
-MARKS = {"agrees": "✓", "last digit": "≈", "misprint": "misprint", "simulated": "~"}
+SYMBOLS = {"agrees": "✓", "last digit": "≈", "misprint": "misprint", "simulated": "~"}
 LEGEND = {
     "agrees": "✓ ours rounds to the printed value",
     "last digit": "≈ off in the last digit only, as the source rounded along the way",
@@ -33,99 +34,16 @@ LEGEND = {
 }
 
 
-def decimals(printed: str) -> int:
-    return -int(Decimal(printed).as_tuple().exponent)
+# Tolerances, in units of the last printed digit.
+ROUNDING_TOLERANCE = 0.5  # our value rounds to the printed one
+LAST_DIGIT_TOLERANCE = 1.5  # our rounded value differs by 1, as the source rounded earlier steps
+FLOATING_POINT_TOLERANCE = 1e-6  # so that a value exactly on a limit passes
+
+SIMULATION_TOLERANCE = 0.03  # the absolute difference between two simulations
+ROWS_PER_BLOCK = 5  # a longer table is shown as blocks, side by side
 
 
-def within(value: float, printed: str, units: float) -> bool:
-    """Whether the value is within this many units of the last printed place."""
-    return abs(value - float(printed)) * 10 ** decimals(printed) <= units + 1e-6
-
-
-@dataclass(frozen=True)
-class Printed:
-    """One row of datasets/published.csv."""
-
-    key: str
-    source: str
-    place: str
-    printed: str
-    status: str
-    correct: str  # for a misprint: the right value, from the source's own other figures
-    note: str
-
-    def accepts(self, value: float) -> bool:
-        if self.status == "simulated":
-            return abs(value - float(self.printed)) <= 0.03
-        if self.status == "misprint":
-            return within(value, self.correct, 0.5) and not within(value, self.printed, 1.5)
-        return within(value, self.printed, 0.5 if self.status == "agrees" else 1.5)
-
-    def shown(self, value: float) -> str:
-        if self.status == "simulated":
-            return fixed(value, 4)
-        if isinstance(value, int):
-            return str(value)
-        return fixed(value, decimals(self.printed) + 1)
-
-
-@cache
-def groups() -> dict[str, dict[str, Printed]]:
-    """The printed numbers, by table and then by name."""
-    found: dict[str, dict[str, Printed]] = {}
-    with (DATASETS / "published.csv").open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            *group, name = row["key"].split(".", 2)
-            found.setdefault(".".join(group), {})[name.replace(".", "_")] = Printed(**row)
-    return found
-
-
-@dataclass(frozen=True, repr=False)
-class Confirmation:
-    """A set of values that passed their check. In a notebook it is one line, which unfolds."""
-
-    key: str
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    notes: list[str]
-
-    def __repr__(self) -> str:
-        return "\n".join([self.title, text_table(self.header, self.rows), *self.notes])
-
-    def _repr_html_(self) -> str:
-        widest = max(sum(map(len, row)) for row in self.rows)
-        blocks = min(-(-len(self.rows) // 5), 2 if widest > 25 else 3 if widest > 14 else 4)
-        height = -(-len(self.rows) // blocks)
-        grids = "".join(
-            f"<div>{html_table(self.header, self.rows[start : start + height])}</div>"
-            for start in range(0, len(self.rows), height)
-        )
-        return (
-            f'<details data-checked="{as_html(self.key)}">'
-            f'<summary style="cursor:pointer">✓ {as_html(self.title)}</summary>'
-            f'<div style="display:flex;flex-wrap:wrap;gap:0 1.5em">{grids}</div>'
-            f"{html_notes(self.notes)}</details>"
-        )
-
-
-def _flatten(computed: dict[str, Any], expected: dict[str, Printed]) -> Iterator[tuple[str, float]]:
-    """b=fit.coef stands for b_intercept, b_x1, ...; a series of rows counts from 1, as books do."""
-    for name, value in computed.items():
-        if isinstance(value, pd.Series | dict):
-            counted = isinstance(value, pd.Series) and isinstance(value.index, pd.RangeIndex)
-            for position, (label, item) in enumerate(value.items(), start=1):
-                if (key := f"{name}_{position if counted else label}".lower()) in expected:
-                    yield key, item
-        elif name not in expected:
-            raise CourseError(unknown("printed value", name, expected))
-        elif isinstance(value, Real):
-            yield name, value  # type: ignore[misc]
-        else:
-            raise CourseError(f"{name} must be a number, not {describe_value(value)}.")
-
-
-def published(table: str, /, **computed: Any) -> Confirmation:
+def published(table: str, /, **computed: Any) -> "Confirmation":
     """Show a table's printed numbers beside ours, and raise an error if any disagree.
 
     Parameters
@@ -154,29 +72,149 @@ def published(table: str, /, **computed: Any) -> Confirmation:
     ✓ ours rounds to the printed value (2)
     """
     expected = groups()[one_of("published table", table, groups())]
-    values = dict(_flatten(computed, expected))
+    values = dict(_named_values(computed, expected))
     if absent := [name for name in expected if name not in values]:
         raise CourseError(f"{table} also prints {listing(absent)}. Pass a value for each.")
     first = next(iter(expected.values()))
-    if wrong := [
+    wrong = [
         f"  {name}: expected {row.correct or row.printed}, computed {row.shown(values[name])}"
         for name, row in expected.items()
         if not row.accepts(values[name])
-    ]:
+    ]
+    if wrong:
         raise CourseError(
             f"These results disagree with {TITLES[first.source]} ({first.place}):\n"
             + "\n".join(wrong)
             + "\nIf you changed the data or the model, that is why. Otherwise restart the kernel "
             "and run the notebook from the top."
         )
+    return _confirmation(table, expected, values)
+
+
+def _decimal_places(printed: str) -> int:
+    return -int(Decimal(printed).as_tuple().exponent)
+
+
+def _within(value: float, printed: str, units: float) -> bool:
+    """Whether the value is within this many units of the last printed place."""
+    difference = abs(value - float(printed)) * 10 ** _decimal_places(printed)
+    return difference <= units + FLOATING_POINT_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Printed:
+    """One row of datasets/published.csv."""
+
+    key: str
+    source: str
+    place: str
+    printed: str
+    status: str
+    correct: str  # for a misprint: the right value, from the source's own other figures
+    note: str
+
+    def accepts(self, value: float) -> bool:
+        if self.status == "simulated":
+            return abs(value - float(self.printed)) <= SIMULATION_TOLERANCE
+        if self.status == "agrees":
+            return _within(value, self.printed, ROUNDING_TOLERANCE)
+        is_near_printed = _within(value, self.printed, LAST_DIGIT_TOLERANCE)
+        if self.status == "misprint":
+            return _within(value, self.correct, ROUNDING_TOLERANCE) and not is_near_printed
+        return is_near_printed
+
+    def shown(self, value: float) -> str:
+        if self.status == "simulated":
+            return fixed(value, 4)
+        if isinstance(value, int):
+            return str(value)
+        return fixed(value, _decimal_places(self.printed) + 1)
+
+
+@cache
+def groups() -> dict[str, dict[str, Printed]]:
+    """The printed numbers, by table and then by name."""
+    found: dict[str, dict[str, Printed]] = {}
+    with (DATASETS / "published.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            *group, name = row["key"].split(".", 2)
+            found.setdefault(".".join(group), {})[name.replace(".", "_")] = Printed(**row)
+    return found
+
+
+@dataclass(frozen=True, repr=False)
+class Confirmation:
+    """Values that passed their check. A notebook shows one line, which a click expands."""
+
+    key: str
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, text_table(self.header, self.rows), *self.notes])
+
+    def _repr_html_(self) -> str:
+        blocks = min(math.ceil(len(self.rows) / ROWS_PER_BLOCK), _blocks_that_fit(self.rows))
+        height = math.ceil(len(self.rows) / blocks)
+        grids = "".join(
+            f"<div>{html_table(self.header, self.rows[start : start + height])}</div>"
+            for start in range(0, len(self.rows), height)
+        )
+        return (
+            f'<details data-checked="{as_html(self.key)}">'
+            f'<summary style="cursor:pointer">✓ {as_html(self.title)}</summary>'
+            f'<div style="display:flex;flex-wrap:wrap;gap:0 1.5em">{grids}</div>'
+            f"{html_notes(self.notes)}</details>"
+        )
+
+
+def _blocks_that_fit(rows: list[list[str]]) -> int:
+    """How many blocks of these rows fit side by side on a page."""
+    characters = max(sum(map(len, row)) for row in rows)
+    if characters > 25:
+        return 2
+    if characters > 14:
+        return 3
+    return 4
+
+
+def _named_values(
+    computed: dict[str, Any], expected: dict[str, Printed]
+) -> Iterator[tuple[str, float]]:
+    """Each number with its name. b=fit.coef gives b_intercept, b_x1, ...; rows count from 1."""
+    for name, value in computed.items():
+        if isinstance(value, pd.Series | dict):
+            is_by_row = isinstance(value, pd.Series) and isinstance(value.index, pd.RangeIndex)
+            for position, (label, item) in enumerate(value.items(), start=1):
+                suffix = position if is_by_row else label
+                key = f"{name}_{suffix}".lower()
+                if key in expected:
+                    yield key, item
+        elif name not in expected:
+            raise CourseError(unknown("printed value", name, expected))
+        elif isinstance(value, Real):
+            yield name, value  # type: ignore[misc]
+        else:
+            raise CourseError(f"{name} must be a number, not {describe_value(value)}.")
+
+
+def _confirmation(
+    table: str, expected: dict[str, Printed], values: dict[str, float]
+) -> Confirmation:
+    first = next(iter(expected.values()))
     rows = [
-        [n, row.printed, row.shown(values[n]), MARKS[row.status]] for n, row in expected.items()
+        [name, row.printed, row.shown(values[name]), SYMBOLS[row.status]]
+        for name, row in expected.items()
     ]
-    tally = Counter(row.status for row in expected.values())
-    legend = "; ".join(f"{words} ({tally[s]})" for s, words in LEGEND.items() if tally[s])
+    counts = Counter(row.status for row in expected.values())
+    legend = "; ".join(
+        f"{words} ({counts[status]})" for status, words in LEGEND.items() if counts[status]
+    )
     notes = [f"{name}: {row.note}" for name, row in expected.items() if row.note]
     places = listing(dict.fromkeys(row.place for row in expected.values()))
     title = f"{TITLES[first.source]}, {places}: {count(len(rows), 'number')} checked"
-    if tally["misprint"]:
-        title += f", with {count(tally['misprint'], 'misprint')} in the source"
+    if counts["misprint"]:
+        title += f", with {count(counts['misprint'], 'misprint')} in the source"
     return Confirmation(table, title, ["", "printed", "ours", ""], rows, [legend, *notes])

@@ -13,7 +13,7 @@ class NewNumber:
     usual: float
     own: float
     decimals: int
-    times: int
+    times: int  # how often the text has the usual number
 
 
 @dataclass(frozen=True)
@@ -32,18 +32,20 @@ class Session:
     student: str = ""
     name: str = ""  # of an assignment that is not simply one chapter
     exam: bool = False
-    handed_out: bool = False  # then its questions are fixed
+    handed_out: bool = False  # if so, `cl.expect` cannot change its questions
     questions: dict[str, Question] = field(default_factory=dict)
-    given: dict[str, Any] = field(default_factory=dict)  # what was last checked
+    given: dict[str, Any] = field(default_factory=dict)  # each question's last checked answer
 
     # These are filled only by a solution.
     expected: dict[str, Any] = field(default_factory=dict)
     swaps: list[Swap] = field(default_factory=list)
 
     def seed(self, what: str) -> str:
-        """The same for one student and assignment, on every computer."""
+        """A random seed that is the same for one student and assignment, on every computer."""
         return f"{self.name or self.chapter}|{self.student}|{what}"
 
 
 current = Session()
-imposed: tuple[str, str] | None = None  # a student and a name, while a solution makes their key
+# While a solution runs to make a student's key: the student and the assignment's name, which
+# replace the arguments of `cl.assignment`.
+imposed: tuple[str, str] | None = None

@@ -1,4 +1,4 @@
-"""In an exercise notebook, replace pandas' long KeyError by the names that would have worked."""
+"""In an exercise notebook, show pandas' long KeyError as a short message with the valid names."""
 
 import contextlib
 import sys
@@ -11,19 +11,19 @@ import pandas as pd
 from ..core.errors import CourseError, unknown
 
 
-def _explained(error: BaseException, trace: TracebackType) -> CourseError | None:
-    """Find the table or series that was asked for a name that it lacks."""
+def _short_error(trace: TracebackType) -> CourseError | None:
+    """An error that lists the valid names, if a DataFrame or Series raised this KeyError."""
     for frame, _ in traceback.walk_tb(trace):
         if frame.f_code.co_name != "__getitem__":
             continue
-        asked = frame.f_locals.get("self")
+        container = frame.f_locals.get("self")
         name = frame.f_locals.get("key")
-        if isinstance(asked, pd.DataFrame):
+        if isinstance(container, pd.DataFrame):
             wanted = name if isinstance(name, list) else [name]
-            absent = [column for column in wanted if column not in asked.columns]
-            return CourseError(unknown("column", absent[0], asked.columns))
-        if isinstance(asked, pd.Series):
-            message = unknown("entry", name, asked.index)
+            absent = [column for column in wanted if column not in container.columns]
+            return CourseError(unknown("column", absent[0], container.columns))
+        if isinstance(container, pd.Series):
+            message = unknown("entry", name, container.index)
             if isinstance(name, int):
                 message += f" To go by position, write .iloc[{name}]."
             return CourseError(message)
@@ -31,9 +31,11 @@ def _explained(error: BaseException, trace: TracebackType) -> CourseError | None
     return None
 
 
-def _show(shell: Any, kind: type, error: BaseException, trace: TracebackType, **_: object) -> None:
+def _show_key_error(
+    shell: Any, kind: type, error: BaseException, trace: TracebackType, **_: object
+) -> None:
     with contextlib.suppress(Exception):  # then the usual traceback is shown
-        short = _explained(error, trace)
+        short = _short_error(trace)
         if short is not None:
             error._render_traceback_ = short.with_traceback(trace)._render_traceback_  # type: ignore[attr-defined]
     shell.showtraceback((kind, error, trace))
@@ -43,4 +45,4 @@ def shorten_key_errors() -> None:
     """The error stays a KeyError. Only its display changes, and only in IPython."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if shell is not None:
-        shell.set_custom_exc((KeyError,), _show)
+        shell.set_custom_exc((KeyError,), _show_key_error)

@@ -1,6 +1,8 @@
 """Each student's own version of a data set, a number or a list of options.
 
-These draw only from random.random, whose sequence Python promises never to change.
+The seed is text that names the assignment and the student. All draws come from random.random,
+whose sequence Python promises never to change. Assignments that were handed out depend on the
+seeds, the constants and the order of the draws.
 """
 
 import random
@@ -18,26 +20,18 @@ from ..data.reader.read_table import read_table
 from ..design.columns import get_column
 from . import session
 
-
-def variant(data: pd.DataFrame, seed: str, vary: str | None) -> pd.DataFrame:
-    """Disturb one column or, with none named, keep a random 85% of the rows."""
-    draw = random.Random(seed).random
-    if vary is None:
-        shuffled = np.argsort([draw() for _ in data.index])
-        return data.iloc[np.sort(shuffled[: round(0.85 * len(data))])]
-    column = get_column(data, vary)
-    if not pd.api.types.is_numeric_dtype(column):
-        raise CourseError(f"vary needs a numeric column, and {vary} is not one.")
-    values = column.to_numpy(dtype=float)
-    stretch = 0.8 + 0.45 * draw()
-    noise = np.array([NormalDist().inv_cdf(0.001 + 0.998 * draw()) for _ in values])
-    spread = 0.12 * np.nanstd(values)
-    if np.nanmin(values) >= 0:  # small positive values get small noise, and stay positive
-        spread = np.minimum(spread, 0.08 * values)
-    changed = stretch * (values + spread * noise)
-    if pd.api.types.is_integer_dtype(column) and not column.hasnans:
-        return data.assign(**{vary: changed.round().astype(np.int64)})
-    return data.assign(**{vary: [float(f"{x:.5g}") for x in changed]})
+SHARE_OF_ROWS_KEPT = 0.85
+MIN_SCALE = 0.8  # a varied column is multiplied by a factor from 0.8 to 1.25
+SCALE_RANGE = 0.45
+TAIL_PROBABILITY = (
+    0.001  # cut from each end of the normal distribution, so that noise is no outlier
+)
+NOISE_PER_SD = 0.12  # the noise's standard deviation, as a share of the column's
+MAX_NOISE_PER_VALUE = 0.08  # and as a share of the value, so that positive values stay positive
+SIGNIFICANT_DIGITS = 5  # of a varied value, so that it is the same on every computer
+STEP_DECIMALS = 9  # the most that a step can have
+MIN_STEP = 1e-9
+STEP_COUNT_DECIMALS = 6  # removes floating-point error: (0.3 - 0.1) / 0.1 is 1.9999999999999998
 
 
 def my_data(name: str | pd.DataFrame, vary: str | None = None) -> pd.DataFrame:
@@ -49,7 +43,7 @@ def my_data(name: str | pd.DataFrame, vary: str | None = None) -> pd.DataFrame:
         A data set's name, such as "cars"; a file beside the notebook, such as "houses.csv"; or a
         table.
     vary
-        A numeric column to stretch and add noise to. Without one, a random 85% of the rows
+        A numeric column to rescale and add noise to. Without one, a random 85% of the rows
         are kept.
 
     Returns
@@ -72,10 +66,43 @@ def my_data(name: str | pd.DataFrame, vary: str | None = None) -> pd.DataFrame:
         label = ",".join(map(str, data.columns))
     if not session.current.student:
         return data
-    return variant(data, session.current.seed(label), vary)
+    seed = session.current.seed(label)
+    if vary is None:
+        return _random_rows(data, seed)
+    return _with_varied_column(data, vary, seed)
 
 
-def _decimals(x: float) -> int:
+def _random_rows(data: pd.DataFrame, seed: str) -> pd.DataFrame:
+    """A random sample of the rows, without replacement, in their original order."""
+    uniform = random.Random(seed).random
+    shuffled = np.argsort([uniform() for _ in data.index])
+    size = round(SHARE_OF_ROWS_KEPT * len(data))
+    return data.iloc[np.sort(shuffled[:size])]
+
+
+def _with_varied_column(data: pd.DataFrame, name: str, seed: str) -> pd.DataFrame:
+    """Add truncated normal noise to one column, and multiply it by a random factor."""
+    column = get_column(data, name)
+    if not pd.api.types.is_numeric_dtype(column):
+        raise CourseError(f"vary needs a numeric column, and {name} is not one.")
+    values = column.to_numpy(dtype=float)
+
+    uniform = random.Random(seed).random
+    scale = MIN_SCALE + SCALE_RANGE * uniform()
+    probabilities = [TAIL_PROBABILITY + (1 - 2 * TAIL_PROBABILITY) * uniform() for _ in values]
+    z = np.array([NormalDist().inv_cdf(p) for p in probabilities])
+    noise_sd = NOISE_PER_SD * np.nanstd(values)
+    if np.nanmin(values) >= 0:
+        noise_sd = np.minimum(noise_sd, MAX_NOISE_PER_VALUE * values)
+    varied = scale * (values + noise_sd * z)
+
+    if pd.api.types.is_integer_dtype(column) and not column.hasnans:
+        return data.assign(**{name: varied.round().astype(np.int64)})
+    return data.assign(**{name: [float(f"{x:.{SIGNIFICANT_DIGITS}g}") for x in varied]})
+
+
+def _decimal_places(x: float) -> int:
+    """2 for 1.25, and 0 for 300.0."""
     return max(0, -int(Decimal(repr(x)).normalize().as_tuple().exponent))
 
 
@@ -109,23 +136,24 @@ def my_number(
     >>> cl.my_number(25, 20, 40) in range(20, 41)
     True
     """
-    given = arguments.real("usual", usual)
+    usual_value = arguments.real("usual", usual)
     low = arguments.real("low", low)
     high = arguments.real("high", high, low)
-    if min(given * low, given * high) <= 0:
+    if min(usual_value * low, usual_value * high) <= 0:
         raise CourseError("usual, low and high must be all above 0, or all below it.")
     if step is None:
-        step = 10.0 ** -_decimals(given)
-    step = arguments.real("step", step, 1e-9)
-    decimals = max(_decimals(round(step, 9)), _decimals(low))
+        step = 10.0 ** -_decimal_places(usual_value)
+    step = arguments.real("step", step, MIN_STEP)
+    decimals = max(_decimal_places(round(step, STEP_DECIMALS)), _decimal_places(low))
 
-    own = given
+    own = usual_value
     if session.current.student:
-        draw = random.Random(session.current.seed(f"{given}|{low}|{high}")).random()
-        choices = int(round((high - low) / step, 6)) + 1
-        own = round(low + step * int(draw * choices), decimals)
+        seed = session.current.seed(f"{usual_value}|{low}|{high}")
+        possible_values = int(round((high - low) / step, STEP_COUNT_DECIMALS)) + 1
+        steps = int(random.Random(seed).random() * possible_values)
+        own = round(low + step * steps, decimals)
     times = arguments.integer("times", times, 1)
-    session.current.swaps.append(session.NewNumber(given, own, decimals, times))
+    session.current.swaps.append(session.NewNumber(usual_value, own, decimals, times))
     return int(own) if isinstance(usual, int) and decimals == 0 else own
 
 
@@ -152,12 +180,12 @@ def my_letters(question: str, options: str = "abcd") -> dict[str, str]:
     >>> sorted(cl.my_letters("3.6").values())
     ['a', 'b', 'c', 'd']
     """
-    if not isinstance(options, str) or len(set(options)) < max(2, len(options)):
+    if not isinstance(options, str) or len(options) < 2 or len(set(options)) < len(options):
         raise CourseError('options must be two or more different letters, such as "abcd".')
     shuffled = list(options)
     if session.current.student:
-        draw = random.Random(session.current.seed(f"options of {question}")).random
-        shuffled.sort(key=lambda _: draw())
+        uniform = random.Random(session.current.seed(f"options of {question}")).random
+        shuffled.sort(key=lambda _: uniform())  # random.shuffle may change between versions
     letters = dict(zip(options, shuffled))
     session.current.swaps.append(session.NewOrder(letters))
     return letters
