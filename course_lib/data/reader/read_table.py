@@ -19,13 +19,13 @@ from .decode.encoding import as_utf8, check_letters
 from .decode.file_format import format_of, unpack
 from .decode.typed_formats import open_stored
 from .decode.workbooks import open_sheet
+from .find_table.raw_table import from_sheet, from_text
 from .find_table.summary_rows import check_summaries
 from .limits import SAVE_LESS, check_size
 from .notes import Notes
 from .options import ReadOptions
 from .split.dialect import SEPARATORS, Dialect
 from .split.records import Records
-from .stages import from_sheet, from_text
 
 
 def read_bytes(

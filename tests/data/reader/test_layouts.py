@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import course_lib as cl
 from course_lib.data.reader.decode.encoding import decode
-from course_lib.data.reader.split import delimited
+from course_lib.data.reader.find_table import text_columns
 from course_lib.data.reader.split.dialect import Dialect
 from course_lib.data.reader.split.records import Records, csv_reader
 from tests.data.support import read, same, told
@@ -115,7 +115,7 @@ def test_a_cell_counts_the_same_inside_the_sample_and_beyond_it(late, sep, monke
     rows = [f"{i}|{i / 4}|{'ab'[i % 2]}|{i % 7 + 1}.125" for i in range(30)]
     text = "\n".join(["id|x|g|k", *rows, late, *rows[:5]]).replace("|", sep)
     within = outcome(text)
-    monkeypatch.setattr(delimited, "SAMPLE_ROWS", 10)
+    monkeypatch.setattr(text_columns, "SAMPLE_ROWS", 10)
     assert outcome(text) == within
 
 

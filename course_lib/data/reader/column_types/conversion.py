@@ -7,12 +7,12 @@ import pandas as pd
 
 from ....core.errors import CourseError, unknown
 from .. import numerals
-from ..find_table import survey_exports
+from ..find_table import website_exports
 from ..notes import Notes
 from ..options import ReadOptions
-from ..rows import Grid, Numbers
-from .cells import Cells, Mask
+from ..stage_results import Grid, Numbers
 from .dates import are_seasons, looks_like_date, read_dates
+from .distinct_values import Cells, Mask
 from .numeric import Amounts
 
 
@@ -142,7 +142,7 @@ def convert(grid: Grid, choices: ReadOptions, notes: Notes) -> pd.DataFrame:
         elif name in choices.text:
             found[name] = as_written(column, notes)
         else:
-            dayfirst = True if survey_exports.is_eurostat_stamp(name, found) else choices.dayfirst
+            dayfirst = True if website_exports.is_eurostat_stamp(name, found) else choices.dayfirst
             dates = _dates(column, dayfirst, grid.lines, notes)
             found[name] = _words(column, notes) if dates is None else dates
     index = pd.Index(found.pop(grid.labels)) if grid.labels else None

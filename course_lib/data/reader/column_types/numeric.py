@@ -10,8 +10,8 @@ from ....core.errors import CourseError, listing, warn
 from .. import numerals
 from ..notes import Notes
 from ..options import ReadOptions
-from ..rows import Numbers
-from .cells import Cells, Mask
+from ..stage_results import Numbers
+from .distinct_values import Cells, Mask
 
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose digits
 

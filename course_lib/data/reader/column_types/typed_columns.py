@@ -7,14 +7,14 @@ import pandas as pd
 
 from ....core.errors import CourseError, listing, warn
 from ..decode.typed_formats import Stored
-from ..find_table.column_names import tidy_names
+from ..find_table.header import tidy_names
 from ..notes import Notes
 from ..numerals import as_text, looks_numeric
 from ..options import ReadOptions
-from ..rows import Numbers
-from .cells import Cells
+from ..stage_results import Numbers
 from .conversion import as_written, check_names, finished_numbers
 from .dates import looks_like_date
+from .distinct_values import Cells
 
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 

@@ -12,7 +12,7 @@ from ....core.errors import CourseError, listing
 from ..limits import check_size, check_width, library
 from ..notes import Notes
 from ..numerals import as_text, looks_numeric
-from ..rows import Numbers, Row
+from ..stage_results import Numbers, Row
 from . import sheet_size
 from .file_format import choose
 from .sheet_size import Corner, Extent, cell_name

@@ -5,7 +5,7 @@ import re
 from ....core.errors import listing, warn
 from ..notes import Notes
 from ..numerals import NO_NUMBER, looks_numeric
-from ..rows import Row, number_columns
+from ..stage_results import Row, number_columns
 from .summary_rows import MAYBE_SUMMARY, SUMMARY
 
 _MARKED = re.compile(r"(?i)[*#†©]|(notes?|sources?|exported|generated)\b|[^:]*[^\d:]: ")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ....core.errors import CourseError, count
 from ..notes import Notes
 from ..numerals import NO_NUMBER, looks_numeric
-from ..rows import Row, Rows
-from . import column_names, survey_exports
+from ..stage_results import Row, Rows
+from . import header, website_exports
 from .footer import rows_after_data
 
 _SAMPLE = 200  # rows, at each end
@@ -21,7 +21,7 @@ class Layout:
 
 def _place_of_names(head: list[Row], spaced: bool) -> int:
     if any(len(row.filled) > 1 for row in head):
-        return column_names.find_names(head, spaced)
+        return header.find_names(head, spaced)
     if not any(looks_numeric(row.filled[0]) for row in head[-3:]):
         return 0
     for i, row in enumerate(head):  # one column of numbers, whose name is just above the first
@@ -42,7 +42,7 @@ def _names(
             raise CourseError(f"No row of names starts on line {header}. Lines count from 1.")
     top = rows.row(at)
     below = [rows.row(i) for i in range(at + 1, min(len(rows), at + 25))]
-    if header is None and at and column_names.are_two_levels(rows.row(at - 1), top, below):
+    if header is None and at and header.are_two_levels(rows.row(at - 1), top, below):
         at -= 1
         below.insert(0, top)
         top = rows.row(at)
@@ -51,20 +51,20 @@ def _names(
     if not below:
         return top.cells, at + 1
     second = below[0]
-    if extra := survey_exports.qualtrics_rows(below):
+    if extra := website_exports.qualtrics_rows(below):
         notes.add(
             f"Qualtrics' question texts and codes, to line {below[extra - 1].line}, were skipped."
         )
         return top.cells, at + 1 + extra
-    if survey_exports.is_eurostat_labels(second):
+    if website_exports.is_eurostat_labels(second):
         notes.add(f"The names are on lines {top.line} and {second.line}.")
         return [second.cell(j) or name for j, name in enumerate(top.cells)], at + 2
-    if column_names.are_two_levels(top, second, below[1:]):
+    if header.are_two_levels(top, second, below[1:]):
         notes.add(f"The names on lines {top.line} and {second.line} were joined.")
-        return column_names.joined(top, second), at + 2
+        return header.joined(top, second), at + 2
     if header is None:
-        column_names.refuse_data_as_names(top, below)
-    if column_names.describes_columns(second, below[1:], missing, notes):
+        header.refuse_data_as_names(top, below)
+    if header.describes_columns(second, below[1:], missing, notes):
         return top.cells, at + 2
     return top.cells, at + 1
 

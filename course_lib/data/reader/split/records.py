@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ....core.errors import CourseError, warn
 from ..limits import MAX_BYTES
-from ..rows import Row
+from ..stage_results import Row
 from .dialect import Dialect
 
 Places = NDArray[np.int32]

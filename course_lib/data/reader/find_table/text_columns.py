@@ -17,8 +17,8 @@ from ....core.errors import CourseError, count, listing
 from .. import numerals
 from ..notes import Notes
 from ..options import ReadOptions
-from ..rows import Numbers
-from .records import PIECE, Records
+from ..split.records import PIECE, Records
+from ..stage_results import Numbers
 
 SAMPLE_ROWS = 200
 _PLAIN = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]?\d+)?", re.ASCII)

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.errors import CourseError, count
-from .decode.file_format import NO_TABLE
-from .decode.workbooks import Sheet
-from .find_table import survey_exports
-from .find_table.column_names import tidy_names
-from .find_table.layout import find_table, note_blank_rows
-from .notes import Notes
-from .options import ReadOptions
-from .rows import Grid, Numbers
-from .split.delimited import read_columns, refuse_ragged
-from .split.dialect import NO_SEPARATOR, SEPARATORS, Dialect, find_dialect, without_declaration
-from .split.records import Records
-from .split.whitespace import is_aligned, without_padding
+from ....core.errors import CourseError, count
+from ..decode.file_format import NO_TABLE
+from ..decode.workbooks import Sheet
+from ..notes import Notes
+from ..options import ReadOptions
+from ..split.dialect import NO_SEPARATOR, SEPARATORS, Dialect, find_dialect, without_declaration
+from ..split.records import Records
+from ..split.whitespace import is_aligned, without_padding
+from ..stage_results import Grid, Numbers
+from . import website_exports
+from .header import tidy_names
+from .layout import find_table, note_blank_rows
+from .text_columns import read_columns, refuse_ragged
 
 
 def _filled(column: Any) -> Any:
@@ -41,7 +41,7 @@ def _named(
     if labelled:
         used = used[1:]
     tidy = tidy_names([names[j] for j in used], notes)
-    found = dict(zip(tidy, survey_exports.without_flags(tidy, [columns[j] for j in used], notes)))
+    found = dict(zip(tidy, website_exports.without_flags(tidy, [columns[j] for j in used], notes)))
     if not labelled:
         return found, None
     notes.add("The first column has no name, and became the row labels.")

@@ -8,8 +8,8 @@ from ....core.errors import CourseError, listing, warn
 from ..column_types.dates import looks_like_date
 from ..notes import Notes
 from ..numerals import ACCOUNTING_ZERO, NO_NUMBER, looks_numeric
-from ..rows import Row, number_columns
-from . import survey_exports
+from ..stage_results import Row, number_columns
+from . import website_exports
 
 _BELOW = 20  # rows that show what a column holds
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -133,7 +133,7 @@ def are_two_levels(upper: Row, lower: Row, below: list[Row]) -> bool:
     """Whether two rows make the names between them, as a question does with its parts."""
     if lower.apart or len(upper.cells) != len(lower.cells) or len(upper.filled) < 2:
         return False
-    if survey_exports.is_survey_monkey(upper, lower):
+    if website_exports.is_survey_monkey(upper, lower):
         return True
     start = upper.cells.index(upper.filled[0])
     spanned = any(part and not name for name, part in zip(upper.cells[start:], lower.cells[start:]))
@@ -150,7 +150,7 @@ def joined(upper: Row, lower: Row) -> list[str]:
     group = ""
     for name, part in zip(upper.cells, lower.cells):
         group = name or group
-        if part == name or part in ("", *survey_exports.NO_PART):
+        if part == name or part in ("", *website_exports.NO_PART):
             names.append(name)
         else:
             names.append(f"{group}: {part}" if group else part)

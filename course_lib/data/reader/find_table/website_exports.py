@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..notes import Notes
-from ..rows import Numbers, Row
+from ..stage_results import Numbers, Row
 
 NO_PART = ("Response", "Open-Ended Response")  # SurveyMonkey's, under a question with no parts
 _FLAGGED = r"^(:|-?[\d.]+) +[a-zA-Z@|]{1,5} *$"  # Eurostat's 2.5 p, for "provisional"
