@@ -1,7 +1,8 @@
-"""cl.read_table beside pandas told the same, in one run: python -m benchmarks.reading [WORD ...]
+"""cl.read_table and pandas.read_csv, compared in one run: python -m benchmarks.reading [WORD ...]
 
+pandas is given the options that cl.read_table detects.
 Words choose the jobs whose names contain them. The data is simulated. Times are processor times,
-taken in turns. Memory is how far one reading raises the peak of a fresh process, which needs Linux.
+measured alternately. Memory is how far one reading raises the peak of a fresh process, which needs Linux.
 """
 
 import io
@@ -23,7 +24,8 @@ import course_lib as cl
 
 from .measure import header, row
 
-MEMORY_TARGET = 3
+MEMORY_TARGET = 3  # times pandas' peak memory
+REPEATS = 7
 _PEAK = """
 import re, pandas as pd, course_lib as cl
 def kilobytes(name):
@@ -94,7 +96,7 @@ def peak_megabytes(call: str, small: Path, path: Path) -> float:
     return int(subprocess.check_output([sys.executable, "-c", code]).split()[-1]) / 1000
 
 
-def verdict(ratio: float, target: float | None) -> str:
+def target_text(ratio: float, target: float | None) -> str:
     if target is None:
         return ""
     return f"{target:g} MISSED" if ratio > target else f"{target:g}"
@@ -105,19 +107,19 @@ def measure(job: Job, folder: Path) -> None:
     small = folder / "small.csv"
     write(job, job.rows, path)
     write(job, 300, small)
-    told = job.options | {"skiprows": job.title.count("\n")} if job.title else job.options
+    pandas_options = job.options | {"skiprows": job.title.count("\n")} if job.title else job.options
     ours = []
     theirs = []
-    for _ in range(7):
+    for _ in range(REPEATS):
         ours.append(processor_seconds(lambda: cl.read_table(path)))
-        theirs.append(processor_seconds(lambda: pd.read_csv(path, **told)))
+        theirs.append(processor_seconds(lambda: pd.read_csv(path, **pandas_options)))
     ratio = median(ours) / median(theirs)
     cells = [job.name, f"{job.rows:,}", path.stat().st_size / 1e6, 1000 * median(ours)]
-    cells += [ratio, verdict(ratio, job.target)]
+    cells += [ratio, target_text(ratio, job.target)]
     if sys.platform == "linux":
         peak = peak_megabytes("cl.read_table(path)", small, path)
-        ratio = peak / peak_megabytes(f"pd.read_csv(path, **{told})", small, path)
-        cells += [peak, ratio, verdict(ratio, MEMORY_TARGET if job.target else None)]
+        ratio = peak / peak_megabytes(f"pd.read_csv(path, **{pandas_options})", small, path)
+        cells += [peak, ratio, target_text(ratio, MEMORY_TARGET if job.target else None)]
     row(cells)
 
 

@@ -13,7 +13,7 @@ from .locations import DATASETS
 
 @cache
 def catalogue() -> dict[str, dict[str, Any]]:
-    """Each data set's story, columns and credit."""
+    """Each data set's description, columns and source."""
     return tomllib.loads((DATASETS / "catalogue.toml").read_text(encoding="utf-8"))
 
 
@@ -35,12 +35,12 @@ def load(name: str) -> pd.DataFrame:
     >>> cl.load("cement").shape
     (13, 5)
     """
-    columns = catalogue()[one_of("data set", name, catalogue())]["columns"]
+    entry = catalogue()[one_of("data set", name, catalogue())]
     data = pd.read_csv(DATASETS / f"{name}.csv", keep_default_na=False, na_values=[""])
-    if "index" in catalogue()[name]:
-        data = data.set_index(catalogue()[name]["index"])
+    if "index" in entry:
+        data = data.set_index(entry["index"])
     units = {}
-    for column, about in columns.items():
+    for column, about in entry["columns"].items():
         if "levels" in about:
             data[column] = pd.Categorical(
                 data[column], about["levels"], about.get("ordered", False)
@@ -52,7 +52,10 @@ def load(name: str) -> pd.DataFrame:
 
 
 def unit_of(data: pd.DataFrame, column: str) -> str:
-    """A bundled column's unit. Once its values leave their first range, it has been converted."""
+    """A bundled column's unit, or "" if it has none.
+
+    A column with values outside their original range has probably been converted, so it has none.
+    """
     if column not in data.attrs.get("units", {}) or column not in data:
         return ""
     unit, low, high = data.attrs["units"][column]
@@ -87,10 +90,10 @@ def datasets(name: str | None = None) -> Table:
         listed = Table.from_dict(rows, orient="index", columns=["kind", "story"])
         return listed.described(notes=['cl.datasets("cement") describes one; cl.load opens it.'])
     about = catalogue()[one_of("data set", name, catalogue())]
-    described = {
-        key: (column["meaning"], column.get("unit", ", ".join(map(str, column.get("levels", [])))))
-        for key, column in about["columns"].items()
-    }
+    described = {}
+    for key, column in about["columns"].items():
+        levels = ", ".join(map(str, column.get("levels", [])))
+        described[key] = (column["meaning"], column.get("unit", levels))
     notes = [about["story"], f"Origin: {about['origin']}", f"Copy: {about['copy']}"]
     table = Table.from_dict(described, orient="index", columns=["meaning", "unit"])
     return table.described(f"{name} ({about['kind']} data)", [*notes, f"Terms: {about['terms']}"])

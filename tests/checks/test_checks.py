@@ -66,7 +66,7 @@ def test_what_a_student_is_told(value, words):
         (pd.DataFrame({"fit": [7.0], "lower": [0.254], "upper": [14.3]}), "If it is a table"),
     ],
 )
-def test_a_hint_names_the_real_trouble(given, said):
+def test_a_hint_names_the_mistake(given, said):
     cl.expect("3.94", [0.2541, 14.32])
     message = repr(cl.check("3.94", given))
     assert said in message
@@ -116,14 +116,27 @@ def test_words_sets_whole_numbers_and_written_answers():
         cl.check("3.77", 1)
 
 
+def test_the_limits_of_the_tolerance():
+    cl.expect("3.90", 10.5507, digits=3)
+    assert cl.check("3.90", 10.45) and cl.check("3.90", 10.6499)
+    assert not cl.check("3.90", 10.4499) and not cl.check("3.90", 10.65)
+
+
+def test_floating_point_error_does_not_widen_the_tolerance():
+    cl.expect("3.90", 0.1 + 0.2)
+    assert cl.check("3.90", 0.3) and not cl.check("3.90", 0.301)
+    cl.expect("3.91", 3e-15)
+    assert cl.check("3.91", 0) and not cl.check("3.91", 1e-10)
+
+
 @given(st.floats(1e-6, 1e9), st.sampled_from([1, -1]), st.integers(2, 6))
 def test_rounding_passes_and_two_units_off_fails(size, sign, digits):
     cl.expect("3.90", truth := sign * size, digits=digits)
     assert all(cl.check("3.90", float(f"{truth:.{more}g}")) for more in range(digits, 12))
     unit = 10 ** (np.floor(np.log10(size)) + 1 - digits)
-    unit *= (
-        10 if f"{size + 2.01 * unit:e}"[-3:] != f"{size:e}"[-3:] else 1
-    )  # 101 to two digits is 100
+    passes_a_power_of_ten = f"{size + 2.01 * unit:e}"[-3:] != f"{size:e}"[-3:]
+    if passes_a_power_of_ten:
+        unit *= 10  # 101 to two digits is 100
     assert not cl.check("3.90", truth + sign * 2.01 * unit) and not cl.check("3.90", -truth)
 
 
@@ -152,7 +165,7 @@ def test_variants_are_the_same_on_every_computer():
         ("z", "Check your"),
     ],
 )
-def test_a_wrong_choice_is_not_told_to_do_what_it_did(given, hint):
+def test_only_an_answer_that_is_not_a_letter_is_asked_for_one(given, hint):
     cl.assignment(99)
     cl.expect("99.1", "c")
     assert hint in repr(cl.check("99.1", given))

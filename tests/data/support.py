@@ -14,9 +14,9 @@ FILES = Path(__file__).parent / "files"  # small and constructed, each with one 
 
 def read_with_notes(content, name="t.csv", **options):
     raw = content if isinstance(content, bytes) else content.encode()
-    settled = [key for key in ("decimal", "dayfirst", "missing", "text") if key in options]
-    choices = ReadOptions(**{key: options.pop(key) for key in settled})
-    data, notes = read_bytes(raw, name, choices, **options)
+    keys = [key for key in ("decimal", "dayfirst", "missing", "text") if key in options]
+    read_options = ReadOptions(**{key: options.pop(key) for key in keys})
+    data, notes = read_bytes(raw, name, read_options, **options)
     return data, "\n".join(notes)
 
 
@@ -24,15 +24,15 @@ def read(content, name="t.csv", **options):
     return read_with_notes(content, name, **options)[0]
 
 
-def told(content, name="t.csv", **options):
-    """The table, and all that is said about it, with each warning marked as one."""
+def read_with_messages(content, name="t.csv", **options):
+    """The table, and its notes and warnings as one text. Each warning starts with "Warning: "."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         data, notes = read_with_notes(content, name, **options)
-    return data, "\n".join([notes, *(f"Warning: {doubt.message}" for doubt in caught)])
+    return data, "\n".join([notes, *(f"Warning: {warning.message}" for warning in caught)])
 
 
-def same(ours, expected):
+def assert_same_table(ours, expected):
     assert list(ours) == list(expected) and len(ours) == len(expected)
     for name, column in expected.items():
         if pd.api.types.is_numeric_dtype(column):
@@ -43,3 +43,7 @@ def same(ours, expected):
                 ours[name].astype(object).fillna("∅").tolist()
                 == column.astype(object).fillna("∅").tolist()
             )
+
+
+def as_csv(t, **options):
+    return t.to_csv(index=False, **{"lineterminator": "\n"} | options)

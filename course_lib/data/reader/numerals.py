@@ -7,9 +7,13 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "n.a.", "nan", "<na>", ".", "..", ":"])
-_ERRORS = {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
-NO_NUMBER = MISSING | _ERRORS | {"null", "none", "-", "--", "–", "—", "...", "…", "*"}
+_EXCEL_ERRORS = {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
+# Among words, these could be real values, such as the level "None".
+MISSING_AMONG_NUMBERS = (
+    MISSING | _EXCEL_ERRORS | {"null", "none", "-", "--", "–", "—", "...", "…", "*"}
+)
 
+_MAX_LENGTH = 400  # longer than any float that is written in full
 _UNIT = r"(?:US|[RAC])?\$|[€£¥₹%]|USD|EUR|GBP|CHF"
 _DIGITS = r"(?:\d[\d.,' ]*?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NUMERAL = re.compile(
@@ -17,23 +21,24 @@ _NUMERAL = re.compile(
     re.ASCII,
 )
 ACCOUNTING_ZERO = r"[$€£¥₹] *-\?*|-\?* *[$€£¥₹]"
-_SPELLING = str.maketrans("−–’²³", "--'??")  # a superscript must not pass for a digit
-_VALID = {
+_CHARACTER_REPLACEMENTS = str.maketrans("−–’²³", "--'??")  # a superscript must not become a digit
+_VALID_BY_DECIMAL_MARK = {
     point: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([{group} ']\d{{2,3}})*[{group} ']\d{{3}})([{point}]\d*)?([eE].+)?"
     )
     for point, group in (".,", ",.")
 }
-_GROUPING = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-_NINES = bytes.maketrans(b"12345678", b"99999999")
+# For each decimal mark: remove the thousands separators, and make the mark a point.
+_TO_PYTHON_SYNTAX = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_DIGITS_TO_NINES = bytes.maketrans(b"12345678", b"99999999")
 
 
 class Numeral(NamedTuple):
-    """A written number, taken apart."""
+    """The parts of a written number."""
 
     sign: str
     digits: str  # with their separators
-    place: slice  # of the digits in the text
+    span: slice  # of the digits in the text
     unit: str
 
 
@@ -44,45 +49,47 @@ def as_text(cell: object) -> str:
     return str(cell).strip()
 
 
-def standard(text: str) -> str:
+def normalize_text(text: str) -> str:
     """The text with ordinary digits, spaces and minus signs."""
-    return text if text.isascii() else normalize("NFKC", text.translate(_SPELLING))
+    return text if text.isascii() else normalize("NFKC", text.translate(_CHARACTER_REPLACEMENTS))
 
 
-def shapes(texts: list[str]) -> list[str]:
+def digit_patterns(texts: list[str]) -> list[str]:
     """Each text with 9 for its digits, except leading zeros: $1,204.50 is $9,999.99.
 
-    A long column has only a few shapes, so each can be examined with care.
+    A long column has only a few such patterns, so each is parsed once.
     """
-    joined = "\0".join(texts).encode().translate(_NINES)
+    joined = "\0".join(texts).encode().translate(_DIGITS_TO_NINES)
     while b"90" in joined:
         joined = joined.replace(b"90", b"99")
     return joined.decode().split("\0")
 
 
-def split(text: str) -> Numeral | None:
-    """The parts of a number in its standard spelling, or None if the text is no number."""
-    found = _NUMERAL.fullmatch(text) if len(text) < 400 else None
+def parse(text: str) -> Numeral | None:
+    """The parts of a number, from normalized text, or None if the text is not a number."""
+    found = _NUMERAL.fullmatch(text) if len(text) < _MAX_LENGTH else None
     if not found:
         return None
-    first, bracket, before, second, after, digits, third, fourth = found.groups()
-    sign = "-" if bracket or "-" in (before, after) else ""
-    unit = first or second or third or fourth or ""
+    unit_1, bracket, sign_1, unit_2, sign_2, digits, unit_3, unit_4 = found.groups()
+    sign = "-" if bracket or "-" in (sign_1, sign_2) else ""
+    unit = unit_1 or unit_2 or unit_3 or unit_4 or ""
     return Numeral(sign, digits, slice(*found.span(6)), unit)
 
 
 @lru_cache(maxsize=4096)
 def looks_numeric(text: str) -> bool:
-    numeral = split(standard(text.strip()))
+    numeral = parse(normalize_text(text.strip()))
     return numeral is not None and bool(decimal_marks([numeral.digits]))
 
 
 def decimal_marks(digits: Iterable[str]) -> set[str]:
     """The decimal marks under which all of these can be read. Both fit 12, and both fit 1,234."""
     marked = [text for text in digits if not text.isdigit()]
-    return {mark for mark, valid in _VALID.items() if all(map(valid.fullmatch, marked))}
+    return {
+        mark for mark, valid in _VALID_BY_DECIMAL_MARK.items() if all(map(valid.fullmatch, marked))
+    }
 
 
-def value(text: str, shape: Numeral, mark: str) -> float:
-    """The number in a text, given the parts of its shape."""
-    return float(shape.sign + text[shape.place].translate(_GROUPING[mark]))
+def to_float(text: str, parts: Numeral, mark: str) -> float:
+    """The number in a text, given the parts of its digit pattern and the decimal mark."""
+    return float(parts.sign + text[parts.span].translate(_TO_PYTHON_SYNTAX[mark]))

@@ -1,4 +1,4 @@
-"""What the user has settled about the values in a file."""
+"""The user's arguments that say how to read the values in a file."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ class ReadOptions:
     text: tuple[str, ...] = ()
 
     def missing_numbers(self) -> dict[float, str]:
-        """The codes for an unknown value that are numbers, by their value."""
+        """The codes for an unknown value that are numbers, keyed by value."""
         numbers = {}
         for code in self.missing:
             with suppress(ValueError):
@@ -24,10 +24,10 @@ class ReadOptions:
         return numbers
 
     def missing_texts(self) -> dict[str, str]:
-        """The codes for an unknown value, by each of their spellings: -99 is also -99.0."""
+        """The codes for an unknown value, keyed by each spelling: -99 is also -99.0."""
         spellings = {code.strip(): code for code in self.missing}
         for number, code in self.missing_numbers().items():
-            if not code.startswith("0"):  # 007 is a label, and 7 is another
+            if not code.startswith("0"):  # 007 and 7 are different labels
                 spellings[as_text(number)] = code
                 spellings[str(number)] = code
         return spellings

@@ -1,8 +1,10 @@
-"""What the stages hand to each other: rows before the table is found, and columns after."""
+"""What one stage passes to the next: rows before the table is found, and columns after."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
+
+import pandas as pd
 
 from ...core.arrays import Vector
 from .numerals import looks_numeric
@@ -14,10 +16,10 @@ class Row:
 
     line: int
     cells: list[str]
-    apart: bool = False  # is there a blank line above it?
+    after_blank_line: bool = False
 
     @property
-    def filled(self) -> list[str]:
+    def filled_cells(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
     def cell(self, j: int) -> str:
@@ -35,27 +37,38 @@ class Rows(Protocol):
 
 
 @dataclass
-class Numbers:
-    """A column that arrived as numbers."""
+class NumericColumn:
+    """A column whose cells have been read as numbers."""
 
     values: Vector
-    mark: str = ""  # the decimal mark that it was written with, if any
-    codes: Sequence[str] = field(default_factory=list)  # what was written for a missing value
-    doubtful: str = ""  # an example, if the mark could also have been one of thousands
+    decimal_mark: str = ""  # "." or ",", or "" if none was written
+    missing_codes: Sequence[str] = field(
+        default_factory=list
+    )  # what was written for a missing value
+    ambiguous: str = ""  # an example such as 1.234, if its mark could be a thousands separator
 
 
 @dataclass
-class Grid:
-    """A table that has been found but not yet converted."""
+class RawTable:
+    """A table that has been found, but whose columns have no types yet."""
 
-    columns: dict[str, Any]  # each is `Numbers`, or a Series of cells
+    columns: dict[str, Any]  # each is `NumericColumn`, or a Series of cells
     lines: Any  # the line that each row is on
-    labels: str | None = None  # the column that holds the row labels
+    row_labels: str | None = None  # the column that holds the row labels
     sep: str = ""
 
 
-def number_columns(rows: list[Row]) -> list[int]:
-    """The columns in which at least half of what these rows hold is numbers."""
+@dataclass
+class TypedTable:
+    """A table from a format that stores types, with its value labels and its missing ranges."""
+
+    data: pd.DataFrame
+    labels: dict[str, dict[Any, str]] = field(default_factory=dict)
+    missing: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+
+
+def numeric_columns(rows: list[Row]) -> list[int]:
+    """The positions of the columns in which at least half of the filled cells are numbers."""
     found = []
     for j in range(max((len(row.cells) for row in rows), default=0)):
         cells = [row.cell(j) for row in rows if row.cell(j)]

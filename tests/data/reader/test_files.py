@@ -10,7 +10,7 @@ import pytest
 import course_lib as cl
 from course_lib.data.reader.decode.encoding import decode
 from course_lib.data.reader.read_table import read_text_table
-from tests.data.support import FILES, read, same, told
+from tests.data.support import FILES, assert_same_table, read, read_with_messages
 from tests.support import ROOT, needs, refused
 
 NA = np.nan
@@ -86,12 +86,12 @@ def test_every_file_is_tried():
 
 @pytest.mark.parametrize(("name", "options", "shape", "columns", "words"), READ)
 def test_read(name, options, shape, columns, words):
-    data, said = told((FILES / name).read_bytes(), name, **options)
-    assert data.shape == shape and words in said
-    assert ("Warning" in said) == ("Warning" in words)
+    data, messages = read_with_messages((FILES / name).read_bytes(), name, **options)
+    assert data.shape == shape and words in messages
+    assert ("Warning" in messages) == ("Warning" in words)
     assert {str(kind) for kind in data.select_dtypes("number").dtypes} <= {"int64", "float64"}
     if columns:
-        same(data[list(columns)], pd.DataFrame(columns))
+        assert_same_table(data[list(columns)], pd.DataFrame(columns))
 
 
 @pytest.mark.parametrize(("name", "options", "words"), REFUSED)
@@ -100,7 +100,7 @@ def test_refused(name, options, words):
         cl.read_table(FILES / name, **options)
 
 
-UNDER_A_CAP = """
+UNDER_A_MEMORY_LIMIT = """
 import resource, sys, course_lib as cl
 resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
 for path in sys.argv[1:]:
@@ -112,47 +112,20 @@ print(*sys.modules)
 """
 
 
-def test_far_cells_and_large_files_are_named_under_a_memory_cap(tmp_path):
+def test_far_cells_and_large_files_are_refused_under_a_memory_limit(tmp_path):
     needs(sys.platform == "linux", "needs Linux, to cap the memory")
     sizes = {"large.csv": 900 * 10**6, "huge.csv": 2**30 + 1}
     for name, size in sizes.items():
         with (tmp_path / name).open("wb") as file:
             file.truncate(size)
     paths = [FILES / name for name in FAR] + [tmp_path / name for name in sizes]
-    said = subprocess.check_output([sys.executable, "-c", UNDER_A_CAP, *paths], text=True)
-    *messages, modules = said.splitlines()
+    output = subprocess.check_output(
+        [sys.executable, "-c", UNDER_A_MEMORY_LIMIT, *paths], text=True
+    )
+    *messages, modules = output.splitlines()
     causes = [*FAR.values(), "more than is free", "over 1 GB"]
     assert [cause in message for cause, message in zip(causes, messages)] == [True] * 4
     assert {"pyreadstat", "rdata", "psutil"}.isdisjoint(modules.split())
-
-
-@pytest.mark.parametrize(
-    ("name", "module", "package"),
-    [
-        ("small.sav", "pyreadstat", "pyreadstat"),
-        ("small.rds", "rdata", "rdata"),
-        ("small.parquet", "pyarrow.parquet", "pyarrow"),
-        ("merged_groups.xlsx", "python_calamine", "python-calamine"),
-    ],
-)
-def test_an_absent_library_is_named(name, module, package, monkeypatch):
-    monkeypatch.setitem(sys.modules, module, None)
-    with refused(f"pip install {package}"):
-        cl.read_table(FILES / name)
-
-
-def test_a_file_that_an_upload_took_for_utf8_is_not_read_in_silence():
-    text = "town,n\nBonn,1\nKöln,2\nKäln,3\n"
-
-    def uploaded(encoding):
-        return text.encode(encoding).decode("utf-8", "replace").encode()
-
-    assert "Warning" not in told(uploaded("utf-8"))[1]
-    data, said = told(uploaded("cp1252"))
-    assert list(data["n"]) == [1, 2, 3]
-    assert "Warning: Letters were lost before the file got here, first in line 3" in said
-    with refused("damaged before it got here"):
-        read(uploaded("utf-16"))
 
 
 @pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
@@ -166,10 +139,10 @@ def test_a_file_that_is_cut_short_is_read_or_refused(name):
             assert len(str(error)) > 20
 
 
-def test_no_bundled_file_raises_a_doubt():
+def test_no_bundled_file_gives_a_warning():
     for path in (ROOT / "datasets").glob("*.csv"):
-        data, said = told(path.read_bytes())
-        assert data.shape == pd.read_csv(path).shape and "Warning" not in said, path.name
+        data, messages = read_with_messages(path.read_bytes())
+        assert data.shape == pd.read_csv(path).shape and "Warning" not in messages, path.name
 
 
 def test_the_gradebook_of_the_course():

@@ -1,4 +1,4 @@
-"""Stage 5: decide what each column holds: numbers, dates, yes or no, or text."""
+"""Convert the columns of a text or a sheet to numbers, dates, booleans or text."""
 
 from typing import Any
 
@@ -10,140 +10,164 @@ from .. import numerals
 from ..find_table import website_exports
 from ..notes import Notes
 from ..options import ReadOptions
-from ..stage_results import Grid, Numbers
+from ..stage_results import NumericColumn, RawTable
 from .dates import are_seasons, looks_like_date, read_dates
-from .distinct_values import Cells, Mask
-from .numeric import Amounts
+from .distinct_values import DistinctValues, Mask
+from .numeric import WrittenNumbers
+
+MAX_EXACT_INTEGER = 2**53  # a float holds every whole number up to here
+_QUICK_CHECK_ROWS = 100  # most columns show a fraction this early
+_MAX_BOOLEAN_SPELLINGS = 20  # with more distinct values, a column is not True and False
 
 
-def check_names(choices: ReadOptions, names: list[str]) -> None:
-    for name in choices.text:
+def convert_columns(table: RawTable, options: ReadOptions, notes: Notes) -> pd.DataFrame:
+    """The finished table. It takes two passes, since one column can show another's decimal mark."""
+    check_text_columns_exist(options, list(table.columns))
+    columns: dict[str, Any] = {}
+    for name, column in table.columns.items():
+        columns[name] = _parse_column(name, column, table.lines, options, notes)
+
+    proven_marks = _proven_decimal_marks(columns)
+    default_mark = "" if table.sep == ";" else "."  # semicolons are common with decimal commas
+    if "," in proven_marks:
+        notes.add("Decimal commas.")
+
+    for name, column in columns.items():
+        if isinstance(column, WrittenNumbers):
+            column = column.read(options, proven_marks, default_mark, notes)
+        if isinstance(column, NumericColumn):
+            if column.ambiguous and not options.decimal:
+                _note_ambiguous_mark(name, column, proven_marks, notes)
+            columns[name] = finish_numbers(name, column, options, notes)
+        elif name in options.text:
+            columns[name] = keep_as_text(column, notes)
+        else:
+            dayfirst = options.dayfirst
+            if website_exports.is_eurostat_timestamp(name, columns):
+                dayfirst = True
+            dates = _try_dates(column, dayfirst, table.lines, notes)
+            columns[name] = _booleans_or_text(column, notes) if dates is None else dates
+    index = pd.Index(columns.pop(table.row_labels)) if table.row_labels else None
+    return pd.DataFrame(columns, index, copy=False)
+
+
+def _parse_column(
+    name: str, column: Any, lines: Any, options: ReadOptions, notes: Notes
+) -> NumericColumn | WrittenNumbers | DistinctValues:
+    """The column as numbers if all its values are, and otherwise its distinct values."""
+    if isinstance(column, NumericColumn):
+        return column
+    cells = DistinctValues(name, column, options)
+    if name in options.text:
+        return cells
+    present = ~cells.is_one_of(numerals.MISSING_AMONG_NUMBERS)
+    if not cells.any_in_sample(numerals.looks_numeric, present):
+        return cells
+    numbers = WrittenNumbers(cells, present)
+    return numbers if numbers.are_usable(lines, notes) else cells
+
+
+def _proven_decimal_marks(columns: dict[str, Any]) -> set[str]:
+    """The decimal marks of the columns that can be read in only one way."""
+    marks = set()
+    for column in columns.values():
+        if isinstance(column, NumericColumn) and column.decimal_mark and not column.ambiguous:
+            marks.add(column.decimal_mark)
+        elif isinstance(column, WrittenNumbers) and len(column.marks) == 1:
+            marks.update(column.marks)
+    return marks
+
+
+def check_text_columns_exist(options: ReadOptions, names: list[str]) -> None:
+    for name in options.text:
         if name not in names:
             raise CourseError(unknown("column", name, names))
 
 
-def finished_numbers(name: str, numbers: Numbers, choices: ReadOptions, notes: Notes) -> Any:
-    """Without the user's codes for unknown values, and as integers if all are whole."""
+def finish_numbers(name: str, numbers: NumericColumn, options: ReadOptions, notes: Notes) -> Any:
+    """The values with the user's missing codes as NaN, and as integers if all are whole."""
     values = numbers.values
-    codes = list(numbers.codes)
-    for number, code in choices.missing_numbers().items():
+    codes = list(numbers.missing_codes)
+    for number, code in options.missing_numbers().items():
         if (coded := values == number).any():
             values = np.where(coded, np.nan, values)
             codes.append(code)
-    notes.made_missing(name, codes)
-    if values.dtype.kind == "f" and _are_whole(values[:100]) and _are_whole(values):
+    notes.add_missing_codes(name, codes)
+    if values.dtype.kind == "f" and _are_whole(values[:_QUICK_CHECK_ROWS]) and _are_whole(values):
         return values.astype(np.int64)
     return values
 
 
 def _are_whole(values: Any) -> bool:
-    return bool((np.abs(values) < 2**53).all() and (values == values.round()).all())
+    return bool((np.abs(values) < MAX_EXACT_INTEGER).all() and (values == values.round()).all())
 
 
-def _note_doubt(name: str, numbers: Numbers, shown: set[str], notes: Notes) -> None:
+def _note_ambiguous_mark(
+    name: str, numbers: NumericColumn, proven_marks: set[str], notes: Notes
+) -> None:
     """Say how a number like 1.234 was read, unless other columns show that it is the usual way."""
-    numeral = numerals.split(numerals.standard(numbers.doubtful))
+    numeral = numerals.parse(numerals.normalize_text(numbers.ambiguous))
     assert numeral is not None
-    value = numerals.value(numerals.standard(numbers.doubtful), numeral, numbers.mark)
-    what = f"{numbers.doubtful!r} was read as {value:.15g}"
-    if numbers.mark == ",":
-        notes.within(name, what, "decimal comma")
-    elif not shown:
-        notes.within(name, f'{what}; if the point marks thousands, give decimal=","', "point")
+    value = numerals.to_float(
+        numerals.normalize_text(numbers.ambiguous), numeral, numbers.decimal_mark
+    )
+    what = f"{numbers.ambiguous!r} was read as {value:.15g}"
+    if numbers.decimal_mark == ",":
+        notes.add_for_column(name, what, "decimal comma")
+    elif not proven_marks:
+        notes.add_for_column(
+            name, f'{what}; if the point marks thousands, give decimal=","', "point"
+        )
 
 
-def _amounts(cells: Cells, lines: Any, notes: Notes) -> Amounts | None:
-    present = ~cells.among(numerals.NO_NUMBER)
-    if not cells.any_seems(numerals.looks_numeric, present):
-        return None
-    amounts = Amounts(cells, present)
-    return amounts if amounts.are_usable(lines, notes) else None
-
-
-def _spread(cells: Cells, values: pd.Series, present: Mask, notes: Notes) -> Any:
-    """The whole column, from a value for each different text that is present."""
-    notes.made_missing(cells.name, [*cells.texts[~present], *cells.given_codes])
+def _expand_to_rows(cells: DistinctValues, values: pd.Series, present: Mask, notes: Notes) -> Any:
+    """The whole column, from a value for each distinct text that is present."""
+    notes.add_missing_codes(cells.name, [*cells.texts[~present], *cells.user_missing_codes])
     if not present.any():
         return np.full(len(cells.codes), np.nan)
     if len(values) == len(cells.codes):
         return values.array  # every row has a value of its own
-    places = np.where(present, np.cumsum(present) - 1, -1)
-    return values.array.take(places[cells.codes], allow_fill=not present.all())
+    positions = np.where(present, np.cumsum(present) - 1, -1)
+    return values.array.take(positions[cells.codes], allow_fill=not present.all())
 
 
-def _dates(cells: Cells, dayfirst: bool | None, lines: Any, notes: Notes) -> Any:
+def _try_dates(cells: DistinctValues, dayfirst: bool | None, lines: Any, notes: Notes) -> Any:
     """The column as dates, or None."""
-    present = ~cells.among(numerals.NO_NUMBER)
-    if not cells.any_seems(looks_like_date, present):
+    present = ~cells.is_one_of(numerals.MISSING_AMONG_NUMBERS)
+    if not cells.any_in_sample(looks_like_date, present):
         return None
     texts = cells.texts[present]
     if are_seasons(texts):
         what = (
             f"values like {texts.iloc[0]!r} could be seasons or months, so they were kept as text"
         )
-        notes.within(cells.name, what, "seasons")
+        notes.add_for_column(cells.name, what, "seasons")
         return None
     dates, remarks = read_dates(cells.name, texts, dayfirst)
-    strays = np.zeros(len(present), bool)
-    strays[present] = dates.isna()
-    if not strays.any():
-        notes.within(cells.name, ", ".join(["the values were read as dates", *remarks]))
-        return _spread(cells, dates, present, notes)
+    invalid = np.zeros(len(present), bool)
+    invalid[present] = dates.isna()
+    if not invalid.any():
+        notes.add_for_column(cells.name, ", ".join(["the values were read as dates", *remarks]))
+        return _expand_to_rows(cells, dates, present, notes)
     like_dates = present.copy()
-    like_dates[strays] = [looks_like_date(text) for text in cells.texts[strays]]
+    like_dates[invalid] = [looks_like_date(text) for text in cells.texts[invalid]]
     if cells.mostly(like_dates, present):
-        cells.warn_of_strays("dates", strays, lines)
+        cells.warn_of_invalid("dates", invalid, lines)
     return None
 
 
-def _words(cells: Cells, notes: Notes) -> Any:
+def _booleans_or_text(cells: DistinctValues, notes: Notes) -> Any:
     """The column as True and False, or else as text."""
-    present = ~cells.among(numerals.MISSING)
+    present = ~cells.is_one_of(numerals.MISSING)
     texts = cells.texts[present]
     if len(texts) > 1 and texts.str.fullmatch("[A-Z]{2}").all():
         present = present | (cells.texts == "NA").to_numpy()  # among EU and US, NA is a place
         texts = cells.texts[present]
-    if len(texts) < 20 and texts.str.lower().isin(["true", "false"]).all():
+    if len(texts) < _MAX_BOOLEAN_SPELLINGS and texts.str.lower().isin(["true", "false"]).all():
         texts = (texts.str.lower() == "true").astype(bool if present.all() else "boolean")
-    return _spread(cells, texts, present, notes)
+    return _expand_to_rows(cells, texts, present, notes)
 
 
-def as_written(cells: Cells, notes: Notes) -> Any:
+def keep_as_text(cells: DistinctValues, notes: Notes) -> Any:
     present = (cells.texts != "").to_numpy()
-    return _spread(cells, cells.texts[present], present, notes)
-
-
-def convert(grid: Grid, choices: ReadOptions, notes: Notes) -> pd.DataFrame:
-    """The finished table. Numbers are read last, when every column has shown its decimal mark."""
-    check_names(choices, list(grid.columns))
-    usual_mark = "" if grid.sep == ";" else "."  # semicolons go with decimal commas
-    found: dict[str, Any] = {}
-    shown: set[str] = set()
-    for name, column in grid.columns.items():
-        if isinstance(column, Numbers):
-            found[name] = column
-            if not column.doubtful:
-                shown.update(column.mark)
-            continue
-        found[name] = Cells(name, column, choices)
-        if name not in choices.text and (amounts := _amounts(found[name], grid.lines, notes)):
-            found[name] = amounts
-            if len(amounts.marks) == 1:
-                shown.update(amounts.marks)
-    if "," in shown:
-        notes.add("Decimal commas.")
-    for name, column in found.items():
-        if isinstance(column, Amounts):
-            column = column.read(choices, shown, usual_mark, notes)
-        if isinstance(column, Numbers):
-            if column.doubtful and not choices.decimal:
-                _note_doubt(name, column, shown, notes)
-            found[name] = finished_numbers(name, column, choices, notes)
-        elif name in choices.text:
-            found[name] = as_written(column, notes)
-        else:
-            dayfirst = True if website_exports.is_eurostat_stamp(name, found) else choices.dayfirst
-            dates = _dates(column, dayfirst, grid.lines, notes)
-            found[name] = _words(column, notes) if dates is None else dates
-    index = pd.Index(found.pop(grid.labels)) if grid.labels else None
-    return pd.DataFrame(found, index, copy=False)
+    return _expand_to_rows(cells, cells.texts[present], present, notes)

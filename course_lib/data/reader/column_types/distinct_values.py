@@ -1,4 +1,4 @@
-"""A column of written cells. All the work is done once for each different value."""
+"""A column of cells, factorized so that each distinct value is examined only once."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,62 +12,67 @@ from ..numerals import as_text
 from ..options import ReadOptions
 
 Mask = NDArray[np.bool_]
-_SAMPLE = 100
+_SAMPLE_SIZE = 100
+_MAX_SHOWN_CHARACTERS = 60
 
 
-class Cells:
-    """`texts` are the different values, and `codes` says which of them each row holds."""
+class DistinctValues:
+    """`texts` are the distinct values, and `codes` says which of them each row holds."""
 
-    def __init__(self, name: str, column: pd.Series, choices: ReadOptions) -> None:
+    def __init__(self, name: str, column: pd.Series, options: ReadOptions) -> None:
         self.name = name
         codes, values = pd.factorize(column)
         self.codes = codes.astype(np.int32)
-        self.stored = np.full(len(values), np.nan)  # the numbers of a spreadsheet, beside its texts
+        self.sheet_numbers = np.full(len(values), np.nan)  # NaN where a cell is text
         if values.dtype == object:
-            self.stored[:] = [value if isinstance(value, float) else np.nan for value in values]
+            self.sheet_numbers[:] = [
+                value if isinstance(value, float) else np.nan for value in values
+            ]
             values = [as_text(value) for value in values]
         self.texts = pd.Series(values, dtype=str).str.strip()
-        spellings = choices.missing_texts()
+        spellings = options.missing_texts()
         given = self.texts.isin(list(spellings)).to_numpy()
-        self.given_codes = [spellings[text] for text in self.texts[given]]
+        self.user_missing_codes = [spellings[text] for text in self.texts[given]]
         if given.any():
             self.texts = self.texts.mask(given, "")
-            self.stored[given] = np.nan
+            self.sheet_numbers[given] = np.nan
 
-    def among(self, words: frozenset[str]) -> Mask:
-        """Which values are one of these short words, in capitals or not."""
+    def is_one_of(self, words: frozenset[str]) -> Mask:
+        """Which values are one of these short words, ignoring case."""
         found = (self.texts.str.len() <= max(map(len, words))).to_numpy(copy=True)
         found[found] = self.texts[found].str.lower().isin(list(words))
         return found
 
-    def any_seems(self, test: Callable[[str], bool], present: Mask) -> bool:
-        """A quick look at values from all over the column, to save examining plain words."""
+    def any_in_sample(self, test: Callable[[str], bool], present: Mask) -> bool:
+        """Whether any of an evenly spaced sample passes the test. It saves time on columns of words."""
         values = np.flatnonzero(present)
         rows = self.codes[present[self.codes]]
-        places = np.union1d(
-            values[:: len(values) // _SAMPLE + 1], rows[:: len(rows) // _SAMPLE + 1]
+        positions = np.union1d(
+            values[:: len(values) // _SAMPLE_SIZE + 1], rows[:: len(rows) // _SAMPLE_SIZE + 1]
         )
-        return any(map(test, self.texts.iloc[places]))
+        return any(map(test, self.texts.iloc[positions]))
 
     def mostly(self, fitting: Mask, present: Mask) -> bool:
-        """Whether half of the filled rows fit, or else most of the different values."""
+        """Whether half of the filled rows fit, or else most of the distinct values."""
         rows = np.bincount(self.codes, minlength=len(self.texts))
         by_rows = 2 * rows[fitting].sum() >= rows[present].sum() > 0
         return bool(by_rows or 2 * fitting.sum() > present.sum())
 
-    def first_of(self, wanted: Mask) -> tuple[int, str]:
+    def first_row_with(self, wanted: Mask) -> tuple[int, str]:
         """The first row that holds one of these values, and its text."""
         row = int(wanted[self.codes].argmax())
         return row, self.texts.iloc[self.codes[row]]
 
-    def warn_of_strays(self, kind: str, strays: Mask, lines: Any) -> None:
-        row, text = self.first_of(strays)
-        advice = f"If that means 'unknown', add missing=[{text[:60]!r}]."
+    def warn_of_invalid(self, kind: str, invalid: Mask, lines: Any) -> None:
+        """Warn that the column stays text, because these values are not of its kind."""
+        row, text = self.first_row_with(invalid)
+        shown = text[:_MAX_SHOWN_CHARACTERS]
+        advice = f"If that means 'unknown', add missing=[{shown!r}]."
         if text == self.name:
             advice = "The names are repeated there. Delete that line, or save each table by itself."
-        elif any(sign.isdigit() for sign in text):
+        elif any(character.isdigit() for character in text):
             advice = f"Correct it in the file, or give text=[{self.name!r}] if it is meant as text."
         warn(
-            f"{self.name} looks like {kind}, but row {row} holds {text[:60]!r} (line {lines[row]}), "
+            f"{self.name} looks like {kind}, but row {row} holds {shown!r} (line {lines[row]}), "
             f"so it was kept as text. {advice}"
         )

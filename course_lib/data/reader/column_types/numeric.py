@@ -10,104 +10,124 @@ from ....core.errors import CourseError, listing, warn
 from .. import numerals
 from ..notes import Notes
 from ..options import ReadOptions
-from ..stage_results import Numbers
-from .distinct_values import Cells, Mask
+from ..stage_results import NumericColumn
+from .distinct_values import DistinctValues, Mask
 
-_IDENTIFIER = re.compile(r"0\d+|\d{16,}")  # as a number, it would lose digits
+_IDENTIFIER = r"0\d+|\d{16,}"  # as a number, it would lose digits
+_HAS_MARK = ".*[.,].*"
 
 
-class Amounts:
-    """The numbers in a column, taken apart but not yet read, since other columns may settle how."""
+class WrittenNumbers:
+    """A column's numbers, parsed but not yet converted: other columns may decide the decimal mark.
 
-    def __init__(self, cells: Cells, present: Mask) -> None:
+    Values with the same digit pattern, such as $9,999.99, are parsed together.
+    """
+
+    def __init__(self, cells: DistinctValues, present: Mask) -> None:
         self.cells = cells
         self.present = present
         self.zeros = cells.texts.str.fullmatch(numerals.ACCOUNTING_ZERO).to_numpy(bool)
-        self.written = present & np.isnan(cells.stored) & ~self.zeros
-        self.texts = numerals.standard("\0".join(cells.texts.tolist())).split("\0")
-        self.kinds, found = pd.factorize(np.array(numerals.shapes(self.texts), object))
-        self.shapes = {kind: found[kind] for kind in np.unique(self.kinds[self.written])}
+        self.written = present & np.isnan(cells.sheet_numbers) & ~self.zeros
+        self.texts = numerals.normalize_text("\0".join(cells.texts.tolist())).split("\0")
+        patterns = np.array(numerals.digit_patterns(self.texts), object)
+        self.pattern_codes, found = pd.factorize(patterns)
+        self.patterns = {code: found[code] for code in np.unique(self.pattern_codes[self.written])}
         self.parts = {}
-        for kind, shape in self.shapes.items():
-            if numerals.looks_numeric(shape) and (numeral := numerals.split(shape)):
-                self.parts[kind] = numeral
-        self.strays = self.written & ~np.isin(self.kinds, list(self.parts))
+        for code, pattern in self.patterns.items():
+            if numerals.looks_numeric(pattern) and (numeral := numerals.parse(pattern)):
+                self.parts[code] = numeral
+        self.invalid = self.written & ~np.isin(self.pattern_codes, list(self.parts))
         self.marks = numerals.decimal_marks(part.digits for part in self.parts.values())
         self.units = sorted({part.unit for part in self.parts.values()} - {""})
 
-    def _like(self, pattern: str | re.Pattern[str]) -> Mask:
-        """The values whose shape is like this."""
-        kinds = [kind for kind, shape in self.shapes.items() if re.fullmatch(pattern, shape)]
-        return self.written & np.isin(self.kinds, kinds)
+    def _matching(self, regex: str) -> Mask:
+        """The values whose digit pattern matches a regular expression."""
+        codes = [code for code, pattern in self.patterns.items() if re.fullmatch(regex, pattern)]
+        return self.written & np.isin(self.pattern_codes, codes)
 
     def are_usable(self, lines: Any, notes: Notes) -> bool:
-        """Whether the whole column can be numbers. If it only nearly can, say why not."""
+        """Whether the whole column can be numbers. If only most of it can, say why not."""
         name = self.cells.name
-        identifiers = self._like(_IDENTIFIER)
-        marked = self._like(".*[.,].*")
-        if not self.cells.mostly(self.present & ~self.strays, self.present):
+        identifiers = self._matching(_IDENTIFIER)
+        has_mark = self._matching(_HAS_MARK)
+        if not self.cells.mostly(self.present & ~self.invalid, self.present):
             return False
         if identifiers.any():
-            _, text = self.cells.first_of(identifiers)
+            _, text = self.cells.first_row_with(identifiers)
             what = f"values like {text!r} would lose digits as numbers, so they were kept as text"
-            if marked.any():
+            if has_mark.any():
                 warn(f"In {name}, {what}.")
             else:
-                notes.within(name, what, "identifiers")
-        elif self.strays.any():
-            self.cells.warn_of_strays("numbers", self.strays, lines)
+                notes.add_for_column(name, what, "identifiers")
+        elif self.invalid.any():
+            self.cells.warn_of_invalid("numbers", self.invalid, lines)
         elif not self.marks or len(self.units) > 1:
-            styles = {(p.unit, re.sub(r"\d", "", p.digits)): k for k, p in self.parts.items()}
-            examples = [self.cells.first_of(self.kinds == kind)[1] for kind in styles.values()]
-            shown = listing(sorted(examples), 4, quote=True)
-            warn(f"{name} mixes ways of writing numbers ({shown}), so it was kept as text.")
+            styles = {}  # one pattern for each combination of a unit and separators
+            for code, part in self.parts.items():
+                separators = re.sub(r"\d", "", part.digits)
+                styles[part.unit, separators] = code
+            examples = [
+                self.cells.first_row_with(self.pattern_codes == code)[1] for code in styles.values()
+            ]
+            listed = listing(sorted(examples), 4, quote=True)
+            warn(f"{name} mixes ways of writing numbers ({listed}), so it was kept as text.")
         else:
             return True
         return False
 
-    def _mark(self, choices: ReadOptions, shown: set[str], usual: str) -> str:
-        """The decimal mark, from this column, the user, the other columns, or else custom."""
-        marked = self._like(".*[.,].*")
-        if not marked.any():
+    def _decimal_mark(self, options: ReadOptions, proven_marks: set[str], default_mark: str) -> str:
+        """The decimal mark, from this column, the user, the other columns, or else the default."""
+        has_mark = self._matching(_HAS_MARK)
+        if not has_mark.any():
             return "."
-        _, text = self.cells.first_of(marked)
-        if choices.decimal and choices.decimal not in self.marks:
+        _, text = self.cells.first_row_with(has_mark)
+        if options.decimal and options.decimal not in self.marks:
             raise CourseError(
-                f"{self.cells.name} holds numbers like {text!r}, which decimal={choices.decimal!r} "
+                f"{self.cells.name} holds numbers like {text!r}, which decimal={options.decimal!r} "
                 "does not fit."
             )
-        for marks in (self.marks, {choices.decimal}, shown):
+        for marks in (self.marks, {options.decimal}, proven_marks):
             if marks in ({"."}, {","}):
-                return "." if "." in marks else ","
-        if usual and not shown and not self._like(".*,.*").any():
-            return usual
+                return "." if marks == {"."} else ","
+        if default_mark and not proven_marks and not self._matching(".*,.*").any():
+            return default_mark
         raise CourseError(
             f"In {self.cells.name}, {text!r} could have a decimal mark or a thousands separator, and "
             'nothing else in the file settles it. Give decimal="," or decimal=".".'
         )
 
-    def read(self, choices: ReadOptions, shown: set[str], usual: str, notes: Notes) -> Numbers:
-        """`shown` are the marks that the file's columns prove, and `usual` is the one to assume."""
-        name = self.cells.name
-        mark = self._mark(choices, shown, usual)
-        values = self.cells.stored.copy()
-        for kind, part in self.parts.items():
-            places = np.flatnonzero(self.written & (self.kinds == kind))
-            values[places] = [numerals.value(self.texts[i], part, mark) for i in places.tolist()]
+    def read(
+        self, options: ReadOptions, proven_marks: set[str], default_mark: str, notes: Notes
+    ) -> NumericColumn:
+        """Convert the column. `proven_marks` are the decimal marks that the file's columns prove."""
+        mark = self._decimal_mark(options, proven_marks, default_mark)
+        values = self.cells.sheet_numbers.copy()
+        for code, part in self.parts.items():
+            positions = np.flatnonzero(self.written & (self.pattern_codes == code))
+            values[positions] = [
+                numerals.to_float(self.texts[i], part, mark) for i in positions.tolist()
+            ]
         values[self.zeros] = 0
+        ambiguous = self._add_notes(values, mark, notes)
+        codes = [*self.cells.texts[~self.present], *self.cells.user_missing_codes]
+        return NumericColumn(values[self.cells.codes], mark, codes, ambiguous)
+
+    def _add_notes(self, values: Any, mark: str, notes: Notes) -> str:
+        """Say how the numbers were read. Return an ambiguous example that has no note yet, or ""."""
+        name = self.cells.name
         grouping = "," if mark == "." else r"\."
-        telling = self._like(rf".*\d({grouping}|[ '])\d.*|.*\(.*")
-        assumed = len(self.marks) == 2 and self._like(".*[.,].*").any()
-        doubtful = ""
-        if telling.any():
-            row, text = self.cells.first_of(telling)
+        needs_note = self._matching(rf".*\d({grouping}|[ '])\d.*|.*\(.*")
+        assumed = len(self.marks) == 2 and self._matching(_HAS_MARK).any()
+        ambiguous = ""
+        if needs_note.any():
+            row, text = self.cells.first_row_with(needs_note)
             what = f"{text!r} was read as {values[self.cells.codes[row]]:.15g}"
-            notes.within(name, what, re.sub(r"\d", "", what))
+            notes.add_for_column(name, what, re.sub(r"\d", "", what))
         elif assumed:
-            _, doubtful = self.cells.first_of(self._like(".*[.,].*"))
+            _, ambiguous = self.cells.first_row_with(self._matching(_HAS_MARK))
         if self.zeros.any():
-            notes.within(name, f"{self.cells.first_of(self.zeros)[1]!r} was read as 0")
+            _, text = self.cells.first_row_with(self.zeros)
+            notes.add_for_column(name, f"{text!r} was read as 0")
         for unit in self.units:
-            notes.within(name, f"the {unit} sign was taken off; the numbers are as written")
-        codes = [*self.cells.texts[~self.present], *self.cells.given_codes]
-        return Numbers(values[self.cells.codes], mark, codes, doubtful)
+            notes.add_for_column(name, f"the {unit} sign was taken off; the numbers are as written")
+        return ambiguous

@@ -1,6 +1,6 @@
-"""Look at where a sheet's cells are before it is loaded.
+"""Find a sheet's used range, before the sheet is loaded.
 
-calamine sets aside memory for the whole rectangle around the cells, and ends Python if it cannot.
+calamine allocates memory for the whole rectangle around the cells, and ends Python if it cannot.
 One stray space in a far corner is enough, and the size that a sheet declares cannot be trusted.
 """
 
@@ -15,7 +15,10 @@ from ....core.errors import CourseError
 from ..limits import check_memory
 
 Corner = tuple[int, int]  # a row and a column, from 0
-_HARMLESS = 1_000_000  # cells
+_SMALL_SHEET_CELLS = 1_000_000  # a range up to this size is loaded, however empty it is
+_MAX_EMPTINESS = 10  # the size of a larger range, over that of its used rows and columns
+_CHUNK_BYTES = 2**20
+_MAX_ROWS = 2**20  # of a sheet
 _BYTES_PER_CELL = 150
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")
 # The start of a record for a text or a number, then its row and its column.
@@ -24,8 +27,8 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 @dataclass
-class Extent:
-    """The rows and columns in use, each with the place of one of its cells."""
+class UsedRange:
+    """The rows and columns in use, each with the position of one of its cells."""
 
     rows: dict[int, int] = field(default_factory=dict)
     columns: dict[int, int] = field(default_factory=dict)
@@ -38,21 +41,24 @@ class Extent:
         self.columns[column] = row
 
     def check(self, sheet: str) -> None:
+        """Refuse a sheet that has a cell far from the others, or needs too much memory."""
         height = max(self.rows, default=0) + 1
         width = max(self.columns, default=0) + 1
-        if height * width > max(_HARMLESS, 10 * len(self.rows) * len(self.columns)):
+        used_cells = len(self.rows) * len(self.columns)
+        if height * width > max(_SMALL_SHEET_CELLS, _MAX_EMPTINESS * used_cells):
             if height / len(self.rows) > width / len(self.columns):
-                stray = cell_name(height - 1, self.rows[height - 1])
+                far_cell = cell_name(height - 1, self.rows[height - 1])
             else:
-                stray = cell_name(self.columns[width - 1], width - 1)
+                far_cell = cell_name(self.columns[width - 1], width - 1)
             raise CourseError(
-                f"Cell {stray} of {sheet} is far from the table and holds something, perhaps only a "
+                f"Cell {far_cell} of {sheet} is far from the table and holds something, perhaps only a "
                 "space. Delete that cell, or copy the table into a new workbook."
             )
         check_memory(_BYTES_PER_CELL * height * width, sheet)
 
 
 def cell_name(row: int, column: int) -> str:
+    """The name of a cell, such as B3, from its row and column counted from 0."""
     letters = ""
     column += 1
     while column:
@@ -79,25 +85,25 @@ def _xlsx_part(archive: zipfile.ZipFile, sheet: str) -> str:
     return parts["xl/" + targets[link].lower().removeprefix("/").removeprefix("xl/")]
 
 
-def of_xlsx(archive: zipfile.ZipFile, sheet: str) -> Extent:
-    extent = Extent()
+def of_xlsx(archive: zipfile.ZipFile, sheet: str) -> UsedRange:
+    used = UsedRange()
     rest = b""
     with archive.open(_xlsx_part(archive, sheet)) as part:
-        while piece := part.read(2**20):
-            whole, bracket, cut = (rest + piece).rpartition(b"<")
+        while chunk := part.read(_CHUNK_BYTES):
+            whole, bracket, cut = (rest + chunk).rpartition(b"<")
             rest = bracket + cut
-            extent.errors += whole.count(b' t="e"')
+            used.errors += whole.count(b' t="e"')
             if b' hidden="1"' in whole or b' hidden="true"' in whole:
-                extent.hides_cells = True
+                used.hides_cells = True
             cells = _FILLED_CELL.findall(whole)
             for letters, row in dict(cells).items():
-                extent.add(int(row) - 1, _column_number(letters))
+                used.add(int(row) - 1, _column_number(letters))
             for row, letters in {row: letters for letters, row in cells}.items():
-                extent.add(int(row) - 1, _column_number(letters))
-    return extent
+                used.add(int(row) - 1, _column_number(letters))
+    return used
 
 
-def _xlsb_number(part: IO[bytes]) -> int:
+def _xlsb_varint(part: IO[bytes]) -> int:
     """A number stored seven bits to a byte, where the eighth says that more follow."""
     number = 0
     for shift in (0, 7, 14, 21):
@@ -108,24 +114,24 @@ def _xlsb_number(part: IO[bytes]) -> int:
     return number
 
 
-def of_xlsb(archive: zipfile.ZipFile) -> Iterator[Extent]:
+def of_xlsb(archive: zipfile.ZipFile) -> Iterator[UsedRange]:
     for entry in archive.infolist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.bin", entry.filename):
-            extent = Extent()
+            used = UsedRange()
             row = 0
             with archive.open(entry) as part:
                 while part.tell() < entry.file_size:
-                    kind = _xlsb_number(part)
-                    place = int.from_bytes(part.read(_xlsb_number(part))[:4], "little")
+                    kind = _xlsb_varint(part)
+                    position = int.from_bytes(part.read(_xlsb_varint(part))[:4], "little")
                     if kind == 0:  # the start of a row
-                        row = place
+                        row = position
                     elif 2 <= kind <= 11:  # a cell that holds something
-                        extent.add(row, place)
-            yield extent
+                        used.add(row, position)
+            yield used
 
 
 def check_xls(raw: bytes) -> None:
-    """The old format has at most 65,536 rows and 256 columns, so it is only a matter of memory."""
+    """The old format has at most 65,536 rows and 256 columns, so only memory is checked."""
     height = 0
     width = 0
     for cell in _XLS_CELL.finditer(raw):
@@ -140,15 +146,15 @@ def _ods_count(element: ElementTree.Element, what: str) -> int:
     return int(element.get(f"{_ODS}number-{what}", 1))
 
 
-def of_ods(archive: zipfile.ZipFile) -> dict[str, Extent]:
-    """Every sheet's extent, with its merged cells, which calamine does not give for this format."""
-    extents = {}
-    extent = Extent()
+def of_ods(archive: zipfile.ZipFile) -> dict[str, UsedRange]:
+    """Every sheet's used range, with its merged cells, which calamine does not give for this format."""
+    ranges = {}
+    used = UsedRange()
     row = 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag == f"{_ODS}table":
-            extents[element.get(f"{_ODS}name", "")] = extent
-            extent = Extent()
+            ranges[element.get(f"{_ODS}name", "")] = used
+            used = UsedRange()
             row = 0
         elif element.tag == f"{_ODS}table-row":
             repeats = _ods_count(element, "rows-repeated")
@@ -156,13 +162,13 @@ def of_ods(archive: zipfile.ZipFile) -> dict[str, Extent]:
             for cell in element:
                 across = _ods_count(cell, "columns-repeated")
                 if len(cell) or any(key.endswith("}value-type") for key in cell.attrib):
-                    for step in range(min(max(repeats, across), 2**20)):
-                        extent.add(row + min(step, repeats - 1), column + min(step, across - 1))
+                    for step in range(min(max(repeats, across), _MAX_ROWS)):
+                        used.add(row + min(step, repeats - 1), column + min(step, across - 1))
                     bottom = row + _ods_count(cell, "rows-spanned") - 1
                     right = column + _ods_count(cell, "columns-spanned") - 1
                     if (bottom, right) != (row, column):
-                        extent.merged.append(((row, column), (bottom, right)))
+                        used.merged.append(((row, column), (bottom, right)))
                 column += across
             row += repeats
             element.clear()
-    return extents
+    return ranges

@@ -1,33 +1,48 @@
-"""Open a workbook, choose its sheet, and give that sheet's rows."""
+"""Open a spreadsheet (.xlsx, .xlsb, .xls or .ods), choose its sheet, and give that sheet's rows."""
 
 import io
 import re
 import zipfile
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ....core.errors import CourseError, listing
-from ..limits import check_size, check_width, library
+from ..limits import check_size, check_width, import_optional
 from ..notes import Notes
 from ..numerals import as_text, looks_numeric
-from ..stage_results import Numbers, Row
+from ..stage_results import NumericColumn, Row
 from . import sheet_size
-from .file_format import choose
-from .sheet_size import Corner, Extent, cell_name
+from .file_format import choose_by_sheet
+from .sheet_size import Corner, UsedRange, cell_name
 
-_COVER = re.compile(r"(?i)summary|structure|contents|cover|read ?me|notes?|info|about|metadata")
+_COVER_NAME = re.compile(
+    r"(?i)summary|structure|contents|cover|read ?me|notes?|info|about|metadata"
+)
+_SAMPLE_ROWS = 50
+_MAX_NUMERIC_SHARE_OF_COVER = 0.25  # a cover sheet has a few numbers too, such as years
+
+
+class TableScore(IntEnum):
+    """How likely a sheet is to hold the data, from least to most."""
+
+    EMPTY = 0
+    ONE_ROW = 1
+    ONE_COLUMN = 2
+    TABLE_WITHOUT_NUMBERS = 3
+    TABLE = 4
 
 
 class Sheet:
     """The rows of a sheet that are not blank."""
 
-    def __init__(self, name: str, loaded: Any, extent: Extent) -> None:
+    def __init__(self, name: str, loaded: Any, used: UsedRange) -> None:
         self.name = name
-        self.errors = extent.errors
-        self.hides_cells = extent.hides_cells
-        self.merged: list[tuple[Corner, Corner]] = loaded.merged_cell_ranges or extent.merged
+        self.errors = used.errors
+        self.hides_cells = used.hides_cells
+        self.merged: list[tuple[Corner, Corner]] = loaded.merged_cell_ranges or used.merged
         self.values: list[list[Any]] = []
         lines = []
         for line, cells in enumerate(loaded.to_python(skip_empty_area=False), start=1):
@@ -40,23 +55,25 @@ class Sheet:
         return len(self.values)
 
     def row(self, i: int) -> Row:
-        apart = i > 0 and self.lines[i] > self.lines[i - 1] + 1
-        return Row(int(self.lines[i]), [as_text(cell) for cell in self.values[i]], bool(apart))
+        after_blank_line = i > 0 and self.lines[i] > self.lines[i - 1] + 1
+        return Row(
+            int(self.lines[i]), [as_text(cell) for cell in self.values[i]], bool(after_blank_line)
+        )
 
     def columns(self, body: slice, as_numbers: bool) -> list[Any]:
         found: list[Any] = []
         for cells in zip(*self.values[body]):
             if as_numbers and set(map(type, cells)) <= {int, float}:
-                found.append(Numbers(np.array(cells, float)))
+                found.append(NumericColumn(np.array(cells, float)))
             else:
                 mixed = [float(c) if type(c) in (int, float) else str(c) for c in cells]
                 found.append(pd.Series(mixed, dtype=object))
         return found
 
-    def fill_merged(self, notes: Notes) -> None:
+    def fill_merged_cells(self, notes: Notes) -> None:
         """Give a label that is merged down several rows to each of them."""
-        filled = []
-        across = []
+        merged_down = []
+        merged_across = []
         for (top, left), (bottom, right) in sorted(self.merged):
             first, stop = self.lines.searchsorted([top + 1, bottom + 2])
             if first == stop or self.lines[first] != top + 1 or left >= len(self.values[first]):
@@ -65,34 +82,43 @@ class Sheet:
             for cells in self.values[first + 1 : stop]:
                 cells[left] = self.values[first][left]
             if stop > first + 1:
-                filled.append(area)
-            if right > left and len(self.row(first).filled) > 1:
-                across.append(area)
-        if filled:
-            notes.add(f"Each row of the merged cells {listing(filled, 4)} was given their value.")
-        if across:
-            notes.add(f"The merged cells {listing(across, 4)} count for their first column only.")
+                merged_down.append(area)
+            if right > left and len(self.row(first).filled_cells) > 1:
+                merged_across.append(area)
+        if merged_down:
+            notes.add(
+                f"Each row of the merged cells {listing(merged_down, 4)} was given their value."
+            )
+        if merged_across:
+            notes.add(
+                f"The merged cells {listing(merged_across, 4)} count for their first column only."
+            )
 
-    def promise(self, needs_numbers: bool) -> int:
-        """From 0 for an empty sheet to 4 for a table of numbers."""
-        rows = [self.row(i) for i in range(min(len(self), 50))]
-        if len(rows) < 2:
-            return len(rows)
-        if all(len(row.filled) == 1 for row in rows):
-            return 2
-        cells = [cell for row in rows for cell in row.filled]
-        share = sum(map(looks_numeric, cells)) / len(cells)
-        least = 0.25 if _COVER.fullmatch(self.name) else 0
-        return 4 if share > least or not needs_numbers else 3
+    def table_score(self, needs_numbers: bool) -> TableScore:
+        rows = [self.row(i) for i in range(min(len(self), _SAMPLE_ROWS))]
+        if not rows:
+            return TableScore.EMPTY
+        if len(rows) == 1:
+            return TableScore.ONE_ROW
+        if all(len(row.filled_cells) == 1 for row in rows):
+            return TableScore.ONE_COLUMN
+        cells = [cell for row in rows for cell in row.filled_cells]
+        numeric_share = sum(map(looks_numeric, cells)) / len(cells)
+        threshold = _MAX_NUMERIC_SHARE_OF_COVER if _COVER_NAME.fullmatch(self.name) else 0
+        if needs_numbers and numeric_share <= threshold:
+            return TableScore.TABLE_WITHOUT_NUMBERS
+        return TableScore.TABLE
 
 
 class Workbook:
+    """A workbook that calamine has opened, with the size of each sheet checked before loading."""
+
     def __init__(self, raw: bytes) -> None:
-        self.calamine = library("python_calamine", "python-calamine", "a spreadsheet")
+        self.calamine = import_optional("python_calamine", "python-calamine", "a spreadsheet")
         self.archive: zipfile.ZipFile | None = None
-        self.extents: dict[str, Extent] = {}
+        self.used_ranges: dict[str, UsedRange] = {}
         if raw.startswith(b"PK"):
-            self._look_inside(zipfile.ZipFile(io.BytesIO(raw)))
+            self._check_sizes(zipfile.ZipFile(io.BytesIO(raw)))
         else:
             sheet_size.check_xls(raw)
         try:
@@ -100,17 +126,17 @@ class Workbook:
         except self.calamine.CalamineError:
             self.book = self.calamine.CalamineWorkbook.from_filelike(_zipped_again(raw))
 
-    def _look_inside(self, archive: zipfile.ZipFile) -> None:
+    def _check_sizes(self, archive: zipfile.ZipFile) -> None:
         check_size(sum(entry.file_size for entry in archive.infolist()), "The workbook")
         if "content.xml" in archive.namelist():
-            self.extents = sheet_size.of_ods(archive)
-            for name, extent in self.extents.items():
-                extent.check(f"sheet {name!r}")
+            self.used_ranges = sheet_size.of_ods(archive)
+            for name, used in self.used_ranges.items():
+                used.check(f"sheet {name!r}")
         elif "xl/workbook.bin" in archive.namelist():
-            for extent in sheet_size.of_xlsb(archive):
-                extent.check("a sheet")
+            for used in sheet_size.of_xlsb(archive):
+                used.check("a sheet")
         else:
-            self.archive = archive  # each of its sheets is looked at only if it is loaded
+            self.archive = archive  # each of its sheets is checked only if it is loaded
 
     def names(self, hidden: bool) -> list[str]:
         """The hidden or the visible sheets, without those that hold only a chart."""
@@ -122,17 +148,17 @@ class Workbook:
         return found
 
     def load(self, name: str) -> Sheet:
-        extent = self.extents.get(name, Extent())
+        used = self.used_ranges.get(name, UsedRange())
         if self.archive:
-            extent = sheet_size.of_xlsx(self.archive, name)
-            extent.check(f"sheet {name!r}")
+            used = sheet_size.of_xlsx(self.archive, name)
+            used.check(f"sheet {name!r}")
         loaded = self.book.get_sheet_by_name(name)
         check_width(loaded.width)
-        return Sheet(name, loaded, extent)
+        return Sheet(name, loaded, used)
 
 
 def _zipped_again(raw: bytes) -> io.BytesIO:
-    """calamine rejects small oddities in a zip that Excel and Python accept."""
+    """calamine rejects small faults in a zip that Excel and Python accept."""
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(copy, "w") as new:
         for name in dict.fromkeys(old.namelist()):
@@ -147,9 +173,9 @@ def _first_table(book: Workbook, needs_numbers: bool, notes: Notes) -> Sheet:
     best = None
     for name in visible:
         sheet = book.load(name)
-        if best is None or sheet.promise(needs_numbers) > best.promise(needs_numbers):
+        if best is None or sheet.table_score(needs_numbers) > best.table_score(needs_numbers):
             best = sheet
-        if best.promise(needs_numbers) == 4:
+        if best.table_score(needs_numbers) == TableScore.TABLE:
             break
     if hidden and not best:
         names = listing(hidden, quote=True)
@@ -163,8 +189,8 @@ def _first_table(book: Workbook, needs_numbers: bool, notes: Notes) -> Sheet:
     return best
 
 
-def _chosen(book: Workbook, sheet: str | int, notes: Notes) -> Sheet:
-    name = choose("sheet", sheet, book.book.sheet_names)
+def _requested_sheet(book: Workbook, sheet: str | int, notes: Notes) -> Sheet:
+    name = choose_by_sheet("sheet", sheet, book.book.sheet_names)
     if name in book.names(hidden=True):
         notes.add(f"Sheet {name!r} is hidden.")
     elif name not in book.names(hidden=False):
@@ -180,10 +206,10 @@ def open_sheet(
         book = Workbook(raw)
         if sheet is None:
             return _first_table(book, needs_numbers, notes)
-        return _chosen(book, sheet, notes)
+        return _requested_sheet(book, sheet, notes)
     except (CourseError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:  # a damaged file fails in many ways, and a Rust panic is no Exception
+    except BaseException:  # a damaged file fails in many ways, and a Rust panic is not an Exception
         raise CourseError(
             "This is not a spreadsheet that can be opened. It may be damaged, or protected by a "
             "password. Open it, and save it again as .xlsx or .csv."

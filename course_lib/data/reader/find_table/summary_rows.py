@@ -1,4 +1,8 @@
-"""Rows that sum up a table, and would pass for cases if nobody said so."""
+"""Warn of summary rows, such as totals and means, that could be mistaken for data.
+
+footer.py removes the rows whose label is certain. The checks here compare numbers, so they run on
+the finished table, after the last stage. They remove nothing.
+"""
 
 import re
 
@@ -20,12 +24,24 @@ MAYBE_SUMMARY = re.compile(  # these could also be a person, a place or a variab
     r"(?i)(min|max|s\.?d|s\.?e\.?m?|n|var|range|mode|cv|all)\.?:?"
     r"|(total|mean|average|sum|all) .*|.* (totals?|mean|average)"
 )
-_TOTAL = r"(?i)(?:.* )?(?:sub-?)?totals?"  # as Excel heads its subtotals: North Total
-_BLOCK = 5  # rows of summaries that are looked for
-_DROP = "If it is a summary, drop it with data = data.iloc[:-1]."
+_TOTAL = r"(?i)(?:.* )?(?:sub-?)?totals?"  # as Excel labels its subtotals: North Total
+_MAX_SUMMARY_ROWS = 5  # at the end of a table
+_MIN_ROWS = 3  # fewer cannot show that a row is a summary
+_MAX_DIFFERENCE_IN_SD = 0.05  # with coarser rounding, an ordinary value often equals the mean
+_EXACT_TOLERANCE = 1e-12  # relative: a smaller difference is floating-point error
+_SAMPLE_ROWS = 50
+_DROP_ADVICE = "If it is a summary, drop it with data = data.iloc[:-1]."
 
 
-def _statistic_matched(column: Vector) -> str:
+def warn_of_summary_rows(data: pd.DataFrame, notes: Notes) -> None:
+    """Warn, or add a note, if a row that was kept might not be an observation."""
+    if len(data) >= _MIN_ROWS:
+        _check_last_row(data, notes)
+        _check_last_block(data, notes)
+        _check_inner_rows(data)
+
+
+def _matching_statistic(column: Vector) -> str:
     """'sum' or 'mean', if the last value is that of the others to the digits written."""
     last = float(column[-1])
     others = column[:-1]
@@ -34,9 +50,9 @@ def _statistic_matched(column: Vector) -> str:
     total = np.nansum(others, dtype=float)
     mean = total / np.count_nonzero(~np.isnan(others))
     for name, value in {"sum": total, "mean": mean}.items():
-        gap = abs(last - value)
-        if gap <= rounding and gap <= 0.05 * np.nanstd(others):
-            return name if gap <= 1e-12 * abs(value) else f"rounded {name}"
+        difference = abs(last - value)
+        if difference <= rounding and difference <= _MAX_DIFFERENCE_IN_SD * np.nanstd(others):
+            return name if difference <= _EXACT_TOLERANCE * abs(value) else f"rounded {name}"
     return ""
 
 
@@ -55,9 +71,11 @@ def _statistics_in_last_row(data: pd.DataFrame) -> list[str]:
         column = series.to_numpy()
         if not _varies(column):
             continue  # a constant column equals its mean in every row
-        if statistic := _statistic_matched(column):
+        if statistic := _matching_statistic(column):
             found.append(statistic)
-        elif (np.diff(column[-50:]) != 1).any():  # a column that only counts the rows says nothing
+        elif (
+            np.diff(column[-_SAMPLE_ROWS:]) != 1
+        ).any():  # a column that only counts the rows says nothing
             return []
     return found
 
@@ -72,36 +90,38 @@ def _last_label(data: pd.DataFrame) -> tuple[str, pd.Series]:
     return "", pd.Series()
 
 
-def _is_like_a_case(data: pd.DataFrame, label: str) -> bool:
+def _looks_like_data(data: pd.DataFrame, label: str) -> bool:
     """Whether the last row is a full one with a title, such as Total Recall, that sums nothing."""
     if " " not in label or SUMMARY.fullmatch(label) or data.iloc[-1].isna().any():
         return False
     columns = [column.to_numpy() for _, column in data.items() if column.dtype.kind in "if"]
     varying = [column for column in columns if _varies(column)]
-    return not any(map(_statistic_matched, varying))
+    return not any(map(_matching_statistic, varying))
 
 
 def _check_last_row(data: pd.DataFrame, notes: Notes) -> None:
     label, labels = _last_label(data)
     label_is_ordinary = not (SUMMARY.fullmatch(label) or MAYBE_SUMMARY.fullmatch(label))
     statistics = _statistics_in_last_row(data)
-    if len(statistics) > 1 or (statistics and len(data) > 3):
+    if len(statistics) > 1 or (statistics and len(data) > _MIN_ROWS):
         what = " or ".join(sorted(set(statistics)))
-        doubt = f"The last row equals the {what} of the rows above, and was kept. {_DROP}"
-        whole = (data.tail(1).select_dtypes("number") % 1 == 0).all(axis=None)
-        rough = whole or len(statistics) == 1 or "rounded mean" in statistics
-        weak = len(data) == 3 or ("sum" not in what and rough)
-        if weak and not data.iloc[-1].isna().any() and label_is_ordinary:
-            notes.add(doubt)  # an ordinary row often does this by chance
+        message = f"The last row equals the {what} of the rows above, and was kept. {_DROP_ADVICE}"
+        all_whole = (data.tail(1).select_dtypes("number") % 1 == 0).all(axis=None)
+        is_imprecise = all_whole or len(statistics) == 1 or "rounded mean" in statistics
+        could_be_chance = len(data) == _MIN_ROWS or ("sum" not in what and is_imprecise)
+        if could_be_chance and not data.iloc[-1].isna().any() and label_is_ordinary:
+            notes.add(message)  # an ordinary row often does this by chance
         else:
-            warn(doubt)
+            warn(message)
     elif not label_is_ordinary:
-        doubt = f"The last row is headed {label!r}, and was kept. {_DROP}"
-        among_codes = labels.head(50).astype(str).str.len().max() <= 2  # SD is also a state
-        if _is_like_a_case(data, label):
-            notes.add(doubt)
+        message = f"The last row is headed {label!r}, and was kept. {_DROP_ADVICE}"
+        among_codes = (
+            labels.head(_SAMPLE_ROWS).astype(str).str.len().max() <= 2
+        )  # SD is also a state
+        if _looks_like_data(data, label):
+            notes.add(message)
         elif (labels == label).sum() == 1 and not among_codes:
-            warn(doubt)
+            warn(message)
         elif SUMMARY.fullmatch(label):
             notes.add(f"Several rows are headed {label!r}. They were all kept.")
     elif label and data.shape[1] > 1 and data.iloc[-1].count() == 1:
@@ -109,19 +129,19 @@ def _check_last_row(data: pd.DataFrame, notes: Notes) -> None:
 
 
 def _check_last_block(data: pd.DataFrame, notes: Notes) -> None:
-    """Summaries come several together, in any language, and a sum or a mean usually leads them."""
-    for size in range(min(_BLOCK, len(data) - 3), 1, -1):
+    """Look for several summary rows, with labels in any language. The first is a sum or a mean."""
+    for size in range(min(_MAX_SUMMARY_ROWS, len(data) - _MIN_ROWS), 1, -1):
         statistics = _statistics_in_last_row(data.iloc[: len(data) - size + 1])
         if statistics in ([], ["rounded mean"]):
             continue
-        doubt = (
+        message = (
             f"The first of the last {size} rows equals the {statistics[0]} of the rows above. All "
             f"were kept. If they are summaries, drop them with data = data.iloc[:-{size}]."
         )
         if len(statistics) > 1:
-            warn(doubt)
+            warn(message)
         else:
-            notes.add(doubt)  # in one column, this can be chance
+            notes.add(message)  # in one column, this can be chance
         return
 
 
@@ -141,11 +161,3 @@ def _check_inner_rows(data: pd.DataFrame) -> None:
             f"sum up other rows, drop them with data = data[~{where}.astype(str)"
             ".str.contains('totals?$', case=False)]."
         )
-
-
-def check_summaries(data: pd.DataFrame, notes: Notes) -> None:
-    """Speak up if a row that was kept might not be a case."""
-    if len(data) >= 3:
-        _check_last_row(data, notes)
-        _check_last_block(data, notes)
-        _check_inner_rows(data)

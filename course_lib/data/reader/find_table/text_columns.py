@@ -1,6 +1,6 @@
-"""Stage 4 for text: have pandas read the body of the table into columns.
+"""Parse the data rows of a text into columns, with pandas.read_csv.
 
-A column whose first cells are plain numbers is left to pandas. If that turns out to be wrong, it
+A column whose first cells are plain numbers is parsed as numbers. If that proves wrong, it
 is read again as text. So the sample decides only the speed, and never the result.
 """
 
@@ -17,14 +17,45 @@ from ....core.errors import CourseError, count, listing
 from .. import numerals
 from ..notes import Notes
 from ..options import ReadOptions
-from ..split.records import PIECE, Records
-from ..stage_results import Numbers
+from ..split.records import CHUNK_BYTES, Records
+from ..stage_results import NumericColumn
 
 SAMPLE_ROWS = 200
-_PLAIN = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]?\d+)?", re.ASCII)
+_MAX_RAGGED_ROWS = 1000  # enough for the error message
+_MAX_DIGITS = 300  # a float overflows at 309
+_MAX_EXACT = 1e15  # a float can lose digits of a larger whole number
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]?\d+)?", re.ASCII)
 
 
-def refuse_ragged(line: int, size: int, width: int, others: list[int]) -> None:
+def read_columns(body: Records, names: list[str], options: ReadOptions, notes: Notes) -> list[Any]:
+    """Each column as `NumericColumn` or as text. There can be more columns than names."""
+    all_columns = list(range(_check_widths(body, len(names), notes)))
+    guesses, mark = _numeric_guesses(body, names, options)
+    zero_padded = _zero_padded_numbers(body)
+    text_columns = [j for j in all_columns if j not in guesses]
+    codes = {j: ["", *guess.codes] for j, guess in guesses.items() if guess.mark}
+    table = _parse(
+        body, all_columns, decimal=mark, dtype=dict.fromkeys(text_columns, str), na_values=codes
+    )
+
+    reread = {
+        j for j in guesses if not _guess_was_right(guesses[j], table[j].to_numpy(), zero_padded)
+    }
+    ambiguous = {j for j in guesses if guesses[j].ambiguous}
+    if ambiguous and (reread or _may_show_other_mark([table[j] for j in text_columns], mark)):
+        reread |= ambiguous
+
+    columns: list[Any] = [table[j] for j in all_columns]
+    for j, guess in guesses.items():
+        found = [code.strip() for code in guess.codes]
+        columns[j] = NumericColumn(table[j].to_numpy(), guess.mark, found, guess.ambiguous)
+    if reread:
+        for j, column in _parse(body, sorted(reread), dtype=str).items():
+            columns[j] = column
+    return columns
+
+
+def refuse_ragged_rows(line: int, size: int, width: int, others: list[int]) -> None:
     message = (
         f"Line {line} has {count(size, 'value')}, and the table has {count(width, 'column')}. "
     )
@@ -51,11 +82,11 @@ def _check_widths(body: Records, width: int, notes: Notes) -> int:
             wanted[i] = False
             if not re.match(r"#(\s|$)", row.cells[0]):
                 ragged.append(row)
-        if len(ragged) > 1000:
+        if len(ragged) > _MAX_RAGGED_ROWS:
             break
     if ragged:
         others = [row.line for row in ragged[1:]]
-        refuse_ragged(ragged[0].line, len(ragged[0].cells), width, others)
+        refuse_ragged_rows(ragged[0].line, len(ragged[0].cells), width, others)
     if not wanted.any():
         raise CourseError("The file has column names and comments, but no rows of data.")
     if not wanted.all():
@@ -80,7 +111,7 @@ def _stream(body: Records) -> io.BytesIO:
     return stream
 
 
-def _parse(body: Records, columns: list[int], **options: Any) -> pd.DataFrame:
+def _parse(body: Records, columns: list[int], **arguments: Any) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         try:
@@ -94,7 +125,7 @@ def _parse(body: Records, columns: list[int], **options: Any) -> pd.DataFrame:
                 nrows=len(body),
                 skip_blank_lines=False,
                 keep_default_na=False,
-                **options,
+                **arguments,
             )
         except pd.errors.ParserError as error:
             if "out of memory" in str(error):
@@ -103,108 +134,93 @@ def _parse(body: Records, columns: list[int], **options: Any) -> pd.DataFrame:
 
 
 @dataclass
-class Promise:
+class NumericGuess:
     """What a column's first cells suggest: plain numbers, with these codes for a missing one."""
 
     mark: str  # the decimal mark, or "" for whole numbers
     codes: list[str]
-    doubtful: str = ""  # an example, if all are like 1.234, which could also be in thousands
+    ambiguous: str = ""  # an example, if all are like 1.234, whose mark could separate thousands
 
 
-def _promise(cells: list[str], choices: ReadOptions) -> Promise | None:
-    numbers = [cell.strip() for cell in cells if _PLAIN.fullmatch(cell.strip())]
-    codes = sorted({cell for cell in cells if not _PLAIN.fullmatch(cell.strip())})
+def _guess_from_sample(cells: list[str], options: ReadOptions) -> NumericGuess | None:
+    numbers = [cell.strip() for cell in cells if _PLAIN_NUMBER.fullmatch(cell.strip())]
+    codes = sorted({cell for cell in cells if not _PLAIN_NUMBER.fullmatch(cell.strip())})
     for code in codes:
-        given = code.strip() in choices.missing and not re.search(r"\d", code)
-        if not given and code.strip().casefold() not in numerals.NO_NUMBER:
+        given = code.strip() in options.missing and not re.search(r"\d", code)
+        if not given and code.strip().casefold() not in numerals.MISSING_AMONG_NUMBERS:
             return None
     marks = numerals.decimal_marks(number.lstrip("-") for number in numbers)
     written = {mark for mark in ".," if mark in "".join(numbers)}
     if len(written) == 1 and written <= marks:
-        example = next(number for number in numbers if min(written) in number)
-        return Promise(min(written), codes, example if len(marks) == 2 else "")
+        [mark] = written
+        example = next(number for number in numbers if mark in number)
+        return NumericGuess(mark, codes, example if len(marks) == 2 else "")
     if not written and not codes and len(marks) == 2:
-        return Promise("", [])
+        return NumericGuess("", [])
     return None
 
 
-def _padded_numbers(body: Records) -> tuple[Any, Any]:
+def _zero_padded_numbers(body: Records) -> tuple[Any, Any]:
     """The row and the value of each cell that is digits with a leading zero, like 007."""
-    signs = np.frombuffer(body.text, np.uint8)[: body.ends[-1]]
+    characters = np.frombuffer(body.text, np.uint8)[: body.ends[-1]]
     is_edge = np.zeros(256, bool)
     is_edge[list(f"{body.dialect.sep}{body.dialect.quote}\n\t ".encode())] = True
     found = []
-    for start in range(body.starts[0], len(signs), PIECE):
-        digits = signs[start : start + PIECE + 1] - ord("0")  # any other sign gives 10 or more
+    for start in range(body.starts[0], len(characters), CHUNK_BYTES):
+        chunk = characters[start : start + CHUNK_BYTES + 1]
+        digits = chunk - ord("0")  # a byte that is not a digit gives 10 or more
         zeros = np.flatnonzero((digits[:-1] == 0) & (digits[1:] < 10)) + start
-        found.append(zeros[is_edge[signs[zeros - 1]]])
-    at = np.concatenate(found)
-    values = np.zeros(len(at))
-    for _ in range(300):
-        digits = signs[at] - ord("0")
-        going = digits < 10
-        if not going.any():
+        found.append(zeros[is_edge[characters[zeros - 1]]])
+    position = np.concatenate(found)  # of each leading zero; read on from there, a digit at a time
+    values = np.zeros(len(position))
+    for _ in range(_MAX_DIGITS):
+        digits = characters[position] - ord("0")
+        unfinished = digits < 10
+        if not unfinished.any():
             break
-        values[going] = 10 * values[going] + digits[going]
-        at[going] += 1
-    whole = is_edge[signs[at]]
-    return np.searchsorted(body.starts, at[whole].astype(np.int32), "right") - 1, values[whole]
+        values[unfinished] = 10 * values[unfinished] + digits[unfinished]
+        position[unfinished] += 1
+    fills_cell = is_edge[characters[position]]
+    rows = np.searchsorted(body.starts, position[fills_cell].astype(np.int32), "right") - 1
+    return rows, values[fills_cell]
 
 
-def _is_kept(promise: Promise, values: Any, padded: tuple[Any, Any]) -> bool:
-    """Whether pandas found what the sample promised, and lost no digit of an identifier."""
-    if values.dtype.kind not in ("if" if promise.mark else "i"):
+def _guess_was_right(guess: NumericGuess, values: Any, zero_padded: tuple[Any, Any]) -> bool:
+    """Whether pandas found what the sample suggested, and lost no digit of an identifier."""
+    expected_kinds = ("i", "f") if guess.mark else ("i",)  # integer or float
+    if values.dtype.kind not in expected_kinds:
         return False
-    if np.fmax.reduce(values) >= 1e15 or np.fmin.reduce(values) <= -1e15:
+    if np.fmax.reduce(values) >= _MAX_EXACT or np.fmin.reduce(values) <= -_MAX_EXACT:
         return False
-    rows, numbers = padded
+    rows, numbers = zero_padded
     return not (values[rows] == numbers).any()
 
 
-def _promises(
-    body: Records, names: list[str], choices: ReadOptions
-) -> tuple[dict[int, Promise], str]:
-    """The columns to leave to pandas, and the one decimal mark that it is to read them with."""
+def _numeric_guesses(
+    body: Records, names: list[str], options: ReadOptions
+) -> tuple[dict[int, NumericGuess], str]:
+    """The columns that pandas is to parse as numbers, and the one decimal mark for all of them."""
     sample = [body.cells(i) for i in range(min(len(body), SAMPLE_ROWS))]
-    promises = {}
+    # A name can still change, as when it is repeated. Until then, any column could be meant.
+    text_names_are_known = set(options.text) <= set(names)
+    guesses = {}
     for j, name in enumerate(names):
-        as_text = name in choices.text or not set(choices.text) <= set(names)
-        if not as_text and (promise := _promise([cells[j] for cells in sample], choices)):
-            promises[j] = promise
-    proven = [promise.mark for promise in promises.values() if not promise.doubtful]
-    mark = choices.decimal or max(".,", key=proven.count)
-    settled = choices.decimal or mark in proven or body.dialect.sep != ";"
+        if name in options.text or not text_names_are_known:
+            continue
+        if guess := _guess_from_sample([cells[j] for cells in sample], options):
+            guesses[j] = guess
+    proven = [guess.mark for guess in guesses.values() if not guess.ambiguous]
+    mark = options.decimal or max(".,", key=proven.count)
+    mark_is_known = options.decimal or mark in proven or body.dialect.sep != ";"
     usable = {}
-    for j, promise in promises.items():
-        if promise.mark in ("", mark) and (settled or not promise.doubtful):
-            usable[j] = promise
+    for j, guess in guesses.items():
+        if guess.mark in ("", mark) and (mark_is_known or not guess.ambiguous):
+            usable[j] = guess
     return usable, mark
 
 
-def _has_rival(columns: list[pd.Series], mark: str) -> bool:
-    """Whether any of this text could show that the other sign is the decimal mark."""
+def _may_show_other_mark(columns: list[pd.Series], mark: str) -> bool:
+    """Whether any of this text could show that the other one of "." and "," is the decimal mark."""
     other = "," if mark == "." else "."
     pattern = rf"\d[{other}]|[{other}]\d|[{mark}]\d+[{mark}]"
     return any(column.str.contains(pattern).any() for column in columns)
-
-
-def read_columns(body: Records, names: list[str], choices: ReadOptions, notes: Notes) -> list[Any]:
-    """Each column as `Numbers` or as text. Any beyond the names are for the caller to judge."""
-    every = list(range(_check_widths(body, len(names), notes)))
-    promises, mark = _promises(body, names, choices)
-    padded = _padded_numbers(body)
-    texts = [j for j in every if j not in promises]
-    codes = {j: ["", *promise.codes] for j, promise in promises.items() if promise.mark}
-    table = _parse(body, every, decimal=mark, dtype=dict.fromkeys(texts, str), na_values=codes)
-    again = {j for j in promises if not _is_kept(promises[j], table[j].to_numpy(), padded)}
-    doubtful = {j for j in promises if promises[j].doubtful}
-    if doubtful and (again or _has_rival([table[j] for j in texts], mark)):
-        again |= doubtful
-    columns: list[Any] = [table[j] for j in every]
-    for j, promise in promises.items():
-        found = [code.strip() for code in promise.codes]
-        columns[j] = Numbers(table[j].to_numpy(), promise.mark, found, promise.doubtful)
-    if again:
-        for j, column in _parse(body, sorted(again), dtype=str).items():
-            columns[j] = column
-    return columns

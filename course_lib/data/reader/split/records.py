@@ -15,41 +15,42 @@ from ..limits import MAX_BYTES
 from ..stage_results import Row
 from .dialect import Dialect
 
-Places = NDArray[np.int32]
-PIECE = 2**18  # bytes that are searched at a time, to save memory
+Positions = NDArray[np.int32]
+CHUNK_BYTES = 2**18  # bytes that are searched at a time, to save memory
 
 
 def csv_reader(lines: Iterable[str], dialect: Dialect) -> Any:
     csv.field_size_limit(MAX_BYTES)
-    padded = dialect.sep != " "
+    skip_spaces = dialect.sep != " "
     return csv.reader(
-        lines, delimiter=dialect.sep, quotechar=dialect.quote, skipinitialspace=padded
+        lines, delimiter=dialect.sep, quotechar=dialect.quote, skipinitialspace=skip_spaces
     )
 
 
-def _places(text: bytes, sign: str) -> Places:
-    signs = np.frombuffer(text, np.uint8)
+def _positions(text: bytes, character: str) -> Positions:
+    """The position of every occurrence of a one-byte character."""
+    characters = np.frombuffer(text, np.uint8)
     found = []
-    for start in range(0, len(signs), PIECE):
-        places = np.flatnonzero(signs[start : start + PIECE] == ord(sign))
-        found.append(places.astype(np.int32) + start)
+    for start in range(0, len(characters), CHUNK_BYTES):
+        positions = np.flatnonzero(characters[start : start + CHUNK_BYTES] == ord(character))
+        found.append(positions.astype(np.int32) + start)
     return np.concatenate(found)
 
 
-def _starts(ends: Any) -> Places:
-    """From where each thing ends, where each starts, with one more for the end of the last."""
+def _starts(ends: Any) -> Positions:
+    """The starts of consecutive parts, from their ends, with one more for the end of the last."""
     return np.concatenate([[0], ends + 1], dtype=np.int32)
 
 
 def _quotes_pair_up(text: bytes, dialect: Dialect) -> bool:
-    """Whether every other quote opens a cell, so that none is an ordinary sign, as in 5" pipe."""
-    quotes = _places(text, dialect.quote)
+    """Whether every other quote opens a cell, so that none is an ordinary character, as in 5" pipe."""
+    quotes = _positions(text, dialect.quote)
     before = np.frombuffer(text, np.uint8)[quotes[::2] - 1]
     edges = f"{dialect.sep}{dialect.quote}\n".encode()
     return len(quotes) % 2 == 0 and not before.tobytes().translate(None, edges)
 
 
-def _count_slowly(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+def _count_with_csv_module(text: bytes, dialect: Dialect) -> tuple[Positions, Positions]:
     reader = csv_reader(io.TextIOWrapper(io.BytesIO(text), "utf-8"), dialect)
     widths = array("i")
     lines = array("i", [0])
@@ -59,24 +60,24 @@ def _count_slowly(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
     return np.array(widths, np.int32), np.array(lines, np.int32)
 
 
-def _count_cells(text: bytes, dialect: Dialect) -> tuple[Places, Places]:
+def _count_cells(text: bytes, dialect: Dialect) -> tuple[Positions, Positions]:
     """Each row's number of cells, and its first line from 0 with one more for the text's end."""
     quote = dialect.quote.encode()
-    marks = dialect.sep.encode() + quote + b"\n"
-    others = bytes(sign for sign in range(256) if sign not in marks)
-    outline = text.translate(None, others)  # only the separators, quotes and line breaks
-    if quote in outline:
-        outline = outline.replace(2 * quote, b"")  # a pair with none of those inside it
-    if quote not in outline:
-        widths = np.diff(_starts(_places(outline, "\n")))
+    special = dialect.sep.encode() + quote + b"\n"
+    others = bytes(character for character in range(256) if character not in special)
+    structure = text.translate(None, others)  # only the separators, quotes and line breaks
+    if quote in structure:
+        structure = structure.replace(2 * quote, b"")  # a pair with none of those inside it
+    if quote not in structure:
+        widths = np.diff(_starts(_positions(structure, "\n")))
         return widths, np.arange(len(widths) + 1, dtype=np.int32)
     if not _quotes_pair_up(text, dialect):
-        return _count_slowly(text, dialect)
-    signs = np.frombuffer(outline, np.uint8)
-    outside = ~np.logical_xor.accumulate(signs == ord(quote))
-    last_lines = np.flatnonzero(outside[signs == ord("\n")])
-    outline = signs[outside].tobytes().replace(quote, b"")
-    return np.diff(_starts(_places(outline, "\n"))), _starts(last_lines)
+        return _count_with_csv_module(text, dialect)
+    characters = np.frombuffer(structure, np.uint8)
+    outside = ~np.logical_xor.accumulate(characters == ord(quote))
+    last_lines = np.flatnonzero(outside[characters == ord("\n")])
+    structure = characters[outside].tobytes().replace(quote, b"")
+    return np.diff(_starts(_positions(structure, "\n"))), _starts(last_lines)
 
 
 class Records:
@@ -86,19 +87,19 @@ class Records:
         self.text = text
         self.dialect = dialect
         widths, lines = _count_cells(text, dialect)
-        starts = _starts(_places(text, "\n"))[lines]
+        starts = _starts(_positions(text, "\n"))[lines]
         self.widths = widths
         self.lines = lines[:-1] + 1
         self.starts = starts[:-1]
         self.ends = starts[1:]
         self._check_quotes(np.flatnonzero(np.diff(lines) > 1))
-        self.keep(~self._blank())
+        self.keep(~self._is_blank())
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def keep(self, wanted: Any) -> None:
-        """Forget all but the rows that a mask or slice picks."""
+        """Keep only the rows that a mask or slice selects."""
         self.widths = self.widths[wanted]
         self.lines = self.lines[wanted]
         self.starts = self.starts[wanted]
@@ -109,34 +110,34 @@ class Records:
         gaps = np.flatnonzero(self.starts[1:] != self.ends[:-1])
         return sum(self.text.count(b"\n", self.ends[i], self.starts[i + 1]) for i in gaps)
 
-    def _written(self, i: int) -> str:
+    def _text_of_row(self, i: int) -> str:
         return self.text[self.starts[i] : self.ends[i]].decode()
 
     def cells(self, i: int) -> list[str]:
-        return next(csv_reader([self._written(i)], self.dialect))
+        return next(csv_reader([self._text_of_row(i)], self.dialect))
 
     def row(self, i: int) -> Row:
         apart = i > 0 and self.starts[i] > self.ends[i - 1]
         return Row(int(self.lines[i]), [cell.strip() for cell in self.cells(i)], bool(apart))
 
-    def _blank(self) -> NDArray[np.bool_]:
-        """Step along all the rows at once, dropping each at its first sign that is not spacing."""
-        signs = np.frombuffer(self.text, np.uint8)
+    def _is_blank(self) -> NDArray[np.bool_]:
+        """Which rows are blank. All rows are scanned together, each until its first real character."""
+        characters = np.frombuffer(self.text, np.uint8)
         is_spacing = np.zeros(256, bool)
         is_spacing[list(f"{self.dialect.sep}{self.dialect.quote} \t\n".encode())] = True
         blank = np.zeros(len(self), bool)
-        rows = np.flatnonzero(is_spacing[signs[self.starts]])
-        at = self.starts[rows] + 1
+        rows = np.flatnonzero(is_spacing[characters[self.starts]])
+        position = self.starts[rows] + 1
         while len(rows):
-            ended = at == self.ends[rows]
+            ended = position == self.ends[rows]
             blank[rows[ended]] = True
-            going = ~ended & is_spacing[signs.take(at, mode="clip")]
-            rows = rows[going]
-            at = at[going] + 1
+            unfinished = ~ended & is_spacing[characters.take(position, mode="clip")]
+            rows = rows[unfinished]
+            position = position[unfinished] + 1
         return blank
 
     def _check_quotes(self, several_lines: Any) -> None:
-        """A stray quote swallows the lines below it, so look at each row that has several."""
+        """An unclosed quote joins the lines below it into one row, so check each row of several lines."""
         sep = re.escape(self.dialect.sep)
         quote = self.dialect.quote
         closed = rf" *{quote}(?:[^{quote}]++|{quote}{quote})*+{quote}"
@@ -145,19 +146,19 @@ class Records:
         suspects = list(several_lines)
         if "".join(self.cells(-1)).endswith("\n"):
             suspects.append(-1)
-        doubtful = []
+        ambiguous = []
         for i in suspects:
-            written = self._written(i)
-            if not well_formed.fullmatch(written):
+            row_text = self._text_of_row(i)
+            if not well_formed.fullmatch(row_text):
                 raise CourseError(
                     f"A quote ({quote}) on line {self.lines[i]} is never closed. "
                     "Add or remove one there."
                 )
-            widths = {line.count(self.dialect.sep) + 1 for line in written[:-1].split("\n")}
+            widths = {line.count(self.dialect.sep) + 1 for line in row_text[:-1].split("\n")}
             if widths == {self.widths[i]} and self.widths[i] > 1:
-                doubtful.append(self.lines[i])
-        if doubtful:
+                ambiguous.append(self.lines[i])
+        if ambiguous:
             warn(
-                f"Quotes join line {doubtful[0]} and what follows into one row, though each line "
+                f"Quotes join line {ambiguous[0]} and what follows into one row, though each line "
                 "looks like a whole row. If they are separate rows, remove the quotes."
             )
