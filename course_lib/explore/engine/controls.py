@@ -11,10 +11,11 @@ import traitlets
 
 from ...core.markup import as_html
 
-ECHO_SECONDS = 2
+ECHO_SECONDS = 2  # how late an echo from the browser may arrive
+ECHO_TOLERANCE = 1e-4  # in slider steps: above rounding error, and far below a real move
 
 
-def _labelled(label: str) -> dict[str, Any]:
+def _label_options(label: str) -> dict[str, Any]:
     return {
         "description": as_html(label),
         "description_allow_html": True,
@@ -30,35 +31,45 @@ def row(children: Iterable[widgets.DOMWidget]) -> widgets.Box:
 class _Slider(widgets.FloatSlider):
     """A slider that a drag on the picture can set many times a second.
 
-    The browser sends each new value back, with a rounding error. Coming late, that would undo the
-    newer part of the drag, so it is not taken for a move of the slider.
+    The browser echoes each value that Python sets, with a rounding error. A late echo would undo the
+    newer part of the drag, so echoes are ignored.
     """
 
-    # An echo of each move would travel ahead of the new picture, and hold it up.
+    # Python sends no echo of its own, because that would delay the new picture.
     value = traitlets.CFloat(0.0).tag(sync=True, echo_update=False)
 
     def __init__(self, **options: Any) -> None:
-        self._lately: deque[tuple[float, float]] = deque(maxlen=100)  # when, and what, Python set
+        self._set_by_python: deque[tuple[float, float]] = deque(maxlen=100)  # (time, value)
+        self._browser_is_setting = False
         super().__init__(**options)
-        self.observe(self._note, "value")
+        self.observe(self._record, "value")
 
-    def _note(self, change: traitlets.Bunch) -> None:
-        if "value" not in self._property_lock:
-            self._lately.append((time.monotonic(), change.new))
+    def _record(self, change: traitlets.Bunch) -> None:
+        if not self._browser_is_setting:
+            self._set_by_python.append((time.monotonic(), change.new))
+
+    def _is_echo(self, received: float) -> bool:
+        now = time.monotonic()
+        recent = [value for when, value in self._set_by_python if now - when < ECHO_SECONDS]
+        tolerance = ECHO_TOLERANCE * self.step
+        return any(abs(received - value) < tolerance for value in [self.value, *recent])
 
     def set_state(self, state: dict[str, Any]) -> None:
-        given: Any = state.get("value", self.value)
-        recent = [value for when, value in self._lately if time.monotonic() - when < ECHO_SECONDS]
-        if any(abs(given - value) < 1e-4 * self.step for value in [self.value, *recent]):
+        """ipywidgets calls this with each message from the browser."""
+        if self._is_echo(state.get("value", self.value)):
             state = state | {"value": self.value}
-        super().set_state(state)
+        self._browser_is_setting = True
+        try:
+            super().set_state(state)
+        finally:
+            self._browser_is_setting = False
 
 
 def slider(
     label: str, low: float, high: float, step: float, value: float
 ) -> widgets.IntSlider | widgets.FloatSlider:
-    """A slider, of whole numbers if all four are whole."""
-    options = _labelled(label) | {"value": value, "min": low, "max": high, "step": step}
+    """A slider. It gives integers if all four numbers are integers."""
+    options = _label_options(label) | {"value": value, "min": low, "max": high, "step": step}
     options["layout"] = {"width": f"{200 + 7 * len(label)}px", "max_width": "100%"}
     if all(isinstance(x, int) for x in (low, high, step, value)):
         return widgets.IntSlider(**options)
@@ -96,22 +107,24 @@ def choice(
         value = next(iter(options.values()))
     layout = {"width": "auto", "max_width": "100%"}
     return widgets.Dropdown(
-        options=list(options.items()), value=value, layout=layout, **_labelled(label)
+        options=list(options.items()), value=value, layout=layout, **_label_options(label)
     )
 
 
 def switch(label: str, value: bool = False) -> widgets.Checkbox:
-    return widgets.Checkbox(value=value, indent=False, layout={"width": "auto"}, **_labelled(label))
+    return widgets.Checkbox(
+        value=value, indent=False, layout={"width": "auto"}, **_label_options(label)
+    )
 
 
-def button(label: str, do: Callable[[], object]) -> widgets.Button:
-    made = widgets.Button(description=label, layout={"width": "auto"})
-    made.on_click(lambda _: do())
-    return made
+def button(label: str, action: Callable[[], object]) -> widgets.Button:
+    widget = widgets.Button(description=label, layout={"width": "auto"})
+    widget.on_click(lambda _: action())
+    return widget
 
 
 def reveal(label: str = "Reveal") -> widgets.ToggleButton:
-    """A button that stays down. Its value says whether the answer is to be shown."""
+    """A toggle button. Its value says whether the answer is to be shown."""
     return widgets.ToggleButton(description=label, layout={"width": "auto"})
 
 
@@ -154,21 +167,21 @@ class Checkboxes(widgets.Box):
         self.boxes = {option: switch(option, option in chosen) for option in options}
         self.children = [widgets.HTML(as_html(self.label)), *self.boxes.values()]
         for box in self.boxes.values():
-            box.observe(self._read, "value")
-        self._read()
+            box.observe(self._read_boxes, "value")
+        self._read_boxes()
 
-    def _read(self, _: object = None) -> None:
+    def _read_boxes(self, _: object = None) -> None:
         self.value = tuple(option for option, box in self.boxes.items() if box.value)
 
     def _show(self, _: object) -> None:
         for option, box in self.boxes.items():
-            box.unobserve(self._read, "value")
+            box.unobserve(self._read_boxes, "value")
             box.value = option in self.value
-            box.observe(self._read, "value")
+            box.observe(self._read_boxes, "value")
 
 
 class Order(widgets.Box):
-    """A drop-down list for each place. Choosing an option for one place swaps it with its holder."""
+    """A drop-down list for each position. Choosing an option swaps it with the one there."""
 
     value = traitlets.Tuple()
 

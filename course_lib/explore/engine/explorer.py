@@ -1,4 +1,4 @@
-"""The shell that every explorer shares: controls, panels that can be touched, and a readout.
+"""The class behind every explorer: controls, interactive panels, and a readout of text and tables.
 
 An explorer's own part is a `view`: a function that takes empty panels and the settings, draws,
 and returns the readout's lines and tables. It keeps no state, so tests can call it directly.
@@ -25,16 +25,17 @@ from ...plots import style
 from . import svg
 from .controls import button, nearest_allowed, row, value_of
 from .panel import Changes, Panel
-from .still import CAPTION, still
+from .static_image import CAPTION, static_image
 
 Readout = Sequence[object]
 Action = Callable[[dict[str, Any]], Changes]
 
 # Sizes are in points. On a laptop's screen a point is about 1.3 pixels.
-WIDTHS = {1: 460, 2: 300}  # of a panel, by how many there are to a row
+PANEL_WIDTHS = {1: 460, 2: 300}  # of a panel, by how many there are to a row
 FULL_WIDTH = 680
-TITLE = 28  # the room above a panel, and that below its axis label, are used only in the still
-LEGEND = 26
+TITLE_HEIGHT = 28  # the space for titles and legends is used only in the static image
+LEGEND_HEIGHT = 26
+MAX_CACHED_FRAMES = 100
 MARGINS = {"left": 46, "right": 10, "top": 6, "bottom": 36}
 
 
@@ -116,22 +117,23 @@ class Explorer:
         self.controls = controls
         self.view = view
         self._remember = remember
-        self._before: dict[str, Any] | None = None
-        self._start = self.settings
+        self._previous_settings: dict[str, Any] | None = None
+        self._initial_settings = self.settings
         self.is_held = False
-        self._parts: Readout = []
-        self._frames: dict[object, str] = {}
+        self._readout_parts: Readout = []
+        self._frame_cache: dict[object, str] = {}
         self._serial = 0
-        self._copies: dict[str, Any] = {}
+        self._lazy_widgets: dict[str, Any] = {}
 
         margins = dict(margins or {})
         margins[0] = {"left": max(MARGINS["left"], left * FULL_WIDTH), **margins.get(0, {})}
-        windows = self._lay_out(panels, min(panels, across), 72 * height, widths, margins)
+        windows = self._make_panels(panels, min(panels, across), 72 * height, widths, margins)
         self.stage = Stage(about=about, windows=windows)
         self.stage.on_msg(lambda _, event, __: self.touch(**event))
 
         self.buttons = {
-            label: button(label, self._doing(action)) for label, action in (actions or {}).items()
+            label: button(label, self._button_callback(action))
+            for label, action in (actions or {}).items()
         }
         self.buttons["Reset"] = button("Reset", self.reset)
         shown = [control for control in controls.values() if isinstance(control, widgets.DOMWidget)]
@@ -141,7 +143,7 @@ class Explorer:
         for control in controls.values():
             control.observe(self.update, "value")
 
-    def _lay_out(
+    def _make_panels(
         self,
         panels: int,
         across: int,
@@ -149,12 +151,12 @@ class Explorer:
         widths: Sequence[float] | None,
         margins: Mapping[int, Mapping[str, float]],
     ) -> list[list[float]]:
-        """Make the figure. Each panel has a window of its own, so that the browser can stack them."""
-        widths = widths or [WIDTHS.get(across, FULL_WIDTH / across) for _ in range(across)]
+        """Make the figure. Return each panel's rectangle, so that the browser can stack them."""
+        widths = widths or [PANEL_WIDTHS.get(across, FULL_WIDTH / across) for _ in range(across)]
         rows = math.ceil(panels / across)
-        row_height = (TITLE if rows == 1 else TITLE / 2) + height
+        row_height = (TITLE_HEIGHT if rows == 1 else TITLE_HEIGHT / 2) + height
         total_width = sum(widths)
-        total_height = rows * row_height + LEGEND
+        total_height = rows * row_height + LEGEND_HEIGHT
         self._figure = style.Picture(
             figsize=(total_width / 72, total_height / 72), dpi=72, facecolor="white"
         )
@@ -162,10 +164,10 @@ class Explorer:
         self._panels: list[Panel] = []
         windows = []
         for i in range(panels):
-            down, column = divmod(i, across)
+            row_number, column = divmod(i, across)
             margin = MARGINS | dict(margins.get(i, {}))
             x = sum(widths[:column])
-            y = (down + 1) * row_height - height  # from the top, as in SVG
+            y = (row_number + 1) * row_height - height  # from the top, as in SVG
             box = [
                 (x + margin["left"]) / total_width,
                 1 - (y + height - margin["bottom"]) / total_height,
@@ -174,7 +176,7 @@ class Explorer:
             ]
             panel = Panel(self._figure, tuple(box), facecolor="white")  # type: ignore[arg-type]
             self._figure.add_axes(panel)
-            panel.prepare()
+            panel.set_up()
             self._panels.append(panel)
             windows.append([x, y, widths[column], height])
         return windows
@@ -205,12 +207,12 @@ class Explorer:
 
     def reset(self) -> None:
         """Put everything back as it was at first."""
-        self._before = None
+        self._previous_settings = None
         for panel in self._panels:
-            panel.forget_limits()
-        self.change(**self._start)
+            panel.reset_limits()
+        self.change(**self._initial_settings)
 
-    def _doing(self, action: Action) -> Callable[[], None]:
+    def _button_callback(self, action: Action) -> Callable[[], None]:
         return lambda: self.change(**action(self.settings))
 
     def touch(
@@ -224,7 +226,7 @@ class Explorer:
         """Drag one of a panel's targets to (x, y) or, without those, click it. The browser calls this."""
         changes: Changes = {}
         targets = self._panels[panel].targets
-        # The view may have moved on since the browser drew that target.
+        # The view may have been redrawn since the browser drew that target.
         if target < len(targets) and position < len(targets[target].names):
             touched = targets[target]
             if x is not None and y is not None and touched.drag is not None:
@@ -237,12 +239,12 @@ class Explorer:
         if self._figure.dpi != 72:
             self._figure.set_dpi(72)
         for panel in self._panels:
-            panel.wipe()
+            panel.clear_marks()
         try:
             readout = self.view(self._panels, **settings)
         except CourseError as error:
             for panel in self._panels:
-                panel.wipe()
+                panel.clear_marks()
             readout = [Problem(error)]
         for panel in self._panels:
             panel.finish()
@@ -253,13 +255,13 @@ class Explorer:
         readout = self._draw(self.settings | settings)
         return self.figure, readout
 
-    def _frame(self, panel: Panel) -> str:
-        key = (id(panel), svg.frame_key(panel))
-        if key not in self._frames:
-            if len(self._frames) > 100:
-                self._frames.clear()
-            self._frames[key] = svg.frame(panel)
-        return self._frames[key]
+    def _cached_frame(self, panel: Panel) -> str:
+        key = (id(panel), svg.frame_cache_key(panel))
+        if key not in self._frame_cache:
+            if len(self._frame_cache) > MAX_CACHED_FRAMES:
+                self._frame_cache.clear()
+            self._frame_cache[key] = svg.frame(panel)
+        return self._frame_cache[key]
 
     def update(self, _: object = None) -> None:
         """Draw the present settings, and send what has changed to the browser."""
@@ -268,20 +270,23 @@ class Explorer:
         with self.held():
             self.settle()
         settings = self.settings
-        self._parts = self._draw(
-            settings | {"before": self._before} if self._remember else settings
-        )
-        self._before = settings
+        previous = {"before": self._previous_settings} if self._remember else {}
+        self._readout_parts = self._draw(settings | previous)
+        self._previous_settings = settings
+        self._send_to_browser()
+        self._refresh_lazy_widgets()
+
+    def _send_to_browser(self) -> None:
         frames = []
         scenes = []
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has its own fonts
             for panel in self._panels:
                 panel.apply_aspect()
-                frames.append(self._frame(panel) if panel.get_visible() else "")
+                frames.append(self._cached_frame(panel) if panel.get_visible() else "")
                 scenes.append(svg.scene(panel) if panel.get_visible() else None)
-        above = [part for part in self._parts if isinstance(part, Problem | Headline)]
-        below = [part for part in self._parts if not isinstance(part, Problem | Headline)]
+        above = [part for part in self._readout_parts if isinstance(part, Problem | Headline)]
+        below = [part for part in self._readout_parts if not isinstance(part, Problem | Headline)]
         self._serial += 1
         scene = {
             "serial": self._serial,
@@ -292,7 +297,6 @@ class Explorer:
         with self.stage.hold_sync():
             self.stage.frames = frames
             self.stage.scene = json.dumps(scene)
-        self._refresh_copies()
 
     # The figure, its PNG and the readout are made only for a program that asks for them.
 
@@ -301,41 +305,44 @@ class Explorer:
         """What was last drawn, as a matplotlib figure."""
         self._figure.set_dpi(1.25 * style.DPI)
         for panel in self._panels:
-            panel.dress()
+            panel.add_title_and_legend()
         return self._figure
 
     @property
     def image(self) -> widgets.Image:
         """A widget whose `value` is the figure as a PNG."""
-        return self._copy("image", widgets.Image)
+        return self._lazy_widget("image", widgets.Image)
 
     @property
     def readout(self) -> widgets.HTML:
         """A widget whose `value` is the readout as HTML."""
-        return self._copy("readout", widgets.HTML)
+        return self._lazy_widget("readout", widgets.HTML)
 
-    def _copy(self, name: str, kind: type) -> Any:
-        if name not in self._copies:
-            self._copies[name] = kind()
-            self._refresh_copies()
-        return self._copies[name]
+    def _lazy_widget(self, name: str, kind: type) -> Any:
+        if name not in self._lazy_widgets:
+            self._lazy_widgets[name] = kind()
+            self._refresh_lazy_widgets()
+        return self._lazy_widgets[name]
 
-    def _refresh_copies(self) -> None:
-        if "image" in self._copies:
-            self._copies["image"].value = self.figure.png(small=False)
-        if "readout" in self._copies:
-            self._copies["readout"].value = readout_html(self._parts)
+    def _refresh_lazy_widgets(self) -> None:
+        if "image" in self._lazy_widgets:
+            self._lazy_widgets["image"].value = self.figure.png(small=False)
+        if "readout" in self._lazy_widgets:
+            self._lazy_widgets["readout"].value = readout_html(self._readout_parts)
 
     def __repr__(self) -> str:
         return f"Explorer: {self.about} {CAPTION}"
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, object], dict[str, object]]:
-        """The live widget, with a still of it for GitHub and for a notebook that is not running."""
+        """The live widget, with a static image for GitHub and for a notebook that is not running."""
         figure = self.figure
-        texts = [part if isinstance(part, str) else repr(part) for part in self._parts]
-        content: dict[str, object] = {"image/png": still(figure, texts), "text/plain": repr(self)}
+        texts = [part if isinstance(part, str) else repr(part) for part in self._readout_parts]
+        content: dict[str, object] = {
+            "image/png": static_image(figure, texts),
+            "text/plain": repr(self),
+        }
         if "google.colab" in sys.modules:
-            # Colab may fail to draw a custom widget. In an output of its own it cannot hide the still.
+            # Colab may fail to draw a custom widget. In an output of its own it cannot hide the image.
             display(self.widget)
         else:
             content["application/vnd.jupyter.widget-view+json"] = {

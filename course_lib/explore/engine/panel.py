@@ -1,11 +1,11 @@
-"""One panel of an explorer: a matplotlib Axes that is cheap to redraw, and that can be touched.
+"""One panel of an explorer: a matplotlib Axes that is cheap to redraw, and takes drags and clicks.
 
 A view draws on it as on any Axes. Besides that, a panel
 
 - keeps its limits from one setting to the next, unless the view sets them or relabels the axis;
 - shows its title and legend as text outside the plot;
 - has `hover`, `handle` and `surface` for the pointer, and `backdrop` for what seldom changes;
-- thins a large cloud of points, and says so.
+- draws a subsample of a large scatter plot, and says so.
 """
 
 import textwrap
@@ -26,12 +26,14 @@ from ...core.numbers import number
 from ...plots import style
 
 MAX_POINTS = 600  # in one panel
+ALWAYS_DRAWN = 30  # a set of this many points or fewer is never subsampled
+EXTREMES = 3  # points that are always kept, at each end of each axis
 Changes = Mapping[str, object]  # new values for some of an explorer's controls
 
 
 @dataclass
 class Target:
-    """Points that answer to the pointer and the keyboard. Each has a name and a position i."""
+    """Points that can be hovered over, dragged or clicked. Each has a name and a position i."""
 
     names: Sequence[object]
     x: Vector
@@ -39,29 +41,31 @@ class Target:
     positions: Vector
     drag: Callable[[int, float, float], Changes] | None = None
     click: Callable[[int], Changes] | None = None
-    along: str = "xy"  # the ways in which it can be dragged
+    along: str = "xy"  # the axes along which it can be dragged
     shape: str = "point"  # or "handle", "vertical", "horizontal" or "surface"
 
 
 @cache
-def _sample(n: int, size: int) -> Vector:
-    """The same rows every time, so that the picture holds still."""
+def _fixed_sample(n: int, size: int) -> Vector:
+    """The same rows every time, so that the picture does not flicker."""
     return np.random.default_rng(0).choice(n, size, replace=False)
 
 
-def _is_cloud(line: Line2D) -> bool:
+def _is_scatter(line: Line2D) -> bool:
     return line.get_linestyle() == "None"
 
 
-def _fixed_ticks(ticks: ArrayLike, labels: Iterable[str] | None, look: dict[str, Any]) -> Hashable:
+def _fixed_ticks(
+    ticks: ArrayLike, labels: Iterable[str] | None, properties: dict[str, Any]
+) -> Hashable:
     names = None if labels is None else tuple(labels)
-    return tuple(np.ravel(ticks)), names, tuple(look.items())
+    return tuple(np.ravel(ticks)), names, tuple(properties.items())
 
 
 class Panel(Axes):
-    """See the top of this file."""
+    """An Axes with pointer targets, a cached backdrop and stable limits."""
 
-    def prepare(self) -> None:
+    def set_up(self) -> None:
         """Set up a new panel."""
         self.spines[["top", "right"]].set_visible(False)
         self.spines[["left", "bottom"]].set_color(style.GREY)
@@ -72,15 +76,15 @@ class Panel(Axes):
         self._backdrop_targets: list[Target] = []
         self._backdrop_counts = (0, 0)
         self.ticks: dict[str, Hashable] = {}  # what the view asked of each axis
-        self.forget_limits()
-        self.wipe()
+        self.reset_limits()
+        self.clear_marks()
         for name in "xy":
-            self._usual_ticks(name)
+            self._set_default_ticks(name)
 
-    def forget_limits(self) -> None:
+    def reset_limits(self) -> None:
         self._limits: dict[Hashable, tuple[float, float]] = {}
 
-    def wipe(self) -> None:
+    def clear_marks(self) -> None:
         """Empty the panel for the next view. Unlike `clear` this keeps the ticks, which are slow."""
         for artist in self.marks():
             artist.remove()
@@ -88,12 +92,12 @@ class Panel(Axes):
         self.ignore_existing_data_limits = True
         self.dataLim.set_points(np.array([[np.inf, np.inf], [-np.inf, -np.inf]]))
         self.targets: list[Target] = []
-        self.heading = ""
-        self.key_title: str | None = None  # the legend's title, or None for no legend
-        self.thinned = ""
+        self.title_text = ""
+        self.legend_title: str | None = None  # the legend's title, or None for no legend
+        self.subsample_note = ""
         self.xaxis.label.set_text("")
         self.yaxis.label.set_text("")
-        self._asked: dict[str, Any] = {}
+        self._requests: dict[str, Any] = {}
         self._has_backdrop = False
 
     def marks(self) -> list[Artist]:
@@ -102,13 +106,13 @@ class Panel(Axes):
         drawn = [*self.images, *self.collections, *self.patches, *self.lines, *self.texts]
         return [artist for artist in drawn if artist not in kept]
 
-    def plot(self, *data: Any, **look: Any) -> list[Line2D]:  # type: ignore[override]
-        """The usual call, with x, y and a colour, skips matplotlib's slow reading of arguments."""
-        is_usual = len(data) == 2 and "color" in look and max(map(np.ndim, data)) <= 1
-        if not is_usual:
-            return super().plot(*data, **look)
+    def plot(self, *data: Any, **properties: Any) -> list[Line2D]:  # type: ignore[override]
+        """A fast path: a call with x, y and a colour skips matplotlib's slow argument parsing."""
+        is_simple = len(data) == 2 and "color" in properties and max(map(np.ndim, data)) <= 1
+        if not is_simple:
+            return super().plot(*data, **properties)
         x, y = (np.atleast_1d(np.asarray(values, dtype=float)) for values in data)
-        line = Line2D(x, y, **look)
+        line = Line2D(x, y, **properties)
         self.add_line(line)
         return [line]
 
@@ -125,11 +129,11 @@ class Panel(Axes):
 
         `drag(i, x, y)` and `click(i)` are told which of those points it was.
         """
-        cloud = next(line for line in reversed(self.lines) if _is_cloud(line))
-        x, y = np.asarray(cloud.get_xydata()).T
+        scatter = next(line for line in reversed(self.lines) if _is_scatter(line))
+        x, y = np.asarray(scatter.get_xydata()).T
         target = Target(names, x, y, np.arange(len(x)), drag=drag, click=click, along=along)
         self.targets.append(target)
-        cloud.set_gid(f"target-{id(target)}")
+        scatter.set_gid(f"target-{id(target)}")
 
     def handle(
         self,
@@ -139,7 +143,7 @@ class Panel(Axes):
         y: float | None = None,
         along: str = "xy",
     ) -> None:
-        """A grip to drag. With only x it is a whole vertical line, and with only y a horizontal one."""
+        """A drag handle. With only x it is a whole vertical line, and with only y a horizontal one."""
         shape = "handle"
         if y is None:
             shape = "vertical"
@@ -166,11 +170,11 @@ class Panel(Axes):
         drag: Callable[[float, float], Changes] | None = None,
         click: Callable[[], Changes] | None = None,
     ) -> None:
-        """The whole panel answers. `drag` gets how far the pointer moved, as shares of the panel."""
-        nowhere = np.array([np.nan])
-        target = Target([name], nowhere, nowhere, np.zeros(1, int), shape="surface")
+        """Make the whole panel a target. `drag` gets the distance moved, as fractions of the panel."""
+        no_position = np.array([np.nan])
+        target = Target([name], no_position, no_position, np.zeros(1, int), shape="surface")
         if drag is not None:
-            target.drag = lambda _, across, up: drag(across, up)
+            target.drag = lambda _, dx, dy: drag(dx, dy)
         if click is not None:
             target.click = lambda _: click()
         self.targets.append(target)
@@ -181,7 +185,7 @@ class Panel(Axes):
         if key != self.backdrop_key:
             self._drop_backdrop()
             draw()
-            self._backdrop_counts = self._thin(self.marks())
+            self._backdrop_counts = self._subsample(self.marks())
             self.backdrop_artists = self.marks()
             self.backdrop_key = key
             self._backdrop_targets = list(self.targets)
@@ -199,75 +203,81 @@ class Panel(Axes):
         self.backdrop_key = None
         self._backdrop_counts = (0, 0)
 
-    # These only take note of what is asked. `finish` acts on it, and only if it is new.
+    # These only record a request. `finish` applies it, and only if it has changed.
 
     def set_title(self, label: str, *_: Any, **__: Any) -> Any:
-        self.heading = label
+        self.title_text = label
 
     def legend(self, *_: Any, title: str | None = None, **__: Any) -> Any:
-        self.key_title = title or ""
+        self.legend_title = title or ""
 
-    def _ask(self, what: str, value: object) -> None:
-        if hasattr(self, "_asked"):  # Axes sets some of these while it is being made
-            self._asked[what] = value
+    def _request(self, what: str, value: object) -> None:
+        if hasattr(self, "_requests"):  # Axes sets some of these while it is being made
+            self._requests[what] = value
 
     def set_xlim(self, *limits: Any, **options: Any) -> Any:
-        self._ask("xlim", True)
+        self._request("xlim", True)
         return super().set_xlim(*limits, **options)
 
     def set_ylim(self, *limits: Any, **options: Any) -> Any:
-        self._ask("ylim", True)
+        self._request("ylim", True)
         return super().set_ylim(*limits, **options)
 
     def set_xscale(self, value: Any, **_: Any) -> None:
-        self._ask("xscale", value)
+        self._request("xscale", value)
 
     def set_yscale(self, value: Any, **_: Any) -> None:
-        self._ask("yscale", value)
+        self._request("yscale", value)
 
-    def set_xticks(self, ticks: ArrayLike, labels: Iterable[str] | None = None, **look: Any) -> Any:
-        self._ask("xticks", _fixed_ticks(ticks, labels, look))
+    def set_xticks(
+        self, ticks: ArrayLike, labels: Iterable[str] | None = None, **properties: Any
+    ) -> Any:
+        self._request("xticks", _fixed_ticks(ticks, labels, properties))
 
-    def set_yticks(self, ticks: ArrayLike, labels: Iterable[str] | None = None, **look: Any) -> Any:
-        self._ask("yticks", _fixed_ticks(ticks, labels, look))
+    def set_yticks(
+        self, ticks: ArrayLike, labels: Iterable[str] | None = None, **properties: Any
+    ) -> Any:
+        self._request("yticks", _fixed_ticks(ticks, labels, properties))
 
     def locator_params(self, axis: str = "both", *_: Any, **options: Any) -> None:
         for name in "xy" if axis == "both" else axis:
-            self._ask(f"{name}locator", tuple(options.items()))
+            self._request(f"{name}locator", tuple(options.items()))
 
     def is_numeric(self, name: str) -> bool:
         """Whether a place on this axis is a number to show, and not a category or a position."""
-        ticks, names, _ = self._asked.get(f"{name}ticks", ([0], None, None))
+        ticks, names, _ = self._requests.get(f"{name}ticks", ([0], None, None))
         return self.axison and len(ticks) > 0 and names is None
 
     def finish(self) -> None:
-        """After the view has drawn: thin the points, and settle the scales, ticks and limits."""
+        """After the view has drawn: subsample the points, and apply the scales, ticks and limits."""
         if not self._has_backdrop:
             self._drop_backdrop()
-        shown, drawn = np.add(self._thin(self.marks()), self._backdrop_counts)
+        shown, drawn = np.add(self._subsample(self.marks()), self._backdrop_counts)
         if shown < drawn:
-            self.thinned = f"{shown:,} of {drawn:,} points are drawn. The numbers use them all."
+            self.subsample_note = (
+                f"{shown:,} of {drawn:,} points are drawn. The numbers use them all."
+            )
         self.set_visible(self.has_data() or bool(self.texts))
         for name in "xy":
-            self._settle_ticks(name)
-            if f"{name}lim" not in self._asked and self.get_visible():
-                self._hold_limits(name)
+            self._apply_ticks(name)
+            if f"{name}lim" not in self._requests and self.get_visible():
+                self._apply_stable_limits(name)
 
-    def _thin(self, artists: list[Artist]) -> tuple[int, int]:
-        """Keep a sample of a large cloud, with its extremes. Count the points kept, and all."""
-        clouds = [line for line in artists if isinstance(line, Line2D) and _is_cloud(line)]
-        total = sum(np.size(line.get_xdata()) for line in clouds)
+    def _subsample(self, artists: list[Artist]) -> tuple[int, int]:
+        """Keep a sample of the points, with the extremes. Return the numbers kept and in all."""
+        scatters = [line for line in artists if isinstance(line, Line2D) and _is_scatter(line)]
+        total = sum(np.size(line.get_xdata()) for line in scatters)
         if total <= MAX_POINTS:
             return total, total
         targets = {f"target-{id(target)}": target for target in self.targets}
         shown = 0
-        for line in clouds:
+        for line in scatters:
             xy = np.asarray(line.get_xydata())
             kept = np.arange(len(xy))
-            if len(xy) > 30:
+            if len(xy) > ALWAYS_DRAWN:
                 order = np.argsort(np.nan_to_num(xy), axis=0)
-                sample = _sample(len(xy), max(1, len(xy) * MAX_POINTS // total))
-                kept = np.unique(np.r_[sample, order[:3].ravel(), order[-3:].ravel()])
+                sample = _fixed_sample(len(xy), max(1, len(xy) * MAX_POINTS // total))
+                kept = np.unique(np.r_[sample, order[:EXTREMES].ravel(), order[-EXTREMES:].ravel()])
                 line.set_data(xy[kept].T)
             shown += len(kept)
             target = targets.get(str(line.get_gid()))
@@ -276,66 +286,66 @@ class Panel(Axes):
                 target.positions = kept
         return shown, total
 
-    def _usual_ticks(self, name: str, **options: Any) -> None:
+    def _set_default_ticks(self, name: str, **options: Any) -> None:
         axis = self.xaxis if name == "x" else self.yaxis
         if axis.get_scale() == "log":
             axis.set_minor_locator(ticker.NullLocator())
         else:
             length = self.bbox.width / 36 if name == "x" else self.bbox.height / 22
-            usual: dict[str, Any] = {"nbins": max(3, int(length)), "steps": [1, 2, 5, 10]}
-            axis.set_major_locator(ticker.MaxNLocator(**usual | options))
+            defaults: dict[str, Any] = {"nbins": max(3, int(length)), "steps": [1, 2, 5, 10]}
+            axis.set_major_locator(ticker.MaxNLocator(**defaults | options))
         axis.set_major_formatter(lambda value, _: number(round(value, 12), 6).replace("-", "−"))
         axis.set_tick_params(labelrotation=0)
 
-    def _settle_ticks(self, name: str) -> None:
-        scale = self._asked.get(f"{name}scale", "linear")
-        fixed = self._asked.get(f"{name}ticks")
-        options = self._asked.get(f"{name}locator", ())
+    def _apply_ticks(self, name: str) -> None:
+        scale = self._requests.get(f"{name}scale", "linear")
+        fixed = self._requests.get(f"{name}ticks")
+        options = self._requests.get(f"{name}locator", ())
         if self.ticks.get(name) == (scale, fixed, options):
             return
         self.ticks[name] = (scale, fixed, options)
         axis = self.xaxis if name == "x" else self.yaxis
         low, high = axis.get_view_interval()
         getattr(super(), f"set_{name}scale")(scale)
-        self._usual_ticks(name, **dict(options))
+        self._set_default_ticks(name, **dict(options))
         if fixed is not None:
             axis.set_ticks(fixed[0], fixed[1], **dict(fixed[2]))
         axis.set_view_interval(low, high, ignore=True)
 
-    def _hold_limits(self, name: str) -> None:
-        """The first limits that fitted under this label. They widen only if a mark would be lost."""
+    def _apply_stable_limits(self, name: str) -> None:
+        """Keep the first limits used with this axis label. Widen them only to include a mark."""
         axis = self.xaxis if name == "x" else self.yaxis
         low, high = sorted(axis.get_data_interval())
         if not np.isfinite([low, high]).all():
             return
         key = (name, axis.label.get_text(), self.ticks[name])
-        held = self._limits.get(key, (np.inf, -np.inf))
-        if low < held[0] or high > held[1]:
+        limits = self._limits.get(key, (np.inf, -np.inf))
+        if low < limits[0] or high > limits[1]:
             if axis.get_scale() == "log":
                 wanted = (max(low, axis.get_minpos()) / 1.3, high * 1.3)
             else:
                 margin = 0.06 * (high - low or abs(high) or 1)
                 wanted = (low - margin, high + margin)
-            held = (min(held[0], wanted[0]), max(held[1], wanted[1]))
-            self._limits[key] = held
-        getattr(super(), f"set_{name}lim")(held)
+            limits = (min(limits[0], wanted[0]), max(limits[1], wanted[1]))
+            self._limits[key] = limits
+        getattr(super(), f"set_{name}lim")(limits)
 
-    def dress(self) -> None:
-        """For a still: put the title and legend on the figure itself."""
-        letters = int(self.bbox.width / self.figure.dpi * 72 / 5) + 3
-        title = textwrap.fill(self.heading, letters)
+    def add_title_and_legend(self) -> None:
+        """For a static image: put the title and legend on the figure itself."""
+        characters = int(self.bbox.width / self.figure.dpi * 72 / 5) + 3
+        title = textwrap.fill(self.title_text, characters)
         super().set_title(title, fontsize=9.5, color=style.INK, loc="left", y=1.0)
         old = self.get_legend()
         if old is not None:
             old.remove()
         names = self.get_legend_handles_labels()[1]
-        if self.key_title is not None and names:
-            across = max(1, (letters + 10) // (max(map(len, names)) + 4))
+        if self.legend_title is not None and names:
+            columns = max(1, (characters + 10) // (max(map(len, names)) + 4))
             below = -36 / (self.bbox.height / self.figure.dpi * 72)
             super().legend(
                 loc="upper center",
                 bbox_to_anchor=(0.45, below),
-                ncols=across,
+                ncols=columns,
                 fontsize=8,
                 frameon=False,
                 borderaxespad=0,

@@ -2,7 +2,7 @@
 // Python sends SVG and HTML in which users' text is already escaped. All other text is set as text.
 
 const SVG = "http://www.w3.org/2000/svg";
-const REACH = 9; // how near the pointer must come to a target, in points
+const HIT_RADIUS = 9; // how near the pointer must come to a target, in points
 const STOPPED =
   "The kernel has stopped, so this is now a still picture. To use it again, choose Run > Run All Cells.";
 
@@ -33,19 +33,19 @@ function valueAt(axis, share) {
 }
 
 // One request is in flight at a time. Of the moves made meanwhile, only the newest is kept.
-class Line {
+class RequestQueue {
   constructor(model) {
     this.model = model;
     this.queue = [];
     this.busy = false;
   }
 
-  send(event, adds = false) {
+  send(event, isRelative = false) {
     const last = this.queue.at(-1);
     const same = last && ["panel", "target", "position"].every((key) => last[key] === event[key]);
     if (same && "x" in last && "x" in event) {
-      last.x = adds ? last.x + event.x : event.x;
-      last.y = adds ? last.y + event.y : event.y;
+      last.x = isRelative ? last.x + event.x : event.x;
+      last.y = isRelative ? last.y + event.y : event.y;
     } else {
       this.queue.push(event);
     }
@@ -53,18 +53,18 @@ class Line {
   }
 
   next() {
-    clearTimeout(this.patience);
+    clearTimeout(this.timeout);
     this.busy = this.queue.length > 0;
     if (!this.busy) return;
     this.model.send(this.queue.shift());
-    this.patience = setTimeout(() => this.next(), 3000); // in case no answer comes
+    this.timeout = setTimeout(() => this.next(), 3000); // in case no answer comes
   }
 }
 
 class Panel {
-  constructor(parent, index, window, line) {
+  constructor(parent, index, window, requests) {
     this.index = index;
-    this.line = line;
+    this.requests = requests;
     const width = window[2];
     this.element = add(parent, "figure", { class: "course-panel" });
     this.element.style.cssText =
@@ -85,7 +85,7 @@ class Panel {
     this.svg.onpointerup = () => this.release();
     this.svg.onpointercancel = () => (this.held = null);
     this.svg.onpointerleave = this.svg.onblur = () => this.held || this.choose(null);
-    this.svg.onkeydown = (event) => this.type(event);
+    this.svg.onkeydown = (event) => this.keyDown(event);
   }
 
   show(scene, frame) {
@@ -95,7 +95,7 @@ class Panel {
     if (frame !== this.frameText) this.frame.innerHTML = this.frameText = frame;
     if (scene.marks !== this.marksText) this.marks.innerHTML = this.marksText = scene.marks;
     setText(this.title, (this.title.title = scene.title));
-    this.showKey(scene);
+    this.showLegend(scene);
 
     this.spots = scene.targets.flatMap((target, t) =>
       target.names.map((name, i) => ({
@@ -113,7 +113,7 @@ class Panel {
     this.choose(this.spots.find((spot) => spot.target === target && spot.position === position));
   }
 
-  showKey({ keyTitle, key }) {
+  showLegend({ keyTitle, key }) {
     const text = JSON.stringify([keyTitle, key]);
     if (text === this.keyText) return;
     this.keyText = text;
@@ -161,12 +161,12 @@ class Panel {
 
   nearest([x, y]) {
     let best = this.spots.find((spot) => spot.shape === "surface");
-    let least = REACH;
+    let least = HIT_RADIUS;
     for (const spot of this.spots.filter((spot) => spot.shape !== "surface")) {
       const [cx, cy] = this.place(spot);
       const distance = Math.hypot(spot.x === null ? 0 : cx - x, spot.y === null ? 0 : cy - y);
       // A grip wins over a point that lies under it.
-      const counted = spot.shape === "point" ? distance : distance - (distance < REACH ? REACH : 0);
+      const counted = spot.shape === "point" ? distance : distance - (distance < HIT_RADIUS ? HIT_RADIUS : 0);
       if (counted < least) [best, least] = [spot, counted];
     }
     return best;
@@ -196,8 +196,8 @@ class Panel {
     setText(this.tip, text);
   }
 
-  report(spot, more = {}, adds = false) {
-    this.line.send({ panel: this.index, target: spot.target, position: spot.position, ...more }, adds);
+  report(spot, more = {}, isRelative = false) {
+    this.requests.send({ panel: this.index, target: spot.target, position: spot.position, ...more }, isRelative);
   }
 
   // Move a target from one place in the SVG to another.
@@ -243,22 +243,22 @@ class Panel {
     this.held = null;
   }
 
-  type(event) {
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+  keyDown(event) {
+    const direction = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
     const alone = this.spots.length === 1;
     const spot = alone ? this.spots[0] : this.current;
-    if (way && spot?.along && (alone || event.shiftKey)) {
+    if (direction && spot?.along && (alone || event.shiftKey)) {
       const from = this.place(spot);
       const [, , width, height] = this.scene.box;
       this.choose(spot);
-      this.shift(spot, from, [from[0] + (way[0] * width) / 25, from[1] + (way[1] * height) / 25]);
-    } else if (way && this.spots.length) {
+      this.shift(spot, from, [from[0] + (direction[0] * width) / 25, from[1] + (direction[1] * height) / 25]);
+    } else if (direction && this.spots.length) {
       // Left and right go through the targets across the plot; up and down, up it.
-      const axis = way[0] ? 0 : 1;
+      const axis = direction[0] ? 0 : 1;
       const rank = (spot) => (spot.shape === "point" ? this.place(spot)[axis] : -1e6);
       const order = [...this.spots].sort((a, b) => rank(a) - rank(b));
-      const from = spot ? order.indexOf(spot) : way[axis] > 0 ? -1 : 0;
-      this.choose(order.at((from + way[axis]) % order.length));
+      const from = spot ? order.indexOf(spot) : direction[axis] > 0 ? -1 : 0;
+      this.choose(order.at((from + direction[axis]) % order.length));
     } else if (["Enter", " "].includes(event.key) && !event.shiftKey && spot?.click) {
       this.report(spot);
     } else {
@@ -285,8 +285,8 @@ function render({ model, el }) {
   const above = add(stage, "div", { class: "course-above", "aria-live": "polite" });
   const row = add(stage, "div", { class: "course-panels" });
   const below = add(stage, "div", { class: "course-below", "aria-live": "polite" });
-  const line = new Line(model);
-  const panels = model.get("windows").map((window, i) => new Panel(row, i, window, line));
+  const requests = new RequestQueue(model);
+  const panels = model.get("windows").map((window, i) => new Panel(row, i, window, requests));
 
   function show() {
     const scene = JSON.parse(model.get("scene"));
@@ -295,7 +295,7 @@ function render({ model, el }) {
       if (part.shown !== html) part.innerHTML = part.shown = html;
     }
     stage.dataset.serial = scene.serial;
-    line.next();
+    requests.next();
   }
   model.on("change:scene", show);
   show();

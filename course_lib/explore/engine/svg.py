@@ -1,4 +1,8 @@
-"""A panel as SVG. Ticks and text are slow, so the frame is drawn only when it changes."""
+"""Convert a panel to SVG, in two layers.
+
+The frame is the axes, ticks, labels and backdrop. It is slow to draw, so it is cached. The scene is
+everything else, and is drawn for each new setting.
+"""
 
 import io
 import math
@@ -16,6 +20,8 @@ from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
+from ... import _compat
+from ...core.arrays import Matrix
 from ...plots import style
 from .panel import Panel, Target
 
@@ -28,7 +34,7 @@ THEME = {
     style.GREY: "var(--course-grey)",
     style.BLUE: "var(--course-blue)",
 }
-GLYPHS = {
+LEGEND_SYMBOLS = {
     "o": "●",
     "s": "■",
     "^": "▲",
@@ -41,11 +47,12 @@ GLYPHS = {
     "<": "◀",
 }
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-LAYERS = 8  # a cloud is dealt into this many paths, since overlaps within one path do not darken
+LAYERS = 8  # paths for one set of points, because overlaps within one path do not darken
+MAX_COORDINATE = 1e6  # in points: far outside any panel, and small enough for an integer
 
 
 class _Renderer(RendererSVG):
-    """matplotlib's own, but a cloud of points is a few paths, which a browser draws much faster."""
+    """matplotlib's renderer, but it writes many points as a few paths, which a browser draws faster."""
 
     def __init__(self, width: float, height: float) -> None:
         self.file = io.StringIO()
@@ -60,38 +67,54 @@ class _Renderer(RendererSVG):
         trans: Any,
         rgbFace: Any = None,
     ) -> None:
-        """Write the marker's outline at every point. Faint points still darken where they overlap."""
-        xy = trans.transform(path.vertices)
-        xy = xy[np.isfinite(xy).all(axis=1)].clip(-1e6, 1e6)
-        if not len(xy):
+        """Draw the marker at every point. If the fast way fails, use matplotlib's own."""
+        points = trans.transform(path.vertices)
+        points = points[np.isfinite(points).all(axis=1)].clip(-MAX_COORDINATE, MAX_COORDINATE)
+        if not len(points):
             return
-        tenths = (10 * xy * [1, -1] + [0, 10 * self.height]).round().astype(int).tolist()
-        look = self._get_style_dict(gc, rgbFace)  # type: ignore[attr-defined]
-        outline = marker_trans.transform(marker_path.vertices) * [10, -10]
-        if marker_path is Path.unit_circle() and "stroke" not in look:
-            # A line of no length with round ends is a dot, and the quickest to draw.
-            shape = "h0"
-            look = {
-                "stroke": look.get("fill", "#000000"),
-                "stroke-opacity": look.get("fill-opacity", look.get("opacity", "1")),
-                "stroke-width": f"{np.ptp(outline[:, 0]):.1f}",
-                "stroke-linecap": "round",
-            }
-        else:
-            codes = None if marker_path.codes is None else tuple(np.ravel(marker_path.codes))
-            shape = _relative(tuple(outline.ravel()), codes)
-            look["stroke-width"] = f"{10 * gc.get_linewidth():.1f}"
-        css = "; ".join(f"{name}: {value}" for name, value in look.items())
-        self.writer.start("g", attrib={"class": "course-cloud"}, **self._get_clip_attrs(gc))  # type: ignore[attr-defined]
-        for first in range(min(LAYERS, len(tenths))):
-            d = "".join([f"M{x} {y}{shape}" for x, y in tenths[first::LAYERS]])
-            self.writer.element("path", d=d, transform="scale(.1)", style=css)
-        self.writer.end("g")
+        css = _compat.svg_style(self, gc, rgbFace)
+        if css is not None:
+            outline, css = _marker(marker_path, marker_trans, css, gc.get_linewidth())
+            paths = _marker_paths(points, self.height, outline, css)
+            if _compat.write_svg_paths(self, gc, "course-cloud", paths):
+                return
+        super().draw_markers(gc, marker_path, marker_trans, path, trans, rgbFace)
+
+
+def _marker(
+    path: Path, transform: Any, css: dict[str, str], line_width: float
+) -> tuple[str, dict[str, str]]:
+    """A marker's outline as SVG path data, in tenths of a point, and its CSS properties."""
+    vertices = transform.transform(path.vertices) * [10, -10]
+    if path is Path.unit_circle() and "stroke" not in css:
+        # A line of length 0 with round ends is a dot, and the quickest to draw.
+        return "h0", {
+            "stroke": css.get("fill", "#000000"),
+            "stroke-opacity": css.get("fill-opacity", css.get("opacity", "1")),
+            "stroke-width": f"{np.ptp(vertices[:, 0]):.1f}",
+            "stroke-linecap": "round",
+        }
+    codes = None if path.codes is None else tuple(np.ravel(path.codes))
+    outline = _relative_path(tuple(vertices.ravel()), codes)
+    return outline, css | {"stroke-width": f"{10 * line_width:.1f}"}
+
+
+def _marker_paths(
+    points: Matrix, height: float, outline: str, css: dict[str, str]
+) -> list[dict[str, str]]:
+    """The attributes of a few <path> elements that together repeat the outline at every point."""
+    tenths = (10 * points * [1, -1] + [0, 10 * height]).round().astype(int).tolist()
+    css_text = "; ".join(f"{name}: {value}" for name, value in css.items())
+    paths = []
+    for first in range(min(LAYERS, len(tenths))):
+        data = "".join([f"M{x} {y}{outline}" for x, y in tenths[first::LAYERS]])
+        paths.append({"d": data, "transform": "scale(.1)", "style": css_text})
+    return paths
 
 
 @lru_cache(maxsize=256)
-def _relative(vertices: tuple[float, ...], codes: tuple[int, ...] | None) -> str:
-    """A marker as moves from its centre, so that it can be drawn anywhere."""
+def _relative_path(vertices: tuple[float, ...], codes: tuple[int, ...] | None) -> str:
+    """An outline in relative SVG path commands, so that it can be drawn at any point."""
     outline = Path(np.reshape(vertices, (-1, 2)), codes)
     letters = {Path.MOVETO: "m", Path.LINETO: "l", Path.CURVE3: "q", Path.CURVE4: "c"}
     text = ""
@@ -104,11 +127,12 @@ def _relative(vertices: tuple[float, ...], codes: tuple[int, ...] | None) -> str
         ends = points.reshape(-1, 2).round()
         text += letters[code] + " ".join(f"{step:g}" for step in (ends - here).ravel())  # type: ignore[index]
         here = ends[-1]
-        start = here if code == Path.MOVETO else start
+        if code == Path.MOVETO:
+            start = here
     return text
 
 
-def themed(text: str) -> str:
+def _apply_theme(text: str) -> str:
     """Swap the colours in style attributes, and never in a user's text."""
 
     def swap(attribute: re.Match[str]) -> str:
@@ -118,14 +142,13 @@ def themed(text: str) -> str:
 
 
 def _draw(panel: Panel, artists: Iterable[Artist], salt: str) -> str:
-    """The inside of an SVG. The salt keeps its ids apart from all others on the page."""
+    """The content of an <svg> element. The hash salt makes its ids unique on the page."""
     figure = panel.figure
     settings = {"svg.fonttype": "none", "svg.hashsalt": salt}
     before = {name: matplotlib.rcParams[name] for name in settings}  # type: ignore[index]
     matplotlib.rcParams.update(settings)  # type: ignore[arg-type]  # quicker than rc_context
     try:
         renderer = _Renderer(figure.bbox.width, figure.bbox.height)
-        renderer.writer.flush()
         start = renderer.file.tell()
         for artist in sorted(artists, key=lambda artist: artist.get_zorder()):
             artist.draw(renderer)
@@ -133,10 +156,10 @@ def _draw(panel: Panel, artists: Iterable[Artist], salt: str) -> str:
     finally:
         matplotlib.rcParams.update(before)  # type: ignore[arg-type]
     inside = renderer.file.getvalue()[start:].rpartition("</svg>")[0]
-    return themed(re.sub(r'<g id="[^"]*"', "<g", inside))
+    return _apply_theme(re.sub(r'<g id="[^"]*"', "<g", inside))
 
 
-def frame_key(panel: Panel) -> tuple[object, ...]:
+def frame_cache_key(panel: Panel) -> tuple[object, ...]:
     """Everything that the frame depends on."""
     return (
         panel.viewLim.bounds,
@@ -157,16 +180,16 @@ def frame(panel: Panel) -> str:
     return _draw(panel, artists, f"frame {id(panel)}")
 
 
-def _plain(label: str) -> str:
+def _unescape(label: str) -> str:
     return label.replace(r"\$", "$").strip()
 
 
-def _swatch(artist: Any) -> dict[str, str]:
-    """A sign and a colour that stand for something drawn."""
+def _legend_symbol(artist: Any) -> dict[str, str]:
+    """The symbol and colour of an artist's legend entry."""
     if isinstance(artist, Line2D):
         colour: Any = artist.get_color()
         dashes = {"--": "– –", ":": "· · ·", "-.": "– ·"}.get(str(artist.get_linestyle()), "━━")
-        sign = GLYPHS.get(str(artist.get_marker()), dashes)
+        sign = LEGEND_SYMBOLS.get(str(artist.get_marker()), dashes)
     else:
         first = artist[0] if isinstance(artist, tuple) else artist  # a set of bars is a tuple
         filled = np.size(first.get_facecolor()) > 0 and np.ravel(first.get_facecolor())[3] > 0
@@ -175,11 +198,12 @@ def _swatch(artist: Any) -> dict[str, str]:
     return {"sign": sign, "colour": THEME.get(to_hex(colour), to_hex(colour))}
 
 
-def _listed(values: Any) -> list[float | None]:
+def _json_numbers(values: Any) -> list[float | None]:
+    """JSON has no NaN or infinity, so those become null."""
     return [value if math.isfinite(value) else None for value in np.asarray(values).tolist()]
 
 
-def _target(target: Target) -> dict[str, object]:
+def _target_json(target: Target) -> dict[str, object]:
     names = target.names
     if isinstance(names, pd.Index):
         texts = [f"row {label}" for label in names[target.positions].tolist()]
@@ -187,8 +211,8 @@ def _target(target: Target) -> dict[str, object]:
         texts = [str(names[i]) for i in target.positions]
     return {
         "names": texts,
-        "x": _listed(target.x),
-        "y": _listed(target.y),
+        "x": _json_numbers(target.x),
+        "y": _json_numbers(target.y),
         "positions": target.positions.tolist(),
         "along": target.along if target.drag else "",
         "click": target.click is not None,
@@ -196,10 +220,10 @@ def _target(target: Target) -> dict[str, object]:
     }
 
 
-def _axis(panel: Panel, name: str) -> dict[str, object]:
+def _axis_json(panel: Panel, name: str) -> dict[str, object]:
     axis = panel.xaxis if name == "x" else panel.yaxis
     return {
-        "label": _plain(axis.label.get_text()),
+        "label": _unescape(axis.label.get_text()),
         "limits": list(axis.get_view_interval()),
         "log": axis.get_scale() == "log",
         "numeric": panel.is_numeric(name),
@@ -208,19 +232,19 @@ def _axis(panel: Panel, name: str) -> dict[str, object]:
 
 def scene(panel: Panel) -> dict[str, object]:
     """All that the browser needs to show one setting, apart from the frame."""
-    key = []
-    if panel.key_title is not None:
+    legend = []
+    if panel.legend_title is not None:
         for artist, name in zip(*panel.get_legend_handles_labels()):
-            key.append(_swatch(artist) | {"name": _plain(name)})
+            legend.append(_legend_symbol(artist) | {"name": _unescape(name)})
     left, bottom, width, height = panel.bbox.bounds
     return {
         "marks": _draw(panel, panel.marks(), f"marks {id(panel)}"),
-        "title": _plain(panel.heading),
-        "note": panel.thinned,
-        "keyTitle": _plain(panel.key_title or ""),
-        "key": key,
+        "title": _unescape(panel.title_text),
+        "note": panel.subsample_note,
+        "keyTitle": _unescape(panel.legend_title or ""),
+        "key": legend,
         "box": [left, panel.figure.bbox.height - bottom - height, width, height],
-        "x": _axis(panel, "x"),
-        "y": _axis(panel, "y"),
-        "targets": [_target(target) for target in panel.targets],
+        "x": _axis_json(panel, "x"),
+        "y": _axis_json(panel, "y"),
+        "targets": [_target_json(target) for target in panel.targets],
     }

@@ -1,4 +1,4 @@
-"""An explorer that notes where the student has been."""
+"""An explorer that keeps a history of the settings that a student has tried."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from .explorer import Explorer
 
 
 class Trail(HiddenSetting):
-    """A setting made from the others. `extend` takes all the settings, and gives its next value."""
+    """A history, kept as a setting. `extend` takes all the settings, and gives its next value."""
 
     def __init__(self, value: object, extend: Callable[[dict[str, Any]], object]) -> None:
         super().__init__(value)

@@ -161,11 +161,11 @@ class Workbench(Explorer):
         self.folds["shapes"].value = any(name in self._table.model for name in SHAPES)
         with self.held():
             model_controls.offer_columns(self.controls, self.data)
-        self._start = model_controls.plain_settings() | dict(self._table.model)
+        self._initial_settings = model_controls.plain_settings() | dict(self._table.model)
         language = self.controls["language"].value
         for panel in self._panels:
-            panel.forget_limits()
-        self.change(**self._start | {"language": language})
+            panel.reset_limits()
+        self.change(**self._initial_settings | {"language": language})
 
     # The model
 

@@ -46,10 +46,10 @@ class ChangingTicks(Checkboxes):
                 description=as_html(option), description_allow_html=True, indent=False, **self._look
             )
         else:
-            self._made[option].unobserve(self._read, "value")
+            self._made[option].unobserve(self._read_boxes, "value")
         box = self._made[option]
         box.value = ticked
-        box.observe(self._read, "value")
+        box.observe(self._read_boxes, "value")
         return box
 
     def offer(self, options: Iterable[str], ticked: Iterable[str] = ()) -> None:
@@ -57,7 +57,7 @@ class ChangingTicks(Checkboxes):
         self.boxes = {option: self._box(option, option in chosen) for option in options}
         self.children = [self._heading, *self.boxes.values()]
         show(self, bool(self.boxes))
-        self._read()
+        self._read_boxes()
 
 
 def show(widget: widgets.DOMWidget, visible: bool) -> None:

@@ -1,4 +1,4 @@
-"""What every explorer gets from the shell."""
+"""What every explorer gets from the engine."""
 
 import re
 
@@ -15,7 +15,7 @@ from tests.explore.sweep import moving_axes, scene
 AWKWARD = '<b>$a$</b> style="fill: #ffffff" &'
 
 
-def cloud(n):
+def scatter(n):
     y = np.random.default_rng(1).normal(size=n)
 
     def view(axes, scale, last):
@@ -32,8 +32,8 @@ def cloud(n):
     return Explorer("A cloud.", controls, view, panels=1), y
 
 
-def test_a_large_cloud_is_thinned_and_its_rows_keep_their_names():
-    explorer, y = cloud(5000)
+def test_a_large_scatter_plot_is_thinned_and_its_rows_keep_their_names():
+    explorer, y = scatter(5000)
     (panel,) = scene(explorer)["panels"]
     (target,) = panel["targets"]
     assert len(re.findall(r"M\d+ \d+h0", panel["marks"])) == len(target["y"]) < 700
@@ -44,7 +44,7 @@ def test_a_large_cloud_is_thinned_and_its_rows_keep_their_names():
 
 
 def test_a_drag_lands_on_a_sliders_step_and_reset_undoes_it():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     explorer.touch(0, 0, 3, x=0.0, y=1.6)
     explorer.touch(0, 0, 7)
     assert explorer.settings == {"scale": 1.5, "last": 7}
@@ -55,7 +55,7 @@ def test_a_drag_lands_on_a_sliders_step_and_reset_undoes_it():
 
 
 def test_a_late_echo_from_the_browser_does_not_undo_a_drag():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     explorer.change(scale=1.25)
     explorer.change(scale=1.5)
     explorer.controls["scale"].set_state({"value": 1.2500000000000002})
@@ -64,15 +64,22 @@ def test_a_late_echo_from_the_browser_does_not_undo_a_drag():
     assert explorer.settings["scale"] == 0.5
 
 
+def test_moving_a_slider_back_to_an_earlier_value_is_not_an_echo():
+    explorer, _ = scatter(10)
+    for value in (0.5, 0.75, 0.5):
+        explorer.controls["scale"].set_state({"value": value})
+        assert explorer.settings["scale"] == value
+
+
 def test_a_rounding_error_from_the_browser_does_not_redraw():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     before = explorer.stage.scene
     explorer.controls["scale"].set_state({"value": 1.0000000000000002})
     assert explorer.stage.scene == before  # which holds a count of the redraws
 
 
 def test_limits_do_not_shrink_and_widen_only_to_keep_a_mark():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     first = scene(explorer)["panels"][0]["y"]["limits"]
     explorer.change(scale=0.25)
     assert scene(explorer)["panels"][0]["y"]["limits"] == first
@@ -80,20 +87,20 @@ def test_limits_do_not_shrink_and_widen_only_to_keep_a_mark():
 
 
 def test_a_refusal_is_shown_beside_the_controls_in_place_of_the_picture():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     explorer.change(scale=0)
     assert 'role="alert"' in scene(explorer)["above"] and "<b>" not in scene(explorer)["above"]
     assert scene(explorer)["panels"] == [None]
 
 
 def test_users_text_stays_text():
-    explorer, _ = cloud(10)
+    explorer, _ = scatter(10)
     assert '&lt;b&gt;$a$&lt;/b&gt; style="fill: #ffffff" &amp;' in explorer.stage.frames[0]
     assert not re.search("<b>", explorer.stage.frames[0] + scene(explorer)["below"])
 
 
 def test_saving_drops_only_an_explorers_widget():
-    ours = cloud(10)[0]._repr_mimebundle_()[0]
+    ours = scatter(10)[0]._repr_mimebundle_()[0]
     other = {WIDGET: {}, "text/plain": "IntSlider(value=0)"}
     keep_stills({"cells": [{"outputs": [{"data": ours}, {"data": other}]}]})
     assert set(ours) == {"image/png", "text/plain"} and WIDGET in other
