@@ -1,6 +1,6 @@
 """Draw every state of an explorer in advance, for `assets/explorer.js` to show.
 
-A state is named by each control's place among its options, such as "5,0". Boxes count in binary.
+A state is named by each control's index among its options, such as "5,0". Boxes count in binary.
 """
 
 import gzip
@@ -24,7 +24,7 @@ Json = dict[str, Any]
 
 
 def options(control: Any) -> list[Any]:
-    """Every value that a control can take. There are none to list for a text box or a memory."""
+    """Every value that a control can take. There are none to list for a text box or a hidden setting."""
     if isinstance(control, Checkboxes):
         return [
             tuple(box for i, box in enumerate(control.boxes) if bits >> i & 1)
@@ -52,7 +52,7 @@ def live_controls(explorer: Explorer, is_variables: bool) -> Json:
     return {}
 
 
-def _place(control: Any) -> int:
+def _option_index(control: Any) -> int:
     return options(control).index(nearest_allowed(control, control.value))
 
 
@@ -73,33 +73,35 @@ def _describe(control: Any) -> Json:
 
 
 def settings_of(explorer: Explorer) -> list[str]:
-    """What the sliders, lists and boxes of terms are set to, for a still that does not show them."""
-    found = []
+    """The settings of the sliders, lists and checkboxes, which a static image does not show."""
+    results = []
     for control in filter(options, explorer.controls.values()):
         if control.layout.display == "none":
             continue
         if isinstance(control, Checkboxes) and control.value:
-            found.append(f"{control.label.rstrip(':')}: {', '.join(control.value)}")
+            results.append(f"{control.label.rstrip(':')}: {', '.join(control.value)}")
         elif isinstance(control, Slider | widgets.Dropdown) and not control.disabled:
             about = _describe(control)
-            found.append(f"{about['label'].rstrip(':')}: {about['options'][_place(control)]}")
-    return found
+            results.append(
+                f"{about['label'].rstrip(':')}: {about['options'][_option_index(control)]}"
+            )
+    return results
 
 
-def _walk(explorer: Explorer, controls: list[Any]) -> Iterator[tuple[int, ...]]:
+def _visit_states(explorer: Explorer, controls: list[Any]) -> Iterator[tuple[int, ...]]:
     """Put the controls in each state in turn. One control's options may depend on those before."""
     if not controls:
         yield ()
         return
-    for place, value in enumerate(options(controls[0])):
+    for index, value in enumerate(options(controls[0])):
         with explorer.held():
             controls[0].value = value
-        for places in _walk(explorer, controls[1:]):
-            yield (place, *places)
+        for indices in _visit_states(explorer, controls[1:]):
+            yield (index, *indices)
 
 
 def _clicks(target: Any, controls: Json) -> list[dict[int, int]] | None:
-    """For each point of a target, the places to which a click moves the controls."""
+    """For each point of a target, the indices to which a click sets the controls."""
     if target.click is None:
         return None
     clicks = []
@@ -144,15 +146,15 @@ def _readout(explorer: Explorer, terms: tuple[str, ...], before: tuple[str, ...]
 
 
 def _comparisons(explorer: Explorer) -> dict[str, str]:
-    """The readout after each tick. "4>5" goes from the model in place 4 to that in place 5."""
+    """The readout after each tick. "4>5" goes from the model at index 4 to that at index 5."""
     boxes = explorer.controls["terms"]
     models = options(boxes)
-    found = {}
+    results = {}
     for new, terms in enumerate(models):
         for i in range(len(boxes.boxes)):
             old = new ^ 2**i
-            found[f"{old}>{new}"] = _readout(explorer, terms, models[old])
-    return found
+            results[f"{old}>{new}"] = _readout(explorer, terms, models[old])
+    return results
 
 
 def left_out(explorer: Explorer, controls: Json) -> list[str]:
@@ -174,18 +176,18 @@ def _panels(explorer: Explorer) -> list[Any]:
 def record(explorer: Explorer, controls: Json, is_variables: bool) -> Json:
     """The explorer in every state of these controls. With none, that is the opening state alone."""
     panels = _panels(explorer)
-    start = [_place(control) for control in controls.values()]
+    start = [_option_index(control) for control in controls.values()]
     described = [_describe(control) for control in controls.values()]
     states = {}
-    for places in _walk(explorer, list(controls.values())):
+    for indices in _visit_states(explorer, list(controls.values())):
         explorer.update()
         scene = _scene(explorer, panels, controls)
         if is_variables:  # its readout must not compare it with the state drawn last
             terms = explorer.settings["terms"]
             scene["below"] = _readout(explorer, terms, terms)
-        states[",".join(map(str, places))] = scene
+        states[",".join(map(str, indices))] = scene
         for i, control in enumerate(controls.values()):
-            if places[i] >= len(described[i]["options"]):  # a slider has grown
+            if indices[i] >= len(described[i]["options"]):  # a slider has grown
                 described[i] = _describe(control)
     return {
         "about": explorer.about,
@@ -199,18 +201,18 @@ def record(explorer: Explorer, controls: Json, is_variables: bool) -> Json:
 
 def packed(recording: Json) -> bytes:
     """Compressed JSON. States have much in common, so each long part is stored once, in `parts`."""
-    places: dict[str, int] = {}
+    indices: dict[str, int] = {}
 
-    def share(value: Any) -> Any:
+    def deduplicate(value: Any) -> Any:
         if isinstance(value, dict):
-            return {key: share(inner) for key, inner in value.items()}
+            return {key: deduplicate(inner) for key, inner in value.items()}
         if isinstance(value, list) and any(isinstance(inner, dict) for inner in value):
-            return [share(inner) for inner in value]
+            return [deduplicate(inner) for inner in value]
         text = json.dumps(value, separators=(",", ":"))
         if len(text) < 60:
             return value
-        return {"$part": places.setdefault(text, len(places))}
+        return {"$part": indices.setdefault(text, len(indices))}
 
-    whole = json.dumps(share(recording), separators=(",", ":"))
-    parts = ",".join(places)
+    whole = json.dumps(deduplicate(recording), separators=(",", ":"))
+    parts = ",".join(indices)
     return gzip.compress(f'{{"whole":{whole},"parts":[{parts}]}}'.encode(), 6, mtime=0)

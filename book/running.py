@@ -23,7 +23,7 @@ def _names(node: ast.AST) -> set[str]:
     return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
 
 
-def _changed(statement: ast.stmt) -> set[str]:
+def _names_changed(statement: ast.stmt) -> set[str]:
     """The names that a statement may set or alter.
 
     Drawing from `rng` alters it, and so may a method whose result is not kept, such as `append`.
@@ -47,7 +47,7 @@ def needed(statements: list[ast.stmt]) -> list[ast.stmt]:
     kept = [statements[-1]]
     wanted = _names(statements[-1])
     for statement in reversed(statements[:-1]):
-        changed = _changed(statement)
+        changed = _names_changed(statement)
         if not changed & wanted:
             continue
         kept.insert(0, statement)
@@ -61,7 +61,7 @@ def needed(statements: list[ast.stmt]) -> list[ast.stmt]:
 
 
 @contextlib.contextmanager
-def _quietly() -> Iterator[io.StringIO]:
+def _isolated() -> Iterator[io.StringIO]:
     """Work in an empty folder, and collect what is printed."""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -72,7 +72,7 @@ def _quietly() -> Iterator[io.StringIO]:
         yield printed
 
 
-def _value(statements: list[ast.stmt], names: dict[str, Any]) -> Any:
+def _run(statements: list[ast.stmt], names: dict[str, Any]) -> Any:
     """Run the statements. As in a cell, the last one gives the value, if it is an expression."""
     if statements and isinstance(statements[-1], ast.Expr):
         exec(ast.unparse(ast.Module(statements[:-1], [])), names)
@@ -84,8 +84,8 @@ def _value(statements: list[ast.stmt], names: dict[str, Any]) -> Any:
 def explorer_of(cells: list[str]) -> Explorer:
     """The explorer that the last of these code cells shows."""
     statements = [statement for cell in cells for statement in ast.parse(cell).body]
-    with _quietly():
-        return _value(needed(statements), {})
+    with _isolated():
+        return _run(needed(statements), {})
 
 
 def _as_output(value: object) -> nbformat.NotebookNode:
@@ -98,7 +98,7 @@ def _as_output(value: object) -> nbformat.NotebookNode:
 def run_given(cells: list[nbformat.NotebookNode]) -> None:
     """Give an exercise's code cells their outputs: the tables and plots that it asks about."""
     names: dict[str, Any] = {}
-    with _quietly() as printed:
+    with _isolated() as printed:
         for cell in cells:
             if cell.cell_type != "code":
                 continue
@@ -106,7 +106,7 @@ def run_given(cells: list[nbformat.NotebookNode]) -> None:
             if ABOUT_ANSWERS.search(cell.source):
                 continue
             start = printed.tell()
-            value = _value(ast.parse(cell.source).body, names)
+            value = _run(ast.parse(cell.source).body, names)
             if "cl.assignment(" in cell.source:
                 continue
             if text := printed.getvalue()[start:]:

@@ -31,3 +31,12 @@ def test_no_explorer_imports_another(name):
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             assert node.level != 1 and "explorers" not in (node.module or "")
+
+
+def test_a_part_is_named_after_the_one_explorer_that_imports_it():
+    sources = {name: (FOLDER / f"{name}.py").read_text(encoding="utf-8") for name in NAMES}
+    parts = [path.stem for path in (FOLDER.parent / "parts").glob("[!_]*.py")]
+    assert parts
+    for part in parts:
+        (user,) = [name for name, source in sources.items() if f"parts.{part} import" in source]
+        assert part.startswith(f"{user}_")

@@ -16,84 +16,17 @@ from ...plots import style
 from ..engine.controls import NewSample, choice, slider, switch
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
-from ..panels.arrows import Names, arrow_labels, draw_diagram
-from ..panels.observed import read
-from ..panels.worlds import ROLES, Estimate, World, draw_chance, estimate
+from ..parts.adjusting_diagram import Names, arrow_labels, draw_diagram
+from ..parts.adjusting_simulation import ROLES, CausalModel, Estimate, draw_noise, estimate
+from ..shared.observations import read_observations
 
-USUAL_ROWS = 200
-FEWEST_ROWS = 20
+DEFAULT_ROWS = 200
+MIN_ROWS = 20
 MAX_ROWS = 100_000
-EFFECT_ROOM = (-2.4, 2.4)
-OUTCOME_ROOM = (-7, 7)
+EFFECT_LIMITS = (-2.4, 2.4)
+OUTCOME_LIMITS = (-7, 7)
 THIRDS = {"low": (style.SKY, "v"), "middle": (style.GREY, "o"), "high": (style.ORANGE, "^")}
-
-
-def _checked_names(*names: str) -> Names:
-    for argument, name in zip(["treatment", "outcome", "third"], names):
-        if not isinstance(name, str) or not name.strip():
-            raise CourseError(
-                f"{argument} must be a name in quotes, not {arguments.describe_value(name)}."
-            )
-    if len(set(names)) < len(names):
-        raise CourseError("Give the treatment, the outcome and the third variable different names.")
-    return Names(*names)
-
-
-def _real_treatment(name: str, data: Data) -> tuple[Vector, pd.Index]:
-    seen = read(name, data, trials=None)
-    if len(seen.y) < FEWEST_ROWS or np.ptp(seen.y) == 0:
-        raise CourseError(
-            f"{name} needs at least {FEWEST_ROWS} values, not all the same. Leave out the data to "
-            "have it simulated."
-        )
-    return seen.y, seen.index
-
-
-def _draw_rows(
-    panel: Panel, x: Vector, y: Vector, z: Vector, index: pd.Index, fit: Estimate, ends: Vector
-) -> None:
-    """The rows in thirds by z. An adjusted fit has a line for each third, at its mean z."""
-    adjusted = len(fit.coef) == 3
-    heights = fit.coef[0] + fit.effect * ends
-    for (name, (colour, marker)), rows in zip(THIRDS.items(), np.array_split(np.argsort(z), 3)):
-        style.dots(panel, x[rows], y[rows], name, color=colour, marker=marker, ms=3.8, alpha=0.7)
-        panel.hover(index[rows])
-        if adjusted:
-            style.curve(panel, ends, heights + fit.coef[2] * z[rows].mean(), color=colour, zorder=3)
-    if not adjusted:
-        style.curve(panel, ends, heights, color=style.INK)
-    panel.set_xlim(*ends)
-    panel.set_ylim(OUTCOME_ROOM)
-
-
-def _draw_estimates(panel: Panel, fits: list[Estimate], truth: float) -> None:
-    """The unadjusted estimate and then, if there is one, the adjusted."""
-    style.guide(panel, y=0, ls="-", color=style.PALE)
-    style.guide(panel, y=truth, color=style.GREEN, lw=1.6, label="true total effect")
-    for place, fit in enumerate(fits):
-        colour = style.INK if fit is fits[-1] else style.GREY
-        style.curve(panel, [place, place], [fit.lower, fit.upper], color=colour, marker="_")
-        style.dots(panel, [place], [fit.effect], color=colour, ms=4.5, alpha=1)
-        panel.hover(["adjusted" if place else "not adjusted"])
-    panel.set_xticks([0, 1], ["not\nadjusted", "adjusted"])
-    panel.set_xlim(-0.6, 1.6)
-    panel.set_ylim(EFFECT_ROOM)
-    style.label(panel, "", "effect", "Estimate and truth")
-    style.legend(panel)
-
-
-def _verdict(world: World, adjust: bool) -> str:
-    """Whether a gap between the estimate and the truth is chance or bias."""
-    limit = world.in_the_long_run(adjust)
-    bias = limit - world.total_effect
-    start = f"With endless rows the estimate would be {fixed(limit, 2)}"
-    if abs(bias) < 1e-9:
-        return f"{start}, the total effect. Any gap here is chance."
-    size = fixed(abs(bias), 2) if abs(bias) >= 0.005 else "less than 0.01"
-    verdict = f"{start}: too {'high' if bias > 0 else 'low'} by {size}."
-    if world.role == "mediator" and world.error == 0:
-        return f"{verdict} Adjusting leaves only the direct effect."
-    return verdict
+BIAS_TOLERANCE = 1e-9  # a smaller bias is rounding error
 
 
 def adjusting(
@@ -143,7 +76,7 @@ def adjusting(
     seed = arguments.integer("seed", seed)
     real = None
     if data is None:
-        size = USUAL_ROWS if n is None else arguments.integer("n", n, FEWEST_ROWS, MAX_ROWS)
+        size = DEFAULT_ROWS if n is None else arguments.integer("n", n, MIN_ROWS, MAX_ROWS)
         index = pd.RangeIndex(1, size + 1)
         ends = np.array([-3.8, 3.8])
         origin = f"Simulated: {count(size, 'row')}, in which the arrows are the whole truth."
@@ -158,36 +91,36 @@ def adjusting(
         raise CourseError("The data decide the number of rows, so leave out n.")
 
     @lru_cache(maxsize=1)
-    def chance_for(sample: int) -> Matrix:
-        return draw_chance(np.random.default_rng([seed, sample]), len(index), real)
+    def noise_for(sample: int) -> Matrix:
+        return draw_noise(np.random.default_rng([seed, sample]), len(index), real)
 
     def view(axes: list[Panel], adjust: bool, sample: int, **arrows: Any) -> Readout:
-        world = World(**arrows)
-        x, y, z = world.rows(chance_for(sample))
+        model = CausalModel(**arrows)
+        x, y, z = model.rows(noise_for(sample))
         fits = [estimate(y, x)]
         if adjust:
             fits.append(estimate(y, x, z))
         fit = fits[-1]
 
         diagram, scatter, comparison = axes
-        draw_diagram(diagram, names, world, adjust)
+        draw_diagram(diagram, names, model, adjust)
         _draw_rows(scatter, x, y, z, index, fit, ends)
         style.legend(scatter, style.shorten(third, 14))
         x_title = f"{style.shorten(treatment)} (sd)"
         title = "Adjusted: parallel lines" if adjust else "Not adjusted: one line"
         style.label(scatter, x_title, style.shorten(outcome), title)
-        _draw_estimates(comparison, fits, world.total_effect)
+        _draw_estimates(comparison, fits, model.total_effect)
 
         readout = [
             Headline(
                 f"{'Adjusted' if adjust else 'Unadjusted'} estimate {fixed(fit.effect, 2)} (95% "
                 f"interval {fixed(fit.lower, 2)} to {fixed(fit.upper, 2)}). "
-                f"True total effect {fixed(world.total_effect, 2)}."
+                f"True total effect {fixed(model.total_effect, 2)}."
             ),
-            _verdict(world, adjust),
+            _describe_bias(model, adjust),
             origin,
         ]
-        if world.randomize and world.role != "confounder":
+        if model.randomize and model.role != "confounder":
             readout.append(f"No arrow led into {treatment}, so randomizing it changes nothing.")
         return readout
 
@@ -203,11 +136,11 @@ def adjusting(
         "sample": NewSample(),
     }
 
-    def turn_arrows(_: object) -> None:
+    def relabel_sliders(_: object) -> None:
         for name, label in arrow_labels(names, controls["role"].value).items():
             controls[name].description = as_html(label)
 
-    controls["role"].observe(turn_arrows, "value")
+    controls["role"].observe(relabel_sliders, "value")
     about = (
         f"A simulated effect of {treatment} on {outcome}, with or without adjusting for {third}."
     )
@@ -215,3 +148,71 @@ def adjusting(
     return Explorer(
         about, controls, view, panels=3, widths=[218, 282, 180], height=2.95, margins=margins
     )
+
+
+def _checked_names(*names: str) -> Names:
+    for argument, name in zip(["treatment", "outcome", "third"], names):
+        if not isinstance(name, str) or not name.strip():
+            raise CourseError(
+                f"{argument} must be a name in quotes, not {arguments.describe_value(name)}."
+            )
+    if len(set(names)) < len(names):
+        raise CourseError("Give the treatment, the outcome and the third variable different names.")
+    return Names(*names)
+
+
+def _real_treatment(name: str, data: Data) -> tuple[Vector, pd.Index]:
+    observations = read_observations(name, data, trials=None)
+    if len(observations.y) < MIN_ROWS or np.ptp(observations.y) == 0:
+        raise CourseError(
+            f"{name} needs at least {MIN_ROWS} values, not all the same. Leave out the data to "
+            "have it simulated."
+        )
+    return observations.y, observations.index
+
+
+def _draw_rows(
+    panel: Panel, x: Vector, y: Vector, z: Vector, index: pd.Index, fit: Estimate, ends: Vector
+) -> None:
+    """The rows in thirds by z. An adjusted fit has a line for each third, at its mean z."""
+    adjusted = len(fit.coef) == 3
+    heights = fit.coef[0] + fit.effect * ends
+    for (name, (colour, marker)), rows in zip(THIRDS.items(), np.array_split(np.argsort(z), 3)):
+        style.dots(panel, x[rows], y[rows], name, color=colour, marker=marker, ms=3.8, alpha=0.7)
+        panel.hover(index[rows])
+        if adjusted:
+            style.curve(panel, ends, heights + fit.coef[2] * z[rows].mean(), color=colour, zorder=3)
+    if not adjusted:
+        style.curve(panel, ends, heights, color=style.INK)
+    panel.set_xlim(*ends)
+    panel.set_ylim(OUTCOME_LIMITS)
+
+
+def _draw_estimates(panel: Panel, fits: list[Estimate], truth: float) -> None:
+    """The unadjusted estimate and then, if there is one, the adjusted."""
+    style.guide(panel, y=0, ls="-", color=style.PALE)
+    style.guide(panel, y=truth, color=style.GREEN, lw=1.6, label="true total effect")
+    for place, fit in enumerate(fits):
+        colour = style.INK if fit is fits[-1] else style.GREY
+        style.curve(panel, [place, place], [fit.lower, fit.upper], color=colour, marker="_")
+        style.dots(panel, [place], [fit.effect], color=colour, ms=4.5, alpha=1)
+        panel.hover(["adjusted" if place else "not adjusted"])
+    panel.set_xticks([0, 1], ["not\nadjusted", "adjusted"])
+    panel.set_xlim(-0.6, 1.6)
+    panel.set_ylim(EFFECT_LIMITS)
+    style.label(panel, "", "effect", "Estimate and truth")
+    style.legend(panel)
+
+
+def _describe_bias(model: CausalModel, adjust: bool) -> str:
+    """Whether a gap between the estimate and the truth is chance or bias."""
+    limit = model.large_sample_limit(adjust)
+    bias = limit - model.total_effect
+    start = f"With endless rows the estimate would be {fixed(limit, 2)}"
+    if abs(bias) < BIAS_TOLERANCE:
+        return f"{start}, the total effect. Any gap here is chance."
+    size = fixed(abs(bias), 2) if abs(bias) >= 0.005 else "less than 0.01"
+    sentence = f"{start}: too {'high' if bias > 0 else 'low'} by {size}."
+    if model.role == "mediator" and model.error == 0:
+        return f"{sentence} Adjusting leaves only the direct effect."
+    return sentence

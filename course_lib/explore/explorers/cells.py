@@ -12,13 +12,41 @@ from ...plots import style
 from ..engine.controls import slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels.strokes import uprights
+from ..shared.segments import draw_vertical_segments
 
 A = ("a1", "a2")
 B = ("b1", "b2")
 TERMS = ["A", "B", "A:B"]
 TYPES = ["type I", "type II", "type III"]
-ASIDE = (-0.13, 0.13)  # so that neither level of A hides the other
+X_OFFSETS = (-0.13, 0.13)  # so that neither level of A hides the other
+
+
+def cells() -> Explorer:
+    """Set the means and sizes of a constructed two-by-two layout, and compare types I, II and III.
+
+    The model is y ~ A * B. Type I adjusts each term for those before it, type II for all that do
+    not contain it, and type III for all the others.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for the mean and the number of rows in each of the four cells. The
+        means can also be dragged.
+
+    Examples
+    --------
+    >>> cl.explore.cells()
+    Explorer: An interaction plot for constructed data, ...
+    """
+    controls = {}
+    for a in A:
+        for b, mean in zip(B, (6, 12)):
+            controls[f"mean_{a}{b}"] = slider(f"mean of {a} {b}", 0, 20, 1, mean)
+            controls[f"n_{a}{b}"] = slider(f"rows in {a} {b}", 0, 30, 1, 10)
+    for control in controls.values():
+        control.layout.width = "max(40%, 280px)"  # a line of sliders for each cell
+    about = "An interaction plot for constructed data, and its three types of sums."
+    return Explorer(about, controls, _view, height=2.2)
 
 
 def _errors(n: int) -> Vector:
@@ -64,20 +92,20 @@ def _draw_cells(panel: Panel, means: Matrix, sizes: Matrix) -> None:
     """Each cell's rows and mean, and then the means of A that take no account of B."""
     raw = _raw_means(means, sizes)
     for i, a in enumerate(A):
-        look = style.group_style(i)
-        places = np.arange(2) + ASIDE[i]
+        properties = style.group_style(i)
+        places = np.arange(2) + X_OFFSETS[i]
         x = np.repeat(places, sizes[i])
         x += 0.035 * (np.arange(len(x)) % 5 - 2)
         y = np.concatenate([means[i, j] + _errors(sizes[i, j]) for j in range(2)])
-        style.dots(panel, x, y, ms=3.5, alpha=0.6, **look)
+        style.dots(panel, x, y, ms=3.5, alpha=0.6, **properties)
         panel.hover([f"a row in {a} {b}" for b in np.repeat(B, sizes[i])])
         style.curve(panel, places, means[i], a, **style.line_style(i))
-        style.dots(panel, [2 + ASIDE[i]], [raw[i]], ms=9, alpha=1, **look)
+        style.dots(panel, [2 + X_OFFSETS[i]], [raw[i]], ms=9, alpha=1, **properties)
         panel.hover([f"mean of all {a} rows"])
     for i, j in np.ndindex(2, 2):
         drag = partial(_set_mean, A[i] + B[j])
         mean = float(means[i, j])
-        panel.handle(f"mean of {A[i]} {B[j]}", drag, j + ASIDE[i], mean, along="y")
+        panel.handle(f"mean of {A[i]} {B[j]}", drag, j + X_OFFSETS[i], mean, along="y")
     style.name_columns(panel, [*B, "both together"])
     panel.set_ylim(-4, 24)
     style.legend(panel, "A")
@@ -88,7 +116,9 @@ def _draw_sums(panel: Panel, shares: Matrix) -> None:
     colours = (style.GREEN, style.PURPLE, style.GREY)
     for k, name in enumerate(TYPES):
         places = np.arange(3) + 0.26 * (k - 1)
-        uprights(panel, places, 0, 100 * shares[:, k], name, colour=colours[k], width=18)
+        draw_vertical_segments(
+            panel, places, 0, 100 * shares[:, k], name, colour=colours[k], width=18
+        )
     style.name_columns(panel, TERMS)
     panel.set_ylim(0, 100)
     style.legend(panel)
@@ -117,31 +147,3 @@ def _view(axes: list[Panel], **settings: float) -> Readout:
     for_a = " · ".join(f"{name} {number(ss)}" for name, ss in zip(TYPES, sums[0]))
     table = Table(sums, TERMS, TYPES).rename_axis("sum of squares")
     return [table, tests, Headline(f"Sum of squares for A: {for_a}")]
-
-
-def cells() -> Explorer:
-    """Set the means and sizes of a constructed two-by-two layout, and compare types I, II and III.
-
-    The model is y ~ A * B. Type I adjusts each term for those before it, type II for all that do
-    not contain it, and type III for all the others.
-
-    Returns
-    -------
-    Explorer
-        A widget with sliders for the mean and the number of rows in each of the four cells. The
-        means can also be dragged.
-
-    Examples
-    --------
-    >>> cl.explore.cells()
-    Explorer: An interaction plot for constructed data, ...
-    """
-    controls = {}
-    for a in A:
-        for b, mean in zip(B, (6, 12)):
-            controls[f"mean_{a}{b}"] = slider(f"mean of {a} {b}", 0, 20, 1, mean)
-            controls[f"n_{a}{b}"] = slider(f"rows in {a} {b}", 0, 30, 1, 10)
-    for control in controls.values():
-        control.layout.width = "max(40%, 280px)"  # a line of sliders for each cell
-    about = "An interaction plot for constructed data, and its three types of sums."
-    return Explorer(about, controls, _view, height=2.2)

@@ -19,29 +19,11 @@ from ...plots.groups import draw_strips
 from ..engine.controls import choice
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
-from ..panels.strokes import uprights
+from ..shared.segments import draw_vertical_segments
 
 SCHEMES = {"indicators": "reference", "effects": "effect", "cell means": "means"}
 MAX_COLUMNS = 8  # of X, in the readout
-BESIDE = 0.3  # how far to the right of its rows a group's coefficient is drawn
-
-
-def _limits(y: Vector) -> tuple[float, float]:
-    """Room for the data, and for zero unless that would squash them."""
-    spread = np.ptp(y) or 1.0
-    low = y.min()
-    high = y.max()
-    if -spread <= high and low <= spread:
-        low = min(low, 0)
-        high = max(high, 0)
-    return low - 0.05 * spread, high + 0.05 * spread
-
-
-def _draw_groups(panel: Panel, design: Design, groups: pd.Categorical, means: Vector) -> None:
-    draw_strips(panel, design.y, groups)
-    panel.hover(design.index)
-    places = np.arange(len(means))
-    panel.hlines(means, places - 0.2, places + BESIDE + 0.08, color=style.INK)
+X_OFFSET = 0.3  # how far to the right of its rows a group's coefficient is drawn
 
 
 def coding(formula: str, data: Data) -> Explorer:
@@ -85,18 +67,18 @@ def coding(formula: str, data: Data) -> Explorer:
     def fitted(scheme: str, omitted: str) -> tuple[LinearFit, list[str], Readout]:
         """The fit, the levels that have a column, and the readout."""
         coded = replace(factor, left_out=levels.index(omitted), effect=scheme == "effect")
-        shape = replace(design.formula, intercept=scheme != "means")
-        recoded = replace(design, formula=shape, values=design.values | {variable: coded})
-        fit = LinearFit(recoded.with_terms(shape.terms))
+        recoded_formula = replace(design.formula, intercept=scheme != "means")
+        recoded = replace(design, formula=recoded_formula, values=design.values | {variable: coded})
+        fit = LinearFit(recoded.with_terms(recoded_formula.terms))
         readout = [Headline(headline(fit)), fit.coefficients[["estimate", "p"]]]
-        matrix, named = coded.coding(full=not shape.intercept)
+        matrix, column_levels = coded.coding(full=not recoded_formula.intercept)
         if len(levels) <= MAX_COLUMNS:
-            columns = [style.shorten(level, 9) for level in named]
+            columns = [style.shorten(level, 9) for level in column_levels]
             readout.append(Table(matrix.astype(int), pd.Index(levels, name="row of X"), columns))
-        return fit, named, readout
+        return fit, column_levels, readout
 
     def view(axes: list[Panel], scheme: str, omitted: str) -> Readout:
-        fit, named, readout = fitted(scheme, omitted)
+        fit, column_levels, readout = fitted(scheme, omitted)
         panel = axes[0]
         panel.backdrop(lambda: _draw_groups(panel, design, groups, means))
         base = fit.b[0]
@@ -109,9 +91,17 @@ def coding(formula: str, data: Data) -> Explorer:
 
         ends = [-0.5, len(levels) - 0.5]
         style.curve(panel, ends, [base, base], base_name, color=style.INK, ls="--", lw=0.9)
-        own = np.isin(levels, named)
-        beside = places + BESIDE
-        uprights(panel, beside[own], base, means[own], "coefficient", colour=style.RED, width=3)
+        has_column = np.isin(levels, column_levels)
+        beside = places + X_OFFSET
+        draw_vertical_segments(
+            panel,
+            beside[has_column],
+            base,
+            means[has_column],
+            "coefficient",
+            colour=style.RED,
+            width=3,
+        )
         style.dots(panel, beside, means, "mean", color=style.INK, marker="D", alpha=1)
         panel.hover([f"mean of {g}" for g in levels], click=lambda i: {"omitted": levels[i]})
         style.name_columns(panel, levels)
@@ -123,6 +113,24 @@ def coding(formula: str, data: Data) -> Explorer:
     controls = {"scheme": choice("coding", SCHEMES), "omitted": choice("reference", levels)}
     about = f"The group means of {design.response}, with each coefficient drawn in."
     longest = max(len(style.shorten(level, 16)) for level in levels)
-    slant = 3.0 * longest if len(levels) * longest > 60 else 0.0  # room for slanted names
+    slant = 3.0 * longest if len(levels) * longest > 60 else 0.0  # space for slanted names
     margins = {0: {"bottom": 36 + slant}}
     return Explorer(about, controls, view, 1, 2.0 + slant / 72, widths=[560], margins=margins)
+
+
+def _limits(y: Vector) -> tuple[float, float]:
+    """Limits that include the data, and zero too unless it is far from them."""
+    spread = np.ptp(y) or 1.0
+    low = y.min()
+    high = y.max()
+    if -spread <= high and low <= spread:
+        low = min(low, 0)
+        high = max(high, 0)
+    return low - 0.05 * spread, high + 0.05 * spread
+
+
+def _draw_groups(panel: Panel, design: Design, groups: pd.Categorical, means: Vector) -> None:
+    draw_strips(panel, design.y, groups)
+    panel.hover(design.index)
+    places = np.arange(len(means))
+    panel.hlines(means, places - 0.2, places + X_OFFSET + 0.08, color=style.INK)

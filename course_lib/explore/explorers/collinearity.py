@@ -14,26 +14,7 @@ from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
 
 MAX_ROWS = 100
-SLOPE_ROOM = 3  # how far either side of the true slope the plot reaches
-
-
-def _draw_predictors(panel: Panel, X: Matrix) -> None:
-    style.dots(panel, X[:, 0], X[:, 1])
-    panel.hover([f"row {i + 1}" for i in range(len(X))])
-    panel.set_xlim(-4, 4)
-    panel.set_ylim(-4, 4)
-    style.label(panel, "x1", "x2", "The simulated predictors")
-
-
-def _draw_estimates(panel: Panel, b1: Vector, b2: Vector, names: list[str]) -> None:
-    panel.backdrop(lambda: style.guide(panel, 0, 0))
-    style.dots(panel, b1, b2, "one repeat's estimates", color=style.GREEN)
-    panel.hover(names)
-    style.dots(panel, [1], [1], "the truth", color=style.INK, marker="X", ms=9, alpha=1)
-    panel.set_xlim(1 - SLOPE_ROOM, 1 + SLOPE_ROOM)
-    panel.set_ylim(1 - SLOPE_ROOM, 1 + SLOPE_ROOM)
-    style.legend(panel)
-    style.label(panel, "slope of x1", "slope of x2", f"{len(b1):,} repeats of the study")
+SLOPE_HALF_RANGE = 3  # how far either side of the true slope the plot reaches
 
 
 def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
@@ -80,7 +61,7 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
 
         spreads = np.std([b1, b2, b1 + b2, b1 - b2], axis=1, ddof=1)
         table = Table([spreads], ["standard deviation"], ["b1", "b2", "b1 + b2", "b1 - b2"])
-        beyond = np.sum(np.maximum(abs(b1 - 1), abs(b2 - 1)) > SLOPE_ROOM)
+        beyond = np.sum(np.maximum(abs(b1 - 1), abs(b2 - 1)) > SLOPE_HALF_RANGE)
         note = f"Repeats beyond the edge of the plot: {beyond:,}." if beyond else ""
         return [Headline(f"VIF = {number(1 / (1 - r**2))}"), table, note]
 
@@ -91,3 +72,22 @@ def collinearity(samples: int = 400, seed: int = 0) -> Explorer:
     }
     about = "Two simulated predictors, and the cloud of slope estimates from repeated samples."
     return Explorer(about, controls, view)
+
+
+def _draw_predictors(panel: Panel, X: Matrix) -> None:
+    style.dots(panel, X[:, 0], X[:, 1])
+    panel.hover([f"row {i + 1}" for i in range(len(X))])
+    panel.set_xlim(-4, 4)
+    panel.set_ylim(-4, 4)
+    style.label(panel, "x1", "x2", "The simulated predictors")
+
+
+def _draw_estimates(panel: Panel, b1: Vector, b2: Vector, names: list[str]) -> None:
+    panel.backdrop(lambda: style.guide(panel, 0, 0))
+    style.dots(panel, b1, b2, "one repeat's estimates", color=style.GREEN)
+    panel.hover(names)
+    style.dots(panel, [1], [1], "the truth", color=style.INK, marker="X", ms=9, alpha=1)
+    panel.set_xlim(1 - SLOPE_HALF_RANGE, 1 + SLOPE_HALF_RANGE)
+    panel.set_ylim(1 - SLOPE_HALF_RANGE, 1 + SLOPE_HALF_RANGE)
+    style.legend(panel)
+    style.label(panel, "slope of x1", "slope of x2", f"{len(b1):,} repeats of the study")

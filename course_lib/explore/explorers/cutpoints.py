@@ -17,11 +17,42 @@ from ...plots import style
 from ..engine.controls import reveal, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels.strokes import uprights
+from ..shared.segments import draw_vertical_segments
 
 COLOURS = style.COLOURS[:4]
-LATENT_REACH = 9
-X_REACH = 3.0
+LATENT_LIMIT = 9
+X_LIMIT = 3.0
+
+
+def cutpoints() -> Explorer:
+    """Move a predictor and the cutpoints of a proportional-odds model with four categories.
+
+    The log odds of category j or lower are αj + βx, for j = 1, 2, 3.
+
+    Returns
+    -------
+    Explorer
+        A widget with sliders for x, β and the three cutpoints. x and the cutpoints can also be
+        dragged, and a cutpoint that meets another pushes it along. Reveal shows the probabilities
+        at every x.
+
+    Examples
+    --------
+    >>> cl.explore.cutpoints()
+    Explorer: A latent variable cut into four categories, ...
+    """
+    controls = {
+        "x": slider("x", -X_LIMIT, X_LIMIT, 0.25, 0.0),
+        "beta": slider("β", -2.0, 2.0, 0.25, -1.0),
+        "alpha1": slider("α1", -5.0, 5.0, 0.25, -1.5),
+        "alpha2": slider("α2", -5.0, 5.0, 0.25, 0.0),
+        "alpha3": slider("α3", -5.0, 5.0, 0.25, 1.5),
+        "reveal": reveal(),
+    }
+    _keep_in_order(controls["alpha1"], controls["alpha2"])
+    _keep_in_order(controls["alpha2"], controls["alpha3"])
+    about = "A latent variable cut into four categories, and their probabilities."
+    return Explorer(about, controls, _view, height=2.3, widths=[350, 280])
 
 
 def _between(x: Vector, low: Vector, high: Vector) -> Matrix:
@@ -40,25 +71,25 @@ def _set(name: str, to: float, _: float) -> Changes:
 
 def _draw_latent(panel: Panel, alpha: Vector, x: float, beta: float) -> None:
     """The density at x, cut into categories, and where one more unit of x would move it."""
-    edges = [-LATENT_REACH, *alpha, LATENT_REACH]
+    edges = [-LATENT_LIMIT, *alpha, LATENT_LIMIT]
     outlines = []
     for j in range(4):
         latent = np.linspace(edges[j], edges[j + 1], 50)
         density = LINKS["logit"].slope(latent + beta * x)
         outlines.append(_between(latent, np.zeros(len(latent)), density))
     _fill(panel, outlines, alpha=1)
-    grid = np.linspace(-LATENT_REACH, LATENT_REACH, 121)
+    grid = np.linspace(-LATENT_LIMIT, LATENT_LIMIT, 121)
     moved = LINKS["logit"].slope(grid + beta * (x + 1))
     style.curve(panel, grid, moved, "at x + 1", color=style.GREY, lw=1, ls="--")
     style.legend(panel)
 
-    # The grips are at different heights, so that cutpoints that meet can be pulled apart again.
-    grips = [0.275, 0.31, 0.345]
-    uprights(panel, alpha, 0, grips, colour=style.INK, width=1)
-    for j, (cut, grip) in enumerate(zip(alpha, grips), 1):
-        panel.handle(f"α{j}", partial(_set, f"alpha{j}"), cut, grip, along="x")
-        panel.text(cut - 0.5, grip, f"α{j}", size=9, ha="right", va="center")
-    panel.set_xlim(-LATENT_REACH, LATENT_REACH)
+    # The handles are at different heights, so that cutpoints that meet can be pulled apart again.
+    handle_heights = [0.275, 0.31, 0.345]
+    draw_vertical_segments(panel, alpha, 0, handle_heights, colour=style.INK, width=1)
+    for j, (cut, height) in enumerate(zip(alpha, handle_heights), 1):
+        panel.handle(f"α{j}", partial(_set, f"alpha{j}"), cut, height, along="x")
+        panel.text(cut - 0.5, height, f"α{j}", size=9, ha="right", va="center")
+    panel.set_xlim(-LATENT_LIMIT, LATENT_LIMIT)
     panel.set_ylim(0, 0.37)
     style.label(panel, "latent variable", "density", "Centred at −βx. Drag a cutpoint's grip")
 
@@ -67,9 +98,9 @@ def _draw_stack(panel: Panel, x: float, below: Vector) -> None:
     """The four probabilities at x, one on another."""
     edges = [0, *below, 1]
     for j, colour in enumerate(COLOURS):
-        uprights(panel, [x], edges[j], edges[j + 1], j + 1, colour=colour, width=16)
+        draw_vertical_segments(panel, [x], edges[j], edges[j + 1], j + 1, colour=colour, width=16)
     panel.handle("x", partial(_set, "x"), x=x)
-    panel.set_xlim(-X_REACH - 0.3, X_REACH + 0.3)
+    panel.set_xlim(-X_LIMIT - 0.3, X_LIMIT + 0.3)
     panel.set_ylim(0, 1)
     style.legend(panel, "category")
     style.label(panel, "x", "probability, stacked", "Drag the bar along x")
@@ -77,7 +108,7 @@ def _draw_stack(panel: Panel, x: float, below: Vector) -> None:
 
 def _draw_bands(panel: Panel, alpha: Vector, beta: float) -> None:
     """The same stack at every x."""
-    x = np.linspace(-X_REACH, X_REACH, 41)
+    x = np.linspace(-X_LIMIT, X_LIMIT, 41)
     edges = special.expit(np.r_[-np.inf, alpha, np.inf][:, None] + beta * x)
     _fill(panel, [_between(x, edges[j], edges[j + 1]) for j in range(4)], alpha=0.4)
 
@@ -113,34 +144,3 @@ def _keep_in_order(lower: widgets.FloatSlider, upper: widgets.FloatSlider) -> No
 
     lower.observe(push_up, "value")
     upper.observe(push_down, "value")
-
-
-def cutpoints() -> Explorer:
-    """Move a predictor and the cutpoints of a proportional-odds model with four categories.
-
-    The log odds of category j or lower are αj + βx, for j = 1, 2, 3.
-
-    Returns
-    -------
-    Explorer
-        A widget with sliders for x, β and the three cutpoints. x and the cutpoints can also be
-        dragged, and a cutpoint that meets another pushes it along. Reveal shows the probabilities
-        at every x.
-
-    Examples
-    --------
-    >>> cl.explore.cutpoints()
-    Explorer: A latent variable cut into four categories, ...
-    """
-    controls = {
-        "x": slider("x", -X_REACH, X_REACH, 0.25, 0.0),
-        "beta": slider("β", -2.0, 2.0, 0.25, -1.0),
-        "alpha1": slider("α1", -5.0, 5.0, 0.25, -1.5),
-        "alpha2": slider("α2", -5.0, 5.0, 0.25, 0.0),
-        "alpha3": slider("α3", -5.0, 5.0, 0.25, 1.5),
-        "reveal": reveal(),
-    }
-    _keep_in_order(controls["alpha1"], controls["alpha2"])
-    _keep_in_order(controls["alpha2"], controls["alpha3"])
-    about = "A latent variable cut into four categories, and their probabilities."
-    return Explorer(about, controls, _view, height=2.3, widths=[350, 280])

@@ -20,88 +20,10 @@ from ...plots.data import y_label
 from ..engine.controls import Checkboxes, HiddenSetting, choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels.leftovers import Split, split, widest_extent
+from ..parts.holding_fixed_regressions import AuxiliaryRegression, regress_on, widest_extent
+from ..shared.axis_limits import Limits, padded_limits
 
 MAX_TRAILS = 60  # with more rows than this, only the row that is followed leaves a trail
-Limits = tuple[float, float]
-
-
-def _plottable(design: Design) -> dict[str, Term]:
-    """The predictors that have a single coefficient."""
-    terms = {}
-    for term, columns in design.places.items():
-        if len(term.variables) == 1 and len(columns) == 1:
-            terms[term.label] = term
-    if not terms or len(design.places) < 2:
-        raise CourseError(
-            "explore.holding_fixed needs a numeric predictor to plot and another term to hold "
-            f"fixed, as in y ~ x + z. {design.formula} does not have both."
-        )
-    return terms
-
-
-def _limits(widest: Limits, variable: Split) -> Limits:
-    ends = [*widest, *variable.extent()]
-    margin = 0.05 * (max(ends) - min(ends))
-    return min(ends) - margin, max(ends) + margin
-
-
-def _draw_rows(panel: Panel, design: Design, x: Vector, y: Vector, row: int | None) -> None:
-    """The rows, of which one may be marked in every panel."""
-    style.dots(panel, x, y)
-    panel.hover(design.index, click=lambda i: {"row": None if i == row else int(i)})
-    if row is not None:
-        style.dots(panel, [x[row]], [y[row]], color=style.ORANGE, marker="D", ms=7, alpha=1)
-
-
-def _draw_removal(panel: Panel, variable: Split, share: float, limits: Limits) -> None:
-    """The line of a variable on its prediction, which tilts until it is level."""
-    ends = [variable.predicted.argmin(), variable.predicted.argmax()]
-    heights = variable.predicted_left(share)[ends]
-    style.curve(panel, variable.predicted[ends], heights, color=style.GREEN, lw=1.4)
-    panel.set_xlim(limits)
-    panel.set_ylim(limits)
-
-
-def _draw_trails(
-    panel: Panel, x: Split, y: Split, x_now: Vector, y_now: Vector, rows: Vector
-) -> None:
-    """Each row's path so far: up or down, and then across."""
-    gap = np.full(len(x_now), np.nan)
-    across = np.column_stack([x.values, x.values, x_now, gap])[rows]
-    up = np.column_stack([y.values, y_now, y_now, gap])[rows]
-    style.curve(panel, across.ravel(), up.ravel(), color=style.GREY, lw=0.6, alpha=0.5)
-
-
-def _draw_slope(panel: Panel, x: Vector, y: Vector, w: Vector, name: str, **look: object) -> float:
-    """Draw the least-squares line, and return its slope."""
-    centre = np.average(x, weights=w)
-    height = np.average(y, weights=w)
-    slope = np.sum(w * (x - centre) * (y - height)) / np.sum(w * (x - centre) ** 2)
-    ends = np.array([x.min(), x.max()])
-    style.curve(panel, ends, height + slope * (ends - centre), name, **look)
-    return float(slope)
-
-
-def _story(stage: float, response: str, predictor: str, held: list[str], slope: float) -> str:
-    now = f"The slope is {number(slope, 3)}"
-    if not held:
-        return f"{now}. Nothing is held fixed, so nothing moves. Tick a term under hold fixed."
-    others = listing(held)
-    if stage == 0:
-        return f"Stage 0: the raw data, with nothing taken out. {now}."
-    if stage < 1:
-        return f"Taking {others} out of {response}. {now}."
-    if stage == 1:
-        return f"Stage 1: {others} taken out of {response}, but not yet out of {predictor}. {now}."
-    if stage < 2:
-        return f"Taking {others} out of {predictor} too. {now}."
-    model = f"{response} ~ {' + '.join([predictor, *held])}"
-    return f"Stage 2: the added-variable plot. {now}, the coefficient of {predictor} in {model}."
-
-
-def _next_stage(settings: Mapping[str, float]) -> Changes:
-    return {"stage": (math.floor(settings["stage"]) + 1) % 3}
 
 
 def holding_fixed(
@@ -146,7 +68,7 @@ def holding_fixed(
     if predictor is None:
         predictor = next(iter(plottable))
     predictor = arguments.one_of("predictor", predictor, list(plottable))
-    at_first = terms if held is None else design.terms("held", held)
+    initially_held = terms if held is None else design.terms("held", held)
     y_title = y_label(design)
     y_widest = widest_extent(design, design.y, terms)
 
@@ -160,24 +82,26 @@ def holding_fixed(
         return title, widest_extent(design, design.X[:, column], others)
 
     @lru_cache(16)
-    def splits(term: Term, held: tuple[str, ...]) -> tuple[Split, Split]:
+    def regressions(
+        term: Term, held: tuple[str, ...]
+    ) -> tuple[AuxiliaryRegression, AuxiliaryRegression]:
         model = design.with_terms([term, *design.terms("held", held)])
         column = model.places[term][0]
         others = np.delete(model.X, column, axis=1)
-        return split(design, model.X[:, column], others), split(design, design.y, others)
+        return regress_on(design, model.X[:, column], others), regress_on(design, design.y, others)
 
     def view(
         axes: list[Panel], predictor: str, held: tuple[str, ...], stage: float, row: int | None
     ) -> Readout:
         others = [name for name in held if name != predictor]
-        x, y = splits(plottable[predictor], tuple(others))
+        x, y = regressions(plottable[predictor], tuple(others))
         x_title, x_widest = x_axis(plottable[predictor])
         x_limits = _limits(x_widest, x)
         y_limits = _limits(y_widest, y)
         y_share = min(stage, 1)
         x_share = max(stage - 1, 0)
-        x_now = x.left(x_share)
-        y_now = y.left(y_share)
+        x_now = x.adjusted(x_share)
+        y_now = y.adjusted(y_share)
 
         scatter, out_of_y, out_of_x = axes
         trailed = np.arange(design.n)
@@ -204,23 +128,23 @@ def holding_fixed(
 
         spread = math.sqrt((fit.w @ (x_now - x.mean) ** 2) / (fit.w @ (x.values - x.mean) ** 2))
         return [
-            Headline(_story(stage, design.response, predictor, others, slope)),
+            Headline(_describe_stage(stage, design.response, predictor, others, slope)),
             f"The standard deviation of {predictor} is {percent(spread)} of its raw value.",
             "The lines and the standard deviation use the fit's weights." if fit.weighted else "",
         ]
 
     chosen = choice("predictor", list(plottable), predictor)
-    ticks = Checkboxes("hold fixed", fit.terms, [term.label for term in at_first])
+    checkboxes = Checkboxes("hold fixed", fit.terms, [term.label for term in initially_held])
 
     def hide_own_box(_: object = None) -> None:
-        for name, box in ticks.boxes.items():
+        for name, box in checkboxes.boxes.items():
             box.layout.display = "none" if name == chosen.value else None
 
     hide_own_box()
     chosen.observe(hide_own_box, "value")
     controls = {
         "predictor": chosen,
-        "held": ticks,
+        "held": checkboxes,
         "stage": slider("stage", 0.0, 2.0, 0.05, 0.0),
         "row": HiddenSetting(None),
     }
@@ -229,3 +153,90 @@ def holding_fixed(
     return Explorer(
         about, controls, view, panels=3, height=3, widths=[300, 190, 190], actions=actions
     )
+
+
+def _plottable(design: Design) -> dict[str, Term]:
+    """The predictors that have a single coefficient."""
+    terms = {}
+    for term, columns in design.places.items():
+        if len(term.variables) == 1 and len(columns) == 1:
+            terms[term.label] = term
+    if not terms or len(design.places) < 2:
+        raise CourseError(
+            "explore.holding_fixed needs a numeric predictor to plot and another term to hold "
+            f"fixed, as in y ~ x + z. {design.formula} does not have both."
+        )
+    return terms
+
+
+def _limits(widest: Limits, variable: AuxiliaryRegression) -> Limits:
+    return padded_limits([*widest, *variable.extent()])
+
+
+def _draw_rows(panel: Panel, design: Design, x: Vector, y: Vector, row: int | None) -> None:
+    """The rows, of which one may be marked in every panel."""
+    style.dots(panel, x, y)
+    panel.hover(design.index, click=lambda i: {"row": None if i == row else int(i)})
+    if row is not None:
+        style.dots(panel, [x[row]], [y[row]], color=style.ORANGE, marker="D", ms=7, alpha=1)
+
+
+def _draw_removal(
+    panel: Panel, variable: AuxiliaryRegression, share: float, limits: Limits
+) -> None:
+    """The line of a variable on its prediction, which tilts until it is level."""
+    ends = [variable.predicted.argmin(), variable.predicted.argmax()]
+    heights = variable.adjusted_prediction(share)[ends]
+    style.curve(panel, variable.predicted[ends], heights, color=style.GREEN, lw=1.4)
+    panel.set_xlim(limits)
+    panel.set_ylim(limits)
+
+
+def _draw_trails(
+    panel: Panel,
+    x: AuxiliaryRegression,
+    y: AuxiliaryRegression,
+    x_now: Vector,
+    y_now: Vector,
+    rows: Vector,
+) -> None:
+    """Each row's path so far: up or down, and then across."""
+    gap = np.full(len(x_now), np.nan)
+    across = np.column_stack([x.values, x.values, x_now, gap])[rows]
+    up = np.column_stack([y.values, y_now, y_now, gap])[rows]
+    style.curve(panel, across.ravel(), up.ravel(), color=style.GREY, lw=0.6, alpha=0.5)
+
+
+def _draw_slope(
+    panel: Panel, x: Vector, y: Vector, w: Vector, name: str, **properties: object
+) -> float:
+    """Draw the least-squares line, and return its slope."""
+    centre = np.average(x, weights=w)
+    height = np.average(y, weights=w)
+    slope = np.sum(w * (x - centre) * (y - height)) / np.sum(w * (x - centre) ** 2)
+    ends = np.array([x.min(), x.max()])
+    style.curve(panel, ends, height + slope * (ends - centre), name, **properties)
+    return float(slope)
+
+
+def _describe_stage(
+    stage: float, response: str, predictor: str, held: list[str], slope: float
+) -> str:
+    now = f"The slope is {number(slope, 3)}"
+    if not held:
+        return f"{now}. Nothing is held fixed, so nothing moves. Tick a term under hold fixed."
+    others = listing(held)
+    if stage == 0:
+        return f"Stage 0: the raw data, with nothing taken out. {now}."
+    if stage < 1:
+        return f"Taking {others} out of {response}. {now}."
+    if stage == 1:
+        return f"Stage 1: {others} taken out of {response}, but not yet out of {predictor}. {now}."
+    if stage < 2:
+        return f"Taking {others} out of {predictor} too. {now}."
+    model = f"{response} ~ {' + '.join([predictor, *held])}"
+    return f"Stage 2: the added-variable plot. {now}, the coefficient of {predictor} in {model}."
+
+
+def _next_stage(settings: Mapping[str, float]) -> Changes:
+    return {"stage": (math.floor(settings["stage"]) + 1) % 3}

@@ -8,6 +8,8 @@ from ...core.arguments import Data
 from ...core.arrays import Vector
 from ...core.errors import CourseError
 from ...core.numbers import number
+from ...core.tables import Table
+from ...design.design import Design
 from ...diagnostics.influence import influence as influence_table
 from ...explain.ols import right_side
 from ...linear.base import Model
@@ -18,18 +20,10 @@ from ..engine.controls import HiddenSetting, choice, slider
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 
-REACH = 8.0  # how many standard deviations a point can be moved
-LEAST_COOKS = 0.001  # the foot of the logarithmic scale
+MAX_MOVE = 8.0  # how many standard deviations a point can be moved
+MIN_COOKS = 0.001  # the bottom of the logarithmic scale
 MAX_LISTED = 200
-
-
-def _room(values: Vector, central: int) -> tuple[float, float]:
-    """Limits that hold the data, and the central row wherever it is moved."""
-    reach = (REACH + 0.6) * values.std()
-    margin = 0.05 * np.ptp(values)
-    low = min(values[central] - reach, values.min() - margin)
-    high = max(values[central] + reach, values.max() + margin)
-    return low, high
+MIN_ROWS = 4  # a line without one of these rows still has a degree of freedom for error
 
 
 def influence(formula: Model, data: Data | None = None) -> Explorer:
@@ -65,8 +59,8 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
     if not design.index.is_unique:
         names = [f"#{i}" for i in range(design.n)]
     central = int(original.h.round(10).argmin())
-    x_room = _room(x, central)
-    y_room = _room(y, central)
+    x_limits = _limits(x, central)
+    y_limits = _limits(y, central)
     x_title = x_label(design)
     y_title = y_label(design)
 
@@ -79,16 +73,7 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
         ys[row] += up * y.std()
         is_out = np.isin(names, out)
         kept = np.flatnonzero(~is_out)
-        values = design.values | {design.formula.predictors[0]: xs, design.formula.response: ys}
-        try:
-            moved_design = replace(design, values=values).with_terms(design.formula.terms)
-            fit = LinearFit(moved_design.take(kept))
-            measures = influence_table(fit)
-        except CourseError:
-            raise CourseError(
-                "These points all lie on one line, so their influence cannot be measured. "
-                "Move the sliders, or press Reset."
-            ) from None
+        fit, measures = _refit(design, xs, ys, kept)
         cooks = measures["cooks"].to_numpy()
 
         def drag(i: int, to_x: float, to_y: float) -> Changes:
@@ -96,31 +81,19 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
 
         def click(i: int) -> Changes:
             chosen = set(out) ^ {names[i]}
-            too_few = design.n - len(chosen) < 4
+            too_few = design.n - len(chosen) < MIN_ROWS
             return {} if too_few else {"out": tuple(name for name in names if name in chosen)}
 
         scatter, leverage, distance = axes
         style.dots(scatter, xs, ys)
         scatter.hover(design.index, drag, click)
-        style.dots(
-            scatter, xs[is_out], ys[is_out], marker="x", mew=1.8, ms=8, color=style.INK, alpha=1
-        )
-        ends = np.array(x_room)
-        style.curve(
-            scatter,
-            ends,
-            original.b[0] + original.b[1] * ends,
-            "original",
-            color=style.GREY,
-            ls="--",
-            lw=1.2,
-        )
-        style.curve(scatter, ends, fit.b[0] + fit.b[1] * ends, "now")
+        _draw_left_out(scatter, xs[is_out], ys[is_out])
+        _draw_lines(scatter, original, fit, np.array(x_limits))
         style.legend(scatter)
         style.label(scatter, x_title, y_title, "Drag a point, or click to leave it out")
-        scatter.set_ylim(y_room)
+        scatter.set_ylim(y_limits)
 
-        on_scale = np.clip(cooks, LEAST_COOKS, 100)
+        on_scale = np.clip(cooks, MIN_COOKS, 100)
         for panel, heights, title in [
             (leverage, fit.h, "leverage"),
             (distance, on_scale, "Cook's distance"),
@@ -134,20 +107,12 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
         leverage.set_ylim(0, 1.03)
         style.guide(distance, 1)
         distance.set_yscale("log")
-        distance.set_ylim(0.7 * LEAST_COOKS, 150)
+        distance.set_ylim(0.7 * MIN_COOKS, 150)
 
         moved = kept == row
         for panel, heights in zip(axes, [ys[kept], fit.h, on_scale]):
-            style.dots(
-                panel,
-                xs[kept][moved],
-                heights[moved],
-                color=style.ORANGE,
-                marker="D",
-                ms=7,
-                alpha=1,
-            )
-            panel.set_xlim(x_room)
+            _draw_moved(panel, xs[kept][moved], heights[moved])
+            panel.set_xlim(x_limits)
 
         about_row = f"Row {names[row]} is left out."
         if moved.any():
@@ -168,9 +133,46 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
         rows = choice("move row", {name: i for i, name in enumerate(names)}, central)
     controls = {
         "row": rows,
-        "across": slider("across (sd)", -REACH, REACH, 0.05, 0.0),
-        "up": slider("up (sd)", -REACH, REACH, 0.05, 0.0),
+        "across": slider("across (sd)", -MAX_MOVE, MAX_MOVE, 0.05, 0.0),
+        "up": slider("up (sd)", -MAX_MOVE, MAX_MOVE, 0.05, 0.0),
         "out": HiddenSetting(()),
     }
     about = f"A line for {design.response}, with each point's leverage and Cook's distance."
     return Explorer(about, controls, view, panels=3, widths=[300, 190, 190], height=3)
+
+
+def _limits(values: Vector, central: int) -> tuple[float, float]:
+    """Limits that hold the data, and the central row wherever it is moved."""
+    max_distance = (MAX_MOVE + 0.6) * values.std()
+    margin = 0.05 * np.ptp(values)
+    low = min(values[central] - max_distance, values.min() - margin)
+    high = max(values[central] + max_distance, values.max() + margin)
+    return low, high
+
+
+def _refit(design: Design, x: Vector, y: Vector, kept: Vector) -> tuple[LinearFit, Table]:
+    """The fit to these rows of the moved data, and its influence measures."""
+    values = design.values | {design.formula.predictors[0]: x, design.formula.response: y}
+    try:
+        moved_design = replace(design, values=values).with_terms(design.formula.terms)
+        fit = LinearFit(moved_design.take(kept))
+        return fit, influence_table(fit)
+    except CourseError:
+        raise CourseError(
+            "These points all lie on one line, so their influence cannot be measured. "
+            "Move the sliders, or press Reset."
+        ) from None
+
+
+def _draw_left_out(panel: Panel, x: Vector, y: Vector) -> None:
+    style.dots(panel, x, y, marker="x", mew=1.8, ms=8, color=style.INK, alpha=1)
+
+
+def _draw_moved(panel: Panel, x: Vector, y: Vector) -> None:
+    style.dots(panel, x, y, color=style.ORANGE, marker="D", ms=7, alpha=1)
+
+
+def _draw_lines(panel: Panel, original: LinearFit, fit: LinearFit, ends: Vector) -> None:
+    before = original.b[0] + original.b[1] * ends
+    style.curve(panel, ends, before, "original", color=style.GREY, ls="--", lw=1.2)
+    style.curve(panel, ends, fit.b[0] + fit.b[1] * ends, "now")

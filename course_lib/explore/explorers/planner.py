@@ -17,46 +17,6 @@ from ..engine.panel import Panel
 MAX_ROWS = 300
 
 
-@lru_cache(maxsize=64)
-def _power_curve(terms: int, rho2: float, alpha: float) -> tuple[Vector, Vector]:
-    sizes = np.unique(np.geomspace(terms + 2, MAX_ROWS, 50).round().astype(int))
-    return sizes, np.array([power(terms, size, rho2, alpha) for size in sizes])
-
-
-def _draw_power(panel: Panel, terms: int, n: int, rho2: float, alpha: float) -> None:
-    panel.backdrop(lambda: style.guide(panel, 0.8, label="80%, the usual aim"))
-    sizes, powers = _power_curve(terms, rho2, alpha)
-    now = power(terms, n, rho2, alpha)
-    style.curve(panel, sizes, powers, color=style.BLUE)
-    style.dots(panel, n, now, color=style.RED, ms=7)
-    panel.handle("rows", lambda x, _: {"n": max(x, terms + 2)}, n, now, along="x")
-    panel.set_xlim(0, MAX_ROWS + 5)
-    panel.set_ylim(0, 1.04)
-    style.legend(panel)
-    style.label(panel, "rows", "power", "Will the test find it? Drag to set the rows")
-
-
-def _draw_misses(panel: Panel, misses: Vector, rho2: float, here: float) -> None:
-    panel.backdrop(lambda: style.guide(panel, 0.1, label="10%, the most allowed"))
-    style.curve(panel, TRUE_VALUES, misses, color=style.BLUE)
-    style.dots(panel, rho2, here, color=style.RED, ms=7)
-    panel.handle("true ρ²", lambda x, _: {"rho2": x}, rho2, here, along="x")
-    panel.set_xlim(-0.02, 1)
-    panel.set_ylim(0, 1.04)
-    style.legend(panel)
-    title = "Will adjusted R² be close? Drag to set the true ρ²"
-    style.label(panel, "true ρ²", "chance of a miss", title)
-
-
-def _rows_needed(terms: int, margin: float) -> str:
-    least = minimum_n(terms, margin)
-    rounded = 5 * math.ceil(least / 5)
-    sentence = f"To hold the worst case to 10% takes {least} rows"
-    if rounded == least:
-        return f"{sentence}."
-    return f"{sentence}, or {rounded} when rounded up to a multiple of 5."
-
-
 def planner() -> Explorer:
     """Set the size of a study and of its model, and see its power and precision.
 
@@ -112,3 +72,43 @@ def planner() -> Explorer:
     }
     about = "The power of the overall F test by sample size, and the precision of R²."
     return Explorer(about, controls, view, height=2.4, widths=[320, 320])
+
+
+@lru_cache(maxsize=64)
+def _power_curve(terms: int, rho2: float, alpha: float) -> tuple[Vector, Vector]:
+    sizes = np.unique(np.geomspace(terms + 2, MAX_ROWS, 50).round().astype(int))
+    return sizes, np.array([power(terms, size, rho2, alpha) for size in sizes])
+
+
+def _draw_power(panel: Panel, terms: int, n: int, rho2: float, alpha: float) -> None:
+    panel.backdrop(lambda: style.guide(panel, 0.8, label="80%, the usual aim"))
+    sizes, powers = _power_curve(terms, rho2, alpha)
+    now = power(terms, n, rho2, alpha)
+    style.curve(panel, sizes, powers, color=style.BLUE)
+    style.dots(panel, n, now, color=style.RED, ms=7)
+    panel.handle("rows", lambda x, _: {"n": max(x, terms + 2)}, n, now, along="x")
+    panel.set_xlim(0, MAX_ROWS + 5)
+    panel.set_ylim(0, 1.04)
+    style.legend(panel)
+    style.label(panel, "rows", "power", "Will the test find it? Drag to set the rows")
+
+
+def _draw_misses(panel: Panel, misses: Vector, rho2: float, here: float) -> None:
+    panel.backdrop(lambda: style.guide(panel, 0.1, label="10%, the most allowed"))
+    style.curve(panel, TRUE_VALUES, misses, color=style.BLUE)
+    style.dots(panel, rho2, here, color=style.RED, ms=7)
+    panel.handle("true ρ²", lambda x, _: {"rho2": x}, rho2, here, along="x")
+    panel.set_xlim(-0.02, 1)
+    panel.set_ylim(0, 1.04)
+    style.legend(panel)
+    title = "Will adjusted R² be close? Drag to set the true ρ²"
+    style.label(panel, "true ρ²", "chance of a miss", title)
+
+
+def _rows_needed(terms: int, margin: float) -> str:
+    least = minimum_n(terms, margin)
+    rounded = 5 * math.ceil(least / 5)
+    sentence = f"To hold the worst case to 10% takes {least} rows"
+    if rounded == least:
+        return f"{sentence}."
+    return f"{sentence}, or {rounded} when rounded up to a multiple of 5."

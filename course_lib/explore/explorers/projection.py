@@ -19,107 +19,15 @@ from ...plots import style
 from ..engine.controls import Checkboxes, slider, switch
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
-from ..panels.stacks import draw_stack, name_colours
+from ..shared.stacked_bars import add_legend_colours, draw_stacked_bar
 
 COLOURS = {"response": style.GREY, "fit": style.BLUE, "residual": style.ORANGE}
-START = np.array([0.0, 0.0])
-TIP = np.array([1.0, 0.0])
+ORIGIN = np.array([0.0, 0.0])
+RESPONSE_END = np.array([1.0, 0.0])
 MAX_STRETCH = 1.3
-ACROSS = (-1.05, 2.05)  # these hold the squares at every angle and every stretch
-UP = (-1.04, 1.6)
-
-
-def _direction(angle: float) -> Vector:
-    return np.array([math.cos(angle), math.sin(angle)])
-
-
-def _turned(side: Vector) -> Vector:
-    """A quarter turn anticlockwise."""
-    return np.array([-side[1], side[0]])
-
-
-def _draw_square(panel: Panel, start: Vector, end: Vector, colour: str, text: str) -> None:
-    """One side of the triangle, with its square. A small square has its text outside."""
-    out = _turned(end - start)
-    length = math.hypot(*out)
-    if length < 1e-9:
-        return
-    corners = [start, end, end + out, start + out]
-    panel.add_artist(Polygon(corners, facecolor=colour, alpha=0.25, lw=0))
-    style.curve(panel, [start[0], end[0]], [start[1], end[1]], color=colour, lw=2.2)
-    distance = length / 2 if length > 0.45 else length + 0.27
-    x, y = (start + end) / 2 + distance * out / length
-    panel.text(x, y, text, ha="center", va="center", size=9, color=style.INK)
-
-
-def _draw_response(panel: Panel, centred: bool, total: float) -> None:
-    name = "SSTO" if centred else "USS"
-    _draw_square(panel, TIP, START, COLOURS["response"], f"{name}\n{number(total)}")
-    text = "y − ȳ" if centred else "y"
-    panel.text(0.5, -0.05, text, ha="center", va="top", size=9, color=style.INK, style="italic")
-
-
-def _draw_angles(panel: Panel, angle: float) -> None:
-    """The line of the model's fits, the perpendicular to it, and the two angles."""
-    along = _direction(angle)
-    foot = math.cos(angle) * along
-    gap = [np.nan, np.nan]
-    dashed = np.array([-0.25 * along, 1.5 * along, gap, foot, TIP])
-    style.curve(panel, *dashed.T, color=style.GREY, lw=0.9, ls="--")
-
-    size = min(0.08, math.sin(angle) / 2)
-    down = -size * _turned(along)
-    back = -size * along
-    corner = [foot + down, foot + down + back, foot + back]
-    arc = [0.14 * _direction(part) for part in np.linspace(0, angle, 10)]
-    style.curve(panel, *np.array([*corner, gap, *arc]).T, color=style.INK, lw=0.8)
-    if 0.4 < angle < 1.3:  # otherwise the triangle is too thin to hold a letter
-        x, y = 0.23 * _direction(angle / 2)
-        panel.text(x, y, "θ", ha="center", va="center", size=9, color=style.INK)
-
-
-def _draw_triangle(panel: Panel, angle: float, stretch: float, texts: list[str]) -> None:
-    along = _direction(angle)
-    length = math.cos(angle)  # of the least-squares fit
-    corner = stretch * length * along
-    _draw_angles(panel, angle)
-    _draw_square(panel, START, corner, COLOURS["fit"], texts[0])
-    _draw_square(panel, corner, TIP, COLOURS["residual"], texts[1])
-    title = "There is no fit to drag. Tick a term"
-    if length > 1e-9:
-        title = "Drag the ring along the dashed line"
-        panel.handle("the fit", lambda x, y: {"stretch": along @ [x, y] / length}, *corner)
-    panel.set_xlim(ACROSS)
-    panel.set_ylim(UP)
-    panel.set_aspect("equal")
-    panel.set_axis_off()
-    style.label(panel, title=title)
-
-
-def _draw_areas(panel: Panel, percents: list[float]) -> None:
-    """The square on the response, beside the other two."""
-
-    def draw_whole() -> None:
-        draw_stack(panel, 0, [100], [COLOURS["response"]], upright=True)
-        style.guide(panel, 100)
-        name_colours(panel, COLOURS)
-
-    panel.backdrop(draw_whole)
-    draw_stack(panel, 1, percents, [COLOURS["fit"], COLOURS["residual"]], upright=True)
-    style.name_columns(panel, ["response", "fit + residual"])
-    panel.set_ylim(0, 185)
-    style.legend(panel)
-    style.label(panel, "", "area, as % of the response's square", "Do the squares add up?")
-
-
-def _verdict(total: float, fitted: float, residual: float, sse: float, stretch: float) -> str:
-    first, second, added, whole = column([fitted, residual, fitted + residual, total])
-    if residual == sse:
-        return f"The squares add up: {first} + {second} = {whole}."
-    excess = f"The residual's square is {number(residual - sse)} more than SSE."
-    if stretch == 0:
-        return f"The fit has shrunk to nothing, so the residual is the whole response. {excess}"
-    return f"No right angle: {first} + {second} = {added}, not {whole}. {excess}"
+X_LIMITS = (-1.05, 2.05)  # these hold the squares at every angle and every stretch
+Y_LIMITS = (-1.04, 1.6)
+LENGTH_TOLERANCE = 1e-9  # a shorter side is 0 but for rounding
 
 
 def projection(formula: Model, data: Data | None = None) -> Explorer:
@@ -174,7 +82,7 @@ def projection(formula: Model, data: Data | None = None) -> Explorer:
                 f"θ = {fixed(math.degrees(angle), 1)}°, and the least-squares fit has "
                 f"{kind} = cos²θ = {fixed(ssr / total, 3)}."
             ),
-            _verdict(total, fitted, residual, sse, stretch),
+            _describe_sums(total, fitted, residual, sse, stretch),
         ]
 
     controls = {
@@ -188,3 +96,96 @@ def projection(formula: Model, data: Data | None = None) -> Explorer:
     )
     margins = {0: {"left": 4, "right": 4, "top": 2, "bottom": 2}}
     return Explorer(about, controls, view, height=3.2, widths=[300, 230], margins=margins)
+
+
+def _direction(angle: float) -> Vector:
+    return np.array([math.cos(angle), math.sin(angle)])
+
+
+def _rotate_90(side: Vector) -> Vector:
+    """A quarter turn anticlockwise."""
+    return np.array([-side[1], side[0]])
+
+
+def _draw_square(panel: Panel, start: Vector, end: Vector, colour: str, text: str) -> None:
+    """One side of the triangle, with its square. A small square has its text outside."""
+    out = _rotate_90(end - start)
+    length = math.hypot(*out)
+    if length < LENGTH_TOLERANCE:
+        return
+    corners = [start, end, end + out, start + out]
+    panel.add_artist(Polygon(corners, facecolor=colour, alpha=0.25, lw=0))
+    style.curve(panel, [start[0], end[0]], [start[1], end[1]], color=colour, lw=2.2)
+    distance = length / 2 if length > 0.45 else length + 0.27
+    x, y = (start + end) / 2 + distance * out / length
+    panel.text(x, y, text, ha="center", va="center", size=9, color=style.INK)
+
+
+def _draw_response(panel: Panel, centred: bool, total: float) -> None:
+    name = "SSTO" if centred else "USS"
+    _draw_square(panel, RESPONSE_END, ORIGIN, COLOURS["response"], f"{name}\n{number(total)}")
+    text = "y − ȳ" if centred else "y"
+    panel.text(0.5, -0.05, text, ha="center", va="top", size=9, color=style.INK, style="italic")
+
+
+def _draw_angles(panel: Panel, angle: float) -> None:
+    """The line of the model's fits, the perpendicular to it, and the two angles."""
+    along = _direction(angle)
+    foot = math.cos(angle) * along
+    gap = [np.nan, np.nan]
+    dashed = np.array([-0.25 * along, 1.5 * along, gap, foot, RESPONSE_END])
+    style.curve(panel, *dashed.T, color=style.GREY, lw=0.9, ls="--")
+
+    size = min(0.08, math.sin(angle) / 2)
+    down = -size * _rotate_90(along)
+    back = -size * along
+    corner = [foot + down, foot + down + back, foot + back]
+    arc = [0.14 * _direction(part) for part in np.linspace(0, angle, 10)]
+    style.curve(panel, *np.array([*corner, gap, *arc]).T, color=style.INK, lw=0.8)
+    if 0.4 < angle < 1.3:  # otherwise the triangle is too thin to hold a letter
+        x, y = 0.23 * _direction(angle / 2)
+        panel.text(x, y, "θ", ha="center", va="center", size=9, color=style.INK)
+
+
+def _draw_triangle(panel: Panel, angle: float, stretch: float, texts: list[str]) -> None:
+    along = _direction(angle)
+    length = math.cos(angle)  # of the least-squares fit
+    corner = stretch * length * along
+    _draw_angles(panel, angle)
+    _draw_square(panel, ORIGIN, corner, COLOURS["fit"], texts[0])
+    _draw_square(panel, corner, RESPONSE_END, COLOURS["residual"], texts[1])
+    title = "There is no fit to drag. Tick a term"
+    if length > LENGTH_TOLERANCE:
+        title = "Drag the ring along the dashed line"
+        panel.handle("the fit", lambda x, y: {"stretch": along @ [x, y] / length}, *corner)
+    panel.set_xlim(X_LIMITS)
+    panel.set_ylim(Y_LIMITS)
+    panel.set_aspect("equal")
+    panel.set_axis_off()
+    style.label(panel, title=title)
+
+
+def _draw_areas(panel: Panel, percents: list[float]) -> None:
+    """The square on the response, beside the other two."""
+
+    def draw_whole() -> None:
+        draw_stacked_bar(panel, 0, [100], [COLOURS["response"]], vertical=True)
+        style.guide(panel, 100)
+        add_legend_colours(panel, COLOURS)
+
+    panel.backdrop(draw_whole)
+    draw_stacked_bar(panel, 1, percents, [COLOURS["fit"], COLOURS["residual"]], vertical=True)
+    style.name_columns(panel, ["response", "fit + residual"])
+    panel.set_ylim(0, 185)
+    style.legend(panel)
+    style.label(panel, "", "area, as % of the response's square", "Do the squares add up?")
+
+
+def _describe_sums(total: float, fitted: float, residual: float, sse: float, stretch: float) -> str:
+    first, second, added, whole = column([fitted, residual, fitted + residual, total])
+    if residual == sse:
+        return f"The squares add up: {first} + {second} = {whole}."
+    excess = f"The residual's square is {number(residual - sse)} more than SSE."
+    if stretch == 0:
+        return f"The fit has shrunk to nothing, so the residual is the whole response. {excess}"
+    return f"No right angle: {first} + {second} = {added}, not {whole}. {excess}"

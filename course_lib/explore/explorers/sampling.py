@@ -20,64 +20,23 @@ from ...plots.data import x_label, y_label
 from ..engine.controls import HiddenSetting, NewSample, choice, slider
 from ..engine.explorer import Action, Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels.beginnings import room_for, straight_line
-from ..panels.pile_panels import count_outside, draw_earlier_lines, draw_intervals, draw_slopes
-from ..panels.piles import Pile, as_extreme, from_line, from_shuffling
+from ..parts.sampling_panels import count_outside, draw_earlier_lines, draw_intervals, draw_slopes
+from ..parts.sampling_simulation import (
+    RepeatedSamples,
+    as_extreme,
+    permute_response,
+    simulate_from_line,
+)
+from ..shared.axis_limits import padded_limits
+from ..shared.simple_regression import simple_regression
 
 MODES = {"sample from the line": "sample", "shuffle y": "shuffle"}
 LEVELS = {"50%": 0.5, "80%": 0.8, "90%": 0.9, "95%": 0.95, "99%": 0.99}
 MAX_SAMPLES = 10_000
-LARGEST_START = 500  # rows in a sample
+MAX_INITIAL_N = 500  # rows in a sample
 MAX_NOISE = 2.0
-REACH = 8  # of the slope's axis, in the first pile's standard errors
-
-
-def _drawing(more: int) -> Action:
-    def draw(settings: dict[str, Any]) -> Changes:
-        return {"drawn": min(settings["drawn"] + more, MAX_SAMPLES), "picked": None}
-
-    return draw
-
-
-def _sampling_readout(
-    fit: LinearFit, pile: Pile, slopes: Vector, missed: Vector, noise: float
-) -> list[str]:
-    covered = int(np.sum(~missed))
-    spread = "Draw more samples, to see how their slopes vary."
-    if len(slopes) > 1:
-        spread = (
-            f"The slopes have mean {number(slopes.mean())} and standard deviation "
-            f"{number(slopes.std(ddof=1), 3)}."
-        )
-    return [
-        Headline(
-            f"Intervals that cover the true slope: {covered:,} of {len(slopes):,} "
-            f"({percent(covered / len(slopes))})."
-        ),
-        f"{spread} The formula's standard error, σ/√Sxx, is {number(pile.se, 3)}.",
-        f"Simulated: we pretend that the fitted line, {right_side(fit.names, fit.b)}, is the "
-        f"truth, and add normal noise with σ = {number(noise * fit.sigma)}.",
-    ]
-
-
-def _shuffling_readout(fit: LinearFit, extreme: Vector, missed: Vector) -> list[str]:
-    found = int(extreme.sum())
-    verdict = f"so p is about {number(found / len(extreme), 2)}"
-    if len(extreme) < 100:
-        verdict = "but it takes 100 or more to estimate p"
-    elif found == 0:
-        verdict = "so p is too small for this many to measure"
-    t = fit.b[1] / np.sqrt(fit.V[1, 1])
-    return [
-        Headline(
-            f"Shuffles with a slope as far from 0 as the observed {number(fit.b[1])}: "
-            f"{found:,} of {len(extreme):,}, {verdict}."
-        ),
-        f"The t test gives {p_phrase(t_p(t, fit.df_resid))}. Intervals that miss 0: "
-        f"{missed.sum():,} of {len(missed):,} ({percent(missed.mean())}).",
-        f"Simulated: the {fit.n:,} real values of {fit.design.response} are dealt to the rows at "
-        "random, so the true slope is 0. n and noise do not apply.",
-    ]
+SLOPE_AXIS_SES = 8  # half the width of the slope's axis, in standard errors at the initial n
+MIN_SHUFFLES = 100  # fewer give too rough an estimate of p
 
 
 def sampling(
@@ -116,42 +75,46 @@ def sampling(
     Explorer: Simulated samples of distance, ...
     """
     fit = require_residual_variance(
-        straight_line(formula, data, "explore.sampling"), "explore.sampling"
+        simple_regression(formula, data, "explore.sampling"), "explore.sampling"
     )
-    start = min(fit.n, LARGEST_START) if n is None else arguments.integer("n", n, 3, LARGEST_START)
+    start = min(fit.n, MAX_INITIAL_N) if n is None else arguments.integer("n", n, 3, MAX_INITIAL_N)
     seed = arguments.integer("seed", seed)
     observed = fit.b[1]
-    ends = np.array(room_for(fit.X[:, 1], 0.05))
+    ends = np.array(padded_limits(fit.X[:, 1], 0.05))
     highest_noise = 2.5 * MAX_NOISE * fit.sigma
-    y_room = room_for(np.r_[fit.y, fit.y_hat - highest_noise, fit.y_hat + highest_noise], 0.02)
+    y_limits = padded_limits(
+        np.r_[fit.y, fit.y_hat - highest_noise, fit.y_hat + highest_noise], 0.02
+    )
     first_se = np.sqrt(fit.V[1, 1] * fit.n / start)
-    null_reach = max(5.5 * from_shuffling(fit, [seed]).se, 1.15 * abs(observed))
-    slope_rooms = {
-        "sample": (observed - REACH * first_se, observed + REACH * first_se),
-        "shuffle": (-null_reach, null_reach),
+    null_limit = max(5.5 * permute_response(fit, [seed]).se, 1.15 * abs(observed))
+    slope_limits = {
+        "sample": (observed - SLOPE_AXIS_SES * first_se, observed + SLOPE_AXIS_SES * first_se),
+        "shuffle": (-null_limit, null_limit),
     }
     slope_titles = {"sample": "slope", "shuffle": "slope after shuffling"}
     x_title = x_label(fit.design)
     y_title = y_label(fit.design)
 
     @lru_cache(maxsize=4)
-    def pile_for(mode: str, n: int, noise: float, pile: int) -> Pile:
+    def samples_for(mode: str, n: int, noise: float, pile: int) -> RepeatedSamples:
         if mode == "shuffle":
-            return from_shuffling(fit, [seed, pile])
-        return from_line(fit, n, noise, [seed, pile])
+            return permute_response(fit, [seed, pile])
+        return simulate_from_line(fit, n, noise, [seed, pile])
 
-    def draw_sample(panel: Panel, pile: Pile, slopes: Vector, shown: int, shuffled: bool) -> None:
-        y = pile.draw(shown)
-        draw_earlier_lines(panel, pile, len(slopes), ends)
-        style.dots(panel, pile.x, y)
+    def draw_sample(
+        panel: Panel, samples: RepeatedSamples, slopes: Vector, shown: int, shuffled: bool
+    ) -> None:
+        y = samples.draw(shown)
+        draw_earlier_lines(panel, samples, len(slopes), ends)
+        style.dots(panel, samples.x, y)
         panel.hover(fit.design.index if shuffled else pd.RangeIndex(1, len(y) + 1))
-        own = y.mean() + slopes[shown] * (ends - pile.x.mean())
+        own = y.mean() + slopes[shown] * (ends - samples.x.mean())
         style.curve(panel, ends, own, "this sample", color=style.ORANGE, lw=2.2)
         name = "observed" if shuffled else "truth"
         colour = style.PURPLE if shuffled else style.GREEN
         style.curve(panel, ends, fit.b[0] + observed * ends, name, color=colour, ls="--")
         panel.set_xlim(*ends)
-        panel.set_ylim(y_room)
+        panel.set_ylim(y_limits)
         style.label(
             panel, x_title, y_title, f"Sample {shown + 1:,}: slope {number(slopes[shown], 3)}"
         )
@@ -166,24 +129,24 @@ def sampling(
         drawn: int,
         picked: int | None,
     ) -> Readout:
-        samples = pile_for(mode, n, noise, pile)
-        slopes, reach = samples.slopes(drawn, level)
-        missed = np.abs(slopes - samples.truth) > reach
+        samples = samples_for(mode, n, noise, pile)
+        slopes, margins = samples.slopes(drawn, level)
+        missed = np.abs(slopes - samples.true_slope) > margins
         shown = drawn - 1 if picked is None else min(picked, drawn - 1)
         shuffled = mode == "shuffle"
         extreme = as_extreme(slopes, observed, samples.se) if shuffled else None
 
-        scatter, histogram, stack = axes
+        scatter, histogram, intervals = axes
         draw_sample(scatter, samples, slopes, shown, shuffled)
         draw_slopes(histogram, samples, slopes, extreme)
-        draw_intervals(stack, slopes, reach, missed, shown, lambda i: {"picked": i})
+        draw_intervals(intervals, slopes, margins, missed, shown, lambda i: {"picked": i})
         style.label(histogram, slope_titles[mode], "share of samples", count(drawn, "slope"))
         style.label(
-            stack, slope_titles[mode], "latest 100 intervals", "Click one to see its sample"
+            intervals, slope_titles[mode], "latest 100 intervals", "Click one to see its sample"
         )
-        for panel in (histogram, stack):
-            style.guide(panel, x=samples.truth, color=style.GREEN, lw=1.4, zorder=3)
-            panel.set_xlim(slope_rooms[mode])
+        for panel in (histogram, intervals):
+            style.guide(panel, x=samples.true_slope, color=style.GREEN, lw=1.4, zorder=3)
+            panel.set_xlim(slope_limits[mode])
 
         if extreme is None:
             readout = _sampling_readout(fit, samples, slopes, missed, noise)
@@ -193,7 +156,7 @@ def sampling(
             readout = _shuffling_readout(fit, extreme, missed)
         for panel in axes:
             style.legend(panel)
-        outside = count_outside(slopes, slope_rooms[mode])
+        outside = count_outside(slopes, slope_limits[mode])
         if outside:
             readout.append(f"Off the picture, but counted: {count(outside, 'slope')}.")
         if drawn == MAX_SAMPLES:
@@ -229,5 +192,53 @@ def sampling(
         widths=[260, 210, 210],
         height=3,
         margins={0: {"left": 56}, 1: {"left": 24}, 2: {"left": 24}},
-        actions={"Draw 1": _drawing(1), "Draw 100": _drawing(100)},
+        actions={"Draw 1": _draw_more(1), "Draw 100": _draw_more(100)},
     )
+
+
+def _draw_more(more: int) -> Action:
+    def draw(settings: dict[str, Any]) -> Changes:
+        return {"drawn": min(settings["drawn"] + more, MAX_SAMPLES), "picked": None}
+
+    return draw
+
+
+def _sampling_readout(
+    fit: LinearFit, samples: RepeatedSamples, slopes: Vector, missed: Vector, noise: float
+) -> list[str]:
+    covered = int(np.sum(~missed))
+    spread = "Draw more samples, to see how their slopes vary."
+    if len(slopes) > 1:
+        spread = (
+            f"The slopes have mean {number(slopes.mean())} and standard deviation "
+            f"{number(slopes.std(ddof=1), 3)}."
+        )
+    return [
+        Headline(
+            f"Intervals that cover the true slope: {covered:,} of {len(slopes):,} "
+            f"({percent(covered / len(slopes))})."
+        ),
+        f"{spread} The formula's standard error, σ/√Sxx, is {number(samples.se, 3)}.",
+        f"Simulated: we pretend that the fitted line, {right_side(fit.names, fit.b)}, is the "
+        f"truth, and add normal noise with σ = {number(noise * fit.sigma)}.",
+    ]
+
+
+def _shuffling_readout(fit: LinearFit, extreme: Vector, missed: Vector) -> list[str]:
+    found = int(extreme.sum())
+    verdict = f"so p is about {number(found / len(extreme), 2)}"
+    if len(extreme) < MIN_SHUFFLES:
+        verdict = f"but it takes {MIN_SHUFFLES} or more to estimate p"
+    elif found == 0:
+        verdict = "so p is too small for this many to measure"
+    t = fit.b[1] / np.sqrt(fit.V[1, 1])
+    return [
+        Headline(
+            f"Shuffles with a slope as far from 0 as the observed {number(fit.b[1])}: "
+            f"{found:,} of {len(extreme):,}, {verdict}."
+        ),
+        f"The t test gives {p_phrase(t_p(t, fit.df_resid))}. Intervals that miss 0: "
+        f"{missed.sum():,} of {len(missed):,} ({percent(missed.mean())}).",
+        f"Simulated: the {fit.n:,} real values of {fit.design.response} are dealt to the rows at "
+        "random, so the true slope is 0. n and noise do not apply.",
+    ]

@@ -12,8 +12,8 @@ from ...selection.subsets import best_subsets, criteria
 from ..engine.controls import choice, reveal
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Panel
-from ..panels import rankings
-from ..panels.term_checkboxes import term_boxes
+from ..parts.subsets_ranking import MAX_PER_SIZE, Ranking, score_text
+from ..shared.term_checkboxes import term_checkboxes
 
 MAX_TERMS = 20
 
@@ -49,7 +49,7 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
         )
     full = LinearFit(design)
     models = LinearCandidates(design)
-    field = rankings.Field(full, best_subsets(formula, data, keep=rankings.MAX_OF_A_SIZE))
+    ranking = Ranking(full, best_subsets(formula, data, keep=MAX_PER_SIZE))
 
     def view(axes: list[Panel], terms: tuple[str, ...], measure: str, answer: bool) -> Readout:
         ticked = models.chosen(term for term in models.terms if term.label in terms)
@@ -58,9 +58,9 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
         yours = criteria(full, sse, size)
 
         for panel, name in zip(axes, ["r2", measure]):
-            field.draw(panel, name, answer)
+            ranking.draw(panel, name, answer)
             if answer:
-                field.draw_winners(panel, name, measure)
+                ranking.draw_best(panel, name, measure)
             style.dots(panel, [size], [yours[name]], "yours", ms=8, alpha=1)
         title = "Click a dot to tick its terms" if answer else "Each grey dot is a model"
         style.label(axes[0], "number of slopes", "R²", title)
@@ -68,17 +68,17 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
         style.label(axes[1], "number of slopes", BEST[measure], f"{better} is better")
         style.legend(axes[1])
 
-        score = f"{BEST[measure]} = {rankings.score_text(measure, yours[measure])}"
-        standing = field.standing(measure, yours[measure])
+        score = f"{BEST[measure]} = {score_text(measure, yours[measure])}"
+        standing = ranking.describe_rank(measure, yours[measure])
         return [
             Headline(f"Yours: {score}, R² = {fixed(yours['r2'], 3)}. {standing}"),
-            field.verdict(measure) if answer else "",
-            field.note,
+            ranking.describe_best(measure) if answer else "",
+            ranking.note,
         ]
 
     measures = {name: key for key, name in BEST.items()}
     controls = {
-        "terms": term_boxes(design, start),
+        "terms": term_checkboxes(design, start),
         "measure": choice("judge by", measures, "aicc"),
         "answer": reveal(),
     }

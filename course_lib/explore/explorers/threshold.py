@@ -17,55 +17,8 @@ from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 
 EDGES = np.linspace(0, 1, 21).round(2)  # of the histogram's bars
-CUTS = np.linspace(0, 1, 101).round(2)  # the slider's values
-GOAL = 0.8  # the share of successes to catch
-
-
-def _bars(p: Vector, cases: Vector) -> Vector:
-    """The cases in each bar. One on an edge goes to the left, as it does at the threshold."""
-    bar = np.searchsorted(EDGES[1:-1], p)
-    return np.bincount(bar, cases, minlength=len(EDGES) - 1)
-
-
-def _share_above(p: Vector, cases: Vector) -> Vector:
-    """The share of the cases above each of the slider's values. `p` is in rising order."""
-    below = np.r_[0, cases.cumsum()][np.searchsorted(p, CUTS, side="right")]
-    return (cases.sum() - below) / cases.sum()
-
-
-def _shade(panel: Panel, low: Vector, high: Vector, name: str, colour: str) -> None:
-    """The part of each bar between these heights. The legend says how many cases that is."""
-    x = np.repeat(EDGES, 2)[1:-1]
-    outline = np.column_stack([np.r_[x, x[::-1]], np.repeat(np.r_[high, low[::-1]], 2)])
-    label = f"{name} {np.abs(high - low).sum():,.0f}"
-    shape = PolyCollection([outline], facecolors=colour, linewidths=0, label=label)
-    panel.add_collection(shape, autolim=False)
-
-
-def _draw_errors(panel: Panel, p: Vector, failures: Vector, successes: Vector, cut: float) -> None:
-    """Successes stand on the axis and failures hang from it. The errors are next to the axis."""
-    flagged = p > cut
-    missed = _bars(p[~flagged], successes[~flagged])
-    false_alarms = _bars(p[flagged], failures[flagged])
-    axis = np.zeros(len(missed))
-    _shade(panel, missed, _bars(p, successes), "caught", style.BLUE)
-    _shade(panel, axis, missed, "missed", style.RED)
-    _shade(panel, axis, -false_alarms, "false alarms", style.ORANGE)
-    _shade(panel, -false_alarms, -_bars(p, failures), "cleared", style.SKY)
-
-
-def _draw_halves(panel: Panel, names: list[str]) -> None:
-    style.guide(panel, 0, color=style.INK, ls="-")
-    for name, height in zip(names, (0.02, 0.93)):
-        text = as_label(f"observed {style.shorten(name, 24)}")
-        panel.text(0.92, height, text, ha="right", size=9, transform=panel.transAxes)
-
-
-def _benchmarks(result: Classification) -> str:
-    text = f"Always guessing the commoner outcome gets {percent(result.c_max)} right."
-    if result.c_pro < 1:
-        text += f" Chance plus a quarter is {percent(result.c_pro)}."
-    return text
+THRESHOLDS = np.linspace(0, 1, 101).round(2)  # the slider's values
+TARGET_SENSITIVITY = 0.8
 
 
 def threshold(fit: GeneralizedFit) -> Explorer:
@@ -93,19 +46,21 @@ def threshold(fit: GeneralizedFit) -> Explorer:
     fit = require_binomial_fit(fit, "explore.threshold")
     _, _, names = outcomes(fit, "explore.threshold")
     p, failures, successes = counts_by_probability(fit, "explore.threshold")
-    caught = _share_above(p, successes)
-    alarms = _share_above(p, failures)
-    goal = max(np.flatnonzero(caught >= GOAL), default=0)
-    deepest = _bars(p, failures).max()
-    tallest = _bars(p, successes).max()
-    margin = 0.13 * (deepest + tallest)
-    limits = (-deepest - margin, tallest + margin)
+    sensitivity = _share_above(p, successes)
+    false_positive_rate = _share_above(p, failures)
+    goal = max(np.flatnonzero(sensitivity >= TARGET_SENSITIVITY), default=0)
+    most_failures = _bars(p, failures).max()
+    most_successes = _bars(p, successes).max()
+    margin = 0.13 * (most_failures + most_successes)
+    limits = (-most_failures - margin, most_successes + margin)
     ticks = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(*limits)
     left = max(46, 24 + 6 * len(f"{np.abs(ticks).max():,.0f}"))
     roc_title = f"ROC curve, area {fixed(concordance(fit).auc, 3)}. Drag the point"
 
-    def slide_along(across: float, up: float) -> Changes:
-        return {"cut": CUTS[np.hypot(alarms - across, caught - up).argmin()]}
+    def drag_on_roc(across: float, up: float) -> Changes:
+        return {
+            "cut": THRESHOLDS[np.hypot(false_positive_rate - across, sensitivity - up).argmin()]
+        }
 
     def view(axes: list[Panel], cut: float, reveal: bool) -> Readout:
         cut = round(cut, 6)
@@ -124,7 +79,7 @@ def threshold(fit: GeneralizedFit) -> Explorer:
         style.label(bars, f"fitted probability of {fit.event}", "cases", title)
 
         roc.backdrop(lambda: draw_roc(roc, fit))
-        roc.handle(f"threshold {cut:g}", slide_along, 1 - result.specificity, result.sensitivity)
+        roc.handle(f"threshold {cut:g}", drag_on_roc, 1 - result.specificity, result.sensitivity)
         roc.set_xlim(-0.03, 1.03)
         roc.set_ylim(-0.03, 1.03)
         style.label(roc, "false alarms (1 − specificity)", "caught (sensitivity)", roc_title)
@@ -135,11 +90,19 @@ def threshold(fit: GeneralizedFit) -> Explorer:
         )
         if not reveal:
             return [headline, result.table]
-        style.dots(roc, alarms[goal], caught[goal], marker="*", ms=15, color=style.RED, alpha=1)
+        style.dots(
+            roc,
+            false_positive_rate[goal],
+            sensitivity[goal],
+            marker="*",
+            ms=15,
+            color=style.RED,
+            alpha=1,
+        )
         answer = (
-            f"The star: {CUTS[goal]:g} is the highest threshold on the slider that catches "
-            f"{percent(GOAL)}. It catches {percent(caught[goal])}, with {percent(alarms[goal])} "
-            "false alarms."
+            f"The star: {THRESHOLDS[goal]:g} is the highest threshold on the slider that catches "
+            f"{percent(TARGET_SENSITIVITY)}. It catches {percent(sensitivity[goal])}, with "
+            f"{percent(false_positive_rate[goal])} false alarms."
         )
         return [headline, f"{answer} {_benchmarks(result)}", result.table]
 
@@ -150,3 +113,50 @@ def threshold(fit: GeneralizedFit) -> Explorer:
     return Explorer(
         about, controls, view, height=2.6, widths=[380, 250], margins={0: {"left": left}}
     )
+
+
+def _bars(p: Vector, cases: Vector) -> Vector:
+    """The cases in each bar. One on an edge goes to the left, as it does at the threshold."""
+    bar = np.searchsorted(EDGES[1:-1], p)
+    return np.bincount(bar, cases, minlength=len(EDGES) - 1)
+
+
+def _share_above(p: Vector, cases: Vector) -> Vector:
+    """The share of the cases above each of the slider's values. `p` is in rising order."""
+    below = np.r_[0, cases.cumsum()][np.searchsorted(p, THRESHOLDS, side="right")]
+    return (cases.sum() - below) / cases.sum()
+
+
+def _shade(panel: Panel, low: Vector, high: Vector, name: str, colour: str) -> None:
+    """The part of each bar between these heights. The legend says how many cases that is."""
+    x = np.repeat(EDGES, 2)[1:-1]
+    outline = np.column_stack([np.r_[x, x[::-1]], np.repeat(np.r_[high, low[::-1]], 2)])
+    label = f"{name} {np.abs(high - low).sum():,.0f}"
+    shape = PolyCollection([outline], facecolors=colour, linewidths=0, label=label)
+    panel.add_collection(shape, autolim=False)
+
+
+def _draw_errors(panel: Panel, p: Vector, failures: Vector, successes: Vector, cut: float) -> None:
+    """Successes are above the axis and failures below it. The errors are next to the axis."""
+    flagged = p > cut
+    false_negatives = _bars(p[~flagged], successes[~flagged])
+    false_positives = _bars(p[flagged], failures[flagged])
+    axis = np.zeros(len(false_negatives))
+    _shade(panel, false_negatives, _bars(p, successes), "caught", style.BLUE)
+    _shade(panel, axis, false_negatives, "missed", style.RED)
+    _shade(panel, axis, -false_positives, "false alarms", style.ORANGE)
+    _shade(panel, -false_positives, -_bars(p, failures), "cleared", style.SKY)
+
+
+def _draw_halves(panel: Panel, names: list[str]) -> None:
+    style.guide(panel, 0, color=style.INK, ls="-")
+    for name, height in zip(names, (0.02, 0.93)):
+        text = as_label(f"observed {style.shorten(name, 24)}")
+        panel.text(0.92, height, text, ha="right", size=9, transform=panel.transAxes)
+
+
+def _benchmarks(result: Classification) -> str:
+    text = f"Always guessing the commoner outcome gets {percent(result.c_max)} right."
+    if result.c_pro < 1:
+        text += f" Chance plus a quarter is {percent(result.c_pro)}."
+    return text

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from functools import cache
 
+import numpy as np
+
 from ...core.arguments import Data
 from ...core.errors import CourseError
 from ...design.design import build
@@ -12,8 +14,16 @@ from ...plots.data import one_predictor
 from ..engine.controls import HiddenSetting, choice
 from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
-from ..panels import scales
-from ..panels.scales import ScaledFit, limits_of
+from ..parts.transformations_fits import (
+    ScaledFit,
+    band_warning,
+    describe_row,
+    draw_back_transformed,
+    limits_for_bands,
+    scaled_fit,
+    scales_for,
+)
+from ..shared.axis_limits import padded_limits
 
 
 def transformations(formula: str, data: Data) -> Explorer:
@@ -40,8 +50,8 @@ def transformations(formula: str, data: Data) -> Explorer:
     """
     design = build(formula, data)
     one_predictor(design)
-    lefts, first_left = scales.scales_for(design.formula.response)
-    rights, first_right = scales.scales_for(design.formula.predictors[0])
+    lefts, first_left = scales_for(design.formula.response)
+    rights, first_right = scales_for(design.formula.predictors[0])
     y = design.formula.response.columns[0]
     x = design.formula.predictors[0].columns[0]
     xs = design.column(x)
@@ -52,18 +62,18 @@ def transformations(formula: str, data: Data) -> Explorer:
 
     @cache
     def fit_on(left: str, right: str) -> ScaledFit:
-        return scales.scaled_fit(design, left, right, grid)
+        return scaled_fit(design, left, right, grid)
 
     fit_on(first_left, first_right)  # the formula as it was given must work
-    possible: dict[str, list[ScaledFit]] = {left: [] for left in lefts.values()}
-    for left, fits in possible.items():
+    fits_by_response: dict[str, list[ScaledFit]] = {left: [] for left in lefts.values()}
+    for left, fits in fits_by_response.items():
         for right in rights.values():
             with suppress(CourseError):
                 fits.append(fit_on(left, right))
-    every = [scaled for fits in possible.values() for scaled in fits]
-    room = scales.room_for_bands(ys, every)
-    fitted_room = limits_of(*[scaled.fitted for scaled in every])
-    residual_room = limits_of(*[scaled.residuals for scaled in every])
+    all_fits = [scaled for fits in fits_by_response.values() for scaled in fits]
+    limits = limits_for_bands(ys, all_fits)
+    fitted_limits = padded_limits(np.concatenate([scaled.fitted for scaled in all_fits]))
+    residual_limits = padded_limits(np.concatenate([scaled.residuals for scaled in all_fits]))
 
     followed = HiddenSetting(None)
 
@@ -81,36 +91,38 @@ def transformations(formula: str, data: Data) -> Explorer:
         except CourseError as error:
             raise CourseError(f"{error} Here, choose another scale from the lists.") from None
         fit = scaled.fit
-        alike = [other.fit for other in possible.get(left) or [scaled]]
+        same_response = [other.fit for other in fits_by_response.get(left) or [scaled]]
 
         chosen, residuals, back = axes
         ends = [scaled.x.argmin(), scaled.x.argmax()]
         style.dots(chosen, scaled.x, fit.y)
         chosen.hover(design.index, click=click)
         style.curve(chosen, scaled.x[ends], fit.y_hat[ends])
-        chosen.set_xlim(limits_of(scaled.x))
-        chosen.set_ylim(limits_of(fit.y, *[other.y_hat for other in alike]))
+        chosen.set_xlim(padded_limits(scaled.x))
+        chosen.set_ylim(
+            padded_limits(np.concatenate([fit.y, *[other.y_hat for other in same_response]]))
+        )
         style.label(chosen, scaled.x_title, scaled.y_title, "Click a point to follow it")
 
         residuals.backdrop(lambda: style.guide(residuals, 0))
         style.dots(residuals, scaled.fitted, scaled.residuals)
         residuals.hover(design.index, click=click)
-        residuals.set_xlim(fitted_room)
-        residuals.set_ylim(residual_room)
+        residuals.set_xlim(fitted_limits)
+        residuals.set_ylim(residual_limits)
         style.label(residuals, "fitted value (z score)", "residual / s", "Residuals against fitted")
 
         back.backdrop(lambda: draw_original(back))
-        scales.draw_back(back, grid[x].to_numpy(), scaled, room)
-        back.set_xlim(limits_of(xs))
+        draw_back_transformed(back, grid[x].to_numpy(), scaled, limits)
+        back.set_xlim(padded_limits(xs))
         style.label(back, x_title, y_title, "Back, with a 95% prediction band")
 
         readout = [Headline(fit.formula), headline(fit), scaled.meaning]
         if row is not None:
-            clouds = [(scaled.x, fit.y), (scaled.fitted, scaled.residuals), (xs, ys)]
-            for panel, (across, up) in zip(axes, clouds):
+            scatters = [(scaled.x, fit.y), (scaled.fitted, scaled.residuals), (xs, ys)]
+            for panel, (across, up) in zip(axes, scatters):
                 style.dots(panel, across[row], up[row], color=style.ORANGE, marker="D", ms=7)
-            readout.append(scales.about_row(scaled, row))
-        return [*readout, scales.band_warning(scaled, room)]
+            readout.append(describe_row(scaled, row))
+        return [*readout, band_warning(scaled, limits)]
 
     controls = {
         "left": choice(y, lefts, first_left),

@@ -14,77 +14,20 @@ from ...linear.ols import LinearFit
 from ..engine.controls import HiddenSetting, choice
 from ..engine.explorer import Explorer, Headline, Problem, Readout
 from ..engine.panel import Panel
-from ..panels.model_checks import AnyFit, Room, draw_observed, draw_residuals
-from ..panels.model_lines import Sweep, draw_model, plottable, sweep_of
-from ..panels.model_readout import Coefficients, equation, reaches, summary, what_changed
-from ..panels.term_checkboxes import term_boxes, ticked_design
+from ..shared.fitted_curves import PredictorGrid, draw_model, plottable, predictor_grid
+from ..shared.model_readout import (
+    Coefficients,
+    describe_change,
+    equation,
+    interval_extents,
+    summary,
+)
+from ..shared.residual_plots import AnyFit, PlotLimits, draw_observed, draw_residuals
+from ..shared.term_checkboxes import term_checkboxes, ticked_design
 
 FEW_TERMS = 4  # so few that every model can be tried in advance
 Terms = tuple[str, ...]
-
-
-def _model(
-    formula: Model, data: Data | None, weights: PerRow | None
-) -> tuple[Design, Callable[[Design], AnyFit]]:
-    """The design with every term, and how to fit a part of it."""
-    if not isinstance(formula, Fit):
-        design = build(formula, data, weights=weights)
-        return design, LinearFit(design.with_terms([])).refit
-    if not isinstance(formula, AnyFit):
-        raise CourseError(
-            "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
-        )
-    if data is not None or weights is not None:
-        raise CourseError(
-            "A fit brings its own data and weights. Leave them out, or give explore.variables a "
-            "formula in place of the fit."
-        )
-    return formula.design, formula.refit
-
-
-def _trial_terms(labels: Terms) -> Iterator[Terms]:
-    """Every choice of a few terms. Of more: none, each alone, and all."""
-    sizes = range(len(labels) + 1) if len(labels) <= FEW_TERMS else (0, 1, len(labels))
-    for size in sizes:
-        yield from combinations(labels, size)
-
-
-def _scales(labels: Terms, fitted: Callable[[Terms], AnyFit]) -> tuple[Room, dict[str, float]]:
-    """Room on the axes, and on each slope's own scale, for the models that may be ticked."""
-    room = None
-    scales: dict[str, float] = {}
-    for terms in _trial_terms(labels):
-        try:
-            fit = fitted(terms)
-        except CourseError:
-            continue
-        own = Room.around(fit)
-        room = own if room is None else room.joined(own)
-        for name, reach in reaches(fit).items():
-            scales[name] = max(reach, scales.get(name, 0))
-    return room or Room(), scales
-
-
-def _sums_of_squares(fit: LinearFit) -> str:
-    error = f"SSE = {number(fit.sse, 6)} on {fit.df_resid:,} df."
-    if not fit.spans_intercept:
-        return error
-    return f"SSR = {number(fit.ssr, 6)} on {fit.df_model} df, and {error}"
-
-
-def _readout(fit: AnyFit, old: AnyFit | None, scales: dict[str, float]) -> Readout:
-    parts: list[object] = [Headline(equation(fit)), Headline(summary(fit))]
-    notes = []
-    if old is not None:
-        notes.append(what_changed(old, fit))
-    if isinstance(fit, LinearFit):
-        notes.append(_sums_of_squares(fit))
-    elif fit.convergence_warning:
-        parts.append(Problem(fit.convergence_warning))
-    notes += [*fit.design.coding_notes(), *fit.design.notes]
-    if fit.names:
-        parts.append(Coefficients(fit, old, scales))
-    return [*parts, " ".join(notes)]
+MAX_CACHED_ROWS = 10_000  # with more rows, only two fits are kept in memory
 
 
 def variables(
@@ -124,18 +67,18 @@ def variables(
     Explorer: Tick the predictors of y ...
     """
     design, refit = _model(formula, data, weights)
-    boxes = term_boxes(design, start)
+    boxes = term_checkboxes(design, start)
     predictors = {variable.label: variable for variable in plottable(design)}
 
-    @lru_cache(maxsize=2**FEW_TERMS if design.n <= 10_000 else 2)
+    @lru_cache(maxsize=2**FEW_TERMS if design.n <= MAX_CACHED_ROWS else 2)
     def fitted(terms: Terms) -> AnyFit:
         return refit(ticked_design(design, terms))
 
     @cache
-    def sweep(name: str) -> Sweep:
-        return sweep_of(design, predictors[name])
+    def grid_for(name: str) -> PredictorGrid:
+        return predictor_grid(design, predictors[name])
 
-    room, scales = _scales(tuple(boxes.boxes), fitted)
+    limits, scales = _limits_and_scales(tuple(boxes.boxes), fitted)
 
     def view(
         axes: list[Panel], terms: Terms, against: str, before: dict[str, Terms] | None = None
@@ -146,10 +89,10 @@ def variables(
                 old = fitted(before["terms"])
         fit = fitted(tuple(terms))
         if against:
-            draw_model(axes[0], fit, sweep(against), room)
+            draw_model(axes[0], fit, grid_for(against), limits)
         if axes:  # the book also asks for the readout alone
-            draw_observed(axes[1], fit, room)
-            draw_residuals(axes[2], fit, room)
+            draw_observed(axes[1], fit, limits)
+            draw_residuals(axes[2], fit, limits)
         return _readout(fit, old, scales)
 
     against = HiddenSetting(next(iter(predictors), ""))
@@ -168,3 +111,69 @@ def variables(
         widths=[310, 180, 190],
         margins={0: {"left": 58}, 2: {"left": 58}},
     )
+
+
+def _model(
+    formula: Model, data: Data | None, weights: PerRow | None
+) -> tuple[Design, Callable[[Design], AnyFit]]:
+    """The design with every term, and how to fit a part of it."""
+    if not isinstance(formula, Fit):
+        design = build(formula, data, weights=weights)
+        return design, LinearFit(design.with_terms([])).refit
+    if not isinstance(formula, AnyFit):
+        raise CourseError(
+            "This explorer takes a fit from cl.ols, cl.glm, cl.multinomial or cl.ordinal."
+        )
+    if data is not None or weights is not None:
+        raise CourseError(
+            "A fit brings its own data and weights. Leave them out, or give explore.variables a "
+            "formula in place of the fit."
+        )
+    return formula.design, formula.refit
+
+
+def _subsets_to_try(labels: Terms) -> Iterator[Terms]:
+    """Every choice of a few terms. Of more: none, each alone, and all."""
+    sizes = range(len(labels) + 1) if len(labels) <= FEW_TERMS else (0, 1, len(labels))
+    for size in sizes:
+        yield from combinations(labels, size)
+
+
+def _limits_and_scales(
+    labels: Terms, fitted: Callable[[Terms], AnyFit]
+) -> tuple[PlotLimits, dict[str, float]]:
+    """The axis limits, and the extent of each slope's own scale, for the models that may be ticked."""
+    limits = None
+    scales: dict[str, float] = {}
+    for terms in _subsets_to_try(labels):
+        try:
+            fit = fitted(terms)
+        except CourseError:
+            continue
+        own = PlotLimits.for_fit(fit)
+        limits = own if limits is None else limits.union(own)
+        for name, extent in interval_extents(fit).items():
+            scales[name] = max(extent, scales.get(name, 0))
+    return limits or PlotLimits(), scales
+
+
+def _sums_of_squares(fit: LinearFit) -> str:
+    error = f"SSE = {number(fit.sse, 6)} on {fit.df_resid:,} df."
+    if not fit.spans_intercept:
+        return error
+    return f"SSR = {number(fit.ssr, 6)} on {fit.df_model} df, and {error}"
+
+
+def _readout(fit: AnyFit, old: AnyFit | None, scales: dict[str, float]) -> Readout:
+    parts: list[object] = [Headline(equation(fit)), Headline(summary(fit))]
+    notes = []
+    if old is not None:
+        notes.append(describe_change(old, fit))
+    if isinstance(fit, LinearFit):
+        notes.append(_sums_of_squares(fit))
+    elif fit.convergence_warning:
+        parts.append(Problem(fit.convergence_warning))
+    notes += [*fit.design.coding_notes(), *fit.design.notes]
+    if fit.names:
+        parts.append(Coefficients(fit, old, scales))
+    return [*parts, " ".join(notes)]

@@ -1,4 +1,4 @@
-"""An explorer for unequal variance (chapter 10)."""
+"""Heteroscedasticity: ordinary and weighted least squares under unequal variance (chapter 10)."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +16,7 @@ from ..engine.explorer import Explorer, Headline, Readout
 from ..engine.panel import Changes, Panel
 
 X = np.linspace(0, 10, 90)
-COLUMNS = np.column_stack([np.ones(len(X)), X])
+DESIGN_MATRIX = np.column_stack([np.ones(len(X)), X])
 ROW_NAMES = [f"row {i}" for i in range(len(X))]
 PATTERNS = {
     "rising": X / 10,
@@ -33,72 +33,6 @@ MEASURES = [
     "% slope covered",
     "sd of the slope",
 ]
-
-
-@dataclass(frozen=True)
-class Fits:
-    """One method's fits to all the samples, each of which has a column."""
-
-    line_errors: Matrix  # the fitted line less the true one, at each x
-    reach: Matrix  # of the 95% prediction band, to each side of the line
-    slope_errors: Vector
-    slope_reach: Vector
-
-
-def _sd(pattern: str, ratio: float) -> Vector:
-    """Each row's error standard deviation. The mean variance is always 4."""
-    shape = ratio ** PATTERNS[pattern]
-    return 2 * shape / np.sqrt(np.mean(shape**2))
-
-
-def _fit_all(errors: Matrix, w: Vector) -> Fits:
-    """Weighted least squares on every sample at once."""
-    df = len(X) - 2
-    inverse = np.linalg.inv((COLUMNS.T * w) @ COLUMNS)
-    wrong = inverse @ (COLUMNS.T * w) @ errors  # b less the true coefficients
-    line_errors = COLUMNS @ wrong
-    s = np.sqrt(w @ (errors - line_errors) ** 2 / df)
-    t = t_multiplier(0.95, df)
-    h = np.sum(COLUMNS @ inverse * COLUMNS, axis=1)
-    reach = np.outer(np.sqrt(1 / w + h), t * s)
-    return Fits(line_errors, reach, wrong[1], t * s * np.sqrt(inverse[1, 1]))
-
-
-def _measures(fits: Fits, fresh: Matrix, pattern: str) -> list[float]:
-    """How often the intervals hold new points and the true slope, and how the slope varies."""
-    quiet, _, noisy = np.array_split(np.argsort(PATTERNS[pattern].round(9), kind="stable"), 3)
-    covered = np.abs(fresh - fits.line_errors) <= fits.reach
-    slope_covered = np.abs(fits.slope_errors) <= fits.slope_reach
-    shares = [covered[quiet].mean(), covered[noisy].mean(), slope_covered.mean()]
-    return [*[round(100 * share, 1) for share in shares], fits.slope_errors.std()]
-
-
-def _draw_sample(panel: Panel, y: Vector, fits: Fits) -> None:
-    """The first sample, with its line and band. A cross marks each point outside the band."""
-    line = X + fits.line_errors[:, 0]
-    reach = fits.reach[:, 0]
-    band = "95% prediction band"
-    panel.fill_between(X, line - reach, line + reach, color=style.SKY, alpha=0.3, lw=0, label=band)
-    style.dots(panel, X, y)
-    panel.hover(ROW_NAMES)
-    outside = np.abs(y - line) > reach
-    style.dots(panel, X[outside], y[outside], "outside", color=style.INK, marker="x", mew=1.2, ms=6)
-    style.curve(panel, X, line)
-    panel.set_xlim(-0.4, 10.4)
-    panel.set_ylim(min(-12, y.min() - 1), max(23, y.max() + 1))  # wider only for a rare point
-
-
-def _draw_truth(panel: Panel, pattern: str, sd: Vector) -> None:
-    """Where 95% of the points really fall, with a grip at the widest place."""
-    widest = int(PATTERNS[pattern].argmax())
-
-    def drag(_: float, y: float) -> Changes:
-        heights = [X[widest] + Z * _sd(pattern, ratio)[widest] for ratio in RATIOS]
-        return {"ratio": np.interp(y, heights, RATIOS)}
-
-    both_edges = np.r_[X - Z * sd, np.nan, X + Z * sd]
-    style.curve(panel, np.r_[X, np.nan, X], both_edges, "true 95%", color=style.GREY, ls="--", lw=1)
-    panel.handle("spread", drag, X[widest], X[widest] + Z * sd[widest], along="y")
 
 
 def variance(seed: int = 0) -> Explorer:
@@ -132,7 +66,7 @@ def variance(seed: int = 0) -> Explorer:
 
     def view(axes: list[Panel], pattern: str, ratio: float, sample: int) -> Readout:
         sd = _sd(pattern, ratio)
-        errors, fresh = noise(sample) * sd[:, None]
+        errors, new_errors = noise(sample) * sd[:, None]
         weights = {"OLS": np.ones(len(X)), "WLS": 1 / sd**2}
         rows = []
         slopes = []
@@ -141,9 +75,9 @@ def variance(seed: int = 0) -> Explorer:
             _draw_sample(panel, X + errors[:, 0], fits)
             _draw_truth(panel, pattern, sd)
             style.label(panel, "x", "y", f"{name}. Drag the ring to change the spread")
-            rows.append(_measures(fits, fresh, pattern))
+            rows.append(_measures(fits, new_errors, pattern))
             slope = number(1 + fits.slope_errors[0], 3)
-            slopes.append(f"{name} gives {slope} ± {number(fits.slope_reach[0], 2)}")
+            slopes.append(f"{name} gives {slope} ± {number(fits.slope_margin[0], 2)}")
         style.legend(axes[0])
         table = Table(np.array(rows), list(weights), MEASURES)
         return [
@@ -158,3 +92,73 @@ def variance(seed: int = 0) -> Explorer:
     }
     about = "Simulated data with unequal variance, fitted with and without weights."
     return Explorer(about, controls, view, height=2.4, widths=[330, 330])
+
+
+@dataclass(frozen=True)
+class Fits:
+    """One method's fits to all the samples, each of which has a column."""
+
+    line_errors: Matrix  # the fitted line less the true one, at each x
+    margin: Matrix  # of the 95% prediction band, to each side of the line
+    slope_errors: Vector
+    slope_margin: Vector
+
+
+def _sd(pattern: str, ratio: float) -> Vector:
+    """Each row's error standard deviation. The mean variance is always 4."""
+    shape = ratio ** PATTERNS[pattern]
+    return 2 * shape / np.sqrt(np.mean(shape**2))
+
+
+def _fit_all(errors: Matrix, w: Vector) -> Fits:
+    """Weighted least squares on every sample at once."""
+    df = len(X) - 2
+    inverse = np.linalg.inv((DESIGN_MATRIX.T * w) @ DESIGN_MATRIX)
+    coefficient_errors = inverse @ (DESIGN_MATRIX.T * w) @ errors  # b less the true coefficients
+    line_errors = DESIGN_MATRIX @ coefficient_errors
+    s = np.sqrt(w @ (errors - line_errors) ** 2 / df)
+    t = t_multiplier(0.95, df)
+    h = np.sum(DESIGN_MATRIX @ inverse * DESIGN_MATRIX, axis=1)
+    margin = np.outer(np.sqrt(1 / w + h), t * s)
+    return Fits(line_errors, margin, coefficient_errors[1], t * s * np.sqrt(inverse[1, 1]))
+
+
+def _measures(fits: Fits, new_errors: Matrix, pattern: str) -> list[float]:
+    """How often the intervals hold new points and the true slope, and how the slope varies."""
+    low_variance, _, high_variance = np.array_split(
+        np.argsort(PATTERNS[pattern].round(9), kind="stable"), 3
+    )
+    covered = np.abs(new_errors - fits.line_errors) <= fits.margin
+    slope_covered = np.abs(fits.slope_errors) <= fits.slope_margin
+    shares = [covered[low_variance].mean(), covered[high_variance].mean(), slope_covered.mean()]
+    return [*[round(100 * share, 1) for share in shares], fits.slope_errors.std()]
+
+
+def _draw_sample(panel: Panel, y: Vector, fits: Fits) -> None:
+    """The first sample, with its line and band. A cross marks each point outside the band."""
+    line = X + fits.line_errors[:, 0]
+    margin = fits.margin[:, 0]
+    band = "95% prediction band"
+    panel.fill_between(
+        X, line - margin, line + margin, color=style.SKY, alpha=0.3, lw=0, label=band
+    )
+    style.dots(panel, X, y)
+    panel.hover(ROW_NAMES)
+    outside = np.abs(y - line) > margin
+    style.dots(panel, X[outside], y[outside], "outside", color=style.INK, marker="x", mew=1.2, ms=6)
+    style.curve(panel, X, line)
+    panel.set_xlim(-0.4, 10.4)
+    panel.set_ylim(min(-12, y.min() - 1), max(23, y.max() + 1))  # wider only for a rare point
+
+
+def _draw_truth(panel: Panel, pattern: str, sd: Vector) -> None:
+    """Where 95% of the points really fall, with a handle at the widest place."""
+    widest = int(PATTERNS[pattern].argmax())
+
+    def drag(_: float, y: float) -> Changes:
+        heights = [X[widest] + Z * _sd(pattern, ratio)[widest] for ratio in RATIOS]
+        return {"ratio": np.interp(y, heights, RATIOS)}
+
+    both_edges = np.r_[X - Z * sd, np.nan, X + Z * sd]
+    style.curve(panel, np.r_[X, np.nan, X], both_edges, "true 95%", color=style.GREY, ls="--", lw=1)
+    panel.handle("spread", drag, X[widest], X[widest] + Z * sd[widest], along="y")

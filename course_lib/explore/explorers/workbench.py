@@ -14,12 +14,13 @@ from ...explain.asking import interpret
 from ..engine.controls import button, choice, row
 from ..engine.explorer import Explorer, Headline, Problem, Readout, readout_html
 from ..engine.panel import Panel
-from ..panels.model_checks import AnyFit, Room, draw_residuals
-from ..panels.model_lines import draw_model, plottable, sweep_of
-from ..panels.model_readout import Coefficients, summary
+from ..shared.fitted_curves import draw_model, plottable, predictor_grid
+from ..shared.model_readout import Coefficients, summary
+from ..shared.residual_plots import AnyFit, PlotLimits, draw_residuals
 from ..workbench_parts import advice, model_controls, sources
-from ..workbench_parts.model_controls import MODEL_ROW, SHAPES, fold, show
-from ..workbench_parts.recipes import Recipe
+from ..workbench_parts.code_generation import model_code
+from ..workbench_parts.model_controls import MODEL_ROW, TERM_OPTIONS, collapse_button, show
+from ..workbench_parts.model_spec import ModelSpec
 
 YOURS = "(your table)"
 UPLOADED = "(uploaded file)"
@@ -31,8 +32,8 @@ class Code(str):
     def _repr_html_(self) -> str:
         copy = "navigator.clipboard.writeText(this.nextSibling.textContent); this.textContent = 'Copied'"
         text = html.escape(self)  # nothing typesets inside <pre>
-        look = "margin:.3em 0;white-space:pre-wrap;user-select:all"
-        return f'<button onclick="{copy}">Copy the code</button><pre style="{look}">{text}</pre>'
+        css = "margin:.3em 0;white-space:pre-wrap;user-select:all"
+        return f'<button onclick="{copy}">Copy the code</button><pre style="{css}">{text}</pre>'
 
 
 class Workbench(Explorer):
@@ -54,7 +55,7 @@ class Workbench(Explorer):
         self.save = button("Save the file here", self._save)
         self.suggestion = button("", lambda: self.change(kind=self._suggested().kind))
         self.suggestion.button_style = "info"
-        self._story = widgets.HTML()
+        self._table_notes = widgets.HTML()
         self._preview = widgets.HTML()
         self._load(sources.Source())
         super().__init__(
@@ -76,12 +77,12 @@ class Workbench(Explorer):
         """Put the controls in rows, and fold away those that are seldom needed."""
         controls = self.controls
         reading = row(self.reading.values())
-        shapes = row(controls[name] for name in SHAPES)
+        shapes = row(controls[name] for name in TERM_OPTIONS)
         shapes.layout.grid_gap = "0 2.5em"
         self.folds = {
-            "table": fold("Table", self._preview, is_open=True),
-            "reading": fold("Reading options", reading),
-            "shapes": fold("Logs, squares and interactions", shapes),
+            "table": collapse_button("Table", self._preview, is_open=True),
+            "reading": collapse_button("Reading options", reading),
+            "shapes": collapse_button("Logs, squares and interactions", shapes),
         }
         self.control_row.children = [
             self.folds["shapes"],
@@ -93,7 +94,7 @@ class Workbench(Explorer):
         self.widget.children = [
             row([self.source, self.upload, *about_table, self.buttons["Reset"]]),
             reading,
-            self._story,
+            self._table_notes,
             self._preview,
             row([*[controls[name] for name in MODEL_ROW], self.suggestion]),
             controls["predictors"],
@@ -122,11 +123,11 @@ class Workbench(Explorer):
         self._open()
 
     def _save(self) -> None:
-        self._tell(sources.save_upload(*self._file()))
+        self._show_notes(sources.save_upload(*self._file()))
 
-    def _tell(self, news: str = "") -> None:
-        notes = readout_html([*self._table.notes, news])
-        self._story.value = f'<div style="line-height:1.4">{notes}</div>'
+    def _show_notes(self, message: str = "") -> None:
+        notes = readout_html([*self._table.notes, message])
+        self._table_notes.value = f'<div style="line-height:1.4">{notes}</div>'
 
     def _fetch(self) -> sources.Source:
         try:
@@ -137,16 +138,16 @@ class Workbench(Explorer):
                 return sources.given(arguments.data_frame(self._given))
             return sources.bundled(self.source.value)
         except CourseError as error:
-            return sources.Source(trouble=str(error))
+            return sources.Source(error_message=str(error))
 
     def _load(self, table: sources.Source) -> None:
         self._table = table
         self.data = table.data
         self._numeric = list(table.data.select_dtypes("number"))
-        self._rooms: dict[Recipe, Room] = {}
+        self._limits_cache: dict[ModelSpec, PlotLimits] = {}
         self._suggestions: dict[str, advice.Suggestion] = {}
         self._preview.value = sources.preview(table.data)
-        self._tell()
+        self._show_notes()
 
     def _open(self, _: object = None) -> None:
         """Fetch the chosen table, and start from its own model."""
@@ -156,12 +157,12 @@ class Workbench(Explorer):
         is_upload = self.source.value == UPLOADED
         show(self.save, is_upload)
         show(self.folds["reading"], is_upload)
-        needs_options = self._table.trouble or any(c.value for c in self.reading.values())
+        needs_options = self._table.error_message or any(c.value for c in self.reading.values())
         self.folds["reading"].value = is_upload and bool(needs_options)
-        self.folds["shapes"].value = any(name in self._table.model for name in SHAPES)
+        self.folds["shapes"].value = any(name in self._table.model for name in TERM_OPTIONS)
         with self.held():
             model_controls.offer_columns(self.controls, self.data)
-        self._initial_settings = model_controls.plain_settings() | dict(self._table.model)
+        self._initial_settings = model_controls.default_settings() | dict(self._table.model)
         language = self.controls["language"].value
         for panel in self._panels:
             panel.reset_limits()
@@ -170,7 +171,7 @@ class Workbench(Explorer):
     # The model
 
     def _suggested(self) -> advice.Suggestion:
-        """The kind of model for the present response. A bundled set knows best about its own."""
+        """The kind of model for the present response. A bundled set's own model comes first."""
         response = self.controls["response"].value
         if response not in self._suggestions:
             suggestion = advice.suggest(self.data[response])
@@ -191,35 +192,39 @@ class Workbench(Explorer):
 
     def settle(self) -> None:
         """Offer only the choices that now make sense."""
-        model_controls.offer_what_fits(self.controls, list(self.data), self._numeric)
+        model_controls.offer_valid_choices(self.controls, list(self.data), self._numeric)
         self._offer_suggestion()
 
-    def _room(self, recipe: Recipe, fit: AnyFit) -> Room:
+    def _plot_limits(self, spec: ModelSpec, fit: AnyFit) -> PlotLimits:
         """The axes are those of the model with no predictors, so they stay as boxes are ticked."""
-        bare = replace(recipe, predictors=(), logged=(), squared=(), grouped=(), interactions=())
-        if bare not in self._rooms:
+        intercept_only = replace(
+            spec, predictors=(), logged=(), squared=(), grouped=(), interactions=()
+        )
+        if intercept_only not in self._limits_cache:
             try:
-                self._rooms[bare] = Room.around(bare.fit(self.data))
+                self._limits_cache[intercept_only] = PlotLimits.for_fit(
+                    intercept_only.fit(self.data)
+                )
             except CourseError:  # a row that only this model uses is at fault
-                return Room.around(fit)
-        return self._rooms[bare]
+                return PlotLimits.for_fit(fit)
+        return self._limits_cache[intercept_only]
 
-    def _recipe(self, interactions: tuple[str, ...], order: str, **chosen: Any) -> Recipe:
-        pairs = model_controls.pairs_of(chosen["predictors"])
+    def _model_spec(self, interactions: tuple[str, ...], order: str, **chosen: Any) -> ModelSpec:
+        pairs = model_controls.interaction_pairs(chosen["predictors"])
         levels = [level.strip() for level in order.split(",")]
-        return Recipe(
+        return ModelSpec(
             self._table.loading,
             interactions=tuple(pairs[label] for label in interactions if label in pairs),
             order=tuple(filter(None, levels)),
             **chosen,
         )
 
-    def _notes(self, recipe: Recipe, fit: AnyFit, said: str) -> str:
+    def _notes(self, spec: ModelSpec, fit: AnyFit, interpretation: str) -> str:
         notes = [*fit.design.coding_notes(), *fit.design.notes]
         unexposed = len(self.data) - len(fit.design.source)
         if unexposed:
-            notes.append(f"Left out: {count(unexposed, 'row')} where {recipe.exposure} is 0.")
-        return " ".join(note for note in notes if note not in said)
+            notes.append(f"Left out: {count(unexposed, 'row')} where {spec.exposure} is 0.")
+        return " ".join(note for note in notes if note not in interpretation)
 
     def _show(
         self, axes: list[Panel], language: str, against: str, zoom: bool, **chosen: Any
@@ -227,30 +232,30 @@ class Workbench(Explorer):
         self.fit = None
         self.code = ""
         if not chosen["response"]:
-            raise CourseError(self._table.trouble or "Choose a response.")
-        recipe = self._recipe(**chosen)
-        advice.check(recipe, self.data)
-        with sources.doubts() as caught:
+            raise CourseError(self._table.error_message or "Choose a response.")
+        spec = self._model_spec(**chosen)
+        advice.check(spec, self.data)
+        with sources.collect_warnings() as caught:
             try:
-                fit = recipe.fit(self.data)
+                fit = spec.fit(self.data)
             except CourseError as error:
                 raise advice.in_terms_of_controls(error) from None
-        with sources.doubts():
-            room = self._room(recipe, fit)
+        with sources.collect_warnings():
+            limits = self._plot_limits(spec, fit)
         self.fit = fit
-        self.code = getattr(recipe, language)(fit)
+        self.code = model_code(spec, fit, language)
 
         predictors = plottable(fit.design)
         asked = [variable for variable in predictors if variable.columns == (against,)]
         if predictors:
-            draw_model(axes[0], fit, sweep_of(fit.design, (asked or predictors)[0]), room)
-        draw_residuals(axes[1], fit, room, zoom)
+            draw_model(axes[0], fit, predictor_grid(fit.design, (asked or predictors)[0]), limits)
+        draw_residuals(axes[1], fit, limits, zoom)
         meaning = interpret(fit)
         return [
-            *[Problem(doubt.message) for doubt in caught],
+            *[Problem(warning.message) for warning in caught],
             Headline(summary(fit)),
             Coefficients(fit, old=None, scales={}) if fit.names else "",
-            self._notes(recipe, fit, said=meaning),
+            self._notes(spec, fit, interpretation=meaning),
             meaning,
             Code(self.code),
         ]

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import CourseError, listing
 from ...design.design import MAX_LEVELS
 from ...generalized.categories import MAX_CATEGORIES
-from .recipes import Recipe
+from .model_spec import ModelSpec
 
 # Remedies that speak of code, and the same in terms of the workbench's controls.
 REMEDIES = {
@@ -19,6 +19,8 @@ REMEDIES = {
     r"Make a numeric column first, such as .*": "Untick it, or choose another response.",
     r"Merge some, or use cl\.ols if it is a measurement\.": "Choose model: linear.",
 }
+FEW_ROWS = 10  # in so few rows, distinct or consecutive values may be real data
+MAX_MEDIAN_COUNT = 10  # whole numbers with a larger median are treated as measurements
 
 
 class Suggestion(NamedTuple):
@@ -30,30 +32,31 @@ def _is_numeric(column: pd.Series) -> bool:
     return bool(pd.api.types.is_numeric_dtype(column))
 
 
-def _is_label(column: pd.Series) -> bool:
+def _is_identifier(column: pd.Series) -> bool:
     """Whether a column of text names the rows, and does not sort them into groups."""
     if _is_numeric(column):
         return False
-    different = column.nunique()
-    return bool(different > MAX_LEVELS or 10 < different == column.count())
+    distinct = column.nunique()
+    return bool(distinct > MAX_LEVELS or FEW_ROWS < distinct == column.count())
 
 
 def _is_row_number(column: pd.Series) -> bool:
-    return len(column) > 10 and bool(column.diff().iloc[1:].eq(1).all())
+    return len(column) > FEW_ROWS and bool(column.diff().iloc[1:].eq(1).all())
 
 
 def suggest(column: pd.Series) -> Suggestion:
     """The kind of model that a response calls for, judged by its values alone."""
     values = column.dropna()
-    different = values.nunique()
-    if different == 2:
+    distinct = values.nunique()
+    if distinct == 2:
         return Suggestion("logistic", "has two values")
     if not _is_numeric(column):
         if getattr(column.dtype, "ordered", False):
             return Suggestion("ordinal", "holds categories in order")
         return Suggestion("multinomial", "holds categories")
     y = values.to_numpy(dtype=float)
-    if different > 2 and y.min() == 0 and np.median(y) <= 10 and (y == y.round()).all():
+    is_whole = (y == y.round()).all()
+    if is_whole and distinct > 2 and y.min() == 0 and np.median(y) <= MAX_MEDIAN_COUNT:
         return Suggestion("poisson", "looks like a count")
     return Suggestion("linear", "looks like a measurement")
 
@@ -70,7 +73,7 @@ def first_model(data: pd.DataFrame) -> dict[str, object]:
     groups = [
         name
         for name in others
-        if data[name].nunique() <= MAX_CATEGORIES and not _is_label(data[name])
+        if data[name].nunique() <= MAX_CATEGORIES and not _is_identifier(data[name])
     ]
     response = (measured or groups or numeric or list(data))[-1]
     candidates = [name for name in [*measured[::-1], *groups, *numeric] if name != response]
@@ -78,55 +81,55 @@ def first_model(data: pd.DataFrame) -> dict[str, object]:
     return {"response": response, "kind": kind, "predictors": tuple(candidates[:1])}
 
 
-def _check_response(recipe: Recipe, column: pd.Series) -> None:
-    name = recipe.response
-    different = column.nunique()
-    if not _is_numeric(column) and (different > MAX_CATEGORIES or _is_label(column)):
+def _check_response(spec: ModelSpec, column: pd.Series) -> None:
+    name = spec.response
+    distinct = column.nunique()
+    if not _is_numeric(column) and (distinct > MAX_CATEGORIES or _is_identifier(column)):
         raise CourseError(
-            f"{name} has {different:,} different values that are not numbers, which is too many "
+            f"{name} has {distinct:,} different values that are not numbers, which is too many "
             "to model. Choose another response."
         )
-    if not _is_numeric(column) and (recipe.trials or recipe.kind in ("linear", "poisson", "gamma")):
-        remedy = "Set out of to 1." if recipe.trials else f"Choose model: {suggest(column).kind}."
+    if not _is_numeric(column) and (spec.trials or spec.kind in ("linear", "poisson", "gamma")):
+        remedy = "Set out of to 1." if spec.trials else f"Choose model: {suggest(column).kind}."
         raise CourseError(
             f"{name} holds categories ({listing(column.dropna().unique(), 4)}), and this model "
             f"needs numbers. {remedy}"
         )
-    if recipe.kind == "logistic" and different > 2 and not recipe.trials:
+    if spec.kind == "logistic" and distinct > 2 and not spec.trials:
         remedy = f"Choose model: {suggest(column).kind}."
         if _is_numeric(column):
             remedy += " Or, if it counts successes, choose the column that they are out of."
         raise CourseError(
-            f"{name} has {different:,} different values, and a logistic model needs two. {remedy}"
+            f"{name} has {distinct:,} different values, and a logistic model needs two. {remedy}"
         )
     has_order = _is_numeric(column) or getattr(column.dtype, "ordered", False)
-    if recipe.kind == "ordinal" and not has_order and not recipe.order:
+    if spec.kind == "ordinal" and not has_order and not spec.order:
         raise CourseError(
             f"Type the categories of {name} in the order box, from lowest to highest, with commas "
             f"between them. They are {listing(column.dropna().unique(), MAX_CATEGORIES)}."
         )
 
 
-def check(recipe: Recipe, data: pd.DataFrame) -> None:
-    """Refuse the commonest slips, and name the control that mends each."""
-    _check_response(recipe, data[recipe.response])
-    for name in recipe.predictors:
-        if _is_label(data[name]):
+def check(spec: ModelSpec, data: pd.DataFrame) -> None:
+    """Raise an error for each common mistake, and name the control that corrects it."""
+    _check_response(spec, data[spec.response])
+    for name in spec.predictors:
+        if _is_identifier(data[name]):
             raise CourseError(
                 f"{name} has {data[name].nunique():,} different values, so it names the rows and "
                 f"does not sort them into groups. Untick {name}."
             )
-    for name in recipe.logged:
-        if name not in recipe.grouped and (data[name] <= 0).any():
+    for name in spec.logged:
+        if name not in spec.grouped and (data[name] <= 0).any():
             raise CourseError(
                 f"{name} is 0 or less in some rows, so it has no log. "
                 'Untick it beside "Take the log of".'
             )
-    if recipe.scale:
-        y = data[recipe.response]
-        if (y <= 0 if recipe.scale == "log" else y < 0).any():
+    if spec.scale:
+        y = data[spec.response]
+        if (y <= 0 if spec.scale == "log" else y < 0).any():
             raise CourseError(
-                f"{recipe.response} goes down to {y.min():g}, which this scale cannot take. "
+                f"{spec.response} goes down to {y.min():g}, which this scale cannot take. "
                 "Choose scale: as it is."
             )
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...core.markup import as_html
 from ..engine.controls import Checkboxes, choice, switch
-from .recipes import KINDS
+from .model_spec import KINDS
 
 MAX_INTERACTING = 7
 MODEL_ROW = ("response", "scale", "kind", "order", "trials", "exposure", "counts")
-SHAPES = ("logged", "squared", "grouped", "interactions")
+TERM_OPTIONS = ("logged", "squared", "grouped", "interactions")
 LANGUAGES = {"course_lib": "course_lib", "statsmodels": "statsmodels", "R": "r"}
 
 # The controls that only some kinds of model have.
@@ -28,26 +28,29 @@ KINDS_WITH = {
 COLUMN_CHOICES = {"counts": "1", "trials": "1", "exposure": "equal"}
 
 
-class ChangingTicks(Checkboxes):
+class ChangingCheckboxes(Checkboxes):
     """Checkboxes whose options often change. A checkbox is slow to make, so each is kept for reuse."""
 
     def __init__(self, label: str) -> None:
-        self._made: dict[str, widgets.Checkbox] = {}
+        self._cache: dict[str, widgets.Checkbox] = {}
         self._heading = widgets.HTML(as_html(label))
-        self._look = {
+        self._shared_style = {
             "layout": widgets.Layout(width="auto", max_width="100%"),
             "style": switch("").style,
         }
         super().__init__(label, [])
 
     def _box(self, option: str, ticked: bool) -> widgets.Checkbox:
-        if option not in self._made:
-            self._made[option] = widgets.Checkbox(
-                description=as_html(option), description_allow_html=True, indent=False, **self._look
+        if option not in self._cache:
+            self._cache[option] = widgets.Checkbox(
+                description=as_html(option),
+                description_allow_html=True,
+                indent=False,
+                **self._shared_style,
             )
         else:
-            self._made[option].unobserve(self._read_boxes, "value")
-        box = self._made[option]
+            self._cache[option].unobserve(self._read_boxes, "value")
+        box = self._cache[option]
         box.value = ticked
         box.observe(self._read_boxes, "value")
         return box
@@ -74,7 +77,9 @@ def _text(label: str, hint: str) -> widgets.Text:
     )
 
 
-def fold(label: str, content: widgets.DOMWidget, is_open: bool = False) -> widgets.ToggleButton:
+def collapse_button(
+    label: str, content: widgets.DOMWidget, is_open: bool = False
+) -> widgets.ToggleButton:
     """A button that shows or hides some content."""
     toggle = widgets.ToggleButton(is_open, description=label, layout={"width": "auto"})
 
@@ -106,11 +111,11 @@ def model_controls() -> dict[str, Any]:
         "counts": choice("cases per row", [""]),
         "order": _text("order", "lowest, ..., highest"),
         "language": choice("code in", LANGUAGES),
-        "predictors": ChangingTicks("Predictors:"),
-        "logged": ChangingTicks("Take the log of:"),
-        "squared": ChangingTicks("Add the square of:"),
-        "grouped": ChangingTicks("Treat as groups:"),
-        "interactions": ChangingTicks("Interactions:"),
+        "predictors": ChangingCheckboxes("Predictors:"),
+        "logged": ChangingCheckboxes("Take the log of:"),
+        "squared": ChangingCheckboxes("Add the square of:"),
+        "grouped": ChangingCheckboxes("Treat as groups:"),
+        "interactions": ChangingCheckboxes("Interactions:"),
         "trials": choice("out of", [""]),
         "exposure": choice("exposure", [""]),
         "against": choice("plot against", {"automatic": ""}),
@@ -118,15 +123,15 @@ def model_controls() -> dict[str, Any]:
     }
 
 
-def plain_settings() -> dict[str, object]:
+def default_settings() -> dict[str, object]:
     """A linear model with nothing ticked."""
     settings: dict[str, object] = {"response": None, "kind": "linear", "language": "course_lib"}
     settings["zoom"] = False
     settings |= dict.fromkeys([*KINDS_WITH, "against"], "")
-    return settings | dict.fromkeys(["predictors", *SHAPES], ())
+    return settings | dict.fromkeys(["predictors", *TERM_OPTIONS], ())
 
 
-def pairs_of(predictors: Sequence[str]) -> dict[str, tuple[str, str]]:
+def interaction_pairs(predictors: Sequence[str]) -> dict[str, tuple[str, str]]:
     """The interactions on offer, by their labels."""
     return {f"{a} × {b}": (a, b) for a, b in combinations(predictors[:MAX_INTERACTING], 2)}
 
@@ -139,13 +144,13 @@ def offer_columns(controls: dict[str, Any], data: pd.DataFrame) -> None:
         controls[name].options = [(none, ""), *numeric]
 
 
-def _offer(ticks: Checkboxes, options: list[str]) -> None:
-    in_order = tuple(option for option in options if option in ticks.value)
-    if list(ticks.boxes) != options or ticks.value != in_order:
-        ticks.offer(options, in_order)
+def _offer(checkboxes: Checkboxes, options: list[str]) -> None:
+    in_order = tuple(option for option in options if option in checkboxes.value)
+    if list(checkboxes.boxes) != options or checkboxes.value != in_order:
+        checkboxes.offer(options, in_order)
 
 
-def offer_what_fits(controls: dict[str, Any], columns: list[str], numeric: list[str]) -> None:
+def offer_valid_choices(controls: dict[str, Any], columns: list[str], numeric: list[str]) -> None:
     """Show only the choices that go with the present response, kind and predictors."""
     for name, kinds in KINDS_WITH.items():
         applies = controls["kind"].value in kinds
@@ -158,7 +163,7 @@ def offer_what_fits(controls: dict[str, Any], columns: list[str], numeric: list[
     ticked = controls["predictors"].value
     for name in ("logged", "squared", "grouped"):
         _offer(controls[name], [column for column in ticked if column in numeric])
-    _offer(controls["interactions"], list(pairs_of(ticked)))
+    _offer(controls["interactions"], list(interaction_pairs(ticked)))
 
     against = controls["against"]
     chosen = against.value

@@ -18,15 +18,15 @@ from ...data.reader.options import ReadOptions
 from ...data.reader.read_table import read_bytes
 from ..engine.explorer import Problem
 from .advice import first_model
-from .recipes import clean_csv
+from .code_generation import clean_csv
 
 MAX_COLUMNS = 60
 MAX_DOWNLOADED = 200_000  # cells
-PREVIEWED = 3  # rows
+PREVIEW_ROWS = 3
 
 
 @contextmanager
-def doubts() -> Iterator[list[warnings.WarningMessage]]:
+def collect_warnings() -> Iterator[list[warnings.WarningMessage]]:
     """Collect warnings, since inside a widget nobody would see them."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
@@ -36,16 +36,16 @@ def doubts() -> Iterator[list[warnings.WarningMessage]]:
 
 @dataclass(frozen=True)
 class Source:
-    """A table or, if it could not be read, the `trouble` with it."""
+    """A table or, if it could not be read, an `error_message`."""
 
     data: pd.DataFrame = field(default_factory=pd.DataFrame)
     loading: str = ""  # the line of Python that sets `data`
     notes: tuple[str, ...] = ()
     model: Mapping[str, object] = field(default_factory=dict)  # the settings to open on
-    trouble: str = ""
+    error_message: str = ""
 
 
-def _guessing(data: pd.DataFrame, loading: str, notes: tuple[str, ...] = ()) -> Source:
+def _with_guessed_model(data: pd.DataFrame, loading: str, notes: tuple[str, ...] = ()) -> Source:
     """A table that names no model of its own."""
     if not 1 <= data.shape[1] <= MAX_COLUMNS or not data.columns.is_unique:
         raise CourseError(
@@ -58,7 +58,7 @@ def _guessing(data: pd.DataFrame, loading: str, notes: tuple[str, ...] = ()) -> 
 
 
 def given(data: pd.DataFrame) -> Source:
-    return _guessing(data, "# data is the table you gave the workbench")
+    return _with_guessed_model(data, "# data is the table you gave the workbench")
 
 
 def bundled(name: str) -> Source:
@@ -67,7 +67,7 @@ def bundled(name: str) -> Source:
     loading = f"data = cl.load({name!r})"
     notes = (f"{about['story']} ({about['kind']} data)",)
     if "model" not in about:
-        return _guessing(data, loading, notes)
+        return _with_guessed_model(data, loading, notes)
     return Source(data, loading, notes, about["model"])
 
 
@@ -89,14 +89,14 @@ def uploaded(name: str, content: bytes, typed: Mapping[str, str]) -> Source:
     options = _reading_options(typed)
     missing = (options["missing"],) if "missing" in options else ()
     choices = ReadOptions(options.get("decimal"), options.get("dayfirst"), missing)
-    with doubts() as caught:
+    with collect_warnings() as caught:
         data, notes = read_bytes(
             content, name, choices, sheet=options.get("sheet"), header=options.get("header")
         )
     more = "".join(f", {option}={value!r}" for option, value in options.items())
     loading = f"data = cl.read_table({name!r}{more})  # put the file beside this notebook"
-    problems = [Problem(doubt.message) for doubt in caught]
-    return _guessing(data, loading, (" ".join(notes), *problems))
+    problems = [Problem(warning.message) for warning in caught]
+    return _with_guessed_model(data, loading, (" ".join(notes), *problems))
 
 
 def save_upload(name: str, content: bytes) -> str:
@@ -127,16 +127,16 @@ def preview(data: pd.DataFrame) -> str:
     """The first rows, as HTML."""
     if data.empty:
         return ""
-    first = data.head(PREVIEWED)
+    first = data.head(PREVIEW_ROWS)
     if data.index.name is not None:
         first = first.reset_index(allow_duplicates=True)
     rows = [[_cell(value) for value in row] for row in first.itertuples(index=False)]
     words = [j for j, kind in enumerate(first.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
     grid = html_table(list(first), rows, words)
     size = f"The first {len(rows)} of {count(len(data), 'row')}.<br>{_download(data)}"
-    look = "display:flex;gap:1.5em;align-items:center;contain:inline-size"
+    css = "display:flex;gap:1.5em;align-items:center;contain:inline-size"
     return (
-        f'<div style="{look};font-size:.9em;line-height:1.1">'
+        f'<div style="{css};font-size:.9em;line-height:1.1">'
         f'<div style="overflow-x:auto;white-space:nowrap">{grid}</div>'
         f'<div style="flex:0 0 12em;line-height:1.4">{size}</div></div>'
     )
@@ -145,6 +145,6 @@ def preview(data: pd.DataFrame) -> str:
 def _download(data: pd.DataFrame) -> str:
     if data.size > MAX_DOWNLOADED:
         return "For R, save a clean copy with .data.to_csv('data.csv', index=False)."
-    packed = base64.b64encode(clean_csv(data).encode()).decode()
-    link = f'download="data.csv" href="data:text/csv;base64,{packed}"'
+    encoded = base64.b64encode(clean_csv(data).encode()).decode()
+    link = f'download="data.csv" href="data:text/csv;base64,{encoded}"'
     return f'<a {link} style="text-decoration:underline">Download a clean copy</a>'

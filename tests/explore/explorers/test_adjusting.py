@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 import course_lib as cl
-from course_lib.explore.panels.worlds import ROLES, World, draw_chance, estimate
+from course_lib.explore.parts.adjusting_simulation import ROLES, CausalModel, draw_noise, estimate
 from tests.explore.sweep import moving_axes, scene, sweep
 from tests.support import refused
 
@@ -19,8 +19,8 @@ def test_every_control_acts_and_the_axes_hold():
 
 
 def test_the_estimate_and_interval_are_those_of_statsmodels():
-    chance = draw_chance(np.random.default_rng(0), 30, None)
-    x, y, z = World("collider", 0.3, 0.7, 1, False, 0.5).rows(chance)
+    noise = draw_noise(np.random.default_rng(0), 30, None)
+    x, y, z = CausalModel("collider", 0.3, 0.7, 1, False, 0.5).rows(noise)
     expected = sm.OLS(y, sm.add_constant(np.column_stack([x, z]))).fit()
     found = estimate(y, x, z)
     np.testing.assert_allclose(found.coef, expected.params)
@@ -38,20 +38,20 @@ def test_the_estimate_and_interval_are_those_of_statsmodels():
         ("collider", True, 0, 0.3, 0.3, 0.3 - (0.7 + 0.3) / 2),
     ],
 )
-def test_the_long_run_by_algebra(role, randomize, error, truth, unadjusted, adjusted):
-    world = World(role, 0.3, 0.7, 1.0, randomize, error)
-    assert world.total_effect == pytest.approx(truth)
-    assert world.in_the_long_run(False) == pytest.approx(unadjusted)
-    assert world.in_the_long_run(True) == pytest.approx(adjusted)
+def test_the_large_sample_limit_by_algebra(role, randomize, error, truth, unadjusted, adjusted):
+    model = CausalModel(role, 0.3, 0.7, 1.0, randomize, error)
+    assert model.total_effect == pytest.approx(truth)
+    assert model.large_sample_limit(False) == pytest.approx(unadjusted)
+    assert model.large_sample_limit(True) == pytest.approx(adjusted)
 
 
 @pytest.mark.parametrize("role", ROLES)
 @pytest.mark.parametrize("treatment", [None, np.tile([0.0, 0, 0, 1], 25_000)])
-def test_a_large_sample_reaches_the_long_run(role, treatment):
-    world = World(role, -0.4, 0.8, -0.6, False, 0.7)
-    x, y, z = world.rows(draw_chance(np.random.default_rng(0), 100_000, treatment))
-    assert estimate(y, x).effect == pytest.approx(world.in_the_long_run(False), abs=0.015)
-    assert estimate(y, x, z).effect == pytest.approx(world.in_the_long_run(True), abs=0.015)
+def test_a_large_sample_reaches_the_limit(role, treatment):
+    model = CausalModel(role, -0.4, 0.8, -0.6, False, 0.7)
+    x, y, z = model.rows(draw_noise(np.random.default_rng(0), 100_000, treatment))
+    assert estimate(y, x).effect == pytest.approx(model.large_sample_limit(False), abs=0.015)
+    assert estimate(y, x, z).effect == pytest.approx(model.large_sample_limit(True), abs=0.015)
 
 
 def test_the_sliders_are_named_after_the_arrows():

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 import course_lib as cl
 from course_lib.explore import one_distribution
-from course_lib.explore.panels.observed import families_for, read
-from course_lib.explore.panels.one_family import FAMILIES
+from course_lib.explore.parts.distribution_families import FAMILIES, families_for
+from course_lib.explore.shared.observations import read_observations
 from tests.explore.sweep import moving_axes, scene, sweep
 from tests.support import refused
 
@@ -57,18 +57,18 @@ def test_the_peak_and_the_interval(name):
         found = optimize.minimize_scalar(lambda sd: -SCIPY[name](mean, sd).sum(), bounds=(5, 90))
         return -found.fun
 
-    family = FAMILIES[name](read(Y, None, None))
-    assert family.peak == pytest.approx(profile(Y.mean()))
+    family = FAMILIES[name](read_observations(Y, None, None))
+    assert family.max_loglik == pytest.approx(profile(Y.mean()))
     assert family.interval[0] < Y.mean() < family.interval[1]
     for end in family.interval:
-        assert 2 * (family.peak - profile(end)) == pytest.approx(stats.chi2.ppf(0.95, 1))
+        assert 2 * (family.max_loglik - profile(end)) == pytest.approx(stats.chi2.ppf(0.95, 1))
 
 
 def test_the_binomial_with_unequal_trials():
-    family = FAMILIES["binomial"](read("germinated", SEEDS, "seeds"))
+    family = FAMILIES["binomial"](read_observations("germinated", SEEDS, "seeds"))
     expected = stats.binom.logpmf(SEEDS.germinated, SEEDS.seeds, 0.4)
     np.testing.assert_allclose(family.costs(0.4, 0), -expected)
-    assert np.exp(family.log_chance(np.arange(82.0), 0.4, 0)).sum() == pytest.approx(1)
+    assert np.exp(family.log_density(np.arange(82.0), 0.4, 0)).sum() == pytest.approx(1)
     logits = cl.glm("germinated ~ 1", SEEDS, trials="seeds").intervals(method="profile")
     ends = logits[["lower", "upper"]].to_numpy()[0]
     np.testing.assert_allclose(family.interval, 1 / (1 + np.exp(-ends)), rtol=1e-5)
@@ -107,7 +107,7 @@ def test_the_trail_keeps_the_best_and_reset_clears_it(monkeypatch):
     ],
 )
 def test_the_families_offered(values, offered):
-    assert families_for(read(values, None, None), None) == offered
+    assert families_for(read_observations(values, None, None), None) == offered
 
 
 @pytest.mark.parametrize(

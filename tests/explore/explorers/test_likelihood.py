@@ -53,7 +53,7 @@ def test_dragging_the_point_shows_what_each_row_costs(explorer):
     assert "off the scale" in str(scene(explorer)["panels"][1]["key"])
 
 
-def test_the_summit_is_within_reach_with_many_rows():
+def test_the_maximum_is_within_reach_with_many_rows():
     rng = np.random.default_rng(0)
     x = rng.normal(size=5000)
     fit = cl.glm("y ~ x", {"x": x, "y": rng.binomial(1, special.expit(1 + 2 * x))})

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import course_lib as cl
-from course_lib.explore.panels.suspects import Simulator
+from course_lib.explore.parts.lineup_simulation import ResidualSimulator
 from tests.explore.sweep import moving_axes, scene, sweep
 from tests.support import close, random_table, refused, small
 
@@ -97,13 +97,15 @@ def test_one_panel_changes_alone_only_once_it_is_revealed(explorer, answer, move
 
 
 def test_each_fault_is_the_one_named():
-    simulator = Simulator(cl.ols("y ~ .", random_table(0, n=2000, k=1)))
+    simulator = ResidualSimulator(cl.ols("y ~ .", random_table(0, n=2000, k=1)))
     z = np.random.default_rng(1).standard_normal(2000)
-    along = simulator.along
+    along = simulator.scaled_fitted
 
     def residuals(source):
-        close(simulator.broken(z, source, 0, 5), z)
-        return simulator.standardized(simulator.broken(z, source, 0.7, 5)[:, None])[:, 0]
+        close(simulator.violate_assumption(z, source, 0, 5), z)
+        return simulator.standardized(simulator.violate_assumption(z, source, 0.7, 5)[:, None])[
+            :, 0
+        ]
 
     assert sm.OLS(residuals("curved"), np.vander(along, 3)).fit().tvalues[0] > 20
     assert stats.spearmanr(along, abs(residuals("spread")))[0] > 0.2

@@ -4,8 +4,8 @@ import pytest
 import statsmodels.api as sm
 
 import course_lib as cl
-from course_lib.explore.explorers.plane import Study
-from course_lib.explore.panels.camera import SQUARE, Camera
+from course_lib.explore.explorers.plane import Simulation
+from course_lib.explore.parts.plane_camera import SQUARE, Camera
 from tests.explore.sweep import moving_axes, scene, sweep
 from tests.support import close, refused, small
 
@@ -31,39 +31,43 @@ def test_it_opens_on_the_real_data_and_says_when_it_leaves_them(fit):
         explorer.change(**change)
         assert scene(explorer)["panels"][0]["title"].startswith("Simulated")
         explorer.reset()
-    study = Study(fit, 0)
-    rows = study.rows(study.r, 0)
-    close(rows[:, :2] * study.sds + study.means, fit.X[:, 1:])
+    simulation = Simulation(fit, 0)
+    rows = simulation.rows(simulation.r, 0)
+    close(rows[:, :2] * simulation.sds + simulation.means, fit.X[:, 1:])
     close(rows[:, 2] + fit.mean, fit.y)
 
 
 @pytest.mark.parametrize("r, sample", [(0, 0), (0.99, 3), (-0.7, 8)])
 def test_each_plane_is_the_least_squares_fit_of_its_rows(fit, r, sample):
-    study = Study(fit, 0)
-    rows = study.rows(r, sample)
+    simulation = Simulation(fit, 0)
+    rows = simulation.rows(r, sample)
     close(np.cov(rows[:, :2].T), [[1, r], [r, 1]], atol=1e-12)
     theirs = sm.OLS(rows[:, 2], sm.add_constant(rows[:, :2])).fit()
-    close(study.plane(r, sample), theirs.params, atol=1e-10)
-    close(study.se(r, study.regressed(sample)[1]), theirs.bse[1:] / study.sds)
-    feet = study.on(study.plane(r, sample), study.boxed(rows)[:, :2])
-    close(feet[:, 2] * study.height, theirs.fittedvalues)
+    close(simulation.plane(r, sample), theirs.params, atol=1e-10)
+    close(simulation.se(r, simulation.fit_errors(sample)[1]), theirs.bse[1:] / simulation.sds)
+    feet = simulation.points_on_plane(
+        simulation.plane(r, sample), simulation.scale_to_box(rows)[:, :2]
+    )
+    close(feet[:, 2] * simulation.height, theirs.fittedvalues)
 
 
-def test_the_planes_wobble_as_much_as_the_standard_errors_say(fit):
-    study = Study(fit, 0)
-    slopes = np.array([study.plane(study.r, i)[1:] for i in range(1, 1500)]) / study.sds
+def test_the_planes_vary_as_much_as_the_standard_errors_say(fit):
+    simulation = Simulation(fit, 0)
+    slopes = (
+        np.array([simulation.plane(simulation.r, i)[1:] for i in range(1, 1500)]) / simulation.sds
+    )
     close(slopes.std(axis=0), fit.se.iloc[1:], 0.06)
 
 
-def test_new_samples_leave_up_to_ten_ghosts(fit):
+def test_new_samples_leave_up_to_ten_earlier_planes(fit):
     explorer = cl.explore.plane(fit)
-    for button, ghosts in [
+    for button, earlier in [
         (explorer.controls["sample"], 1),
         (explorer.buttons["10 new samples"], 10),
     ]:
         button.click()
         lines = {line.get_label(): line for line in explorer.figure.axes[0].lines}
-        assert np.isnan(lines["earlier planes"].get_xdata()).sum() == ghosts
+        assert np.isnan(lines["earlier planes"].get_xdata()).sum() == earlier
 
 
 def test_dragging_turns_the_box_right_round_but_not_upside_down(fit):
@@ -86,9 +90,16 @@ def test_looking_along_the_points_shows_the_plane_edge_on(formula, r):
     explorer.change(r=r)
     explorer.buttons["Look along the points"].click()
     camera = Camera(explorer.settings["turn"], explorer.settings["tilt"])
-    study = Study(fit, 0)
-    close(camera.project(study.on(study.truth, np.array([[1, np.sign(r)]]))), 0, atol=0.005)
-    assert np.linalg.svd(camera.project(study.on(study.truth, SQUARE)))[1][1] < 0.005
+    simulation = Simulation(fit, 0)
+    close(
+        camera.project(simulation.points_on_plane(simulation.truth, np.array([[1, np.sign(r)]]))),
+        0,
+        atol=0.005,
+    )
+    assert (
+        np.linalg.svd(camera.project(simulation.points_on_plane(simulation.truth, SQUARE)))[1][1]
+        < 0.005
+    )
 
 
 def test_rounding_error_from_the_slider_is_still_the_real_data(fit):

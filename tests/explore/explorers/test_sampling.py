@@ -9,7 +9,11 @@ import pytest
 import statsmodels.api as sm
 
 import course_lib as cl
-from course_lib.explore.panels.piles import as_extreme, from_line, from_shuffling
+from course_lib.explore.parts.sampling_simulation import (
+    as_extreme,
+    permute_response,
+    simulate_from_line,
+)
 from tests.explore.sweep import moving_axes, scene, sweep
 from tests.support import refused
 
@@ -28,24 +32,24 @@ def test_every_control_acts_and_the_axes_hold(explorer):
 
 
 def test_each_slope_and_interval_is_that_of_statsmodels():
-    pile = from_line(FIT, 12, 1.5, [0])
-    slopes, reach = pile.slopes(3, 0.9)
+    samples = simulate_from_line(FIT, 12, 1.5, [0])
+    slopes, margins = samples.slopes(3, 0.9)
     for i in range(3):
-        fit = sm.OLS(pile.draw(i), sm.add_constant(pile.x)).fit()
-        np.testing.assert_allclose(slopes[i] + reach[i] * np.array([-1, 1]), fit.conf_int(0.1)[1])
+        fit = sm.OLS(samples.draw(i), sm.add_constant(samples.x)).fit()
+        np.testing.assert_allclose(slopes[i] + margins[i] * np.array([-1, 1]), fit.conf_int(0.1)[1])
 
 
 def test_the_formula_gives_the_fits_standard_error_and_scales():
     se = sm.OLS(CARS.distance, sm.add_constant(CARS.speed)).fit().bse["speed"]
     for n, noise, times in [(50, 1, 1), (200, 1, 0.5), (50, 2, 2)]:
-        assert from_line(FIT, n, noise, [0]).se == pytest.approx(times * se)
+        assert simulate_from_line(FIT, n, noise, [0]).se == pytest.approx(times * se)
 
 
-def test_the_pile_has_the_spread_and_coverage_that_theory_gives():
-    pile = from_line(FIT, 6, 1, [0])
-    slopes, reach = pile.slopes(4000, 0.95)
-    assert slopes.std() == pytest.approx(pile.se, rel=0.04)
-    assert np.mean(np.abs(slopes - pile.truth) <= reach) == pytest.approx(0.95, abs=0.012)
+def test_the_slopes_have_the_spread_and_coverage_that_theory_gives():
+    samples = simulate_from_line(FIT, 6, 1, [0])
+    slopes, margins = samples.slopes(4000, 0.95)
+    assert slopes.std() == pytest.approx(samples.se, rel=0.04)
+    assert np.mean(np.abs(slopes - samples.true_slope) <= margins) == pytest.approx(0.95, abs=0.012)
 
 
 def test_shuffling_approaches_the_exact_permutation_test_with_its_ties():
@@ -54,10 +58,10 @@ def test_shuffling_approaches_the_exact_permutation_test_with_its_ties():
     fit = cl.ols("y ~ x", {"x": x, "y": y})
     every = np.polyfit(x, np.array(list(itertools.permutations(y))).T, 1)[0]
     exact = np.mean(np.abs(every).round(8) >= abs(fit.b[1]).round(8))
-    pile = from_shuffling(fit, [0])
-    slopes, _ = pile.slopes(3000, 0.95)
-    assert pile.se == pytest.approx(every.std())
-    assert as_extreme(slopes, fit.b[1], pile.se).mean() == pytest.approx(exact, abs=0.025)
+    samples = permute_response(fit, [0])
+    slopes, _ = samples.slopes(3000, 0.95)
+    assert samples.se == pytest.approx(every.std())
+    assert as_extreme(slopes, fit.b[1], samples.se).mean() == pytest.approx(exact, abs=0.025)
 
 
 def test_no_extreme_shuffle_is_not_called_a_p_of_zero(explorer):
@@ -70,7 +74,7 @@ def test_no_extreme_shuffle_is_not_called_a_p_of_zero(explorer):
 
 
 @pytest.mark.parametrize("change", [{"n": 20}, {"noise": 2}, {"mode": "shuffle"}, {"pile": 1}])
-def test_the_pile_starts_again(explorer, change):
+def test_sampling_starts_again(explorer, change):
     explorer.buttons["Draw 100"].click()
     explorer.buttons["Draw 1"].click()
     explorer.change(level=0.5)
@@ -91,10 +95,10 @@ def test_the_misses_drawn_are_the_misses_counted(explorer):
 def test_a_click_on_an_interval_shows_its_sample(explorer):
     explorer.change(drawn=150)
     explorer.touch(2, 0, position=4)
-    scatter, _, stack = scene(explorer)["panels"]
+    scatter, _, intervals = scene(explorer)["panels"]
     rows = scatter["targets"][0]
     assert scatter["title"].startswith("Sample 55:")
-    assert np.polyfit(rows["x"], rows["y"], 1)[0] == pytest.approx(stack["targets"][0]["x"][4])
+    assert np.polyfit(rows["x"], rows["y"], 1)[0] == pytest.approx(intervals["targets"][0]["x"][4])
 
 
 def test_refusals():

@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 
 import course_lib as cl
 from course_lib.data.catalogue import catalogue
-from course_lib.explore.workbench_parts.recipes import clean_csv
+from course_lib.explore.workbench_parts.code_generation import clean_csv
 from tests.explore.sweep import scene
 from tests.support import close, needs
 

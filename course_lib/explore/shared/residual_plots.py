@@ -1,4 +1,4 @@
-"""Two checks of any fit, on axes that hold still while its terms change."""
+"""Observed and residuals against fitted values, on axes that stay fixed while the terms change."""
 
 import textwrap
 from dataclasses import dataclass
@@ -14,23 +14,10 @@ from ...generalized.outcomes import outcomes
 from ...linear.ols import LinearFit
 from ...plots import style
 from ..engine.panel import Panel
+from .axis_limits import Limits, padded_limits, widened_limits
 
 AnyFit = LinearFit | GeneralizedFit | CategoricalFit
-Limits = tuple[float, float]
-SHARES = (-0.05, 1.05)
-
-
-def padded(low: float, high: float, share: float) -> Limits:
-    margin = share * (high - low or 1)
-    return low - margin, high + margin
-
-
-def holding(limits: Limits, values: Vector) -> Limits:
-    """The same limits, unless one of the values would fall outside them."""
-    if limits[0] <= values.min() and values.max() <= limits[1]:
-        return limits
-    low, high = padded(values.min(), values.max(), 0.05)
-    return min(limits[0], low), max(limits[1], high)
+PROBABILITY_LIMITS = (-0.05, 1.05)
 
 
 def fitted_values(fit: LinearFit | GeneralizedFit) -> Vector:
@@ -57,35 +44,35 @@ def comparable_response(fit: LinearFit | GeneralizedFit) -> Vector:
 
 
 @dataclass(frozen=True)
-class Room:
+class PlotLimits:
     """The limits of the axes for the response, the fitted values and the residuals."""
 
-    response: Limits = SHARES
-    fitted: Limits = SHARES
+    response: Limits = PROBABILITY_LIMITS
+    fitted: Limits = PROBABILITY_LIMITS
     residual: Limits = (0.0, 0.0)
 
     @classmethod
-    def around(cls, fit: AnyFit) -> Self:
-        """Room for this fit, with some to spare for others of the same response."""
+    def for_fit(cls, fit: AnyFit) -> Self:
+        """Limits for this fit, with a margin for others of the same response."""
         if isinstance(fit, CategoricalFit):
             return cls()
-        reach = float(np.abs(residuals(fit)).max()) or 1.0
+        largest = float(np.abs(residuals(fit)).max()) or 1.0
         if is_binomial(fit):
-            reach = max(1.2 * reach, 3.0)
-            return cls(residual=(-reach, reach))
+            largest = max(1.2 * largest, 3.0)
+            return cls(residual=(-largest, largest))
         y = comparable_response(fit)
-        response = padded(y.min(), y.max(), 0.07)
-        fitted = holding(padded(fit.y.min(), fit.y.max(), 0.12), fitted_values(fit))
-        return cls(response, fitted, (-1.2 * reach, 1.2 * reach))
+        response = padded_limits(y, 0.07)
+        fitted = widened_limits(padded_limits(fit.y, 0.12), fitted_values(fit))
+        return cls(response, fitted, (-1.2 * largest, 1.2 * largest))
 
-    def joined(self, other: Self) -> Self:
-        """Room for both."""
+    def union(self, other: Self) -> Self:
+        """Limits that include both."""
         fitted = (min(self.fitted[0], other.fitted[0]), max(self.fitted[1], other.fitted[1]))
-        reach = max(self.residual[1], other.residual[1])
-        return type(self)(self.response, fitted, (-reach, reach))
+        largest = max(self.residual[1], other.residual[1])
+        return type(self)(self.response, fitted, (-largest, largest))
 
 
-def upright(label: str) -> str:
+def wrap_y_label(label: str) -> str:
     """A label for a vertical axis, in at most two lines."""
     return textwrap.fill(label, 24, max_lines=2, placeholder="…")
 
@@ -97,39 +84,39 @@ def _fitted_label(fit: LinearFit | GeneralizedFit) -> str:
     return f"fitted {name}" if len(name) <= 22 else "fitted value"
 
 
-def _draw_pooled(panel: Panel, fit: AnyFit) -> None:
-    """A single outcome is 0 or 1, so pool the cases that have a similar probability."""
+def _draw_calibration(panel: Panel, fit: AnyFit) -> None:
+    """A single outcome is 0 or 1, so bin the cases by their fitted probability."""
     observed, P, names = outcomes(fit, "the explorer")
     cases = observed.sum(axis=1)
     shown = [1] if len(names) == 2 else range(len(names))
-    for look, k in enumerate(shown):
-        tenth = np.floor((10 * P[:, k]).round(9)).astype(int)
-        n = np.bincount(tenth, cases)
+    for group, k in enumerate(shown):
+        bins = np.floor((10 * P[:, k]).round(9)).astype(int)
+        n = np.bincount(bins, cases)
         used = n > 0
-        expected = np.bincount(tenth, cases * P[:, k])[used] / n[used]
-        share = np.bincount(tenth, observed[:, k])[used] / n[used]
-        style.dots(panel, expected, share, **style.group_style(look))
+        expected = np.bincount(bins, cases * P[:, k])[used] / n[used]
+        share = np.bincount(bins, observed[:, k])[used] / n[used]
+        style.dots(panel, expected, share, **style.group_style(group))
         panel.hover([f"{names[k]}, of {count(round(size), 'case')}" for size in n[used]])
     style.label(panel, "fitted probability", "observed share", "Observed against fitted")
-    panel.set_xlim(SHARES)
-    panel.set_ylim(SHARES)
+    panel.set_xlim(PROBABILITY_LIMITS)
+    panel.set_ylim(PROBABILITY_LIMITS)
 
 
-def draw_observed(panel: Panel, fit: AnyFit, room: Room) -> None:
+def draw_observed(panel: Panel, fit: AnyFit, limits: PlotLimits) -> None:
     """Observed against fitted. A perfect fit would lie on the diagonal."""
-    style.diagonal(panel, room.fitted)
+    style.diagonal(panel, limits.fitted)
     if isinstance(fit, CategoricalFit) or (isinstance(fit, GeneralizedFit) and fit.levels):
-        _draw_pooled(panel, fit)
+        _draw_calibration(panel, fit)
         return
     fitted = fitted_values(fit)
     style.dots(panel, fitted, fit.y)
     panel.hover(fit.design.index)
     style.label(panel, _fitted_label(fit), "observed", "Observed against fitted")
-    panel.set_xlim(holding(room.fitted, fitted))
-    panel.set_ylim(room.fitted)
+    panel.set_xlim(widened_limits(limits.fitted, fitted))
+    panel.set_ylim(limits.fitted)
 
 
-def _draw_own_probabilities(panel: Panel, fit: CategoricalFit) -> None:
+def _draw_observed_category_probabilities(panel: Panel, fit: CategoricalFit) -> None:
     """What probability each case's own category was given."""
     own = fit.P[np.arange(len(fit.P)), fit.codes]
     cases, edges = np.histogram(own.round(9), bins=10, range=(0, 1), weights=fit.counts)
@@ -139,10 +126,10 @@ def _draw_own_probabilities(panel: Panel, fit: CategoricalFit) -> None:
     panel.set_ylim(0, 1.03)
 
 
-def draw_residuals(panel: Panel, fit: AnyFit, room: Room, zoom: bool = False) -> None:
+def draw_residuals(panel: Panel, fit: AnyFit, limits: PlotLimits, zoom: bool = False) -> None:
     """Residuals against fitted values, or what stands for them in a model of categories."""
     if isinstance(fit, CategoricalFit):
-        _draw_own_probabilities(panel, fit)
+        _draw_observed_category_probabilities(panel, fit)
         return
     if isinstance(fit, GeneralizedFit):
         kind = f"deviance residual ({fit.family.name.replace('_', ' ')})"
@@ -152,14 +139,14 @@ def draw_residuals(panel: Panel, fit: AnyFit, room: Room, zoom: bool = False) ->
         kind = f"residual of {fit.design.response}"
     fitted = fitted_values(fit)
     e = residuals(fit)
-    across = holding(room.fitted, fitted)
-    up = holding(room.residual, e)
+    x_limits = widened_limits(limits.fitted, fitted)
+    y_limits = widened_limits(limits.residual, e)
     if zoom:
         kind = f"close-up: {kind}"
-        up = padded(-np.abs(e).max(), np.abs(e).max(), 0.06)
-    style.curve(panel, across, [0, 0], color=style.GREY, lw=0.9, ls="--")
+        y_limits = padded_limits([-np.abs(e).max(), np.abs(e).max()], 0.06)
+    style.curve(panel, x_limits, [0, 0], color=style.GREY, lw=0.9, ls="--")
     style.dots(panel, fitted, e)
     panel.hover(fit.design.index)
-    style.label(panel, _fitted_label(fit), upright(kind), "Residuals against fitted")
-    panel.set_xlim(across)
-    panel.set_ylim(up)
+    style.label(panel, _fitted_label(fit), wrap_y_label(kind), "Residuals against fitted")
+    panel.set_xlim(x_limits)
+    panel.set_ylim(y_limits)

@@ -1,4 +1,4 @@
-"""What is left of a variable once other terms are taken out of it."""
+"""The two regressions behind an added-variable plot: y on the other terms, and x on them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,32 +15,32 @@ MAX_COMBINED = 6  # with more terms than this, there are too many combinations t
 
 
 @dataclass(frozen=True)
-class Split:
+class AuxiliaryRegression:
     """A variable, and what some other columns predict for it."""
 
     values: Vector
     predicted: Vector
     mean: float
 
-    def predicted_left(self, share: float) -> Vector:
+    def adjusted_prediction(self, share: float) -> Vector:
         """The prediction, moved this share of the way to the mean."""
         return self.predicted - share * (self.predicted - self.mean)
 
-    def left(self, share: float) -> Vector:
+    def adjusted(self, share: float) -> Vector:
         """The variable with this share of the prediction taken out. Its mean stays the same."""
         return self.values - share * (self.predicted - self.mean)
 
     def extent(self) -> tuple[float, float]:
-        """The least and greatest of the values, their predictions and their leftovers."""
-        everything = np.concatenate([self.values, self.predicted, self.left(1)])
+        """The least and greatest of the values, their predictions and their adjusted values."""
+        everything = np.concatenate([self.values, self.predicted, self.adjusted(1)])
         return everything.min(), everything.max()
 
 
-def split(design: Design, values: Vector, others: Matrix) -> Split:
+def regress_on(design: Design, values: Vector, others: Matrix) -> AuxiliaryRegression:
     """Regress the values on these columns, with the design's weights if it has any."""
     weights = design.extras.get("weights")
     b = least_squares(others, values, weights).coef
-    return Split(values, others @ b, float(np.average(values, weights=weights)))
+    return AuxiliaryRegression(values, others @ b, float(np.average(values, weights=weights)))
 
 
 def widest_extent(design: Design, values: Vector, terms: Sequence[Term]) -> tuple[float, float]:
@@ -49,5 +49,5 @@ def widest_extent(design: Design, values: Vector, terms: Sequence[Term]) -> tupl
     ends: list[float] = []
     for size in sizes:
         for held in combinations(terms, size):
-            ends += split(design, values, design.X[:, design.columns(held)]).extent()
+            ends += regress_on(design, values, design.X[:, design.columns(held)]).extent()
     return min(ends), max(ends)

@@ -9,7 +9,7 @@ from ..engine.controls import Checkboxes
 MAX_BOXES = 40
 
 
-def term_boxes(design: Design, start: Names | None) -> Checkboxes:
+def term_checkboxes(design: Design, start: Names | None) -> Checkboxes:
     """A checkbox for each term. Unless told otherwise, only the first is ticked."""
     labels = [term.label for term in design.formula.terms]
     if not 1 <= len(labels) <= MAX_BOXES:

@@ -17,11 +17,10 @@ from ...linear.transformations import back_transform
 from ...plots import style
 from ...plots.data import one_predictor, x_label, y_label
 from ..engine.panel import Panel
+from ..shared.axis_limits import Limits, padded_limits
 
 SCALES = {"as it is": "{}", "log": "log({})", "square root": "sqrt({})", "reciprocal": "I(1/{})"}
-MAX_ROOM = 4  # how far the axis may reach beyond the data to hold a band, in ranges of the data
-
-Limits = tuple[float, float]
+MAX_BAND_RANGES = 4  # the axis may go this many ranges of the data beyond them, to hold a band
 
 
 @dataclass(frozen=True)
@@ -78,44 +77,37 @@ def scaled_fit(design: Design, left: str, right: str, grid: pd.DataFrame) -> Sca
     )
 
 
-def limits_of(*values: Vector) -> Limits:
-    """Limits that hold all these values, with a margin."""
-    together = np.concatenate(values)
-    margin = 0.05 * (np.ptp(together) or 1)
-    return together.min() - margin, together.max() + margin
-
-
-def room_for_bands(y: Vector, fits: list[ScaledFit]) -> Limits:
-    """Limits that hold the data and every band, except those that would dwarf the data."""
-    reach = MAX_ROOM * np.ptp(y)
-    held = [y]
+def limits_for_bands(y: Vector, fits: list[ScaledFit]) -> Limits:
+    """Limits that hold the data and every band, except those that are far wider than the data."""
+    max_distance = MAX_BAND_RANGES * np.ptp(y)
+    included = [y]
     for scaled in fits:
         band = np.r_[scaled.lower, scaled.upper]
-        if y.min() - reach <= band.min() and band.max() <= y.max() + reach:
-            held.append(band)
-    return limits_of(*held)
+        if y.min() - max_distance <= band.min() and band.max() <= y.max() + max_distance:
+            included.append(band)
+    return padded_limits(np.concatenate(included))
 
 
-def draw_back(panel: Panel, x: Vector, scaled: ScaledFit, room: Limits) -> None:
+def draw_back_transformed(panel: Panel, x: Vector, scaled: ScaledFit, limits: Limits) -> None:
     """The curve and its band on the original scale."""
-    low, high = room
+    low, high = limits
     lower = scaled.lower.clip(low, high)
     upper = scaled.upper.clip(low, high)
     panel.fill_between(x, lower, upper, color=style.SKY, alpha=0.25, lw=0)
     style.curve(panel, x, scaled.curve.clip(2 * low - high, 2 * high - low))
-    panel.set_ylim(room)
+    panel.set_ylim(limits)
 
 
-def band_warning(scaled: ScaledFit, room: Limits) -> str:
+def band_warning(scaled: ScaledFit, limits: Limits) -> str:
     """Say so if part of the band cannot be drawn."""
     if np.isnan(scaled.curve).any():
         return "On the right, the curve passes through infinity, and predicts nothing beyond that."
-    if scaled.lower.min() < room[0] or scaled.upper.max() > room[1]:
+    if scaled.lower.min() < limits[0] or scaled.upper.max() > limits[1]:
         return "On the right, the band goes so far from the data that it runs off the plot."
     return ""
 
 
-def about_row(scaled: ScaledFit, row: int) -> str:
+def describe_row(scaled: ScaledFit, row: int) -> str:
     """One row's response beside its prediction interval, on the original scale."""
     design = scaled.fit.design
     name = design.formula.response.columns[0]

@@ -1,4 +1,4 @@
-"""The arrow diagram of a treatment, an outcome and a third variable."""
+"""The causal diagram (DAG) of a treatment, an outcome and a third variable."""
 
 import textwrap
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from ...core.markup import as_label
 from ...core.numbers import number
 from ...plots import style
 from ..engine.panel import Panel
-from .worlds import World
+from .adjusting_simulation import CausalModel
 
 # Places are in points, from the panel's lower left corner.
 TREATMENT = (38, 62)
@@ -46,37 +46,45 @@ def _draw_names(panel: Panel, names: Names) -> None:
 def _draw_arrow(
     panel: Panel, cause: tuple[int, int], effect: tuple[int, int], strength: float, gap: float
 ) -> None:
-    """It stops `gap` short of each name. An arrow of no strength is only a dotted trace."""
-    way = np.subtract(effect, cause) / np.hypot(*np.subtract(effect, cause))
-    side = np.array([-way[1], way[0]])
-    tail = cause + gap * way
-    tip = effect - gap * way
+    """It stops `gap` short of each name. An arrow of strength 0 is a dotted line."""
+    direction = np.subtract(effect, cause) / np.hypot(*np.subtract(effect, cause))
+    side = np.array([-direction[1], direction[0]])
+    tail = cause + gap * direction
+    tip = effect - gap * direction
     if strength == 0:
         style.curve(panel, *np.array([tail, tip]).T, color=style.GREY, ls=":", lw=0.8)
         return
-    neck = tip - 9 * way
+    head_base = tip - 9 * direction
     colour = style.BLUE if strength > 0 else style.RED
     width = 0.8 + 2.5 * abs(strength)
-    style.curve(panel, *np.array([tail, neck]).T, color=colour, lw=width, solid_capstyle="butt")
-    panel.fill(*np.array([tip, neck + 4.5 * side, neck - 4.5 * side]).T, color=colour, lw=0)
+    style.curve(
+        panel, *np.array([tail, head_base]).T, color=colour, lw=width, solid_capstyle="butt"
+    )
+    panel.fill(
+        *np.array([tip, head_base + 4.5 * side, head_base - 4.5 * side]).T, color=colour, lw=0
+    )
 
 
-def draw_diagram(panel: Panel, names: Names, world: World, adjust: bool) -> None:
+def draw_diagram(panel: Panel, names: Names, model: CausalModel, adjust: bool) -> None:
     """A box round the third variable means that the model adjusts for it."""
     panel.backdrop(lambda: _draw_names(panel, names))
-    is_cut = world.randomize and world.role == "confounder"
-    left = (THIRD, TREATMENT) if world.role == "confounder" else (TREATMENT, THIRD)
-    right = (OUTCOME, THIRD) if world.role == "collider" else (THIRD, OUTCOME)
-    _draw_arrow(panel, TREATMENT, OUTCOME, world.direct, gap=36)
-    _draw_arrow(panel, *left, 0 if is_cut else world.with_treatment, gap=21)
-    _draw_arrow(panel, *right, world.with_outcome, gap=21)
-    for place, strength in [((105, 49), world.direct), ((158, 118), world.with_outcome)]:
+    arrow_is_removed = model.randomize and model.role == "confounder"
+    left = (THIRD, TREATMENT) if model.role == "confounder" else (TREATMENT, THIRD)
+    right = (OUTCOME, THIRD) if model.role == "collider" else (THIRD, OUTCOME)
+    _draw_arrow(panel, TREATMENT, OUTCOME, model.direct, gap=36)
+    _draw_arrow(panel, *left, 0 if arrow_is_removed else model.with_treatment, gap=21)
+    _draw_arrow(panel, *right, model.with_outcome, gap=21)
+    for place, strength in [((105, 49), model.direct), ((158, 118), model.with_outcome)]:
         _write(panel, place, number(strength).replace("-", "−"))
-    _write(panel, (52, 118), "cut" if is_cut else number(world.with_treatment).replace("-", "−"))
-    if world.randomize:
+    _write(
+        panel,
+        (52, 118),
+        "cut" if arrow_is_removed else number(model.with_treatment).replace("-", "−"),
+    )
+    if model.randomize:
         _write(panel, LOTTERY, "lottery")
         _draw_arrow(panel, LOTTERY, TREATMENT, 0.5, gap=13)
-    if world.error:
+    if model.error:
         _write(panel, (THIRD[0], THIRD[1] + 24), "measured with error", size=8.5)
     if adjust:
         across = THIRD[0] + 40 * np.array([-1, 1, 1, -1, -1])

@@ -7,11 +7,13 @@ from ...core.errors import CourseError
 from ...linear.least_squares import leverage_or_nan
 from ...linear.ols import LinearFit
 
+CURVATURE_TOLERANCE = 1e-8  # a smaller curvature is rounding error
 
-class Simulator:
+
+class ResidualSimulator:
     """Residuals that a fit's rows could have had.
 
-    Each set is what least squares leaves of some errors. Added to the real fitted values, it makes
+    Each set is (I - H) times some errors. Added to the real fitted values, it makes
     data with those same fitted values, so all the panels can share one horizontal axis.
     """
 
@@ -20,10 +22,10 @@ class Simulator:
         self.Q = np.linalg.qr(np.sqrt(fit.w)[:, None] * fit.X)[0]
         # A row with leverage 1 has no residual to show.
         self.rows = np.flatnonzero(np.isfinite(leverage_or_nan(fit.h)))
-        self.along = (fit.y_hat - fit.y_hat.min()) / (np.ptp(fit.y_hat) or 1)  # from 0 to 1
+        self.scaled_fitted = (fit.y_hat - fit.y_hat.min()) / (np.ptp(fit.y_hat) or 1)  # from 0 to 1
 
     def residuals(self, errors: Matrix) -> Matrix:
-        return errors - self.Q @ (self.Q.T @ errors)
+        return errors - self.Q @ (self.Q.T @ errors)  # (I - H) errors, by the QR decomposition
 
     def standardized(self, errors: Matrix) -> Matrix:
         """A column of standardized residuals for each column of errors."""
@@ -31,22 +33,22 @@ class Simulator:
         s = np.sqrt(np.sum(e**2, axis=0) / self.fit.df_resid)
         return e[self.rows] / s / np.sqrt(1 - self.fit.h[self.rows, None])
 
-    def _bend(self) -> Vector:
+    def _curvature(self) -> Vector:
         """The part of a parabola in the fitted values that the model cannot follow."""
-        bend = self.residuals(np.sqrt(self.fit.w) * self.along**2)
-        if bend.std() < 1e-8 * np.sqrt(self.fit.w.mean()):
+        curvature = self.residuals(np.sqrt(self.fit.w) * self.scaled_fitted**2)
+        if curvature.std() < CURVATURE_TOLERANCE * np.sqrt(self.fit.w.mean()):
             raise CourseError(
                 "This model can follow any curve in its fitted values, as when it only compares "
                 "groups. Choose something else to hide."
             )
-        return bend / bend.std()
+        return curvature / curvature.std()
 
-    def broken(self, z: Vector, source: str, strength: float, row: int) -> Vector:
+    def violate_assumption(self, z: Vector, source: str, strength: float, row: int) -> Vector:
         """Standard normal errors z, with one assumption broken. Strength 0 leaves them alone."""
         if source == "curved":
-            return z + 2 * strength * self._bend()
+            return z + 2 * strength * self._curvature()
         if source == "spread":
-            return z * 25 ** (strength * self.along)
+            return z * 25 ** (strength * self.scaled_fitted)
         if source == "skewed":
             return np.expm1(strength * z) / strength if strength else z
         if source == "heavy":

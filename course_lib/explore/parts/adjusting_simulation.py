@@ -1,4 +1,4 @@
-"""Three simulated worlds, in which a third variable is a confounder, a mediator or a collider."""
+"""A linear causal model in which a third variable is a confounder, a mediator or a collider."""
 
 import math
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from ...core.distributions import t_multiplier
 from ...linear.least_squares import least_squares
 
 ROLES = ("confounder", "mediator", "collider")
-SOURCES = 5  # of chance
+NOISE_TERMS = 5  # x as observed, x as randomized, and the errors of z, of y and of measuring z
 
 
 @dataclass(frozen=True)
-class World:
-    """x is the treatment, y the outcome and z the third variable. The numbers are the arrows."""
+class CausalModel:
+    """x is the treatment, y the outcome and z the third variable. The numbers are path coefficients."""
 
     role: str
     direct: float  # from x to y
@@ -31,16 +31,16 @@ class World:
             return self.direct + self.with_treatment * self.with_outcome
         return self.direct
 
-    def _true_values(self, chance: Matrix) -> tuple[Vector, Vector, Vector]:
-        natural, by_lottery, z_noise, y_noise, _ = chance
+    def _true_values(self, noise: Matrix) -> tuple[Vector, Vector, Vector]:
+        observational, randomized, z_noise, y_noise, _ = noise
         a = self.with_treatment
         c = self.with_outcome
-        x = natural
+        x = observational
         if self.role == "confounder":
             # z causes x, with slope and correlation a. Drawing z given x makes the same pairs, and
             # lets x be a real column.
-            z = a * natural + math.sqrt(1 - a**2) * z_noise
-            x = by_lottery if self.randomize else natural
+            z = a * observational + math.sqrt(1 - a**2) * z_noise
+            x = randomized if self.randomize else observational
             y = self.direct * x + c * z + y_noise
         elif self.role == "mediator":
             z = a * x + z_noise
@@ -50,30 +50,30 @@ class World:
             z = a * x + c * y + z_noise
         return x, y, z
 
-    def rows(self, chance: Matrix) -> tuple[Vector, Vector, Vector]:
-        """x, y and z as measured, from a row of values for each source of chance."""
-        x, y, z = self._true_values(chance)
-        z_sd = np.linalg.norm(self._true_values(np.eye(SOURCES))[2])
-        return x, y, z + self.error * z_sd * chance[-1]
+    def rows(self, noise: Matrix) -> tuple[Vector, Vector, Vector]:
+        """x, y and z as measured, from a row of values for each noise term."""
+        x, y, z = self._true_values(noise)
+        z_sd = np.linalg.norm(self._true_values(np.eye(NOISE_TERMS))[2])
+        return x, y, z + self.error * z_sd * noise[-1]
 
-    def in_the_long_run(self, adjust: bool) -> float:
-        """The estimate from endless rows.
+    def large_sample_limit(self, adjust: bool) -> float:
+        """The limit of the estimate as the number of rows grows.
 
-        The sources are uncorrelated with variance 1, as the rows of an identity matrix are. So
+        The noise terms are uncorrelated with variance 1, as the rows of an identity matrix are. So
         variables built from that matrix have exactly the true covariances as their products.
         """
-        x, y, z = self.rows(np.eye(SOURCES))
+        x, y, z = self.rows(np.eye(NOISE_TERMS))
         X = np.column_stack([x, z] if adjust else [x])
         return float(least_squares(X, y).coef[0])
 
 
-def draw_chance(rng: np.random.Generator, n: int, treatment: Vector | None) -> Matrix:
+def draw_noise(rng: np.random.Generator, n: int, treatment: Vector | None) -> Matrix:
     """Standard normal values, but a real treatment, standardized, takes the place of a drawn one."""
-    chance = rng.normal(size=(SOURCES, n))
+    noise = rng.normal(size=(NOISE_TERMS, n))
     if treatment is not None:
-        chance[0] = (treatment - treatment.mean()) / treatment.std()
-        chance[1] = rng.permutation(chance[0])
-    return chance
+        noise[0] = (treatment - treatment.mean()) / treatment.std()
+        noise[1] = rng.permutation(noise[0])
+    return noise
 
 
 @dataclass(frozen=True)
@@ -95,5 +95,5 @@ def estimate(y: Vector, *predictors: Vector) -> Estimate:
     solution = least_squares(X, y)
     df = len(y) - X.shape[1]
     se = math.sqrt(solution.sse / df * solution.inverse[1, 1])
-    reach = t_multiplier(0.95, df) * se
-    return Estimate(solution.coef, solution.coef[1] - reach, solution.coef[1] + reach)
+    margin = t_multiplier(0.95, df) * se
+    return Estimate(solution.coef, solution.coef[1] - margin, solution.coef[1] + margin)

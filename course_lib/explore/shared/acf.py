@@ -8,34 +8,29 @@ from ...core.numbers import number, p_phrase
 from ...plots import style
 from ...series.quadratic_forms import durbin_watson_tails
 from ..engine.panel import Panel
+from .segments import draw_vertical_segments
 
-# For lags 1, 2, ...: the rows that have a partner so many periods earlier, and those partners.
+# For lags 1, 2, ...: each row at time t that has a row at t - lag, and those earlier rows.
 # Finding them is slow, and they are the same for every model of one series.
-Partners = list[tuple[Vector, Vector]]
+LagPairs = list[tuple[Vector, Vector]]
 
 
-def correlations(e: Vector, partners: Partners) -> Vector:
+def autocorrelations(e: Vector, lag_pairs: LagPairs) -> Vector:
     """The autocorrelations of the residuals, as `cl.acf` gives them."""
     centred = e - e.mean()
-    products = [centred[now] @ centred[then] for now, then in partners]
+    products = [centred[now] @ centred[earlier] for now, earlier in lag_pairs]
     return np.array(products) / (centred @ centred)
 
 
-def verdict(e: Vector, basis: Matrix, partners: Partners, breaks: Vector) -> str:
+def durbin_watson_sentence(e: Vector, basis: Matrix, lag_pairs: LagPairs, breaks: Vector) -> str:
     """The Durbin-Watson test against each alternative. `basis` is X made orthonormal."""
-    now, then = partners[0]
-    d = float(np.sum((e[now] - e[then]) ** 2) / (e @ e))
+    now, earlier = lag_pairs[0]
+    d = float(np.sum((e[now] - e[earlier]) ** 2) / (e @ e))
     positive, negative = durbin_watson_tails(d, basis, breaks)
     return (
         f"Durbin-Watson = {number(d, 3)}. One-sided tests: {p_phrase(positive)} for positive "
         f"autocorrelation, {p_phrase(negative)} for negative."
     )
-
-
-def draw_stems(panel: Panel, x: Vector, low: Vector, high: Vector, colour: str, lw: float) -> None:
-    """Upright segments, drawn as one line that lifts its pen at each NaN."""
-    heights = np.column_stack([low, high, np.full(len(x), np.nan)])
-    style.curve(panel, np.repeat(x, 3), heights.ravel(), color=colour, lw=lw, solid_capstyle="butt")
 
 
 def draw_acf(panel: Panel, r: Vector, n: int) -> None:
@@ -46,7 +41,7 @@ def draw_acf(panel: Panel, r: Vector, n: int) -> None:
     limit = special.ndtri(0.975) / np.sqrt(n)
     heights = [-limit, -limit, limit, limit]
     panel.fill([0, end, end, 0], heights, color=style.SKY, alpha=0.25, lw=0)
-    draw_stems(panel, lags, np.zeros(len(r)), r, style.BLUE, lw=1.8)
+    draw_vertical_segments(panel, lags, 0, r, colour=style.BLUE, width=1.8)
     style.dots(panel, lags, r, ms=3.5, alpha=1)
     panel.hover([f"lag {lag}" for lag in lags])
     panel.set_xlim(0, end)

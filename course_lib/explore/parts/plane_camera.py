@@ -1,4 +1,4 @@
-"""Draw in three dimensions on a flat panel. The scene stands in a box from -1 to 1 each way."""
+"""Orthographic projection of a 3D scene, which lies in a box from -1 to 1 on each axis."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ..engine.panel import Changes, Panel
 
 SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
 MAX_TILT = 90.0
-LETTERS: dict[str, Any] = {"size": 9, "color": style.INK}
+TEXT_STYLE: dict[str, Any] = {"size": 9, "color": style.INK}
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,10 @@ class Camera:
         turn = math.radians(self.turn)
         tilt = math.radians(self.tilt)
         across = x * math.cos(turn) - y * math.sin(turn)
-        away = x * math.sin(turn) + y * math.cos(turn)
-        return across, z * math.cos(tilt) + away * math.sin(tilt)
+        depth = x * math.sin(turn) + y * math.cos(turn)
+        return across, z * math.cos(tilt) + depth * math.sin(tilt)
 
-    def strokes(self, paths: ArrayLike) -> tuple[Vector, Vector]:
+    def project_paths(self, paths: ArrayLike) -> tuple[Vector, Vector]:
         """Many paths of equal length as one line with gaps, which is quick to draw."""
         paths = np.asarray(paths)
         gaps = np.full((len(paths), 1, 3), np.nan)
@@ -58,7 +58,7 @@ def at_height(places: Matrix, heights: Vector | float) -> Matrix:
     return np.column_stack([places, np.broadcast_to(heights, len(places))])
 
 
-def _name_edge(panel: Panel, camera: Camera, ends: Matrix, name: str) -> None:
+def _label_edge(panel: Panel, camera: Camera, ends: Matrix, name: str) -> None:
     """Write beside an edge of the floor, with an arrow that points the way its variable grows."""
     across, up = camera.project(ends)
     if np.ptp(across) > np.ptp(up):
@@ -67,11 +67,11 @@ def _name_edge(panel: Panel, camera: Camera, ends: Matrix, name: str) -> None:
         arrow = "↑" if up[1] > up[0] else "↓"
     text = as_label(f" {style.shorten(name, 14)} {arrow} ")
     outward = "left" if across.mean() > 0 else "right"
-    panel.text(across.mean(), up.mean() - 0.08, text, ha=outward, va="top", **LETTERS)
+    panel.text(across.mean(), up.mean() - 0.08, text, ha=outward, va="top", **TEXT_STYLE)
 
 
 def draw_box(panel: Panel, camera: Camera, names: list[str]) -> None:
-    """The floor, named on its two nearest edges, and an upright axis at its leftmost corner."""
+    """The floor, named on its two nearest edges, and a vertical axis at its leftmost corner."""
     floor = at_height(SQUARE, -1)
     style.curve(panel, *camera.project(floor), color=style.PALE, lw=1)
     turn = math.radians(camera.turn)
@@ -80,14 +80,16 @@ def draw_box(panel: Panel, camera: Camera, names: list[str]) -> None:
     first = np.array([[-1, near_y, -1], [1, near_y, -1]])
     second = np.array([[near_x, -1, -1], [near_x, 1, -1]])
     foot = floor[np.argmin(camera.project(floor)[0])]
-    upright = np.array([foot, foot + [0, 0, 2]])
-    style.curve(panel, *camera.strokes([first, second, upright]), color=style.GREY, lw=1)
+    vertical_axis = np.array([foot, foot + [0, 0, 2]])
+    style.curve(
+        panel, *camera.project_paths([first, second, vertical_axis]), color=style.GREY, lw=1
+    )
 
-    _name_edge(panel, camera, first, names[0])
-    _name_edge(panel, camera, second, names[1])
-    across, up = camera.project(upright)
+    _label_edge(panel, camera, first, names[0])
+    _label_edge(panel, camera, second, names[1])
+    across, up = camera.project(vertical_axis)
     text = as_label(f"{style.shorten(names[2], 12)} ↑ ")
-    panel.text(across[1], up[1], text, ha="right", va="bottom", **LETTERS)
+    panel.text(across[1], up[1], text, ha="right", va="bottom", **TEXT_STYLE)
     panel.set_axis_off()
     panel.set_xlim(-2.15, 1.95)
     panel.set_ylim(-1.75, 1.75)

@@ -11,25 +11,25 @@ from ..engine.panel import Panel
 HALF_WIDTH = 0.36
 
 
-def draw_stack(
+def draw_stacked_bar(
     panel: Panel,
-    place: float,
+    position: float,
     sizes: Sequence[float],
     colours: Iterable[str],
-    upright: bool = False,
+    vertical: bool = False,
 ) -> None:
     """One bar at this place, with its pieces laid end to end from 0."""
-    near = place - HALF_WIDTH
-    far = place + HALF_WIDTH
+    near = position - HALF_WIDTH
+    far = position + HALF_WIDTH
     pieces = []
     for size, end in zip(sizes, np.cumsum(sizes)):
         corners = np.array([[end - size, near], [end, near], [end, far], [end - size, far]])
-        pieces.append(corners[:, ::-1] if upright else corners)
+        pieces.append(corners[:, ::-1] if vertical else corners)
     bar = PolyCollection(pieces, facecolors=list(colours), edgecolors="white", linewidths=0.8)
     panel.add_collection(bar, autolim=False)
 
 
-def name_colours(panel: Panel, colours: Mapping[str, str]) -> None:
+def add_legend_colours(panel: Panel, colours: Mapping[str, str]) -> None:
     """Give each colour an entry in the legend."""
     for name, colour in colours.items():
         style.dots(panel, [], [], name, marker="s", color=colour, ms=9, alpha=1)

@@ -1,4 +1,4 @@
-"""Samples from a known line, or shuffles of the data, and the slope that each one gives."""
+"""Samples from a known line, or permutations of the data, and the slope that each one gives."""
 
 import math
 from collections.abc import Callable
@@ -10,20 +10,24 @@ from ...core.distributions import t_multiplier
 from ...core.errors import CourseError
 from ...linear.ols import LinearFit
 
+TIE_TOLERANCE = 1e-9  # in standard errors: slopes this close are equal but for rounding
 
-class Pile:
+
+class RepeatedSamples:
     """Responses drawn again and again at the same x. Sample i is always the same sample.
 
-    `truth` is the slope behind them, and `se` the standard deviation of their fitted slopes.
+    `se` is the standard deviation of their fitted slopes.
     """
 
-    def __init__(self, x: Vector, draw: Callable[[int], Vector], truth: float, se: float) -> None:
+    def __init__(
+        self, x: Vector, draw: Callable[[int], Vector], true_slope: float, se: float
+    ) -> None:
         self.x = x
         self.draw = draw
-        self.truth = truth
+        self.true_slope = true_slope
         self.se = se
         self._centred = x - x.mean()
-        self._sxx = sum_of_squares(x)
+        self._sxx = _sum_of_squares(x)
         self._fits: list[tuple[float, float, float]] = []
 
     def _fit(self, y: Vector) -> tuple[float, float, float]:
@@ -34,7 +38,7 @@ class Pile:
         return slope, math.sqrt(mse / self._sxx), y.mean()
 
     def slopes(self, drawn: int, level: float) -> tuple[Vector, Vector]:
-        """The slopes of the first samples, and how far each one's interval reaches to either side."""
+        """The slopes of the first samples, and the margin of error of each."""
         for i in range(len(self._fits), drawn):
             self._fits.append(self._fit(self.draw(i)))
         slopes, errors, _ = np.array(self._fits[:drawn]).T
@@ -46,20 +50,20 @@ class Pile:
         return means + slopes * (x - self.x.mean())
 
 
-def sum_of_squares(values: Vector) -> float:
+def _sum_of_squares(values: Vector) -> float:
     """About their mean."""
     return float(np.sum((values - values.mean()) ** 2))
 
 
-def spread_like(x: Vector, n: int) -> Vector:
+def _quantile_sample(x: Vector, n: int) -> Vector:
     """n of the data's own values, evenly spaced in rank. Twice as many takes each one twice."""
     ranks = (np.arange(n) + 0.5) * len(x) / n
     return np.sort(x)[ranks.astype(int)]
 
 
-def from_line(fit: LinearFit, n: int, noise: float, seed: list[int]) -> Pile:
+def simulate_from_line(fit: LinearFit, n: int, noise: float, seed: list[int]) -> RepeatedSamples:
     """Samples of n rows around the fitted line, with normal errors of `noise` times its s."""
-    x = spread_like(fit.X[:, 1], n)
+    x = _quantile_sample(fit.X[:, 1], n)
     if np.ptp(x) == 0:
         raise CourseError(f"With {n} rows, {fit.names[1]} takes only one value. Raise n.")
     means = fit.b[0] + fit.b[1] * x
@@ -69,19 +73,21 @@ def from_line(fit: LinearFit, n: int, noise: float, seed: list[int]) -> Pile:
         rng = np.random.default_rng([*seed, n, round(100 * noise), i])
         return rng.normal(means, sigma)
 
-    return Pile(x, draw, truth=fit.b[1], se=sigma / math.sqrt(sum_of_squares(x)))
+    return RepeatedSamples(x, draw, true_slope=fit.b[1], se=sigma / math.sqrt(_sum_of_squares(x)))
 
 
-def from_shuffling(fit: LinearFit, seed: list[int]) -> Pile:
-    """The real responses, dealt out at random to the real x."""
+def permute_response(fit: LinearFit, seed: list[int]) -> RepeatedSamples:
+    """Random permutations of the real responses, at the real x: a permutation test."""
     x = fit.X[:, 1]
 
     def draw(i: int) -> Vector:
         return np.random.default_rng([*seed, i]).permutation(fit.y)
 
-    return Pile(x, draw, truth=0.0, se=fit.y.std(ddof=1) / math.sqrt(sum_of_squares(x)))
+    return RepeatedSamples(
+        x, draw, true_slope=0.0, se=fit.y.std(ddof=1) / math.sqrt(_sum_of_squares(x))
+    )
 
 
 def as_extreme(slopes: Vector, observed: float, se: float) -> Vector:
     """Which slopes are at least as far from 0 as the observed one. A tie counts, despite rounding."""
-    return np.abs(slopes) >= abs(observed) - 1e-9 * se
+    return np.abs(slopes) >= abs(observed) - TIE_TOLERANCE * se

@@ -13,12 +13,12 @@ from ...explain.ols import headline, right_side
 from ...generalized.glm import GeneralizedFit
 from ...linear.base import is_slope
 from ...linear.ols import LinearFit
-from .model_checks import AnyFit
+from .residual_plots import AnyFit
 
 MAX_ROWS = 60
-HALF = 80  # pixels from zero to either end of an interval's scale
-CELL = "padding:0 .55em;line-height:1.4;white-space:nowrap;text-align:right"
-NAME = "padding:0 .55em 0 0;line-height:1.4;max-width:20em;text-align:left"
+HALF_WIDTH = 80  # pixels from zero to either end of an interval's scale
+CELL_CSS = "padding:0 .55em;line-height:1.4;white-space:nowrap;text-align:right"
+NAME_CSS = "padding:0 .55em 0 0;line-height:1.4;max-width:20em;text-align:left"
 
 
 def equation(fit: AnyFit) -> str:
@@ -39,7 +39,7 @@ def summary(fit: AnyFit) -> str:
     return headline(fit) if isinstance(fit, LinearFit) else fit.headline()
 
 
-def what_changed(old: AnyFit, new: AnyFit) -> str:
+def describe_change(old: AnyFit, new: AnyFit) -> str:
     """Which terms came and went, and what that did to the fit."""
     added = listing(term for term in new.terms if term not in old.terms)
     removed = listing(term for term in old.terms if term not in new.terms)
@@ -64,19 +64,19 @@ def _estimates(fit: AnyFit) -> dict[str, Vector]:
     return dict(zip(fit.names, fit.wald_table(fit.se_b, 0.95).to_numpy()))
 
 
-def reaches(fit: AnyFit) -> dict[str, float]:
+def interval_extents(fit: AnyFit) -> dict[str, float]:
     """How far from zero each coefficient's interval goes, if it has one."""
     ends = {name: float(np.abs(row[4:]).max()) for name, row in _estimates(fit).items()}
     return {name: end for name, end in ends.items() if np.isfinite(end)}
 
 
-def _figure(value: float, digits: int = 4) -> str:
+def _format_number(value: float, digits: int = 4) -> str:
     return "" if np.isnan(value) else number(value, digits)
 
 
-def _bar(row: Vector, reach: float, height: int, colour: str) -> str:
+def _bar(row: Vector, extent: float, height: int, colour: str) -> str:
     """One interval, with a dot at its estimate."""
-    middle, low, high = HALF * row[[0, 4, 5]] / reach
+    middle, low, high = HALF_WIDTH * row[[0, 4, 5]] / extent
     return (
         f'<path d="M{low:.1f} {height}H{high:.1f}" style="stroke:{colour};stroke-width:2"/>'
         f'<circle cx="{middle:.1f}" cy="{height}" r="2.5" style="fill:{colour}"/>'
@@ -103,8 +103,13 @@ class Coefficients:
         for name, (b, se, t, p, low, high) in list(self.now.items())[:MAX_ROWS]:
             old_b, old_se = self.before.get(name, np.full(2, np.nan))[:2]
             interval = "" if np.isnan(low) else f"{number(low, 3)} to {number(high, 3)}"
-            figures = [_figure(b), _figure(old_b), _figure(se, 3), _figure(old_se, 3)]
-            rows.append([name, *figures, _figure(t, 3), p_value(p), interval])
+            figures = [
+                _format_number(b),
+                _format_number(old_b),
+                _format_number(se, 3),
+                _format_number(old_se, 3),
+            ]
+            rows.append([name, *figures, _format_number(t, 3), p_value(p), interval])
         if len(self.now) > MAX_ROWS:
             rows.append([f"… {len(self.now) - MAX_ROWS:,} more", *["" for _ in header[1:]]])
         shown = [j for j, title in enumerate(header) if self.before or title != "was"]
@@ -121,9 +126,9 @@ class Coefficients:
         if not drawn or not is_slope(name):
             return ""
         ends = [np.abs(row[4:]).max() for row, _, _ in drawn]
-        reach = max(self.scales.get(name, 0), *ends) or 1
-        bars = "".join(_bar(row, reach, height, colour) for row, height, colour in drawn)
-        width = 2 * HALF + 6
+        extent = max(self.scales.get(name, 0), *ends) or 1
+        bars = "".join(_bar(row, extent, height, colour) for row, height, colour in drawn)
+        width = 2 * HALF_WIDTH + 6
         return (
             f'<svg aria-hidden="true" width="{width}" height="17" style="display:block" '
             f'viewBox="{-width / 2} 0 {width} 17"><path d="M0 0V17" stroke="#888"/>{bars}</svg>'
@@ -134,14 +139,14 @@ class Coefficients:
 
     def _repr_html_(self) -> str:
         header, rows = self._grid()
-        titles = "".join(f'<th style="{CELL}">{title}</th>' for title in header)
+        titles = "".join(f'<th style="{CELL_CSS}">{title}</th>' for title in header)
         about = "Each slope has a scale of its own, with 0 at the line. Grey is the model before."
         titles += f'<th title="{about}" style="font-weight:400">own scales, 0 at the line</th>'
         lines = [f'<tr style="border-bottom:1px solid #888">{titles}</tr>']
         for name, *figures in rows:
-            cells = "".join(f'<td style="{CELL}">{as_html(figure)}</td>' for figure in figures)
+            cells = "".join(f'<td style="{CELL_CSS}">{as_html(figure)}</td>' for figure in figures)
             picture = f'<td style="padding:0">{self._picture(name)}</td>'
-            lines.append(f'<tr><td style="{NAME}">{as_html(name)}</td>{cells}{picture}</tr>')
-        look = "border-collapse:collapse;font-variant-numeric:tabular-nums"
-        table = f'<table style="{look}">{"".join(lines)}</table>'
+            lines.append(f'<tr><td style="{NAME_CSS}">{as_html(name)}</td>{cells}{picture}</tr>')
+        css = "border-collapse:collapse;font-variant-numeric:tabular-nums"
+        table = f'<table style="{css}">{"".join(lines)}</table>'
         return f'<div style="max-height:15em;overflow:auto">{table}</div>'

@@ -17,22 +17,29 @@ from ...generalized.glm import GeneralizedFit
 from ...plots import style
 from ...plots.linear import prediction_grid
 from ..engine.panel import Panel
-from .model_checks import AnyFit, Room, comparable_response, has_exposure, is_binomial, upright
+from .residual_plots import (
+    AnyFit,
+    PlotLimits,
+    comparable_response,
+    has_exposure,
+    is_binomial,
+    wrap_y_label,
+)
 
-STEPS = 60  # points on a curve
+CURVE_POINTS = 60
 MAX_COLOURS = 8
 MAX_DASHES = 3
-MAX_POOLS = 10
+MAX_BINS = 10
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """A predictor laid along the horizontal axis."""
+class PredictorGrid:
+    """The predictor on the horizontal axis, and a grid of its values."""
 
     label: str
     x: Vector  # each row's place on the axis
     grid: Vector  # where the lines are computed
-    moving: dict[Variable, Values]  # the model's variables that change along the grid
+    varying: dict[Variable, Values]  # the model's variables that change along the grid
     levels: tuple[str, ...] = ()
 
 
@@ -62,27 +69,29 @@ def plottable(design: Design) -> list[Variable]:
     return list(found.values())
 
 
-def sweep_of(design: Design, variable: Variable) -> Sweep:
-    """Lay a predictor along the axis. If several terms come from one column, that column goes."""
+def predictor_grid(design: Design, variable: Variable) -> PredictorGrid:
+    """The grid for a predictor. If several terms come from one column, it is for that column."""
     values = design.values[variable]
     groups = _as_groups(design, variable)
     if groups is not None:
         grid = np.arange(len(groups.levels))
-        moving = {variable: _at_levels(values, grid)}
-        return Sweep(variable.label, groups.codes, grid, moving, groups.levels)
+        varying = {variable: _at_levels(values, grid)}
+        return PredictorGrid(variable.label, groups.codes, grid, varying, groups.levels)
 
     assert isinstance(values, np.ndarray)
     column = variable.inputs[0]
     numeric = [other for other in design.formula.predictors if other not in design.factors]
     related = [other for other in numeric if column in other.inputs]
     if values.ndim == 1 and (related == [variable] or len(variable.inputs) > 1):
-        grid = np.linspace(values.min(), values.max(), STEPS)
-        return Sweep(design.axis_label(variable), values, grid, {variable: grid})
+        grid = np.linspace(values.min(), values.max(), CURVE_POINTS)
+        return PredictorGrid(design.axis_label(variable), values, grid, {variable: grid})
 
-    new = prediction_grid(design, column, STEPS)
+    new = prediction_grid(design, column, CURVE_POINTS)
     evaluator = Evaluator(new, design.learned.copy())
-    moving = {other: evaluator.values(other) for other in related}
-    return Sweep(design.column_label(column), design.column(column), new[column].to_numpy(), moving)
+    varying = {other: evaluator.values(other) for other in related}
+    return PredictorGrid(
+        design.column_label(column), design.column(column), new[column].to_numpy(), varying
+    )
 
 
 def _typical(values: Values, n: int) -> Values:
@@ -92,14 +101,14 @@ def _typical(values: Values, n: int) -> Values:
     return np.repeat(values.mean(axis=0, keepdims=True), n, axis=0)
 
 
-def _heights(fit: AnyFit, sweep: Sweep, levels: dict[Variable, int]) -> Matrix:
+def _predictions(fit: AnyFit, predictor: PredictorGrid, levels: dict[Variable, int]) -> Matrix:
     """The model along the grid, at these levels: one column, or one for each category."""
     design = fit.design
-    n = len(sweep.grid)
+    n = len(predictor.grid)
     values = {}
     for variable in design.formula.predictors:
-        if variable in sweep.moving:
-            values[variable] = sweep.moving[variable]
+        if variable in predictor.varying:
+            values[variable] = predictor.varying[variable]
         elif variable in levels:
             values[variable] = _at_levels(design.values[variable], np.full(n, levels[variable]))
         else:
@@ -115,7 +124,7 @@ def _heights(fit: AnyFit, sweep: Sweep, levels: dict[Variable, int]) -> Matrix:
 
 
 @dataclass(frozen=True)
-class Split:
+class Grouping:
     """The groups that get a line each. With no variable, all the rows are one group."""
 
     variable: Variable | None
@@ -126,67 +135,73 @@ class Split:
         return {} if self.variable is None else {self.variable: k}
 
 
-def _split(design: Design, taken: list[Variable | None], most: int) -> Split:
+def _grouping(design: Design, taken: list[Variable | None], max_levels: int) -> Grouping:
     """By the first of the model's factors that is not taken, and has few enough levels."""
     for variable in design.formula.predictors:
         groups = None if variable in taken else _as_groups(design, variable)
-        if groups is not None and len(groups.levels) <= most:
-            return Split(variable, groups.codes, groups.levels)
-    return Split(None, np.zeros(design.n, int), ("",))
+        if groups is not None and len(groups.levels) <= max_levels:
+            return Grouping(variable, groups.codes, groups.levels)
+    return Grouping(None, np.zeros(design.n, int), ("",))
 
 
-def _draw_pools(panel: Panel, x: Vector, y: Vector, cases: Vector, name: str, look: int) -> None:
+def _draw_binned_means(
+    panel: Panel, x: Vector, y: Vector, cases: Vector, name: str, group: int
+) -> None:
     """The mean of y among cases with about the same x."""
-    different, pool = np.unique(x, return_inverse=True)
-    if len(different) > MAX_POOLS:
-        pool = pool * MAX_POOLS // len(different)
-    n = np.bincount(pool, cases)
+    distinct, bins = np.unique(x, return_inverse=True)
+    if len(distinct) > MAX_BINS:
+        bins = bins * MAX_BINS // len(distinct)
+    n = np.bincount(bins, cases)
     used = n > 0
-    across = np.bincount(pool, cases * x)[used] / n[used]
-    up = np.bincount(pool, cases * y)[used] / n[used]
-    style.dots(panel, across, up, name or None, **style.group_style(look))
+    across = np.bincount(bins, cases * x)[used] / n[used]
+    up = np.bincount(bins, cases * y)[used] / n[used]
+    style.dots(panel, across, up, name or None, **style.group_style(group))
     panel.hover([count(round(size), "case") for size in n[used]])
 
 
-def _draw_data(panel: Panel, fit: AnyFit, sweep: Sweep, colours: Split) -> None:
+def _draw_data(panel: Panel, fit: AnyFit, predictor: PredictorGrid, colours: Grouping) -> None:
     if isinstance(fit, CategoricalFit):
         for k, name in enumerate(fit.categories):
-            _draw_pools(panel, sweep.x, fit.Y[:, k], fit.counts, name, look=k)
+            _draw_binned_means(panel, predictor.x, fit.Y[:, k], fit.counts, name, group=k)
         return
-    x = sweep.x
+    x = predictor.x
     y = comparable_response(fit)
-    is_tallied = isinstance(fit, GeneralizedFit) and "counts" in fit.design.extras
-    if sweep.levels and not is_tallied:
+    has_counts = isinstance(fit, GeneralizedFit) and "counts" in fit.design.extras
+    if predictor.levels and not has_counts:
         x = x + np.random.default_rng(0).uniform(-0.17, 0.17, len(x))
     index = fit.design.index
     size = 5 if len(x) <= 80 else 4
     for k, name in enumerate(colours.levels):
         rows = colours.codes == k
-        if is_tallied:
-            _draw_pools(panel, x[rows], y[rows], fit.design.extras["counts"][rows], name, k)
+        if has_counts:
+            _draw_binned_means(panel, x[rows], y[rows], fit.design.extras["counts"][rows], name, k)
         else:
-            look = style.group_style(k)
-            style.dots(panel, x[rows], y[rows], name or None, ms=size, alpha=0.5, **look)
+            properties = style.group_style(k)
+            style.dots(panel, x[rows], y[rows], name or None, ms=size, alpha=0.5, **properties)
             panel.hover(index[rows])
 
 
-def _draw_lines(panel: Panel, fit: AnyFit, sweep: Sweep, colours: Split, dashes: Split) -> None:
+def _draw_lines(
+    panel: Panel, fit: AnyFit, predictor: PredictorGrid, colours: Grouping, dashes: Grouping
+) -> None:
     """Each line runs as far as its own group's rows do."""
-    step = np.ptp(sweep.grid) / STEPS
-    marker = "_" if sweep.levels else ""
+    step = np.ptp(predictor.grid) / CURVE_POINTS
+    marker = "_" if predictor.levels else ""
     for k in range(len(colours.levels)):
-        x = sweep.x[colours.codes == k]
+        x = predictor.x[colours.codes == k]
         if not len(x):
             continue
-        within = (sweep.grid >= x.min() - step) & (sweep.grid <= x.max() + step)
+        within = (predictor.grid >= x.min() - step) & (predictor.grid <= x.max() + step)
         for d in range(len(dashes.levels)):
-            lines = _heights(fit, sweep, colours.at(k) | dashes.at(d))[within].T
+            lines = _predictions(fit, predictor, colours.at(k) | dashes.at(d))[within].T
             for category, line in enumerate(lines):
                 is_only_line = len(lines) == 1 and colours.variable is None
                 colour = style.INK if is_only_line else style.group_colour(k + category)
                 name = "the model" if is_only_line and dashes.variable is None else None
-                look = {"color": colour, "ls": style.DASHES[d], "marker": marker}
-                style.curve(panel, sweep.grid[within], line, name, lw=2, ms=16, mew=2, **look)
+                properties = {"color": colour, "ls": style.DASHES[d], "marker": marker}
+                style.curve(
+                    panel, predictor.grid[within], line, name, lw=2, ms=16, mew=2, **properties
+                )
     if dashes.variable is not None:
         for level, dash in zip(dashes.levels, style.DASHES):
             name = f"{dashes.variable.label}: {level}"
@@ -196,9 +211,9 @@ def _draw_lines(panel: Panel, fit: AnyFit, sweep: Sweep, colours: Split, dashes:
 def _name_levels(panel: Panel, levels: tuple[str, ...]) -> None:
     """As many of the levels' names, and as much of each, as there is room for."""
     places = range(0, len(levels), math.ceil(len(levels) / 12))
-    letters = 48 // len(places)
+    characters = 48 // len(places)
     names = [levels[k] for k in places]
-    names = [name if len(name) <= letters else name[: letters - 1] + "…" for name in names]
+    names = [name if len(name) <= characters else name[: characters - 1] + "…" for name in names]
     panel.set_xticks(places, [as_label(name) for name in names])
     panel.set_xlim(-0.5, len(levels) - 0.5)
 
@@ -213,24 +228,26 @@ def _response_label(fit: AnyFit) -> str:
     return fit.design.axis_label(fit.design.formula.response)
 
 
-def draw_model(panel: Panel, fit: AnyFit, sweep: Sweep, room: Room) -> None:
+def draw_model(panel: Panel, fit: AnyFit, predictor: PredictorGrid, limits: PlotLimits) -> None:
     """The data and the model's lines. One factor gives them colours, and a second dashes."""
     design = fit.design
     has_categories = isinstance(fit, CategoricalFit)  # which take the colours for themselves
-    colours = _split(design, [*sweep.moving], most=0 if has_categories else MAX_COLOURS)
-    taken = [*sweep.moving, colours.variable]
-    dashes = _split(design, taken, most=MAX_DASHES)
-    _draw_data(panel, fit, sweep, colours)
-    _draw_lines(panel, fit, sweep, colours, dashes)
+    colours = _grouping(
+        design, [*predictor.varying], max_levels=0 if has_categories else MAX_COLOURS
+    )
+    taken = [*predictor.varying, colours.variable]
+    dashes = _grouping(design, taken, max_levels=MAX_DASHES)
+    _draw_data(panel, fit, predictor, colours)
+    _draw_lines(panel, fit, predictor, colours, dashes)
 
     title = "Data and model"
     if colours.variable is not None:
         title += f", by {style.shorten(colours.variable.label, limit=20)}"
     if set(design.formula.predictors) - {*taken, dashes.variable}:
         title += "; the rest held fixed"
-    across = style.shorten(sweep.label, limit=54)
-    style.label(panel, across, upright(_response_label(fit)), title)
+    across = style.shorten(predictor.label, limit=54)
+    style.label(panel, across, wrap_y_label(_response_label(fit)), title)
     style.legend(panel)
-    panel.set_ylim(room.response)
-    if sweep.levels:
-        _name_levels(panel, sweep.levels)
+    panel.set_ylim(limits.response)
+    if predictor.levels:
+        _name_levels(panel, predictor.levels)

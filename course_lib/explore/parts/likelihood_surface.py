@@ -1,4 +1,4 @@
-"""The log-likelihood of a one-predictor binomial model, as a hill over its two coefficients."""
+"""The log-likelihood of a one-predictor binomial model, as a function of its two coefficients."""
 
 import math
 
@@ -8,6 +8,9 @@ from scipy import special
 from ...core.arrays import Matrix, Vector
 from ...generalized.families import log_choose
 from ...generalized.glm import GeneralizedFit
+
+MAX_ETA = 500  # exp(η) neither overflows nor rounds to 0 within this
+MAX_STEPS = 120  # along one ray, in search of the lowest contour
 
 
 def _middle(x: Vector) -> float:
@@ -25,24 +28,24 @@ def _log_probabilities(eta: Vector, link: str) -> tuple[Vector, Vector]:
         return special.log_expit(eta), special.log_expit(-eta)
     if link == "probit":
         return special.log_ndtr(eta), special.log_ndtr(-eta)
-    rate = np.exp(np.clip(eta, -500, 500))
+    rate = np.exp(np.clip(eta, -MAX_ETA, MAX_ETA))
     return np.log(-np.expm1(-rate)), -rate
 
 
-class Hill:
-    """The curve is link(p) = height + slope × (x − middle). `best` holds the fit's own two."""
+class LikelihoodSurface:
+    """The curve is link(p) = height + slope × (x − middle). `mle` holds the fit's height and slope."""
 
     def __init__(self, fit: GeneralizedFit, x: Vector) -> None:
         self.fit = fit
         self.x = x
         self.middle = _middle(x)
-        self.wins = np.round(fit.y * fit.trials)
-        self.losses = fit.trials - self.wins
-        self.log_ways = log_choose(fit.trials, self.wins)
+        self.successes = np.round(fit.y * fit.trials)
+        self.failures = fit.trials - self.successes
+        self.log_binomial_coefficients = log_choose(fit.trials, self.successes)
         recentre = np.array([[1, self.middle], [0, 1]])
-        self.best = recentre @ fit.b
+        self.mle = recentre @ fit.b
         self.covariance = recentre @ fit.solution.inverse @ recentre.T
-        self.top = self.loglik(*self.best)
+        self.max_loglik = self.loglik(*self.mle)
 
     def eta(self, height: float, slope: float) -> Vector:
         return height + slope * (self.x - self.middle) + self.fit.offset
@@ -50,28 +53,34 @@ class Hill:
     def costs(self, height: float, slope: float) -> Vector:
         """For each row, −ln of the probability that the curve gives to what happened."""
         log_p, log_q = _log_probabilities(self.eta(height, slope), self.fit.link.name)
-        return -self.fit.counts * (self.log_ways + self.wins * log_p + self.losses * log_q)
+        return -self.fit.counts * (
+            self.log_binomial_coefficients + self.successes * log_p + self.failures * log_q
+        )
 
     def loglik(self, height: float, slope: float) -> float:
         return -float(self.costs(height, slope).sum())
 
     def contours(self, drops: list[float]) -> list[Matrix]:
-        """For each drop below the top, a ring of (height, slope).
+        """For each drop below the maximum, a closed contour of (height, slope).
 
-        The hill has one summit, so a straight walk away from it crosses each ring once. The root of
-        the drop grows almost evenly on the way, which makes it easy to interpolate.
+        The log-likelihood is concave, so a ray from the maximum crosses each contour once. The square
+        root of the drop is almost linear along the ray, so linear interpolation is accurate.
         """
         angles = np.linspace(0, 2 * np.pi, 72, endpoint=False)
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        ways = circle @ np.linalg.cholesky(self.covariance).T  # each is one standard error long
-        reach = []
-        for way in ways:
+        # Each direction is one standard error long.
+        directions = circle @ np.linalg.cholesky(self.covariance).T
+        contour_distances = []
+        for direction in directions:
             distances = [0.0]
             roots = [0.0]
-            while roots[-1] ** 2 < max(drops) and len(distances) < 120:
+            while roots[-1] ** 2 < max(drops) and len(distances) < MAX_STEPS:
                 distances.append(0.45 + 1.15 * distances[-1])
-                drop = self.top - self.loglik(*(self.best + distances[-1] * way))
+                drop = self.max_loglik - self.loglik(*(self.mle + distances[-1] * direction))
                 roots.append(math.sqrt(max(drop, 0)))
-            reach.append(np.interp(np.sqrt(drops), roots, distances))
-        rings = [self.best + distance[:, None] * ways for distance in np.transpose(reach)]
-        return [np.vstack([ring, ring[0]]) for ring in rings]
+            contour_distances.append(np.interp(np.sqrt(drops), roots, distances))
+        curves = [
+            self.mle + distance[:, None] * directions
+            for distance in np.transpose(contour_distances)
+        ]
+        return [np.vstack([contour, contour[0]]) for contour in curves]

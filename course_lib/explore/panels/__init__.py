@@ -1,1 +1,0 @@
-"""Drawings and calculations that the explorers are assembled from."""
