@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import course_lib as cl
-from course_lib.explore import one_distribution
+from course_lib.explore.explorers import distribution
 from course_lib.explore.parts.distribution_families import FAMILIES, families_for
 from course_lib.explore.shared.observations import read_observations
 from tests.explore.sweep import moving_axes, scene, sweep
@@ -82,7 +82,7 @@ def test_the_whole_picture_and_the_line_on_the_curve_can_be_dragged():
 
 
 def test_the_trail_keeps_the_best_and_reset_clears_it(monkeypatch):
-    monkeypatch.setattr(one_distribution, "LONGEST_TRAIL", 3)
+    monkeypatch.setattr(distribution, "MAX_TRAIL", 3)
     explorer = cl.explore.distribution([7], trials=10)
     for p in [0.7, 0.1, 0.2, 0.3, 0.4]:
         explorer.change(centre=p)
