@@ -1,5 +1,6 @@
-"""Which power of the response suits the linear model? (chapter 10)"""
+"""The Box-Cox transformation: which power of the response fits best? (chapter 10)"""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,9 @@ from ..linear.least_squares import qr_r
 from ..linear.ols import LinearFit, normal_loglik, require_residual_variance
 
 MAX_POWER = 3  # the search covers powers from -3 to 3
+GRID_STEP = 0.05  # between the powers of the profile
+POWER_TOLERANCE = 1e-9  # for the best power: far finer than the digits that are shown
+SMALLEST_SSE = 1e-300  # keeps the log-likelihood of a perfect fit finite
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,40 +58,50 @@ def box_cox(fit: LinearFit, level: float = 0.95) -> BoxCox:
     >>> round(cl.box_cox(cl.ols("time ~ poison + treatment", cl.load("poisons"))).power, 2)
     -0.75
     """
-    from scipy.optimize import brentq, minimize_scalar
-
     y = require_residual_variance(fit, "box_cox").y
     level = arguments.proportion("level", level)
+    _check_model(fit)
+    geometric_mean = np.exp(np.log(y).mean())  # scaling by it keeps every power in the units of y
+
+    def loglik(power: float) -> float:
+        z = geometric_mean * special.boxcox(y / geometric_mean, power)
+        sse = qr_r(fit.X, z, fit.w)[-1, -1] ** 2  # of the regression of z on X
+        return normal_loglik(fit.design, max(sse, SMALLEST_SSE))
+
+    grid = np.linspace(-MAX_POWER, MAX_POWER, round(2 * MAX_POWER / GRID_STEP) + 1)
+    profile = Column([loglik(power) for power in grid], pd.Index(grid, name="power"), name="loglik")
+    best = _maximize_near(loglik, profile.idxmax())
+    peak = loglik(best)
+    cut = peak - special.chdtri(1, 1 - level) / 2  # chdtri gives the chi-square quantile
+    lower = _confidence_limit(loglik, cut, best, end=-MAX_POWER)
+    upper = _confidence_limit(loglik, cut, best, end=MAX_POWER)
+    return BoxCox(float(best), lower, upper, level, profile, cut, peak)
+
+
+def _check_model(fit: LinearFit) -> None:
+    y = fit.y
     if y.min() <= 0:
         where = f"{row_name(fit.design.index, y.argmin())} has {number(y.min())}"
         raise CourseError(f"Powers need a response above 0, and {where}. For counts, try I(y + 1).")
     if not fit.spans_intercept:
         raise CourseError("box_cox needs a model with an intercept.")
-    middle = np.exp(np.log(y).mean())  # dividing by this keeps every power in the units of y
 
-    def loglik(power: float) -> float:
-        z = middle * special.boxcox(y / middle, power)
-        sse = qr_r(fit.X, z, fit.w)[-1, -1] ** 2
-        return normal_loglik(fit.design, max(sse, 1e-300))
 
-    powers = pd.Index(np.linspace(-MAX_POWER, MAX_POWER, 121), name="power")
-    profile = Column([loglik(power) for power in powers], powers, name="loglik")
-    near = np.clip(profile.idxmax() + np.array([-0.05, 0.05]), -MAX_POWER, MAX_POWER)
-    best = minimize_scalar(lambda power: -loglik(power), bounds=near, options={"xatol": 1e-9}).x
-    peak = loglik(best)
-    cut = peak - special.chdtri(1, 1 - level) / 2
+def _maximize_near(loglik: Callable[[float], float], start: float) -> float:
+    """The power with the highest log-likelihood, within one grid step of `start`."""
+    from scipy.optimize import minimize_scalar
 
-    def limit(end: float) -> float:
-        if loglik(end) > cut:
-            return end
-        return brentq(lambda power: loglik(power) - cut, best, end)
+    bounds = np.clip([start - GRID_STEP, start + GRID_STEP], -MAX_POWER, MAX_POWER)
+    options = {"xatol": POWER_TOLERANCE}
+    return minimize_scalar(lambda power: -loglik(power), bounds=bounds, options=options).x
 
-    return BoxCox(
-        power=float(best),
-        lower=limit(-MAX_POWER),
-        upper=limit(MAX_POWER),
-        level=level,
-        profile=profile,
-        cut=cut,
-        peak=peak,
-    )
+
+def _confidence_limit(
+    loglik: Callable[[float], float], cut: float, best: float, end: float
+) -> float:
+    """The power between `best` and `end` where the log-likelihood equals `cut`, or else `end`."""
+    from scipy.optimize import brentq
+
+    if loglik(end) > cut:
+        return end
+    return brentq(lambda power: loglik(power) - cut, best, end)

@@ -12,19 +12,14 @@ from ..generalized.ordinal import OrdinalFit
 from ..generalized.scoring import predicted_decrease
 from ..inference.nested import DevianceDifference
 
-
-def _check_sound(fit: object, kind: type[CategoricalFit], caller: str, maker: str) -> None:
-    if not isinstance(fit, kind):
-        raise CourseError(f"{caller} takes a fit from cl.{maker}.")
-    if len(fit.categories) < 3 or not fit.converged:
-        raise CourseError(
-            f"{caller} needs three or more categories, and finite estimates. {fit.convergence_warning}"
-        )
+NO_CHANGE = 1e-7  # in standard errors: two fits this close differ only by their convergence error
+RANK_TOLERANCE = 1e-12  # the pseudo-inverse takes eigenvalues this small, relatively, to be 0
 
 
 def hausman(fit: MultinomialFit, drop: str | float) -> TestResult:
-    """Test independence of irrelevant alternatives: do the other equations survive losing a category?
+    """The Hausman-McFadden test of independence of irrelevant alternatives (IIA).
 
+    Under IIA, leaving out one category does not change the other categories' coefficients.
     H = (bᵣ - b)' (Vᵣ - V)⁻¹ (bᵣ - b), where r marks the fit without that category.
 
     Parameters
@@ -44,35 +39,35 @@ def hausman(fit: MultinomialFit, drop: str | float) -> TestResult:
     >>> cl.hausman(cl.multinomial("party ~ ideology", cl.load("election")), "independent").df
     2
     """
-    _check_sound(fit, MultinomialFit, "hausman", "multinomial")
+    _check_fit(fit, MultinomialFit, "hausman", "multinomial")
     drop = arguments.one_of("category", level_name(drop), fit.categories)
     rest = [name for name in fit.categories if name != drop]
     if drop == fit.reference:
         fit = MultinomialFit(fit.design, fit.categories, rest[0])
     rows = np.flatnonzero(fit.codes != fit.categories.index(drop))
-    without = MultinomialFit(fit.design.take(rows), rest, fit.reference)
-    if not without.converged:
+    restricted = MultinomialFit(fit.design.take(rows), rest, fit.reference)
+    if not restricted.converged:
         raise CourseError(
-            f"Without {drop}, the model has no finite estimates. {without.convergence_warning}"
+            f"Without {drop}, the model has no finite estimates. {restricted.convergence_warning}"
         )
 
-    # Both are counted in standard errors, so that the predictors' units do not matter.
-    names = without.names
-    se = without.se_b
-    change = (without.b - fit.coef[names].to_numpy()) / se
-    variance = (without.V - fit.cov.loc[names, names].to_numpy()) / np.outer(se, se)
-    if np.abs(change).max() < 1e-7:
+    # Both are measured in standard errors, so that the predictors' units do not matter.
+    names = restricted.names
+    se = restricted.se_b
+    change = (restricted.b - fit.coef[names].to_numpy()) / se
+    variance = (restricted.V - fit.cov.loc[names, names].to_numpy()) / np.outer(se, se)
+    if np.abs(change).max() < NO_CHANGE:
         raise CourseError(
             "The model gives each group its own probabilities, so it assumes nothing to test."
         )
-    H = float(change @ np.linalg.pinv(variance, 1e-12, hermitian=True) @ change)
+    H = float(change @ np.linalg.pinv(variance, RANK_TOLERANCE, hermitian=True) @ change)
     return chi_square_test(H, len(names)).explained_as("hausman", drop=drop)
 
 
 def parallel_test(fit: OrdinalFit) -> TestResult:
     """Test the proportional-odds assumption against a model with separate slopes at each cutpoint.
 
-    G is the fall in deviance. If the separate lines cross, the score test stands in.
+    G is the decrease in deviance. If the separate lines cross, the score test is used instead.
 
     Parameters
     ----------
@@ -89,13 +84,24 @@ def parallel_test(fit: OrdinalFit) -> TestResult:
     >>> cl.parallel_test(cl.ordinal("satisfaction ~ influence", cl.load("housing"), counts="count")).df
     2
     """
-    _check_sound(fit, OrdinalFit, "parallel_test", "ordinal")
+    _check_fit(fit, OrdinalFit, "parallel_test", "ordinal")
     if not fit.names:
         raise CourseError("The model has no slopes to test. Add a predictor.")
     start = np.concatenate([[alpha, *fit.b] for alpha in fit.cutpoints])
-    free = CategoricalFit(fit.design, fit.categories, fit.rule, shared=False, start=start)
-    drop = DevianceDifference(fit, free, judge=free)
-    if free.converged:
-        return drop.test.explained_as("parallel lines", drop=drop)
-    score = predicted_decrease(free.scoring_step(start))  # this needs only the first step
-    return chi_square_test(score, drop.df).explained_as("parallel lines by score")
+    separate_slopes = CategoricalFit(
+        fit.design, fit.categories, fit.rule, shared=False, start=start
+    )
+    difference = DevianceDifference(fit, separate_slopes, judge=separate_slopes)
+    if separate_slopes.converged:
+        return difference.test.explained_as("parallel lines", drop=difference)
+    score = predicted_decrease(separate_slopes.scoring_step(start))  # U'I⁻¹U
+    return chi_square_test(score, difference.df).explained_as("parallel lines by score")
+
+
+def _check_fit(fit: object, kind: type[CategoricalFit], caller: str, fitted_by: str) -> None:
+    if not isinstance(fit, kind):
+        raise CourseError(f"{caller} takes a fit from cl.{fitted_by}.")
+    if len(fit.categories) < 3 or not fit.converged:
+        raise CourseError(
+            f"{caller} needs three or more categories, and finite estimates. {fit.convergence_warning}"
+        )

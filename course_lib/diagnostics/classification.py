@@ -1,4 +1,4 @@
-"""How well do fitted probabilities sort the outcomes? (chapter 13)"""
+"""Classification tables, concordance and the ROC curve (chapter 13)."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,9 @@ from ..core.tables import Table
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
 from ..generalized.outcomes import counts_by_probability, outcomes, outcomes_in
+
+PROBABILITY_DECIMALS = 12  # probabilities that agree this far are tied, whatever the rounding error
+IN_SAMPLE_FACTOR = 1.25  # by convention, accuracy on the fitted rows should exceed chance by 25%
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,8 +43,9 @@ class Concordance(Report):
 
 
 def concordance(fit: GeneralizedFit) -> Concordance:
-    """Count the pairs of one success and one failure that the model ranks rightly, wrongly or level.
+    """Count the concordant, discordant and tied pairs of one success and one failure.
 
+    A pair is concordant if the success has the higher fitted probability.
     Somers' D = (concordant - discordant) / pairs, and the area under the ROC curve is (D + 1) / 2.
 
     Parameters
@@ -70,7 +74,7 @@ def concordance(fit: GeneralizedFit) -> Concordance:
 def roc(fit: GeneralizedFit) -> Table:
     """Sensitivity and specificity when 'success' is predicted above each possible threshold.
 
-    Sensitivity is the share of successes caught. Specificity is the share of failures cleared.
+    Sensitivity is the share of successes predicted correctly, and specificity that of failures.
 
     Parameters
     ----------
@@ -120,29 +124,30 @@ class Classification(Report):
 
     @property
     def c_max(self) -> float:
-        """The accuracy of always guessing the commonest outcome."""
+        """The maximum chance criterion: the accuracy of always guessing the commonest outcome."""
         return float(self._shares.sum(axis=1).max())
 
     @property
     def c_pro(self) -> float:
-        """The accuracy of guessing at random in the model's proportions.
+        """The proportional chance criterion: the accuracy of guessing at random.
 
-        The fitted rows flatter a model, so for them it is raised by a quarter.
+        The guesses are in the same proportions as the model's predictions.
+        Accuracy on the fitted rows is too optimistic, so for them this is raised by a quarter.
         """
         chance = float(self._shares.sum(axis=1) @ self._shares.sum(axis=0))
-        return chance if self.on_new_rows else 1.25 * chance
+        return chance if self.on_new_rows else IN_SAMPLE_FACTOR * chance
 
     @property
     def sensitivity(self) -> float:
-        """The share of the last category, the successes, that is caught."""
-        return self._share_right(-1)
+        """The share of the last category, the successes, that is predicted correctly."""
+        return self._share_correct(-1)
 
     @property
     def specificity(self) -> float:
-        """The share of the first category, the failures, that is cleared."""
-        return self._share_right(0)
+        """The share of the first category, the failures, that is predicted correctly."""
+        return self._share_correct(0)
 
-    def _share_right(self, k: int) -> float:
+    def _share_correct(self, k: int) -> float:
         observed = self._shares[k].sum()
         return float(self._shares[k, k] / observed) if observed else np.nan
 
@@ -159,7 +164,7 @@ def classification(
     threshold
         With two outcomes, the probability above which a success is predicted. The default is 0.5.
     new
-        Other rows to classify, with the response too. The rows that were fitted flatter the model.
+        Other rows to classify, with the response too. Accuracy on the fitted rows is too high.
 
     Returns
     -------
@@ -171,6 +176,27 @@ def classification(
     >>> cl.classification(cl.glm("damaged ~ temperature", cl.load("shuttle"))).table.to_numpy().tolist()
     [[16, 0], [3, 4]]
     """
+    observed, P, names = _outcomes_to_classify(fit, threshold, new)  # a column for each category
+    P = P.round(PROBABILITY_DECIMALS)
+    if len(names) == 2:
+        threshold = 0.5 if threshold is None else arguments.real("threshold", threshold, 0, 1)
+        predicted = np.where(P[:, 1] > threshold, 1, 0)
+    else:
+        predicted = P.argmax(axis=1)
+    indicators = np.eye(len(names))[predicted]  # 1 in the column of the predicted category
+    cells = observed.T @ indicators
+
+    rows = [f"observed {name}" for name in names]
+    columns = [f"predicted {name}" for name in names]
+    event = fit.event if isinstance(fit, GeneralizedFit) else f"{fit.design.response} = {names[-1]}"
+    table = Table(cells.round().astype(int), rows, columns)
+    return Classification(table, threshold, event, on_new_rows=new is not None)
+
+
+def _outcomes_to_classify(
+    fit: GeneralizedFit | CategoricalFit, threshold: float | None, new: Data | None
+) -> tuple[Matrix, Matrix, list[str]]:
+    """The observed counts, fitted probabilities and category names, of the new rows if any."""
     observed, P, names = outcomes(fit, "classification")
     if threshold is not None and len(names) > 2:
         raise CourseError("A threshold needs two outcomes. With more, the likeliest is predicted.")
@@ -180,15 +206,4 @@ def classification(
         observed, P, names = outcomes_in(fit, new, "classification")
         if not observed.any():
             raise CourseError("Every new row has a missing value, so none can be classified.")
-    P = P.round(12)  # so that the last digits do not break ties
-    if len(names) == 2:
-        threshold = 0.5 if threshold is None else arguments.real("threshold", threshold, 0, 1)
-        predicted = np.where(P[:, 1] > threshold, 1, 0)
-    else:
-        predicted = P.argmax(axis=1)
-    cells = observed.T @ np.eye(len(names))[predicted]
-    rows = [f"observed {name}" for name in names]
-    columns = [f"predicted {name}" for name in names]
-    event = fit.event if isinstance(fit, GeneralizedFit) else f"{fit.design.response} = {names[-1]}"
-    table = Table(cells.round().astype(int), rows, columns)
-    return Classification(table, threshold, event, on_new_rows=new is not None)
+    return observed, P, names

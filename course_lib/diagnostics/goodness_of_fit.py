@@ -1,4 +1,4 @@
-"""Do the observed counts agree with the expected ones? (chapters 12 and 13)"""
+"""Goodness-of-fit tests: do the observed counts agree with the expected? (chapters 12, 13)"""
 
 import numpy as np
 from scipy import special
@@ -13,35 +13,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..generalized.outcomes import counts_by_probability, outcomes
 from ..linear.base import require_fit
 
-
-def _pooled(counts: Matrix, group: Vector) -> Matrix:
-    return np.column_stack([np.bincount(group, column) for column in counts.T])
-
-
-def _by_pattern(fit: LikelihoodFit) -> tuple[Matrix, Matrix]:
-    """Observed and expected counts, pooling the cases that have identical predictors."""
-    observed, P, _ = outcomes(fit, "goodness_of_fit")
-    expected = P * observed.sum(axis=1, keepdims=True)
-    extras = fit.design.extras
-    if "trials" in extras and "counts" not in extras:
-        return observed, expected  # the rows are the groups
-    patterns = np.column_stack([fit.design.X, extras.get("offset", np.zeros(len(P)))])
-    _, group = np.unique(patterns, axis=0, return_inverse=True)
-    observed = _pooled(observed, group.ravel())
-    expected = _pooled(expected, group.ravel())
-    if np.mean(observed.sum(axis=1) == 1) > 0.5:
-        raise CourseError(
-            "Most cases share their predictors with no other, so these statistics say nothing about "
-            "fit. For a binary response, use cl.hosmer_lemeshow."
-        )
-    return observed, expected
-
-
-def _distance(kind: str, observed: Matrix, expected: Matrix) -> float:
-    expected = np.maximum(expected, 1e-300)
-    if kind == "pearson":
-        return float(np.sum((observed - expected) ** 2 / expected))
-    return float(np.sum(2 * special.kl_div(observed, expected)))  # O ln(O / E) - (O - E)
+SMALLEST_DIVISOR = 1e-300  # so that a cell with O = E = 0 adds 0, and not 0 / 0
 
 
 def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
@@ -65,39 +37,23 @@ def goodness_of_fit(fit: LikelihoodFit, kind: str = "pearson") -> TestResult:
     17
     """
     kind = arguments.one_of("kind", kind, ("pearson", "deviance"))
-    require_fit(fit, "goodness_of_fit")
-    if isinstance(fit, GeneralizedFit) and fit.n_parameters > len(fit.b):
-        raise CourseError(
-            "This family estimates its spread from the residuals, so they cannot also test it."
-        )
+    _check_dispersion_is_fixed(fit)
     if isinstance(fit, GeneralizedFit) and fit.family.name == "poisson":
-        expected = fit.mu
+        expected = fit.mu  # each row is a cell, and the fit already has both sums
         df = fit.df_resid
         statistic = fit.pearson if kind == "pearson" else fit.deviance
     else:
-        observed, expected = _by_pattern(fit)
+        observed, expected = _counts_by_covariate_pattern(fit)
         groups, categories = observed.shape
         df = groups * (categories - 1) - fit.n_parameters
-        statistic = _distance(kind, observed, expected)
-    if df < 1:
-        raise CourseError(
-            "The model is saturated: it has a parameter for every count, so it must fit."
-        )
-    if np.mean(expected < 1) > 0.5:
-        warn(
-            "Most expected counts are below 1, so this test is not valid. Pool rows, or compare models."
-        )
-    return chi_square_test(statistic, df).explained_as(
-        "goodness_of_fit", kind=kind, expected=expected
-    )
-
-
-def _quantile_groups(values: Vector, cases: Vector, groups: int) -> Vector:
-    """Number rising values 0, 1, 2, ... so that each group has about as many cases."""
-    ranks = np.floor((cases.sum() - 1) * np.arange(1, groups) / groups)
-    cuts = values[np.searchsorted(cases.cumsum(), ranks, side="right")]
-    _, group = np.unique(np.searchsorted(cuts, values), return_inverse=True)
-    return group
+        E = np.maximum(expected, SMALLEST_DIVISOR)
+        if kind == "pearson":
+            statistic = float(np.sum((observed - E) ** 2 / E))
+        else:
+            statistic = float(np.sum(2 * special.kl_div(observed, E)))  # O ln(O / E) - (O - E)
+    _check_chi_square_applies(expected, df)
+    test = chi_square_test(statistic, df)
+    return test.explained_as("goodness_of_fit", kind=kind, expected=expected)
 
 
 def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
@@ -124,7 +80,8 @@ def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
     """
     probabilities, failures, successes = counts_by_probability(fit, "hosmer_lemeshow")
     cases = failures + successes
-    group = _quantile_groups(probabilities, cases, arguments.integer("groups", groups, 3, 1000))
+    groups = arguments.integer("groups", groups, 3, 1000)
+    group = _quantile_groups(probabilities, cases, groups)
     n = np.bincount(group, cases)
     observed = np.bincount(group, successes)
     expected = np.bincount(group, cases * probabilities)
@@ -132,9 +89,59 @@ def hosmer_lemeshow(fit: GeneralizedFit, groups: int = 10) -> TestResult:
         raise CourseError(
             "This test needs finite estimates, and fitted probabilities that fall in three or more groups."
         )
-    variance = np.maximum(expected * (1 - expected / n), 1e-300)
+    variance = np.maximum(expected * (1 - expected / n), SMALLEST_DIVISOR)
     statistic = float(np.sum((observed - expected) ** 2 / variance))
     table = Table({"cases": n, "observed": observed, "expected": expected}, range(1, len(n) + 1))
     return chi_square_test(statistic, len(n) - 2).explained_as(
         "hosmer_lemeshow", table=table, event=fit.event
     )
+
+
+def _sum_by_group(counts: Matrix, group: Vector) -> Matrix:
+    return np.column_stack([np.bincount(group, column) for column in counts.T])
+
+
+def _counts_by_covariate_pattern(fit: LikelihoodFit) -> tuple[Matrix, Matrix]:
+    """Observed and expected counts, pooling the cases that have identical predictors."""
+    observed, P, _ = outcomes(fit, "goodness_of_fit")
+    expected = P * observed.sum(axis=1, keepdims=True)
+    extras = fit.design.extras
+    if "trials" in extras and "counts" not in extras:
+        return observed, expected  # the rows are the groups
+    patterns = np.column_stack([fit.design.X, extras.get("offset", np.zeros(len(P)))])
+    _, group = np.unique(patterns, axis=0, return_inverse=True)
+    observed = _sum_by_group(observed, group.ravel())
+    expected = _sum_by_group(expected, group.ravel())
+    if np.mean(observed.sum(axis=1) == 1) > 0.5:
+        raise CourseError(
+            "Most cases share their predictors with no other, so these statistics say nothing about "
+            "fit. For a binary response, use cl.hosmer_lemeshow."
+        )
+    return observed, expected
+
+
+def _check_dispersion_is_fixed(fit: LikelihoodFit) -> None:
+    require_fit(fit, "goodness_of_fit")
+    if isinstance(fit, GeneralizedFit) and fit.n_parameters > len(fit.b):
+        raise CourseError(
+            "This family estimates its spread from the residuals, so they cannot also test it."
+        )
+
+
+def _check_chi_square_applies(expected: Matrix, df: int) -> None:
+    if df < 1:
+        raise CourseError(
+            "The model is saturated: it has a parameter for every count, so it must fit."
+        )
+    if np.mean(expected < 1) > 0.5:
+        warn(
+            "Most expected counts are below 1, so this test is not valid. Pool rows, or compare models."
+        )
+
+
+def _quantile_groups(values: Vector, cases: Vector, groups: int) -> Vector:
+    """A group number for each of these sorted values. The groups have about equally many cases."""
+    ranks = np.floor((cases.sum() - 1) * np.arange(1, groups) / groups)
+    cuts = values[np.searchsorted(cases.cumsum(), ranks, side="right")]
+    _, group = np.unique(np.searchsorted(cuts, values), return_inverse=True)
+    return group

@@ -25,6 +25,8 @@ class Limits(NamedTuple):
     cooks: float
 
 
+ZERO_SSE = 1e-12  # as a share of SSE: what remains below this, without a row, is rounding error
+
 # Here the limit for leverage is a multiple of the mean leverage.
 RULES = {
     "sela": Limits(residual=2.5, leverage=2.5, cooks=1.0),
@@ -41,53 +43,6 @@ def n_coefficients(fit: Fit) -> int:
 def cooks_distance(r: Vector, h: Vector, k: int) -> Vector:
     """How far all fitted values move when one row is left out."""
     return r**2 * h / (k * (1 - h))
-
-
-def _s_without(fit: LinearFit | GeneralizedFit, e: Vector, sse: float) -> Vector:
-    """What s would be without each row, from the weighted residuals and their sum of squares."""
-    left = sse - e**2 / (1 - leverage_or_nan(fit.h))
-    left[left < 1e-12 * sse] = 0  # only rounding is left
-    df = fit.df_resid - 1
-    return np.sqrt(left / df) if df else np.full(len(e), np.nan)
-
-
-def _linear_influence(fit: LinearFit) -> Table:
-    h = leverage_or_nan(fit.h)
-    r = fit.e_weighted / (fit.sigma * np.sqrt(1 - h))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        t = r * fit.sigma / _s_without(fit, fit.e_weighted, fit.sse)
-        dffits = t * np.sqrt(h / (1 - h))
-    columns = {
-        "leverage": fit.h,
-        "standardized": r,
-        "studentized": t,
-        "deleted": fit.e / (1 - h),
-        "cooks": cooks_distance(r, h, n_coefficients(fit)),
-        "dffits": dffits,
-    }
-    return Table(columns, fit.design.index, copy=True).explained_as("influence", fit=fit)
-
-
-def _generalized_influence(fit: GeneralizedFit) -> Table:
-    """With `counts`, each row describes one of its cases."""
-    require_linear_or_glm(fit, "influence")
-    h = leverage_or_nan(fit.h)
-    k = n_coefficients(fit)
-    sd = np.sqrt(fit.dispersion * (1 - h))
-    r = fit.e_pearson / sd
-    cooks = cooks_distance(r, h, k)
-    columns = {
-        "leverage": fit.h,
-        "pearson": fit.e_pearson,
-        "deviance": fit.e_deviance,
-        "standardized": fit.e_deviance / sd,
-        "standardized_pearson": r,
-        "cooks": cooks,
-    }
-    if fit.family.is_binomial:
-        columns["delta_chi2"] = r**2
-        columns["delta_beta"] = k * cooks
-    return Table(columns, fit.design.index, copy=True).explained_as("glm influence", fit=fit)
 
 
 def influence(fit: Fit) -> Table:
@@ -114,14 +69,24 @@ def influence(fit: Fit) -> Table:
     np.float64(3.0)
     """
     fit = require_fit(fit, "influence")
-    if isinstance(fit, LinearFit):
-        return _linear_influence(require_residual_variance(fit, "influence"))
-    if isinstance(fit, GeneralizedFit):
-        return _generalized_influence(fit)
-    raise CourseError(
-        "influence needs one residual for each row, and this kind of model does not have that. "
-        "Use cl.leave_out(fit, rows) to see what particular rows do."
-    )
+    if not isinstance(fit, LinearFit):
+        return _glm_influence(fit)
+    s = require_residual_variance(fit, "influence").sigma
+    e = fit.e_weighted
+    h = leverage_or_nan(fit.h)
+    r = e / (s * np.sqrt(1 - h))
+    with np.errstate(divide="ignore", invalid="ignore"):  # without a row, s may be 0
+        t = r * s / _leave_one_out_s(fit, e, fit.sse)
+        dffits = t * np.sqrt(h / (1 - h))
+    columns = {
+        "leverage": fit.h,
+        "standardized": r,
+        "studentized": t,
+        "deleted": fit.e / (1 - h),
+        "cooks": cooks_distance(r, h, n_coefficients(fit)),
+        "dffits": dffits,
+    }
+    return Table(columns, fit.design.index, copy=True).explained_as("influence", fit=fit)
 
 
 def dfbetas(fit: LinearFit | GeneralizedFit) -> Table:
@@ -148,9 +113,10 @@ def dfbetas(fit: LinearFit | GeneralizedFit) -> Table:
     fit = require_linear_or_glm(fit, "dfbetas")
     e = fit.e_weighted if isinstance(fit, LinearFit) else fit.e_deviance
     sse = fit.sse if isinstance(fit, LinearFit) else fit.deviance
-    inverse = fit.solution.inverse
-    change = fit.X @ inverse * (np.sqrt(fit.w) * e / (1 - leverage_or_nan(fit.h)))[:, None]
-    se = np.outer(_s_without(fit, e, sse), np.sqrt(np.diag(inverse)))
+    inverse = fit.solution.inverse  # (X'WX)⁻¹
+    h = leverage_or_nan(fit.h)
+    change = fit.X @ inverse * (np.sqrt(fit.w) * e / (1 - h))[:, None]
+    se = np.outer(_leave_one_out_s(fit, e, sse), np.sqrt(np.diag(inverse)))
     values = change / np.where(se > 0, se, np.nan)
     if np.isnan(values).all():
         raise CourseError(
@@ -191,9 +157,8 @@ def unusual(fit: Fit, rule: str = "sela") -> Table:
     measures = influence(fit)[["leverage", "standardized", "cooks"]]
     limit = cutoffs(fit, rule)
     flags = measures.abs().to_numpy() > [limit.leverage, limit.residual, limit.cooks]
-    flags[:, 0] |= np.isnan(
-        leverage_or_nan(measures["leverage"].to_numpy())
-    )  # even if the limit is above 1
+    has_leverage_one = np.isnan(leverage_or_nan(measures["leverage"].to_numpy()))
+    flags[:, 0] |= has_leverage_one  # even if the limit is above 1
     flagged = flags.any(axis=1)
     reasons = np.array(["leverage", "residual", "Cook's distance"])
     table = measures[flagged].assign(why=[listing(reasons[row]) for row in flags[flagged]])
@@ -224,10 +189,10 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
     [-0.41, 2.05]
     """
     design = require_fit(fit, "leave_out").design
-    gone = design.positions(rows)
-    if len(gone) == design.n:
+    left_out = design.positions(rows)
+    if len(left_out) == design.n:
         raise CourseError("That leaves no rows to fit. Leave fewer out.")
-    without = fit.refit(design.without(gone))
+    without = fit.refit(design.without(left_out))
     if not fit.names or not (fit.se_b > 0).all() or without.names != fit.names:
         raise CourseError(
             "leave_out needs coefficients with standard errors, and every category left in the data."
@@ -236,4 +201,41 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
     correlation = fit.V / np.outer(fit.se_b, fit.se_b)
     distance = float(change @ np.linalg.solve(correlation, change))
     table = Table({"all": fit.b, "without": without.b, "change_in_se": change}, fit.names)
-    return table.explained_as("leave_out", rows=design.index[gone], distance=distance)
+    return table.explained_as("leave_out", rows=design.index[left_out], distance=distance)
+
+
+def _leave_one_out_s(fit: LinearFit | GeneralizedFit, e: Vector, sse: float) -> Vector:
+    """What s would be without each row, from the weighted residuals and their sum of squares."""
+    df = fit.df_resid - 1
+    if df == 0:
+        return np.full(len(e), np.nan)
+    sse_without = sse - e**2 / (1 - leverage_or_nan(fit.h))
+    sse_without[sse_without < ZERO_SSE * sse] = 0
+    return np.sqrt(sse_without / df)
+
+
+def _glm_influence(fit: Fit) -> Table:
+    """The same measures for a GLM. With `counts`, each row describes one of its cases."""
+    if not isinstance(fit, GeneralizedFit):
+        raise CourseError(
+            "influence needs one residual for each row, and this kind of model does not have that. "
+            "Use cl.leave_out(fit, rows) to see what particular rows do."
+        )
+    require_linear_or_glm(fit, "influence")
+    h = leverage_or_nan(fit.h)
+    k = n_coefficients(fit)
+    sd = np.sqrt(fit.dispersion * (1 - h))
+    r = fit.e_pearson / sd
+    cooks = cooks_distance(r, h, k)
+    columns = {
+        "leverage": fit.h,
+        "pearson": fit.e_pearson,
+        "deviance": fit.e_deviance,
+        "standardized": fit.e_deviance / sd,
+        "standardized_pearson": r,
+        "cooks": cooks,
+    }
+    if fit.family.is_binomial:
+        columns["delta_chi2"] = r**2
+        columns["delta_beta"] = k * cooks
+    return Table(columns, fit.design.index, copy=True).explained_as("glm influence", fit=fit)

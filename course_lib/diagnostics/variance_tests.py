@@ -1,4 +1,4 @@
-"""Tests of constant variance. Each regresses the residuals' sizes on something (chapter 10)."""
+"""Tests of constant variance. Each is an auxiliary regression of the residuals (chapter 10)."""
 
 from dataclasses import replace
 
@@ -17,55 +17,8 @@ from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import spans_intercept, with_intercept, with_shared_intercept
 from .influence import influence
 
-
-def side_design(fit: LinearFit, on: Names | None) -> Design:
-    """The variables that the spread may depend on, in the fit's rows. "fitted" may be one."""
-    design = fit.design
-    if on is None:
-        side = with_shared_intercept(replace(design, extras={}))
-        if not fit.spans_intercept:
-            side = with_intercept(side)
-    else:
-        side = _named_design(fit, arguments.names("on", on))
-    if not side.formula.terms or not spans_intercept(side):
-        raise CourseError('Name what the spread may depend on, as in on="x" or on="fitted".')
-    return side
-
-
-def _named_design(fit: LinearFit, names: list[str]) -> Design:
-    """Built on the whole table, so that a lag can look back to rows that the fit left out."""
-    data = fit.design.source
-    parts = [quote(name) if name in data.columns else name for name in names]
-    in_fit = np.zeros(len(data))
-    in_fit[fit.design.rows] = 1
-    if "fitted" not in data.columns and any("fitted" in part for part in parts):
-        fitted = np.full(len(data), np.nan)
-        fitted[fit.design.rows] = fit.y_hat
-        data = data.assign(fitted=fitted)
-    formula = f"{fit.design.formula.response.code} ~ {' + '.join(parts) or 1}"
-    side = build(formula, data, weights=in_fit)
-    if side.n < fit.n:
-        raise CourseError(f"These variables are missing in some rows of the fit. {side.notes[0]}")
-    return replace(side, extras={})
-
-
-def regress(side: Design, sizes: Vector) -> LinearFit:
-    """The regression of some measure of size on those variables, in the rows where it exists."""
-    side = replace(side, values=side.values | {side.formula.response: sizes})
-    side = side.take(np.flatnonzero(np.isfinite(sizes)))
-    if np.ptp(side.y) <= 1e-9 * np.abs(side.y).max():
-        raise CourseError("All the residuals are the same size, so there is no spread to study.")
-    helper = LinearFit(side)
-    if not helper.mse > 1e-18 * helper.ssto:
-        raise CourseError("Each group needs at least three rows for its spread to be studied.")
-    return helper
-
-
-def _overall(helper: LinearFit) -> ExtraSumOfSquares:
-    """The overall F test of that regression."""
-    return ExtraSumOfSquares(
-        helper.ssto, helper.sse, helper.df_model, sse=helper.sse, df_error=helper.df_resid
-    )
+EQUAL_SIZES = 1e-9  # sizes whose range is this share of the largest differ only by rounding error
+PERFECT_FIT = 1e-18  # an MSE that is this share of SSTO is rounding error
 
 
 def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
@@ -90,9 +43,9 @@ def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
     (1, 233)
     """
     r = influence(require_residual_variance(fit, "levene"))["standardized"].to_numpy()
-    helper = regress(side_design(fit, on), np.abs(r))
-    drop = _overall(helper)
-    return drop.test.explained_as("levene", drop=drop, helper=helper)
+    auxiliary = auxiliary_regression(auxiliary_design(fit, on), np.abs(r))
+    regression_ss = _overall_f(auxiliary)
+    return regression_ss.test.explained_as("levene", drop=regression_ss, helper=auxiliary)
 
 
 def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
@@ -118,13 +71,13 @@ def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
     3.82
     """
     get_column(require_residual_variance(fit, "brown_forsythe").design.source, by)
-    side = side_design(fit, f"C({quote(by)})")
-    (groups,) = side.factors.values()
+    design = auxiliary_design(fit, f"C({quote(by)})")
+    (groups,) = design.factors.values()
     e = fit.e_weighted
     medians = np.array([np.median(e[groups.codes == g]) for g in range(len(groups.levels))])
-    helper = regress(side, np.abs(e - medians[groups.codes]))
-    drop = _overall(helper)
-    return drop.test.explained_as("brown_forsythe", drop=drop, helper=helper)
+    auxiliary = auxiliary_regression(design, np.abs(e - medians[groups.codes]))
+    regression_ss = _overall_f(auxiliary)
+    return regression_ss.test.explained_as("brown_forsythe", drop=regression_ss, helper=auxiliary)
 
 
 def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
@@ -151,6 +104,59 @@ def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
     1
     """
     e = require_residual_variance(fit, "breusch_pagan").e_weighted
-    helper = regress(side_design(fit, on), e**2)
-    test = chi_square_test(helper.n * helper.r2, helper.df_model)
-    return test.explained_as("breusch_pagan", helper=helper)
+    auxiliary = auxiliary_regression(auxiliary_design(fit, on), e**2)
+    test = chi_square_test(auxiliary.n * auxiliary.r2, auxiliary.df_model)
+    return test.explained_as("breusch_pagan", helper=auxiliary)
+
+
+def auxiliary_design(fit: LinearFit, on: Names | None) -> Design:
+    """The variables that the spread may depend on, in the fit's rows. "fitted" may be one."""
+    if on is None:
+        design = with_shared_intercept(replace(fit.design, extras={}))
+        if not fit.spans_intercept:
+            design = with_intercept(design)
+    else:
+        design = _design_from_names(fit, arguments.names("on", on))
+    if not design.formula.terms or not spans_intercept(design):
+        raise CourseError('Name what the spread may depend on, as in on="x" or on="fitted".')
+    return design
+
+
+def auxiliary_regression(design: Design, sizes: Vector) -> LinearFit:
+    """The regression of a measure of the residuals' size, in the rows where it is finite."""
+    design = replace(design, values=design.values | {design.formula.response: sizes})
+    design = design.take(np.flatnonzero(np.isfinite(sizes)))
+    if np.ptp(design.y) <= EQUAL_SIZES * np.abs(design.y).max():
+        raise CourseError("All the residuals are the same size, so there is no spread to study.")
+    auxiliary = LinearFit(design)
+    if not auxiliary.mse > PERFECT_FIT * auxiliary.ssto:
+        raise CourseError("Each group needs at least three rows for its spread to be studied.")
+    return auxiliary
+
+
+def _design_from_names(fit: LinearFit, names: list[str]) -> Design:
+    """Built on the whole table, so that a lag can use rows that the fit left out."""
+    data = fit.design.source
+    parts = [quote(name) if name in data.columns else name for name in names]
+    in_fit = np.zeros(len(data))
+    in_fit[fit.design.rows] = 1
+    if "fitted" not in data.columns and any("fitted" in part for part in parts):
+        fitted = np.full(len(data), np.nan)
+        fitted[fit.design.rows] = fit.y_hat
+        data = data.assign(fitted=fitted)
+    formula = f"{fit.design.formula.response.code} ~ {' + '.join(parts) or 1}"
+    design = build(formula, data, weights=in_fit)
+    if design.n < fit.n:
+        raise CourseError(f"These variables are missing in some rows of the fit. {design.notes[0]}")
+    return replace(design, extras={})
+
+
+def _overall_f(auxiliary: LinearFit) -> ExtraSumOfSquares:
+    """The sums of squares for the overall F test of an auxiliary regression."""
+    return ExtraSumOfSquares(
+        auxiliary.ssto,
+        auxiliary.sse,
+        auxiliary.df_model,
+        sse=auxiliary.sse,
+        df_error=auxiliary.df_resid,
+    )

@@ -13,23 +13,28 @@ from ..core.explanation import explanation_of
 from ..core.results import Report
 from ..core.tables import Column, Table
 from ..design.columns import as_categories, get_column
+from ..design.design import Design
 from ..linear.base import by_row
 from ..linear.ols import LinearFit, require_residual_variance
-from .variance_tests import regress, side_design
+from .variance_tests import auxiliary_design, auxiliary_regression
+
+# Both are shares of the fit's s. Anything smaller is rounding error.
+ZERO_RESIDUAL = 1e-10
+ZERO_SD = 1e-9
 
 
 @dataclass(frozen=True)
 class VarianceModel:
     """A weight is 1 / exp(the fitted ln e²)."""
 
-    first: LinearFit
-    helper: LinearFit
+    first: LinearFit  # the unweighted fit
+    helper: LinearFit  # the auxiliary regression of ln e²
 
     def weights(self, new: pd.DataFrame) -> Vector:
-        side = self.helper.design
-        if "fitted" in side.source.columns and "fitted" not in self.first.design.source.columns:
+        design = self.helper.design
+        if "fitted" in design.source.columns and "fitted" not in self.first.design.source.columns:
             new = new.assign(fitted=self.first.predict(new).to_numpy())
-        return np.exp(-side.matrix_for(new) @ self.helper.b)
+        return np.exp(-design.matrix_for(new) @ self.helper.b)
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,9 @@ class GroupVariances:
 
 @dataclass(frozen=True, repr=False)
 class Weighting(Report):
-    """Estimated `weights`, the weighted `fit` that uses them, and the weights `for_rows` to come."""
+    """Estimated `weights`, the weighted `fit` that uses them, and `for_rows` for new rows."""
 
-    first: LinearFit
+    first: LinearFit  # the unweighted fit
     table: Table
     w: Vector
     rule: VarianceModel | GroupVariances
@@ -77,12 +82,6 @@ class Weighting(Report):
         """The weights of new rows, which a prediction interval needs."""
         table = arguments.data_frame(new, "new")
         return Column(self.rule.weights(table), table.index, name="weight")
-
-
-def _unweighted(fit: LinearFit, caller: str) -> LinearFit:
-    if require_residual_variance(fit, caller).weighted:
-        raise CourseError(f"{caller} starts from the unweighted fit. Leave out the weights.")
-    return fit
 
 
 def variance_weights(fit: LinearFit, on: Names | None = None) -> Weighting:
@@ -108,22 +107,17 @@ def variance_weights(fit: LinearFit, on: Names | None = None) -> Weighting:
     >>> cl.variance_weights(cl.ols("food ~ income", cl.load("engel")), "log(income)").fit.n
     235
     """
-    size = np.abs(_unweighted(fit, "variance_weights").e)
-    size[size <= 1e-10 * fit.sigma] = np.nan  # 0 has no logarithm
-    side = side_design(fit, on)
-    helper = regress(side, 2 * np.log(size))
+    size = np.abs(_require_unweighted(fit, "variance_weights").e)
+    size[size <= ZERO_RESIDUAL * fit.sigma] = np.nan  # 0 has no logarithm
+    design = auxiliary_design(fit, on)
+    auxiliary = auxiliary_regression(design, 2 * np.log(size))  # ln e² = 2 ln |e|
+    log_variance = design.X @ auxiliary.b
     return Weighting(
         first=fit,
-        table=helper.coefficients[["estimate", "se", "p"]],
-        w=np.exp(-side.X @ helper.b),
-        rule=VarianceModel(fit, helper),
+        table=auxiliary.coefficients[["estimate", "se", "p"]],
+        w=np.exp(-log_variance),
+        rule=VarianceModel(fit, auxiliary),
     )
-
-
-def _group_names(data: pd.DataFrame, columns: list[str]) -> list[str]:
-    """Each row's group, as in "wool A, tension low"."""
-    rows = zip(*(as_categories(get_column(data, name)) for name in columns))
-    return [", ".join(f"{name} {level}" for name, level in zip(columns, row)) for row in rows]
 
 
 def group_weights(fit: LinearFit, by: Names, cells: bool = True) -> Weighting:
@@ -149,15 +143,9 @@ def group_weights(fit: LinearFit, by: Names, cells: bool = True) -> Weighting:
     >>> cl.group_weights(cl.ols("count ~ spray", cl.load("sprays")), "spray").table.shape
     (6, 3)
     """
-    design = _unweighted(fit, "group_weights").design
+    design = _require_unweighted(fit, "group_weights").design
     columns = arguments.names("by", by)
-    if not columns:
-        raise CourseError('Name the column that holds the groups, as in by="g".')
-    data = design.source.iloc[design.rows]
-    if any(as_categories(get_column(data, name)).isna().any() for name in columns):
-        raise CourseError(
-            f"{listing(columns)} is missing in some rows of the fit. Drop those rows first."
-        )
+    data = _rows_with_groups(design, columns)
 
     groupings = [columns] if cells else [[name] for name in columns]
     spreads = []
@@ -165,11 +153,35 @@ def group_weights(fit: LinearFit, by: Names, cells: bool = True) -> Weighting:
         groups = np.array(_group_names(data, grouping))
         spreads.append(pd.Series(fit.e).groupby(groups).agg(n="size", sd="std"))
     table = Table(pd.concat(spreads))
-    flat = table.index[~(table["sd"] > 1e-9 * fit.sigma)]
-    if len(flat):
+    constant = table.index[~(table["sd"] > ZERO_SD * fit.sigma)]
+    if len(constant):
         raise CourseError(
-            f"{flat[0]} has no spread to estimate. Merge groups, or use fewer columns."
+            f"{constant[0]} has no spread to estimate. Merge groups, or use fewer columns."
         )
     table["weight"] = 1 / table["sd"] ** 2
     rule = GroupVariances(groupings, table["weight"])
     return Weighting(first=fit, table=table, w=rule.weights(data), rule=rule)
+
+
+def _require_unweighted(fit: LinearFit, caller: str) -> LinearFit:
+    if require_residual_variance(fit, caller).weighted:
+        raise CourseError(f"{caller} starts from the unweighted fit. Leave out the weights.")
+    return fit
+
+
+def _group_names(data: pd.DataFrame, columns: list[str]) -> list[str]:
+    """Each row's group, as in "wool A, tension low"."""
+    rows = zip(*(as_categories(get_column(data, name)) for name in columns))
+    return [", ".join(f"{name} {level}" for name, level in zip(columns, row)) for row in rows]
+
+
+def _rows_with_groups(design: Design, columns: list[str]) -> pd.DataFrame:
+    """The fitted rows of the data, each of which must have a group in every one of these columns."""
+    if not columns:
+        raise CourseError('Name the column that holds the groups, as in by="g".')
+    data = design.source.iloc[design.rows]
+    if any(as_categories(get_column(data, name)).isna().any() for name in columns):
+        raise CourseError(
+            f"{listing(columns)} is missing in some rows of the fit. Drop those rows first."
+        )
+    return data

@@ -14,7 +14,9 @@ def test_pairs_counted_by_sorting_match_a_double_loop(seed):
         {"x": [*rng.integers(0, 6, 40), 0, 0, 5, 5], "e": [*rng.integers(0, 2, 40), 0, 1, 0, 1]}
     )
     fit = cl.glm("e ~ x", data)
-    p, pairs, curve = fit.fitted.round(12).to_numpy(), cl.concordance(fit), cl.roc(fit)
+    p = fit.fitted.round(12).to_numpy()
+    pairs = cl.concordance(fit)
+    curve = cl.roc(fit)
     signs = np.sign(np.subtract.outer(p[data.e == 1], p[data.e == 0]))
     assert [pairs.concordant, pairs.discordant, pairs.tied] == [
         np.sum(signs == s) for s in (1, -1, 0)
@@ -30,7 +32,7 @@ def test_classification_benchmarks():
     )
 
 
-def test_other_rows_need_no_margin():
+def test_the_chance_criterion_is_not_raised_for_new_rows():
     shuttle = cl.load("shuttle")
     result = cl.classification(cl.glm("damaged ~ temperature", shuttle), new=shuttle)
     close(result.c_pro, (16 * 19 + 7 * 4) / 23**2)

@@ -49,7 +49,8 @@ def test_a_group_of_one_has_the_ordinary_cooks_distance():
     ("rule", "limits"), [("sela", (2.5, 2.5)), ("minitab", (2, 3)), ("textbook", (2, 2))]
 )
 def test_cut_offs(rule, limits):
-    r, h = np.abs(R["plain"]["standardized"]), np.array(R["plain"]["leverage"])
+    r = np.abs(R["plain"]["standardized"])
+    h = np.array(R["plain"]["leverage"])
     expected = 1 + np.flatnonzero((r > limits[0]) | (h > limits[1] * 4 / 21))
     assert list(cl.unusual(cl.ols("loss ~ .", cl.load("stack_loss")), rule).index) == list(expected)
 

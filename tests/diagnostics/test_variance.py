@@ -6,7 +6,8 @@ from tests.support import check_explained, close, refused
 
 
 def test_box_cox_without_predictors_is_scipys(d):
-    result, (_, power, limits) = cl.box_cox(cl.ols("y ~ 1", d)), stats.boxcox(d.y, alpha=0.05)
+    result = cl.box_cox(cl.ols("y ~ 1", d))
+    _, power, limits = stats.boxcox(d.y, alpha=0.05)
     close([result.power, result.lower, result.upper], [power, *limits], 1e-5)
     with refused("above 0", "row 24"):
         cl.box_cox(cl.ols("count ~ spray", cl.load("sprays")))
