@@ -11,7 +11,7 @@ from ..linear.base import Fit, information_criteria
 from ..linear.least_squares import least_squares, qr_r
 from ..linear.ols import LinearFit, normal_loglik
 from ..linear.submodels import has_level_intercepts, submodel
-from .nested import DevianceDifference, ExtraSumOfSquares, drop_from
+from .nested import DevianceDifference, ExtraSumOfSquares, nested_difference
 
 TermSet = frozenset[int]  # a model, as the positions of its terms in the full formula
 
@@ -31,6 +31,7 @@ class Candidates:
         self._fits: dict[TermSet, Fit] = {}
 
     def chosen(self, terms: Iterable[Term]) -> TermSet:
+        """The model with these terms."""
         return frozenset(self.terms.index(term) for term in terms)
 
     def terms_of(self, model: TermSet) -> list[Term]:
@@ -46,36 +47,37 @@ class Candidates:
         return self._fits[model]
 
     def score(self, model: TermSet, criterion: str) -> float:
+        """The model's information criterion: "aic", "aicc" or "bic"."""
         return getattr(self.fit(model), criterion)
 
     def drop(self, smaller: TermSet, larger: TermSet) -> ExtraSumOfSquares | DevianceDifference:
-        """Raises CourseError if the larger model cannot be fitted."""
-        return drop_from(self.fit(smaller), self.fit(larger))
+        """The decrease in SSE or deviance. Raises CourseError if a model cannot be fitted."""
+        return nested_difference(self.fit(smaller), self.fit(larger))
 
     def test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         """The statistic and its p-value."""
-        drop = self.drop(smaller, larger)
-        if isinstance(drop, ExtraSumOfSquares) and not drop.after:
-            # An exact fit: the term either made it so, or adds nothing.
-            return (math.inf, 0.0) if drop.before else (0.0, 1.0)
-        test = drop.test
+        difference = self.drop(smaller, larger)
+        if isinstance(difference, ExtraSumOfSquares) and difference.after == 0:
+            # The larger model fits exactly. If the smaller one does too, the term adds nothing.
+            return (0.0, 1.0) if difference.before == 0 else (math.inf, 0.0)
+        test = difference.test
         return test.statistic, test.p
 
 
 class LinearCandidates(Candidates):
-    """For least squares, one pass over the data serves every sub-model that needs no recoding."""
+    """One QR decomposition gives the SSE of every sub-model that needs no recoding."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design, like=None)
         self._R = qr_r(design.X, design.y, design.extras.get("weights"))
-        self._hides_intercept = has_level_intercepts(design)
+        self._has_level_intercepts = has_level_intercepts(design)
         self._places = list(design.places.values())
-        self._sums: dict[TermSet, tuple[float, int]] = {}
+        self._sse_and_df: dict[TermSet, tuple[float, int]] = {}
 
     def _solve(self, model: TermSet) -> tuple[float, int]:
         """A sub-model's SSE, and how many coefficients it has."""
         terms = self.terms_of(model)
-        if self._hides_intercept or not self.design.keeps_columns(terms):
+        if self._has_level_intercepts or not self.design.keeps_columns(terms):
             fit = self.fit(model)
             assert isinstance(fit, LinearFit)
             return fit.sse, len(fit.b)
@@ -85,10 +87,10 @@ class LinearCandidates(Candidates):
         return least_squares(self._R[:, columns], self._R[:, -1]).sse, len(columns)
 
     def sse_and_df(self, model: TermSet) -> tuple[float, int]:
-        if model not in self._sums:
+        if model not in self._sse_and_df:
             sse, k = self._solve(model)
-            self._sums[model] = (sse, self.design.n - k)
-        return self._sums[model]
+            self._sse_and_df[model] = (sse, self.design.n - k)
+        return self._sse_and_df[model]
 
     def score(self, model: TermSet, criterion: str) -> float:
         sse, df = self.sse_and_df(model)
@@ -97,7 +99,7 @@ class LinearCandidates(Candidates):
     def drop(
         self, smaller: TermSet, larger: TermSet, judge: LinearFit | None = None
     ) -> ExtraSumOfSquares:
-        """The error comes from the larger model, unless a `judge` supplies it."""
+        """The extra sum of squares. Its F test uses the MSE of `judge`, or else of the larger model."""
         before, df_before = self.sse_and_df(smaller)
         after, df_after = self.sse_and_df(larger)
         if judge is not None:
@@ -111,5 +113,5 @@ class LinearCandidates(Candidates):
     def gain(
         self, given: list[Term], added: list[Term], judge: LinearFit | None = None
     ) -> ExtraSumOfSquares:
-        """The fall in SSE when some terms join others."""
+        """SSR(added | given): the decrease in SSE when these terms are added to the given ones."""
         return self.drop(self.chosen(given), self.chosen(given + added), judge)

@@ -11,11 +11,64 @@ from ..core.errors import CourseError, unknown
 from ..linear.least_squares import DependentColumns, least_squares
 
 
+def restrictions(text: str, names: list[str]) -> tuple[Matrix, Vector]:
+    """C and d, with a row for each equation."""
+    equations = re.split("[,;]", _with_placeholders(text, names))
+    try:
+        rows = np.array([row for equation in equations for row in _rows(equation, len(names))])
+    except (SyntaxError, OverflowError):
+        raise CourseError(
+            f'"{text}" is not a linear equation in the coefficients. Write it like '
+            '"x1 = x2" or "x1 + 2*x2 = 1", and separate several with commas.'
+        ) from None
+    C = rows[:, :-1]
+    d = -rows[:, -1]
+    try:
+        least_squares(C.T, np.zeros(len(names)))  # raises unless C has full row rank
+    except DependentColumns:
+        raise CourseError(
+            f'In "{text}", one equation says nothing about the coefficients, or repeats or '
+            "contradicts the others. Leave it out."
+        ) from None
+    return C, d
+
+
+def _with_placeholders(text: str, names: list[str]) -> str:
+    """Call the coefficients b0, b1, ..., since Python cannot read a name like g[b]:x."""
+    longest_first = sorted(names, key=len, reverse=True)
+    known = "|".join(map(re.escape, longest_first)) or "(?!)"  # (?!) matches nothing
+    numeral = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+    in_backticks = r"`([^`]*)`"
+    whole_known_name = rf"({known})(?![\w.\[:])"
+    other_name = r"([^\W\d][\w.\[\]:]*)"
+    pattern = f"{in_backticks}|{whole_known_name}|({numeral})|{other_name}"
+
+    def replace_name(found: re.Match[str]) -> str:
+        quoted, coefficient, number, other = found.groups()
+        if number:
+            return number
+        name = quoted or coefficient or other
+        if name not in names:
+            raise CourseError(unknown("coefficient", name, names))
+        return f" b{names.index(name)} "
+
+    return re.sub(pattern, replace_name, text).replace("−", "-")
+
+
+def _rows(equation: str, k: int) -> list[Vector]:
+    """One side minus the next, for each = sign."""
+    trees = [ast.parse(side.strip(), mode="eval").body for side in re.split("==?", equation)]
+    sides = [_multipliers(tree, k) for tree in trees]
+    if len(sides) < 2 or not np.isfinite(sides).all():
+        raise SyntaxError
+    return [left - right for left, right in pairwise(sides)]
+
+
 def _multipliers(node: ast.expr, k: int) -> Vector:
     """An expression as k multipliers of the coefficients, followed by a constant."""
     match node:
-        case ast.Name(stand_in):
-            return np.eye(1, k + 1, int(stand_in[1:]))[0]
+        case ast.Name(placeholder):
+            return np.eye(1, k + 1, int(placeholder[1:]))[0]
         case ast.Constant(int() | float() as constant):
             return np.append(np.zeros(k), float(constant))
         case ast.UnaryOp(ast.UAdd(), operand):
@@ -43,52 +96,3 @@ def _combine(a: Vector, operator: ast.operator, b: Vector) -> Vector:
         case ast.Div() if b_is_constant and b[-1]:
             return a / b[-1]
     raise SyntaxError
-
-
-def _with_stand_ins(text: str, names: list[str]) -> str:
-    """Call the coefficients b0, b1, ..., since Python cannot read a name like g[b]:x."""
-    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
-    numeral = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-    pattern = rf"`([^`]*)`|({known})(?![\w.\[:])|({numeral})|([^\W\d][\w.\[\]:]*)"
-
-    def swap(found: re.Match[str]) -> str:
-        quoted, coefficient, number, other = found.groups()
-        if number:
-            return number
-        name = quoted or coefficient or other
-        if name not in names:
-            raise CourseError(unknown("coefficient", name, names))
-        return f" b{names.index(name)} "
-
-    return re.sub(pattern, swap, text).replace("−", "-")
-
-
-def _rows(equation: str, k: int) -> list[Vector]:
-    """One side minus the next, for each = sign."""
-    trees = [ast.parse(side.strip(), mode="eval").body for side in re.split("==?", equation)]
-    sides = [_multipliers(tree, k) for tree in trees]
-    if len(sides) < 2 or not np.isfinite(sides).all():
-        raise SyntaxError
-    return [left - right for left, right in pairwise(sides)]
-
-
-def restrictions(text: str, names: list[str]) -> tuple[Matrix, Vector]:
-    """C and d, with a row for each equation."""
-    equations = re.split("[,;]", _with_stand_ins(text, names))
-    try:
-        rows = np.array([row for equation in equations for row in _rows(equation, len(names))])
-    except (SyntaxError, OverflowError):
-        raise CourseError(
-            f'"{text}" is not a linear equation in the coefficients. Write it like '
-            '"x1 = x2" or "x1 + 2*x2 = 1", and separate several with commas.'
-        ) from None
-    C = rows[:, :-1]
-    d = -rows[:, -1]
-    try:
-        least_squares(C.T, np.zeros(len(names)))
-    except DependentColumns:
-        raise CourseError(
-            f'In "{text}", one equation says nothing about the coefficients, or repeats or '
-            "contradicts the others. Leave it out."
-        ) from None
-    return C, d

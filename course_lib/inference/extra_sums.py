@@ -10,6 +10,7 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.results import TestResult
 from ..core.tables import Table
+from ..design.design import Design
 from ..design.formula import Term
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
@@ -17,7 +18,7 @@ from ..linear.submodels import submodel, with_shared_intercept
 from .anova import adjusted_for
 from .candidates import LinearCandidates
 
-MAX_ORDERED = 7
+MAX_ORDERED = 7  # terms, which have 5,040 orders
 
 
 def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestResult:
@@ -46,34 +47,23 @@ def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestRe
     33.17
     """
     design = require_residual_variance(fit, "extra_ss").design
-    added = design.terms("terms", terms)
-    if given is None:
-        held = [term for term in design.formula.terms if term not in added]
-    else:
-        held = design.terms("given", given)
-    if not added:
-        raise CourseError('Name the terms to add, as in cl.extra_ss(fit, ["x2"], given=["x1"]).')
-    both = [term.label for term in added if term in held]
-    if both:
-        raise CourseError(f"{listing(both)} cannot be both added and given. Name it only once.")
-    drop = LinearCandidates(design).gain(held, added)
-    if drop.df == 0:
+    added, given_terms = _added_and_given(design, terms, given)
+    extra = LinearCandidates(design).gain(given_terms, added)
+    if extra.df == 0:
         raise CourseError(
             f"Adding {listing(term.label for term in added)} changes nothing, because the model with "
-            f"{listing(term.label for term in held)} already covers it. Leave any interaction out of "
+            f"{listing(term.label for term in given_terms)} already covers it. Leave any interaction out of "
             "given=[...], or test the effect averaged over it with cl.anova(fit, 3)."
         )
-    return drop.test.explained_as("extra_ss", drop=drop, design=design, added=added, given=held)
-
-
-def _parts_come_first(order: tuple[Term, ...]) -> bool:
-    return not any(early.contains(late) for early, late in combinations(order, 2))
+    return extra.test.explained_as(
+        "extra_ss", drop=extra, design=design, added=added, given=given_terms
+    )
 
 
 def orderings(fit: LinearFit) -> Table:
     """Each term's sequential sum of squares in every order of entry, and the average over them.
 
-    A term gets SSR(term | those before it). An interaction never enters before its parts.
+    A term gets SSR(term | those before it). An interaction never enters before its lower-order terms.
 
     Parameters
     ----------
@@ -105,28 +95,19 @@ def orderings(fit: LinearFit) -> Table:
 
     models = LinearCandidates(design)
 
-    def gain(order: tuple[Term, ...], term: Term) -> float:
+    def sequential_ss(order: tuple[Term, ...], term: Term) -> float:
         before = list(order[: order.index(term)])
         return models.gain(before, [term], judge=fit).ss
 
-    orders = list(filter(_parts_come_first, permutations(terms)))
-    gains = np.array([[gain(order, term) for term in terms] for order in orders])
+    orders = list(filter(_is_hierarchical, permutations(terms)))
+    sums = np.array([[sequential_ss(order, term) for term in terms] for order in orders])
     names = [" → ".join(term.label for term in order) for order in orders]
-    table = Table(np.vstack([gains, gains.mean(axis=0)]), [*names, "average"], fit.terms)
+    table = Table(np.vstack([sums, sums.mean(axis=0)]), [*names, "average"], fit.terms)
     return table.explained_as("orderings", total=models.gain([], list(terms), judge=fit).ss)
 
 
-def _sign_of(term: Term, models: LinearCandidates, others: list[Term]) -> float:
-    """The sign of a term's one slope. For two levels, that of the second against the reference."""
-    design = with_shared_intercept(submodel(models.design, [*others, term]))
-    if len(design.places[term]) != 1:
-        return math.nan
-    b = least_squares(design.X, design.y, design.extras.get("weights")).coef
-    return float(np.sign(b[design.places[term][0]]))
-
-
 def partial_r2(fit: LinearFit) -> Table:
-    """For each term, the share it explains of what the other terms leave, and its signed root.
+    """For each term, the partial R² and the partial correlation, given the other terms.
 
     Partial R² = SSR(term | others) / SSE(others). The others exclude the term's interactions.
 
@@ -151,17 +132,17 @@ def partial_r2(fit: LinearFit) -> Table:
     if not terms:
         raise CourseError("The model has no terms, so there is no partial R². Add a predictor.")
     models = LinearCandidates(design)
-    drops = {}
+    extras = {}
     rows = []
     for term in terms:
         others = adjusted_for(terms, term, type=2)
-        drop = models.gain(others, [term], judge=fit)
-        r2 = drop.ss / drop.before
-        sign = _sign_of(term, models, others) if drop.df == 1 else math.nan
-        drops[term] = drop
-        rows.append((drop.ss, r2, sign * math.sqrt(r2)))
+        extra = models.gain(others, [term], judge=fit)
+        r2 = extra.ss / extra.before
+        sign = _sign_of_slope(term, models, others) if extra.df == 1 else math.nan
+        extras[term] = extra
+        rows.append((extra.ss, r2, sign * math.sqrt(r2)))
     table = Table(rows, fit.terms, ["ss", "r2", "correlation"])
-    return table.explained_as("partial_r2", design=design, drops=drops)
+    return table.explained_as("partial_r2", design=design, drops=extras)
 
 
 def added_variable(fit: LinearFit, name: str) -> tuple[Vector, Vector]:
@@ -169,6 +150,37 @@ def added_variable(fit: LinearFit, name: str) -> tuple[Vector, Vector]:
     j = fit.names.index(name)
     x = fit.X[:, j]
     others = np.delete(fit.X, j, axis=1)
-    x_left = x - others @ least_squares(others, x, fit.w).coef
-    y_left = fit.y - others @ least_squares(others, fit.y, fit.w).coef
-    return x_left, y_left
+    x_residuals = x - others @ least_squares(others, x, fit.w).coef
+    y_residuals = fit.y - others @ least_squares(others, fit.y, fit.w).coef
+    return x_residuals, y_residuals
+
+
+def _is_hierarchical(order: tuple[Term, ...]) -> bool:
+    """Whether every interaction comes after its lower-order terms."""
+    return not any(early.contains(late) for early, late in combinations(order, 2))
+
+
+def _sign_of_slope(term: Term, models: LinearCandidates, others: list[Term]) -> float:
+    """The sign of a term's one slope. For two levels, that of the second against the reference."""
+    design = with_shared_intercept(submodel(models.design, [*others, term]))
+    if len(design.places[term]) != 1:
+        return math.nan
+    b = least_squares(design.X, design.y, design.extras.get("weights")).coef
+    return float(np.sign(b[design.places[term][0]]))
+
+
+def _added_and_given(
+    design: Design, terms: Names, given: Names | None
+) -> tuple[list[Term], list[Term]]:
+    """The two lists of terms that the arguments of `extra_ss` name."""
+    added = design.terms("terms", terms)
+    if given is None:
+        given_terms = [term for term in design.formula.terms if term not in added]
+    else:
+        given_terms = design.terms("given", given)
+    if not added:
+        raise CourseError('Name the terms to add, as in cl.extra_ss(fit, ["x2"], given=["x1"]).')
+    both = [term.label for term in added if term in given_terms]
+    if both:
+        raise CourseError(f"{listing(both)} cannot be both added and given. Name it only once.")
+    return added, given_terms

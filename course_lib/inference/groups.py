@@ -71,10 +71,11 @@ def group_models(formula: str, data: Data, by: str) -> GroupModels:
     table = arguments.data_frame(data)
     get_column(table, by)
     pooled = parse(formula, table.columns, [by])
-    if not pooled.terms or not pooled.intercept or any(by in v.columns for v in pooled.predictors):
+    uses_groups = any(by in variable.columns for variable in pooled.predictors)
+    if not pooled.terms or not pooled.intercept or uses_groups:
         raise CourseError(f'Give the pooled model, with an intercept and without {by}: "y ~ x".')
-    inside = " + ".join(term.code for term in pooled.terms)
-    design = build(f"{pooled.response.code} ~ ({inside}) * C({quote(by)})", table)
+    predictors = " + ".join(term.code for term in pooled.terms)
+    design = build(f"{pooled.response.code} ~ ({predictors}) * C({quote(by)})", table)
     terms = design.formula.terms  # the pooled model's, then the groups, then the interactions
     p = len(pooled.terms)
     return GroupModels(

@@ -15,13 +15,6 @@ from .equations import restrictions
 from .nested import ExtraSumOfSquares, dispersion_test
 
 
-def _rise_in_sse(fit: LinearFit, C: Matrix, miss: Vector) -> float:
-    """miss' [C (X'X)⁻¹ C']⁻¹ miss, computed from triangles so that no digits are lost."""
-    white = fit.solution.whiten(C).T
-    root = qr_r(white, np.zeros(len(white)))[:-1, :-1]
-    return float(np.sum(np.linalg.solve(root.T, miss) ** 2))
-
-
 def hypothesis(fit: Fit, equations: Names) -> TestResult:
     """Test linear equations about the coefficients, written with the coefficients' names.
 
@@ -49,13 +42,17 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
     fit = require_fit(fit, "hypothesis")
     null = ", ".join(arguments.names("equations", equations))
     C, d = restrictions(null, fit.names)
-    miss = C @ fit.b - d
+    discrepancy = C @ fit.b - d
 
     if isinstance(fit, LinearFit):
         require_residual_variance(fit, "hypothesis")
-        restricted = fit.sse + _rise_in_sse(fit, C, miss)
-        drop = ExtraSumOfSquares(restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid)
-        return drop.test.explained_as("linear hypothesis", drop=drop, null=null, C=C, d=d, b=fit.b)
+        sse_restricted = fit.sse + _increase_in_sse(fit, C, discrepancy)
+        extra = ExtraSumOfSquares(
+            sse_restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid
+        )
+        return extra.test.explained_as(
+            "linear hypothesis", drop=extra, null=null, C=C, d=d, b=fit.b
+        )
 
     if not isinstance(fit, LikelihoodFit):
         raise CourseError("hypothesis has no test for this kind of model.")
@@ -63,6 +60,13 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
         raise CourseError(
             f"A Wald test needs standard errors, and this fit has none to trust. {fit.convergence_warning}"
         )
-    W = float(miss @ np.linalg.solve(C @ fit.V @ C.T, miss)) * fit.dispersion
+    W = float(discrepancy @ np.linalg.solve(C @ fit.V @ C.T, discrepancy)) * fit.dispersion
     test = dispersion_test(W, len(C), fit)
     return test.explained_as("wald", fit=fit, W=W, null=null, C=C, d=d)
+
+
+def _increase_in_sse(fit: LinearFit, C: Matrix, discrepancy: Vector) -> float:
+    """(Cb - d)' [C (X'X)⁻¹ C']⁻¹ (Cb - d), by QR decomposition, which loses fewer digits."""
+    whitened = fit.solution.whiten(C).T
+    R = qr_r(whitened, np.zeros(len(whitened)))[:-1, :-1]
+    return float(np.sum(np.linalg.solve(R.T, discrepancy) ** 2))

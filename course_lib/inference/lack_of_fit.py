@@ -1,4 +1,4 @@
-"""Is the model's shape right? Repeated settings of the predictors can tell (chapter 7)."""
+"""The lack-of-fit F test, from replicates: rows with the same predictors (chapter 7)."""
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,7 @@ from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit
 from .nested import ExtraSumOfSquares
 
-
-def _settings(design: Design) -> Vector:
-    """Number the rows 0, 1, 2, ..., so that rows with the same predictors share a number."""
-    columns = [np.zeros(design.n)]
-    for term, places in design.places.items():
-        for variable in term.variables:
-            if variable.looks_back:
-                columns += list(design.X[:, places].T)
-            else:
-                columns += [
-                    design.source[name].to_numpy()[design.rows] for name in variable.columns
-                ]
-    return pd.MultiIndex.from_arrays(columns).factorize()[0]
+ZERO_PURE_ERROR = 1e-24  # as a share of Σ y²: anything smaller is rounding error
 
 
 def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
@@ -50,7 +38,7 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
     """
     if not isinstance(require_fit(fit, "lack_of_fit"), LinearFit | NonlinearFit):
         raise CourseError("lack_of_fit is for least squares. For counts, use cl.goodness_of_fit.")
-    setting = _settings(fit.design)
+    setting = _replicate_groups(fit.design)
     w = fit.design.extras.get("weights", np.ones(fit.n))
     means = np.bincount(setting, w * fit.y) / np.bincount(setting, w)
     pure_error = float(np.sum(w * (fit.y - means[setting]) ** 2))
@@ -59,12 +47,25 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
         raise CourseError(
             "The model already has a mean for each setting of the predictors, so it cannot lack fit."
         )
-    if c == fit.n or pure_error <= 1e-24 * np.sum(w * fit.y**2):
+    if c == fit.n or pure_error <= ZERO_PURE_ERROR * np.sum(w * fit.y**2):
         raise CourseError(
             "Pure error needs rows with the same predictors and different responses, and there are "
             "none. To check the shape, add spline(x, 3) in place of x and use cl.compare."
         )
-    drop = ExtraSumOfSquares(
+    extra = ExtraSumOfSquares(
         fit.sse, pure_error, df=c - len(fit.b), sse=pure_error, df_error=fit.n - c
     )
-    return drop.test.explained_as("lack_of_fit", drop=drop, fit=fit)
+    return extra.test.explained_as("lack_of_fit", drop=extra, fit=fit)
+
+
+def _replicate_groups(design: Design) -> Vector:
+    """Number the rows 0, 1, 2, ..., so that rows with the same predictors share a number."""
+    columns = [np.zeros(design.n)]
+    for term, places in design.places.items():
+        for variable in term.variables:
+            if variable.looks_back:  # a lag or a difference
+                columns += list(design.X[:, places].T)
+            else:
+                for name in variable.columns:
+                    columns.append(design.source[name].to_numpy()[design.rows])
+    return pd.MultiIndex.from_arrays(columns).factorize()[0]

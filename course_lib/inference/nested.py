@@ -16,15 +16,17 @@ from ..linear.least_squares import outside_span, ss_decrease
 from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit, perfect_fit_error
 
+DEVIANCE_TOLERANCE = 1e-11  # a relative decrease this small is within the convergence error
+
 
 @dataclass(frozen=True)
 class ExtraSumOfSquares:
-    """How far SSE falls from a reduced model to a larger one, and the error to judge that by."""
+    """The decrease in SSE from a reduced model to a full one, and the error term of its F test."""
 
-    before: float
-    after: float
+    before: float  # SSE(reduced)
+    after: float  # SSE(full)
     df: int
-    sse: float
+    sse: float  # for the denominator of F, which may come from a still larger model
     df_error: int
 
     @property
@@ -42,7 +44,7 @@ class ExtraSumOfSquares:
 
 @dataclass(frozen=True)
 class DevianceDifference:
-    """The same for a model fitted by maximum likelihood, where deviance takes the place of SSE."""
+    """The same for maximum likelihood, with deviance for SSE: a likelihood ratio test."""
 
     reduced: LikelihoodFit
     full: LikelihoodFit
@@ -63,109 +65,20 @@ class DevianceDifference:
 
     @property
     def g(self) -> float:
-        """The fall in deviance. One within the accuracy of the search is 0."""
-        fall = self.before - self.after
-        return fall if self.df and fall > 1e-11 * (1 + self.before) else 0.0
+        """The decrease in deviance. One that is within the convergence error is 0."""
+        decrease = self.before - self.after
+        return decrease if self.df and decrease > DEVIANCE_TOLERANCE * (1 + self.before) else 0.0
 
     @property
     def test(self) -> Statistic:
         return dispersion_test(self.g, self.df, self.judge)
 
 
-def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Statistic:
-    """A chi-square test or, if the dispersion φ was estimated, F = (statistic / df) / φ."""
-    if not df:
-        return chi_square_test(math.nan, df)
-    if not fit.estimates_dispersion:
-        return chi_square_test(statistic, df)
-    if not fit.dispersion > 0:
-        raise CourseError(
-            "The model fits every row exactly, so there is no dispersion to test against."
-        )
-    return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
-
-
-def drop_from(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDifference:
-    """The fall from one fit to a larger one of the same kind, judged by the larger."""
-    if isinstance(reduced, LinearFit | NonlinearFit) and isinstance(full, LinearFit | NonlinearFit):
-        if not (full.sse and full.df_resid):
-            raise perfect_fit_error(full, "compare")
-        df = reduced.df_resid - full.df_resid
-        return ExtraSumOfSquares(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
-    if isinstance(reduced, LikelihoodFit) and isinstance(full, LikelihoodFit):
-        if reduced.kind != full.kind:
-            raise CourseError(
-                f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
-                "If they have the same response, compare their AIC."
-            )
-        return DevianceDifference(reduced, full, judge=full, separately=True)
-    raise CourseError("compare has no test for this kind of model.")
-
-
-def _response(design: Design) -> Vector:
-    y = design.values[design.formula.response]
-    return np.array(y.levels)[y.codes] if isinstance(y, Factor) else y
-
-
-def _check_same_data(a: Design, b: Design) -> None:
-    if a.n != b.n or not np.array_equal(_response(a), _response(b)):
-        if a.response != b.response:
-            raise CourseError(
-                f"The models have different responses, {a.response} and {b.response}, "
-                "so their errors are not on one scale and cannot be compared."
-            )
-        if not a.index.equals(b.index):
-            raise CourseError(
-                f"The models were fitted to different rows ({a.n:,} and {b.n:,} of them). "
-                f"{' '.join(dict.fromkeys(a.notes + b.notes))} Fit both to the same rows, for instance "
-                "to data.dropna(subset=[...]) with every column that either model uses."
-            )
-        raise CourseError(f"{a.response} has different values in the two fits. Use the same data.")
-    for name in sorted({*a.extras, *b.extras}):
-        if not np.array_equal(a.extras.get(name, []), b.extras.get(name, [])):
-            raise CourseError(f"The models have different {name}. Give both the same.")
-
-
-def _beyond(a: Design, b: Design) -> list[str]:
-    """The columns of a that no combination of b's columns gives."""
-    if not a.names:
-        return []
-    return [name for name, outside in zip(a.names, outside_span(b.X, a.X)) if outside]
-
-
-def _check_nested(reduced: Design, full: Design) -> None:
-    lacking = _beyond(reduced, full)
-    if lacking and not _beyond(full, reduced):
-        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
-    if lacking:
-        raise CourseError(
-            f"The models are not nested: the first has {listing(lacking)}, which "
-            "the second lacks. Test each against a model that holds both, or compare their AIC."
-        )
-    if len(reduced.names) == len(full.names):
-        raise CourseError("These are one model written in two ways, so there is nothing to test.")
-
-
-def _check_nested_curves(reduced: LinearFit | NonlinearFit, full: NonlinearFit) -> None:
-    """No algebra can tell whether one curve is a case of another, so try fitting one to the other."""
-    if len(reduced.b) > len(full.b):
-        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
-    if len(reduced.b) == len(full.b):
-        raise CourseError(
-            "The curves have equally many parameters, so there is no F test. Compare their AIC."
-        )
-    if not full.can_draw(reduced.y_hat, hints=reduced.coef):
-        raise CourseError(
-            "The models do not seem to be nested: no values of the second one's parameters were "
-            "found that give the first one's curve. Compare their AIC."
-        )
-
-
 def compare(reduced: Fit, full: Fit) -> TestResult:
     """Test whether a model fits better than a special case of itself.
 
     For least squares, F = [(SSE(reduced) - SSE(full)) / df] / MSE(full). For maximum likelihood,
-    the fall in deviance is chi-square, or gives an F if the dispersion is estimated.
+    the decrease in deviance is chi-square, or gives an F if the dispersion is estimated.
 
     Parameters
     ----------
@@ -187,6 +100,44 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     """
     reduced = require_fit(reduced, "compare")
     full = require_fit(full, "compare")
+    _check_comparable(reduced, full)
+    difference = nested_difference(reduced, full)  # in SSE, or in deviance
+    test = difference.test
+    return test.explained_as("compare", drop=difference, reduced=reduced, full=full)
+
+
+def nested_difference(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDifference:
+    """The decrease from a fit to a larger one of the same kind, with the error term of the larger."""
+    if isinstance(reduced, LinearFit | NonlinearFit) and isinstance(full, LinearFit | NonlinearFit):
+        if not (full.sse and full.df_resid):
+            raise perfect_fit_error(full, "compare")
+        df = reduced.df_resid - full.df_resid
+        return ExtraSumOfSquares(reduced.sse, full.sse, df, sse=full.sse, df_error=full.df_resid)
+    if isinstance(reduced, LikelihoodFit) and isinstance(full, LikelihoodFit):
+        if reduced.kind != full.kind:
+            raise CourseError(
+                f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
+                "If they have the same response, compare their AIC."
+            )
+        return DevianceDifference(reduced, full, judge=full, separately=True)
+    raise CourseError("compare has no test for this kind of model.")
+
+
+def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Statistic:
+    """A chi-square test or, if the dispersion φ was estimated, F = (statistic / df) / φ."""
+    if not df:
+        return chi_square_test(math.nan, df)
+    if not fit.estimates_dispersion:
+        return chi_square_test(statistic, df)
+    if not fit.dispersion > 0:
+        raise CourseError(
+            "The model fits every row exactly, so there is no dispersion to test against."
+        )
+    return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
+
+
+def _check_comparable(reduced: Fit, full: Fit) -> None:
+    """Both must be of one kind, fitted to the same data, and nested."""
     if isinstance(full, NonlinearFit) and isinstance(reduced, LinearFit | NonlinearFit):
         _check_same_data(reduced.design, full.design)
         _check_nested_curves(reduced, full)
@@ -198,5 +149,62 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
             "The models are of different kinds. Fit both with the same function and family or, "
             "if they have the same response, compare their AIC."
         )
-    drop = drop_from(reduced, full)
-    return drop.test.explained_as("compare", drop=drop, reduced=reduced, full=full)
+
+
+def _check_same_data(a: Design, b: Design) -> None:
+    if a.n != b.n or not np.array_equal(_response(a), _response(b)):
+        if a.response != b.response:
+            raise CourseError(
+                f"The models have different responses, {a.response} and {b.response}, "
+                "so their errors are not on one scale and cannot be compared."
+            )
+        if not a.index.equals(b.index):
+            raise CourseError(
+                f"The models were fitted to different rows ({a.n:,} and {b.n:,} of them). "
+                f"{' '.join(dict.fromkeys(a.notes + b.notes))} Fit both to the same rows, for instance "
+                "to data.dropna(subset=[...]) with every column that either model uses."
+            )
+        raise CourseError(f"{a.response} has different values in the two fits. Use the same data.")
+    for name in sorted({*a.extras, *b.extras}):
+        if not np.array_equal(a.extras.get(name, []), b.extras.get(name, [])):
+            raise CourseError(f"The models have different {name}. Give both the same.")
+
+
+def _response(design: Design) -> Vector:
+    y = design.values[design.formula.response]
+    return np.array(y.levels)[y.codes] if isinstance(y, Factor) else y
+
+
+def _check_nested(reduced: Design, full: Design) -> None:
+    missing = _columns_outside_span(reduced, full)
+    if missing and not _columns_outside_span(full, reduced):
+        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+    if missing:
+        raise CourseError(
+            f"The models are not nested: the first has {listing(missing)}, which "
+            "the second lacks. Test each against a model that holds both, or compare their AIC."
+        )
+    if len(reduced.names) == len(full.names):
+        raise CourseError("These are one model written in two ways, so there is nothing to test.")
+
+
+def _columns_outside_span(a: Design, b: Design) -> list[str]:
+    """The columns of a that no combination of b's columns gives."""
+    if not a.names:
+        return []
+    return [name for name, outside in zip(a.names, outside_span(b.X, a.X)) if outside]
+
+
+def _check_nested_curves(reduced: LinearFit | NonlinearFit, full: NonlinearFit) -> None:
+    """Test numerically for nesting, by fitting the full curve to the reduced one's fitted values."""
+    if len(reduced.b) > len(full.b):
+        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+    if len(reduced.b) == len(full.b):
+        raise CourseError(
+            "The curves have equally many parameters, so there is no F test. Compare their AIC."
+        )
+    if not full.can_draw(reduced.y_hat, hints=reduced.coef):
+        raise CourseError(
+            "The models do not seem to be nested: no values of the second one's parameters were "
+            "found that give the first one's curve. Compare their AIC."
+        )

@@ -20,28 +20,6 @@ from ..linear.base import require_fit
 from ..linear.submodels import hidden_intercept_terms, with_shared_intercept
 
 
-def _check_logit(fit: object, caller: str) -> None:
-    other_link = isinstance(fit, GeneralizedFit | OrdinalFit) and fit.link.name != "logit"
-    if not isinstance(require_fit(fit, caller), LikelihoodFit) or other_link:
-        raise CourseError(
-            f"{caller} needs the logit link. With a log link, np.exp(fit.coef) gives ratios of means."
-        )
-
-
-def _with_slopes(fit: LikelihoodFit) -> LikelihoodFit:
-    """In y ~ 0 + g, exp(b) is a group's odds and not a ratio. So refit that as y ~ g."""
-    tied = hidden_intercept_terms(fit.design)
-    if not tied:
-        return fit
-    design = with_shared_intercept(fit.design)
-    if not design.formula.intercept:
-        raise CourseError(
-            f"{listing(term.label for term in tied)} stand in for an intercept, so exp(b) gives odds "
-            "and not odds ratios. Put the intercept back, and leave one of them out."
-        )
-    return fit.refit(design)
-
-
 def odds_ratios(fit: LikelihoodFit, level: float = 0.95, method: str = "wald") -> Table:
     """e to the power of each slope, with its confidence interval.
 
@@ -67,7 +45,7 @@ def odds_ratios(fit: LikelihoodFit, level: float = 0.95, method: str = "wald") -
     [0.793]
     """
     _check_logit(fit, "odds_ratios")
-    fit = _with_slopes(fit)
+    fit = _with_intercept(fit)
     coefficients = fit.intervals(level, method)
     slopes = coefficients.loc[fit.slope_names]
     if slopes.empty:
@@ -81,7 +59,7 @@ def odds_ratios(fit: LikelihoodFit, level: float = 0.95, method: str = "wald") -
 def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
     """The observed log odds at each value of x, or in bins if a binary response has many values.
 
-    logit = ln(successes / failures). A group with none of one gets one invented case of each.
+    logit = ln(successes / failures). If either is 0, then 1 is added to both.
 
     Parameters
     ----------
@@ -112,13 +90,12 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
 
     cases = observed.sum(axis=1)
     rows = pd.DataFrame({"x": values * cases, "cases": cases, "successes": observed[:, 1]})
-    total_x, n, wins = rows.groupby(groups, observed=True).sum().to_numpy().T
-    invented = np.where((wins == 0) | (wins == n), 1, 0)
-    successes = wins + invented
-    failures = n - wins + invented
-    table = Table(
-        {"x": total_x / n, "cases": n, "successes": wins, "logit": np.log(successes / failures)}
-    )
+    total_x, n, y = rows.groupby(groups, observed=True).sum().to_numpy().T
+    added = np.where((y == 0) | (y == n), 1, 0)
+    successes = y + added
+    failures = n - y + added
+    logit = np.log(successes / failures)
+    table = Table({"x": total_x / n, "cases": n, "successes": y, "logit": logit})
     return table.explained_as(
         "empirical_logits", fit=fit, x=x, successes=successes, failures=failures
     )
@@ -135,6 +112,7 @@ class CaseControl(Report):
 
     @property
     def shift(self) -> float:
+        """ln[(π / n₁) / ((1 - π) / n₀)]: the population's log odds minus the sample's."""
         return math.log((self.prevalence / self.cases) / ((1 - self.prevalence) / self.controls))
 
     @property
@@ -185,3 +163,25 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
             "case_control needs a model with an intercept, and both cases and controls."
         )
     return CaseControl(fit, arguments.proportion("prevalence", prevalence), cases, controls)
+
+
+def _check_logit(fit: object, caller: str) -> None:
+    other_link = isinstance(fit, GeneralizedFit | OrdinalFit) and fit.link.name != "logit"
+    if not isinstance(require_fit(fit, caller), LikelihoodFit) or other_link:
+        raise CourseError(
+            f"{caller} needs the logit link. With a log link, np.exp(fit.coef) gives ratios of means."
+        )
+
+
+def _with_intercept(fit: LikelihoodFit) -> LikelihoodFit:
+    """In y ~ 0 + g, exp(b) is a group's odds and not a ratio. So refit that as y ~ g."""
+    intercept_terms = hidden_intercept_terms(fit.design)
+    if not intercept_terms:
+        return fit
+    design = with_shared_intercept(fit.design)
+    if not design.formula.intercept:
+        raise CourseError(
+            f"{listing(term.label for term in intercept_terms)} stand in for an intercept, so "
+            "exp(b) gives odds and not odds ratios. Put the intercept back, and leave one of them out."
+        )
+    return fit.refit(design)

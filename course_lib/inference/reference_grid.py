@@ -1,4 +1,4 @@
-"""For each level of a factor, the row of X that stands for an average case (chapter 11)."""
+"""The reference grid: for each level of a factor, the row of X of an average case (chapter 11)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +19,43 @@ from ..design.formula import Term
 At = Mapping[str, float | str]
 Settings = dict[str, Sequence[float | str]]
 
+MAX_GRID_ROWS = 100_000  # the grid has a row for every combination of levels
+# In standard deviations. A central difference is most accurate near the cube root of 1e-16.
+DERIVATIVE_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class ReferenceGrid:
+    """The `levels`, a row of `X` for each, and what was done with the other predictors."""
+
+    levels: list[str]
+    X: Matrix
+    settings: Settings  # for each column, the one value it was held at, or those averaged over
+    interaction: Term | None  # one that makes the differences depend on the default settings
+
+
+def reference_grid(design: Design, name: str, at: At | None = None) -> ReferenceGrid:
+    """Numbers are held at their means, and other factors' levels count equally, unless set in `at`."""
+    factor = factor_named(design, name)
+    levels = list(design.factors[factor].levels)
+    settings = _default_settings(design)
+    del settings[factor.label]
+    if at is not None and not isinstance(at, dict):
+        raise CourseError('at must be a dict of values to hold, like {"x": 5}.')
+    for column, value in (at or {}).items():
+        settings[arguments.one_of("other predictor", column, settings)] = [value]
+    n_rows = len(levels) * prod(len(values) for values in settings.values())
+    if n_rows > MAX_GRID_ROWS:
+        raise CourseError("The other factors have too many combinations. Fix some with at={...}.")
+
+    cases = pd.DataFrame(product(levels, *settings.values()), columns=[factor.label, *settings])
+    by_level = design.matrix_for(cases).reshape(len(levels), -1, len(design.names))
+    interactions = [
+        t for t in design.formula.terms if factor in t.variables and len(t.variables) > 1
+    ]
+    interaction = interactions[0] if interactions and not at else None
+    return ReferenceGrid(levels, by_level.mean(axis=1), settings, interaction)
+
 
 def factor_named(design: Design, name: object) -> Variable:
     """The factor that a user means by this name."""
@@ -31,16 +68,6 @@ def factor_named(design: Design, name: object) -> Variable:
                 f"{name} is numeric in this model. To compare its values, fit C({name})."
             )
     raise CourseError(unknown("factor", name, [variable.label for variable in design.factors]))
-
-
-@dataclass(frozen=True)
-class ReferenceGrid:
-    """The `levels`, a row of `X` for each, and what was done with the other predictors."""
-
-    levels: list[str]
-    X: Matrix
-    settings: Settings  # one value was held; several were averaged over
-    interaction: Term | None  # one that makes the gaps depend on settings which nobody chose
 
 
 def levels_of(design: Design, column: str) -> Sequence[float | str] | None:
@@ -59,13 +86,12 @@ def levels_of(design: Design, column: str) -> Sequence[float | str] | None:
 def refuse_derived(design: Design, purpose: str) -> None:
     """Lags, and groups cut from numbers, cannot be set by giving the columns values."""
     for variable in design.formula.predictors:
-        if variable.looks_back or (
-            variable in design.factors and variable.label != variable.columns[0]
-        ):
+        is_derived_factor = variable in design.factors and variable.label != variable.columns[0]
+        if variable.looks_back or is_derived_factor:
             raise CourseError(f"Make {variable.label} a column of its own before {purpose}.")
 
 
-def _usual_settings(design: Design) -> Settings:
+def _default_settings(design: Design) -> Settings:
     """Every level of each column of groups, and the mean over the cases of each numeric one."""
     refuse_derived(design, "comparing means")
     cases = design.extras.get("counts", np.ones(design.n)) * design.extras.get("trials", 1)
@@ -78,23 +104,3 @@ def _usual_settings(design: Design) -> Settings:
         else:
             settings[column] = levels
     return settings | numeric
-
-
-def grid(design: Design, name: str, at: At | None = None) -> ReferenceGrid:
-    """Numbers are held at their means, and other factors' levels count equally, unless set in `at`."""
-    factor = factor_named(design, name)
-    levels = list(design.factors[factor].levels)
-    settings = _usual_settings(design)
-    del settings[factor.label]
-    if at is not None and not isinstance(at, dict):
-        raise CourseError('at must be a dict of values to hold, like {"x": 5}.')
-    for column, value in (at or {}).items():
-        settings[arguments.one_of("other predictor", column, settings)] = [value]
-    if prod(map(len, settings.values())) * len(levels) > 100_000:
-        raise CourseError("The other factors have too many combinations. Fix some with at={...}.")
-
-    cases = pd.DataFrame(product(levels, *settings.values()), columns=[factor.label, *settings])
-    by_level = design.matrix_for(cases).reshape(len(levels), -1, len(design.names))
-    crossed = [t for t in design.formula.terms if factor in t.variables and len(t.variables) > 1]
-    interaction = crossed[0] if crossed and not at else None
-    return ReferenceGrid(levels, by_level.mean(axis=1), settings, interaction)

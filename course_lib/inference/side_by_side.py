@@ -42,11 +42,12 @@ def side_by_side(*fits: Fit) -> Table:
         rows[f"se({name})"] = [table["se"].get(name, math.nan) for table in tables]
     for measure in MEASURES:
         values = [getattr(fit, measure, math.nan) for fit in fits]
-        if not all(map(math.isnan, values)):
-            label = (
-                f"{measure} (model)" if measure in rows else measure
-            )  # a predictor has that name
-            rows[label] = values
+        if all(math.isnan(value) for value in values):
+            continue
+        if measure in rows:  # a predictor has the same name
+            rows[f"{measure} (model)"] = values
+        else:
+            rows[measure] = values
     columns = [f"({i + 1})" for i in range(len(fits))]
     table = Table(list(rows.values()), list(rows), columns, dtype=float)
     return table.explained_as("side_by_side", fits=fits, names=names)

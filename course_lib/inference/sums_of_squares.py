@@ -7,14 +7,7 @@ from ..core.tables import Column, Table
 from ..linear.least_squares import least_squares, ss_decrease
 from ..linear.ols import LinearFit, require_linear_fit
 
-
-def _spanning(fit: LinearFit, caller: str) -> LinearFit:
-    if not require_linear_fit(fit, caller).spans_intercept:
-        raise CourseError(
-            f"No combination of the columns of {fit.formula} is a column of ones, so the model "
-            'spans no intercept. Only cl.anova(fit, type="uncorrected") is defined for it.'
-        )
-    return fit
+NEGLIGIBLE = 1e-9  # a column that adds less than this to the ones is there by rounding error
 
 
 def sums_of_squares(fit: LinearFit) -> Table:
@@ -37,7 +30,7 @@ def sums_of_squares(fit: LinearFit) -> Table:
     >>> cl.sums_of_squares(cl.ols("y ~ x", {"x": [1, 2, 3], "y": [1, 3, 2]}))["ss"].round(6).tolist()
     [12.0, 12.5, 0.5, 1.5, 14.0, 2.0]
     """
-    fit = _spanning(fit, "sums_of_squares")
+    fit = _require_intercept(fit, "sums_of_squares")
     ssi = float(fit.w.sum()) * fit.mean**2
     if ss_decrease(fit.uss, fit.ssto) == 0:
         ssi = 0.0  # the mean is 0 but for rounding
@@ -55,7 +48,7 @@ def sums_of_squares(fit: LinearFit) -> Table:
 
 
 def intercept_vector(fit: LinearFit) -> Column:
-    """The vector t for which X t is a column of ones: where the model keeps its intercept.
+    """The vector t for which X t is a column of ones, in a model that spans an intercept.
 
     Parameters
     ----------
@@ -73,8 +66,17 @@ def intercept_vector(fit: LinearFit) -> Column:
     >>> cl.intercept_vector(fit).round(6).tolist()
     [1.0, 1.0, 1.0]
     """
-    X = _spanning(fit, "intercept_vector").X
+    X = _require_intercept(fit, "intercept_vector").X
     t = least_squares(X, np.ones(fit.n)).coef
-    only_rounding = np.abs(t) * np.abs(X).max(axis=0) < 1e-9
+    only_rounding = np.abs(t) * np.abs(X).max(axis=0) < NEGLIGIBLE
     t[only_rounding] = 0
     return Column(t, fit.names, name="t").explained_as("intercept_vector", first_row=X[0])
+
+
+def _require_intercept(fit: LinearFit, caller: str) -> LinearFit:
+    if not require_linear_fit(fit, caller).spans_intercept:
+        raise CourseError(
+            f"No combination of the columns of {fit.formula} is a column of ones, so the model "
+            'spans no intercept. Only cl.anova(fit, type="uncorrected") is defined for it.'
+        )
+    return fit

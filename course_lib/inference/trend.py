@@ -20,57 +20,7 @@ from .means import by_level
 from .nested import ExtraSumOfSquares
 from .reference_grid import factor_named
 
-
-def _numbered_in_order(levels: list[str]) -> bool:
-    """Whether the labels hold rising numbers, as T1, T2, T3 and 18-29, 30-44, 45+ do."""
-    matches = [re.match(r"([^\d-]*)\d", level) for level in levels]
-    prefixes = {found and found[1] for found in matches}
-    if len(prefixes) > 1 or None in prefixes:
-        return False
-    numbers = [[float(text) for text in re.findall(r"\d+\.?\d*", level)] for level in levels]
-    for before, after in pairwise(numbers):
-        if before == after or any(a > b for a, b in zip(before, after)):
-            return False
-    is_counted = [found[0] for found in numbers] == list(range(1, len(levels) + 1))
-    units = {re.sub(r"[\W\d]", "", level) for level in levels[:-1]}  # the last may be "and over"
-    return is_counted or len(units) == 1
-
-
-def _in_order(column: pd.Series, levels: list[str]) -> bool:
-    """Whether the levels' order means something, and is not an accident of the alphabet."""
-    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
-        return True
-    if getattr(column.dtype, "ordered", False) or levels != sorted(levels):
-        return True  # someone chose it
-    if "".join(levels).lower() == ascii_lowercase[: len(levels)]:
-        return True
-    return _numbered_in_order(levels)
-
-
-def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
-    if isinstance(scores, pd.Series) and isinstance(scores.index, pd.RangeIndex):
-        scores = scores.tolist()  # it has no labels
-    if isinstance(scores, Mapping | pd.Series):
-        given = by_level("scores", scores, levels)
-        return np.array([given[level] for level in levels if level in given])
-    x = np.arange(1.0, len(levels) + 1) if scores is None else arguments.numbers("scores", scores)
-    steps = np.diff(x)
-    is_sorted = (steps >= 0).all() or (steps <= 0).all()  # so written with some order in mind
-    if is_sorted and steps.any() and len(levels) > 2 and not _in_order(column, levels):
-        example = ", ".join(f'"{level}": ...' for level in levels)
-        raise CourseError(
-            f"{column.name} is text with no stated order, and the alphabet is no guide. "
-            f"Give each level its score by name: scores={{{example}}}."
-        )
-    return x
-
-
-def _unevenly_spaced(column: pd.Series, levels: list[str]) -> bool:
-    """Whether the levels are numbers that 1, 2, 3, ... would misplace."""
-    if not pd.api.types.is_numeric_dtype(column):
-        return False
-    steps = np.diff(pd.to_numeric(levels, errors="coerce"))
-    return bool(np.ptp(steps) > 1e-9 * np.abs(steps).max())
+SPACING_TOLERANCE = 1e-9  # steps that differ by this share of the largest are equal
 
 
 def trend(
@@ -109,32 +59,89 @@ def trend(
     k = len(groups.levels)
     column = design.source[variable.columns[0]]
     x = _scores(column, list(groups.levels), scores)
-    if len(x) != k or k < 3 or np.ptp(x) == 0:
-        raise CourseError(
-            f"A trend needs three or more levels, and a score for each of {listing(groups.levels)}."
-        )
+    _check_scores(x, list(groups.levels))
     others = [term for term in terms if variable not in term.variables]
     if not design.formula.intercept or len(terms) - len(others) > 1:
         raise CourseError(f"Use a model with an intercept, and with {factor} in no interaction.")
 
-    without = LinearFit(design.with_terms(others))
+    no_factor = LinearFit(design.with_terms(others))
     scored = replace(design, values=design.values | {variable: x[groups.codes]})
     line = LinearFit(scored.with_terms(terms))
-    drops = {
-        "trend": ExtraSumOfSquares(without.sse, line.sse, df=1, sse=fit.sse, df_error=fit.df_resid),
-        "departure": ExtraSumOfSquares(
-            line.sse, fit.sse, df=k - 2, sse=fit.sse, df_error=fit.df_resid
-        ),
+    sources = {
+        "trend": ExtraSumOfSquares(no_factor.sse, line.sse, 1, fit.sse, fit.df_resid),
+        "departure": ExtraSumOfSquares(line.sse, fit.sse, k - 2, fit.sse, fit.df_resid),
     }
-    rows = [(drop.df, drop.ss, drop.test.statistic, drop.test.p) for drop in drops.values()]
+    rows = [(row.df, row.ss, row.test.statistic, row.test.p) for row in sources.values()]
     rows.append((fit.df_resid, fit.sse, np.nan, np.nan))
-    table = Table(rows, [*drops, "Error"], ["df", "ss", "f", "p"])
+    table = Table(rows, [*sources, "Error"], ["df", "ss", "f", "p"])
     return table.explained_as(
         "trend",
         response=design.response,
         factor=factor,
-        drops=drops,
+        drops=sources,
         scores=dict(zip(groups.levels, x)),
         ignores_spacing=scores is None and _unevenly_spaced(column, list(groups.levels)),
         slope=line.coef[variable.label],
     )
+
+
+def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
+    """The number for each level, in the order of the levels."""
+    if isinstance(scores, pd.Series) and isinstance(scores.index, pd.RangeIndex):
+        scores = scores.tolist()  # it has no labels
+    if isinstance(scores, Mapping | pd.Series):
+        given = by_level("scores", scores, levels)
+        return np.array([given[level] for level in levels if level in given])
+    x = np.arange(1.0, len(levels) + 1)
+    if scores is not None:
+        x = arguments.numbers("scores", scores)
+    steps = np.diff(x)
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()  # such scores assume an order
+    if is_sorted and steps.any() and len(levels) > 2 and not _has_meaningful_order(column, levels):
+        example = ", ".join(f'"{level}": ...' for level in levels)
+        raise CourseError(
+            f"{column.name} is text with no stated order, and the alphabet is no guide. "
+            f"Give each level its score by name: scores={{{example}}}."
+        )
+    return x
+
+
+def _check_scores(x: Vector, levels: list[str]) -> None:
+    if len(x) != len(levels) or len(levels) < 3 or np.ptp(x) == 0:
+        raise CourseError(
+            f"A trend needs three or more levels, and a score for each of {listing(levels)}."
+        )
+
+
+def _has_meaningful_order(column: pd.Series, levels: list[str]) -> bool:
+    """Whether the levels' order means something, and is not only alphabetical."""
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
+        return True
+    if getattr(column.dtype, "ordered", False) or levels != sorted(levels):
+        return True  # someone chose it
+    if "".join(levels).lower() == ascii_lowercase[: len(levels)]:
+        return True
+    return _numbered_in_order(levels)
+
+
+def _numbered_in_order(levels: list[str]) -> bool:
+    """Whether the labels hold rising numbers, as T1, T2, T3 and 18-29, 30-44, 45+ do."""
+    matches = [re.match(r"([^\d-]*)\d", level) for level in levels]
+    prefixes = {found[1] if found else None for found in matches}
+    if len(prefixes) > 1 or None in prefixes:
+        return False
+    numbers = [[float(text) for text in re.findall(r"\d+\.?\d*", level)] for level in levels]
+    for before, after in pairwise(numbers):
+        if before == after or any(a > b for a, b in zip(before, after)):
+            return False
+    is_one_two_three = [found[0] for found in numbers] == list(range(1, len(levels) + 1))
+    units = {re.sub(r"[\W\d]", "", level) for level in levels[:-1]}  # the last may be "and over"
+    return is_one_two_three or len(units) == 1
+
+
+def _unevenly_spaced(column: pd.Series, levels: list[str]) -> bool:
+    """Whether the levels are numbers that 1, 2, 3, ... would misplace."""
+    if not pd.api.types.is_numeric_dtype(column):
+        return False
+    steps = np.diff(pd.to_numeric(levels, errors="coerce"))
+    return bool(np.ptp(steps) > SPACING_TOLERANCE * np.abs(steps).max())

@@ -50,7 +50,7 @@ def test_trials_are_drawn_as_single_cases(k):
     assert "Single trials" in repr(table)
 
 
-def test_related_trials_stay_in_their_groups():
+def test_overdispersed_trials_are_resampled_in_groups():
     data = {"k": [1, 9, 2, 8, 0, 10, 3, 7], "n": 10}
     fit = cl.glm("k ~ 1", data, "quasibinomial", trials="n")
     table = cl.bootstrap(fit, runs=200)

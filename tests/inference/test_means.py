@@ -22,12 +22,10 @@ def test_tukey_intervals_in_any_coding(term):
     close(table["lower"], theirs.confidence_interval().low.T[np.triu_indices(6, 1)])
 
 
-def test_adjusted_means_weight_cells_equally_or_hold_what_is_asked():
+def test_adjusted_means_weight_cells_equally_unless_at_is_given():
     rats = cl.load("rats")
-    fit, cells = (
-        cl.ols("weight ~ litter * mother", rats),
-        rats.pivot_table("weight", "mother", "litter", observed=True),
-    )
+    fit = cl.ols("weight ~ litter * mother", rats)
+    cells = rats.pivot_table("weight", "mother", "litter", observed=True)
     close(cl.adjusted_means(fit, "mother")["estimate"], cells.mean(axis=1))
     close(cl.adjusted_means(fit, "mother", at={"litter": "B"})["estimate"], cells["B"])
     assert "litter:mother" in repr(cl.pairwise(fit, "mother", "none"))

@@ -6,8 +6,9 @@ from course_lib.inference.planning import probability_outside_margin
 from tests.support import check_explained, close
 
 
-def test_miss_chance_against_simulated_regressions():
-    rng, n = np.random.default_rng(0), 25
+def test_the_probability_outside_the_margin_matches_simulation():
+    rng = np.random.default_rng(0)
+    n = 25
     Q = np.linalg.qr(np.column_stack([np.ones(n), rng.normal(size=(n, 3))]))[0][:, 1:]
     y = np.sqrt((n - 1) * 0.4 / 0.6) * Q[:, 0] + rng.normal(size=(40_000, n))
     ssto = n * y.var(axis=1)
@@ -20,7 +21,7 @@ def test_miss_chance_against_simulated_regressions():
     assert check_explained(cl.sample_size([3, 8]))
 
 
-def test_false_alarms_under_normal_errors_are_nominal():
+def test_the_type_one_error_rate_is_nominal_for_normal_errors():
     for redraw in (True, False):
         table = cl.false_alarms(4000, redraw=redraw)
         assert all(

@@ -30,9 +30,9 @@ def test_profile_limits_at_another_level(name):
 
 
 @pytest.mark.parametrize("name", R["profile_polr"])
-def test_ordinal_limits_mirror_those_of_polr(name):
-    mirrored = -limits(model(name))[:, ::-1]
-    same_limits(mirrored, R["profile_polr"][name], 1e-5)
+def test_ordinal_limits_are_those_of_polr_negated(name):
+    negated = -limits(model(name))[:, ::-1]
+    same_limits(negated, R["profile_polr"][name], 1e-5)
 
 
 @pytest.mark.parametrize("name", ["cars", "anorexia_weighted"])

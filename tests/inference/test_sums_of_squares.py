@@ -11,15 +11,19 @@ tables = st.builds(random_table, st.integers(0, 10**6), st.integers(8, 60))
 
 @given(tables)
 def test_sums_of_squares_are_quadratic_forms(data):
-    fit, n, y = cl.ols("y ~ .", data), len(data), data.y.to_numpy()
+    fit = cl.ols("y ~ .", data)
+    n = len(data)
+    y = data.y.to_numpy()
     Q = np.linalg.qr(cl.model_matrix("y ~ .", data))[0]
-    H, M, one = Q @ Q.T, np.full((n, n), 1 / n), np.eye(n)
+    H = Q @ Q.T
+    M = np.full((n, n), 1 / n)
+    one = np.eye(n)
     forms = [M, H, H - M, one - H, one, one - M]
     close(cl.sums_of_squares(fit)[["df", "ss"]], [(np.trace(A), y @ A @ y) for A in forms])
 
 
 @given(tables)
-def test_every_order_shares_out_the_same_regression_sum(data):
+def test_sequential_sums_add_up_to_ssr_in_every_order(data):
     fit = cl.ols("y ~ .", data)
     table = cl.orderings(fit)
     close(table.sum(axis=1), [fit.ssr] * 25)
@@ -28,15 +32,15 @@ def test_every_order_shares_out_the_same_regression_sum(data):
 
 
 @given(tables)
-def test_five_routes_to_one_test(data):
+def test_five_ways_to_test_a_slope_agree(data):
     fit = cl.ols("y ~ .", data)
-    routes = [
+    statistics = [
         cl.compare(cl.ols("y ~ . - x1", data), fit).statistic,
         cl.extra_ss(fit, "x1").statistic,
         cl.hypothesis(fit, "x1 = 0").statistic,
         cl.anova(fit, 3).loc["x1", "f"],
     ]
-    close(routes, [fit.coefficients.loc["x1", "statistic"] ** 2] * 4, atol=1e-10)
+    close(statistics, [fit.coefficients.loc["x1", "statistic"] ** 2] * 4, atol=1e-10)
 
 
 @given(tables)
@@ -48,16 +52,14 @@ def test_partial_correlation_is_the_correlation_of_residuals(data):
 
 
 @given(tables)
-def test_whole_weights_are_repeated_rows(data):
+def test_integer_weights_are_repeated_rows(data):
     times = np.arange(len(data)) % 3 + 1
-    weighted, repeated = (
-        cl.ols("y ~ .", data, times),
-        cl.ols("y ~ .", data.loc[data.index.repeat(times)]),
-    )
+    weighted = cl.ols("y ~ .", data, times)
+    repeated = cl.ols("y ~ .", data.loc[data.index.repeat(times)])
     close([*weighted.coef, weighted.r2], [*repeated.coef, repeated.r2], 1e-7)
 
 
-def test_hypotheses_on_awkward_names(d):
+def test_hypotheses_on_names_with_brackets_and_colons(d):
     fit = cl.ols("y ~ log(x) * g", d)
     test = cl.hypothesis(fit, "log(x):g[b] = log(x):g[c] = 0")
     close(test.statistic, cl.compare(cl.ols("y ~ log(x) + g", d), fit).statistic)
@@ -85,7 +87,7 @@ def test_extra_ss_uses_the_two_models_it_names(d):
     assert check_explained(test)
 
 
-def test_interpretation_minds_interactions_and_curves(d):
+def test_interpretation_allows_for_interactions_and_curves(d):
     assert "when g is a" in cl.interpret(cl.ols("y ~ x * g", d))
     curved = cl.interpret(cl.ols("y ~ x + x^2", d))
     assert "act together" in curved and "Where x is" not in curved
