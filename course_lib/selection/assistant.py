@@ -22,7 +22,10 @@ from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import submodel
 from .stepwise import Selection, stepwise
 
-ENOUGH_FOR_NORMALITY = 15
+# All three are the white paper's.
+ENOUGH_FOR_NORMALITY = 15  # with this many rows, the tests do not depend much on normal errors
+MAX_PREDICTORS = 5
+ALPHA = 0.10  # to enter and to stay
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,16 +51,6 @@ class Assistance(Report):
     @property
     def report_card(self) -> Table:
         return Origin("report card").write(self)
-
-
-def _standardized(design: Design, numeric: dict[str, Vector]) -> pd.DataFrame:
-    """The data, with each of these columns as z-scores over the rows in use."""
-    data = design.source.copy()
-    for name, x in numeric.items():
-        z = np.full(len(data), np.nan)
-        z[design.rows] = (x - x.mean()) / x.std(ddof=1)
-        data[name] = z
-    return data
 
 
 def assistant(data: Data, response: str, predictors: Names, model: str = "linear") -> Assistance:
@@ -89,11 +82,42 @@ def assistant(data: Data, response: str, predictors: Names, model: str = "linear
     table = arguments.data_frame(data)
     names = arguments.names("predictors", predictors)
     model = arguments.one_of("model", model, ("linear", "quadratic"))
+    linear, numeric = _linear_design(table, response, names)
+
+    terms = [quote(name) for name in names]
+    if model == "quadratic":
+        squares = [f"{quote(name)}^2" for name, x in numeric.items() if len(np.unique(x)) > 2]
+        interactions = [f"{a}:{b}" for a, b in combinations(terms, 2)]
+        terms += squares + interactions
+
+    formula = f"{quote(response)} ~ {' + '.join(terms)}"
+    selection = stepwise(formula, _standardized(linear, numeric), enter=ALPHA, together=True)
+    chosen = selection.fit.design.formula.terms
+    fit = LinearFit(submodel(build(formula, table), chosen))
+    fit.selected = True
+    return Assistance(require_residual_variance(fit, "the assistant"), selection)
+
+
+def _standardized(design: Design, numeric: dict[str, Vector]) -> pd.DataFrame:
+    """The data, with each of these columns as z-scores over the rows in use."""
+    data = design.source.copy()
+    for name, x in numeric.items():
+        z = np.full(len(data), np.nan)
+        z[design.rows] = (x - x.mean()) / x.std(ddof=1)
+        data[name] = z
+    return data
+
+
+def _linear_design(
+    table: pd.DataFrame, response: str, names: list[str]
+) -> tuple[Design, dict[str, Vector]]:
+    """The design with these predictors, once they are checked, and the numeric ones' values."""
     for name in (response, *names):
         get_column(table, name)
-    if not 1 <= len(names) <= 5:
+    if not 1 <= len(names) <= MAX_PREDICTORS:
         raise CourseError(
-            f"The assistant takes 1 to 5 predictors, not {len(names)}. For more, use cl.stepwise."
+            f"The assistant takes 1 to {MAX_PREDICTORS} predictors, not {len(names)}. "
+            "For more, use cl.stepwise."
         )
 
     terms = [quote(name) for name in names]
@@ -107,14 +131,4 @@ def assistant(data: Data, response: str, predictors: Names, model: str = "linear
     constant = [quote(name) for name, x in numeric.items() if np.ptp(x) == 0]
     if constant:
         raise CourseError(f"{listing(constant)} is constant. Leave it out of the predictors.")
-    if model == "quadratic":
-        squares = [f"{quote(name)}^2" for name, x in numeric.items() if len(np.unique(x)) > 2]
-        interactions = [f"{a}:{b}" for a, b in combinations(terms, 2)]
-        terms += squares + interactions
-
-    formula = f"{quote(response)} ~ {' + '.join(terms)}"
-    selection = stepwise(formula, _standardized(linear, numeric), enter=0.10, together=True)
-    chosen = selection.fit.design.formula.terms
-    fit = LinearFit(submodel(build(formula, table), chosen))
-    fit.selected = True
-    return Assistance(require_residual_variance(fit, "the assistant"), selection)
+    return linear, numeric

@@ -1,4 +1,4 @@
-"""How stable is a selection? Repeat it on resamples (chapter 5)."""
+"""Bagging (bootstrap aggregating): repeat a selection on resamples (chapter 5)."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,17 +26,6 @@ class Bagged(PointFit):
     """The average of the models chosen in resamples. `inclusion` is how often each term was chosen."""
 
     inclusion: Column
-
-
-def _coefficients(design: Design, part: Design, terms: list[Term]) -> Vector:
-    """The fit of some terms to some rows, written in the full model's columns."""
-    small = submodel(part, terms)
-    fitted = least_squares(small.X, small.y, small.extras.get("weights")).coef
-    if not design.keeps_columns(terms):
-        return least_squares(design.X, submodel(design, terms).X @ fitted).coef
-    b = np.zeros(len(design.names))
-    b[design.columns(terms)] = fitted
-    return b
 
 
 def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
@@ -69,18 +58,18 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
     require_linear_fit(selection.fit, "bagging")
     design = selection.models.design
     rng = np.random.default_rng(arguments.integer("seed", seed))
-    found = []
+    coefficients = []
     choices: list[Term] = []
     for _ in range(arguments.integer("runs", runs, 1, 100_000)):
-        part = resample(design, rng)
-        with suppress(CourseError):
-            terms = search_again(selection, part)
-            found.append(_coefficients(design, part, terms))
+        sample = resample(design, rng)
+        with suppress(CourseError):  # skip a resample that cannot be fitted
+            terms = search_again(selection, sample)
+            coefficients.append(_full_coefficients(design, sample, terms))
             choices += terms
-    if not found:
+    if not coefficients:
         raise CourseError("No resample had enough different rows for this model. Use fewer terms.")
 
-    B = np.array(found)
+    B = np.array(coefficients)
     inclusion = {term.label: choices.count(term) / len(B) for term in design.places}
     chosen = np.ones(len(design.names))
     for term, places in design.places.items():
@@ -92,3 +81,14 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
         inclusion=Column(inclusion, name="chosen"),
         origin=Origin("bagging", {"runs": runs, "fitted": len(B)}),
     )
+
+
+def _full_coefficients(design: Design, sample: Design, terms: list[Term]) -> Vector:
+    """The fit of these terms to a resample, with a coefficient for each column of the full model."""
+    reduced = submodel(sample, terms)
+    b_reduced = least_squares(reduced.X, reduced.y, reduced.extras.get("weights")).coef
+    if not design.keeps_columns(terms):  # the terms are coded differently in the full model
+        return least_squares(design.X, submodel(design, terms).X @ b_reduced).coef
+    b = np.zeros(len(design.names))
+    b[design.columns(terms)] = b_reduced
+    return b

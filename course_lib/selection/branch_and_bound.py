@@ -1,8 +1,8 @@
-"""Find the best subsets of each size exactly, without visiting most of them.
+"""Branch and bound: find the best subsets of each size exactly, without fitting most of them.
 
-Removing a term never lowers SSE. So if a model is already worse than the best ones known at every
-smaller size, none of its own subsets can be a winner, and that whole branch is skipped. Putting
-the most important terms first makes the big branches the bad ones. The tree is that of Hofmann,
+Removing a term never lowers SSE, so a model's SSE is a lower bound for all its subsets. If that is
+already above the best SSE known at every smaller size, the whole branch is pruned. With the most
+important terms first, the largest branches have the highest bounds. The tree is that of Hofmann,
 Gatu and Kontoghiorghes (2007).
 """
 
@@ -18,89 +18,104 @@ from ..core.arrays import Matrix, Vector
 
 Subset = tuple[int, ...]
 
+PROGRESS_FORMAT = "Searching subsets {percentage:3.0f}% {bar} {elapsed}"
+PROGRESS_DELAY = 5  # seconds before the progress bar appears
+PROGRESS_MARGIN = 1e-6  # so that rounding error cannot take the bar past 100%
 
-class Search:
-    """`best[size]` lists the (SSE, terms) of the best subsets with that many columns."""
+
+class BranchAndBound:
+    """After `run`, `best[size]` lists the (SSE, terms) of the best subsets with that many columns."""
 
     def __init__(
-        self, widths: list[int], keep: int, largest: int, allowed: Callable[[Subset], bool]
+        self, widths: list[int], keep: int, max_size: int, allowed: Callable[[Subset], bool]
     ) -> None:
         self.widths = np.array(widths)  # how many columns each term has
         self.keep = keep
         self.allowed = allowed
-        self.grouped = max(widths) > 1
-        self.settled = 0.0  # how many subsets have been dealt with
+        self.has_wide_terms = max(widths) > 1
+        self.n_finished = 0.0  # how many subsets have been fitted or pruned
         self.best: list[list[tuple[float, Subset]]] = [[] for _ in range(sum(widths) + 1)]
         sizes = {0}
         for width in widths:
             sizes |= {size + width for size in sizes}
-        # The SSE that a subset of each size must beat. Sizes that are not wanted cannot be beaten.
-        self.bar = np.full(len(self.best), -1.0)
-        self.bar[[size for size in sizes if size <= largest]] = np.inf
-        self.upper = np.triu(np.ones((len(self.best), len(self.best))))
+        # A subset is kept only if its SSE is below the cutoff for its size: -1 for unwanted sizes.
+        self.cutoff = np.full(len(self.best), -1.0)
+        self.cutoff[[size for size in sizes if size <= max_size]] = np.inf
+        self.upper_mask = np.triu(np.ones((len(self.best), len(self.best))))
 
     def run(self, R: Matrix, fixed: Subset = (), size: int = 0) -> None:
-        """R is the triangle of the free terms and y, with the `fixed` terms already taken out."""
+        """R is from the QR decomposition of the free terms and y, adjusted for the `fixed` terms."""
         free = np.array([j for j in range(len(self.widths)) if j not in fixed])
         self._record(float(R[:, -1] @ R[:, -1]), fixed, size)
-        shape = "Searching subsets {percentage:3.0f}% {bar} {elapsed}"
-        with tqdm(total=len(free) + 1e-6, delay=5, leave=False, bar_format=shape) as self.progress:
+        total = len(free) + PROGRESS_MARGIN
+        self.progress = tqdm(
+            total=total, delay=PROGRESS_DELAY, leave=False, bar_format=PROGRESS_FORMAT
+        )
+        with self.progress:
             if len(free):
                 self._visit(R, free, fixed, size)
 
-    def _record(self, sse: float, terms: Subset, size: int) -> None:
-        if terms and sse < self.bar[size] and self.allowed(terms):
-            found = self.best[size]
-            bisect.insort(found, (sse, tuple(sorted(terms))))
-            del found[self.keep :]
-            if len(found) == self.keep:
-                self.bar[size] = found[-1][0]
-
-    def _triangular(self, A: Matrix) -> Matrix:
-        k = A.shape[1]
-        return lapack.dgeqrf(A)[0][:k] * self.upper[:k, :k]
-
-    def _losses(self, R: Matrix, widths: Vector) -> Vector:
-        """How much SSE rises when each term alone is removed."""
-        inverse = lapack.dtrtri(R[:-1, :-1])[0]
-        coef = inverse @ R[:-1, -1]
-        if not self.grouped:
-            return coef**2 / np.einsum("ij,ij->i", inverse, inverse)
-        cuts = np.cumsum(widths)[:-1]
-        parts = zip(np.split(coef, cuts), np.split(inverse, cuts))
-        return np.array([np.sum(np.linalg.lstsq(rows, b)[0] ** 2) for b, rows in parts])
-
     def _visit(self, R: Matrix, free: Vector, fixed: Subset, size: int) -> None:
-        """Deal with every model that has all the fixed terms and some of the free ones."""
+        """Search every model that has all the fixed terms and some of the free ones."""
         widths = self.widths[free]
         m = len(free)
-        losses = self._losses(R, widths)
-        order = np.argsort(-losses)
+
+        # Put the most important terms first.
+        increases = self._sse_increases(R, widths)
+        order = np.argsort(-increases)
         columns = order
-        if self.grouped:
+        if self.has_wide_terms:
             columns = np.concatenate([np.arange(widths[j]) + widths[:j].sum() for j in order])
-        R = self._triangular(R[:, [*columns.tolist(), -1]])
+        R = self._qr_r(R[:, [*columns.tolist(), -1]])
         free = free[order]
         ends = widths[order].cumsum()
         terms = free.tolist()
 
-        # The triangle gives the SSE of the first one, two, three, ... terms at no extra cost.
-        leading = (R[::-1, -1] ** 2).cumsum()[::-1][ends]
-        for j in np.flatnonzero(leading < self.bar[size + ends]).tolist():
-            self._record(float(leading[j]), (*fixed, *terms[: j + 1]), size + int(ends[j]))
+        # With the first k columns, SSE is the sum of squares of R's last column from row k on.
+        leading_sse = (R[::-1, -1] ** 2).cumsum()[::-1][ends]
+        for j in np.flatnonzero(leading_sse < self.cutoff[size + ends]).tolist():
+            self._record(float(leading_sse[j]), (*fixed, *terms[: j + 1]), size + int(ends[j]))
 
         # Branch j keeps the terms before j, drops j, and is free to choose among the rest.
-        bounds = (leading[-1] + losses[order]).tolist()
-        cuts = [0, *ends.tolist()]
-        bars = self.bar[size : size + cuts[-1]]
-        settled = 2.0**m - 1
-        hopeful = np.maximum.accumulate(bars[::-1])[::-1].tolist()
+        lower_bounds = (leading_sse[-1] + increases[order]).tolist()
+        starts = [0, *ends.tolist()]
+        # This is a view, so it changes as the branches are searched.
+        cutoffs = self.cutoff[size : size + starts[-1]]
+        initial_max_cutoff = np.maximum.accumulate(cutoffs[::-1])[::-1].tolist()
+        finished_here = 2.0**m - 1
         for j in range(m - 2, -1, -1):
-            start = cuts[j]
-            if bounds[j] < hopeful[start + 1] and bounds[j] < bars[start + 1 :].max():
-                smaller = self._triangular(R[start:, cuts[j + 1] :])
+            start = starts[j]
+            bound = lower_bounds[j]
+            # The second comparison implies the first, which is much faster.
+            if bound < initial_max_cutoff[start + 1] and bound < cutoffs[start + 1 :].max():
+                smaller = self._qr_r(R[start:, starts[j + 1] :])
                 self._visit(smaller, free[j + 1 :], (*fixed, *terms[:j]), size + start)
-                settled -= 2.0 ** (m - j - 1) - 1
+                finished_here -= 2.0 ** (m - j - 1) - 1
+
         # Each branch has twice the subsets of the last, so their logarithm is what grows steadily.
-        self.settled += settled
-        self.progress.update(math.log2(1 + self.settled) - self.progress.n)
+        self.n_finished += finished_here
+        self.progress.update(math.log2(1 + self.n_finished) - self.progress.n)
+
+    def _record(self, sse: float, terms: Subset, size: int) -> None:
+        """Keep this subset if it is among the best of its size so far."""
+        if terms and sse < self.cutoff[size] and self.allowed(terms):
+            found = self.best[size]
+            bisect.insort(found, (sse, tuple(sorted(terms))))
+            del found[self.keep :]
+            if len(found) == self.keep:
+                self.cutoff[size] = found[-1][0]
+
+    def _qr_r(self, A: Matrix) -> Matrix:
+        """The R of a QR decomposition. It calls LAPACK directly, because it runs at every node."""
+        k = A.shape[1]
+        return lapack.dgeqrf(A)[0][:k] * self.upper_mask[:k, :k]
+
+    def _sse_increases(self, R: Matrix, widths: Vector) -> Vector:
+        """How much SSE increases when each term alone is removed."""
+        inverse = lapack.dtrtri(R[:-1, :-1])[0]
+        coef = inverse @ R[:-1, -1]
+        if not self.has_wide_terms:
+            return coef**2 / np.einsum("ij,ij->i", inverse, inverse)
+        starts = np.cumsum(widths)[:-1]
+        by_term = zip(np.split(coef, starts), np.split(inverse, starts))
+        return np.array([np.sum(np.linalg.lstsq(rows, b)[0] ** 2) for b, rows in by_term])

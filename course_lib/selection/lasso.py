@@ -16,6 +16,15 @@ from ..linear.base import Model
 from ..linear.ols import design_of
 from ..linear.point_fit import PointFit
 
+MAX_ITERATIONS = 10_000
+TOLERANCE = 1e-11  # for the optimality conditions, as a share of the largest covariance with y
+DIAGONAL_JITTER = 1e-12  # added to a correlation matrix, which may be singular
+
+# As in glmnet: how many penalties to try, and the smallest as a share of the largest.
+N_PENALTIES = 100
+SMALLEST_PENALTY = 1e-4
+SMALLEST_PENALTY_FEW_ROWS = 1e-2  # with no more rows than slopes
+
 
 @dataclass(frozen=True)
 class Standardized:
@@ -31,84 +40,6 @@ class Standardized:
         """The intercept and slopes in the original units."""
         slopes = beta / self.sd_x
         return np.r_[self.mean_y - slopes @ self.mean_x, slopes]
-
-
-def _standardized(design: Design) -> Standardized:
-    w = design.extras.get("weights", np.ones(design.n))
-    w = w / w.sum()
-    X = design.X[:, 1:]
-    mean_x = w @ X
-    sd_x = np.sqrt(w @ (X - mean_x) ** 2)
-    sd_x[np.ptp(X, axis=0) == 0] = np.inf  # a constant column keeps a slope of 0
-    Z = (X - mean_x) / sd_x
-    mean_y = float(w @ design.y)
-    return Standardized(
-        r=(Z.T * w) @ Z, c=Z.T @ (w * (design.y - mean_y)), mean_x=mean_x, sd_x=sd_x, mean_y=mean_y
-    )
-
-
-def _sweep(problem: Standardized, beta: Vector, penalty: float) -> None:
-    """Refit each slope in turn to what the others leave, and move it towards 0 by the penalty."""
-    for j in range(len(beta)):
-        alone = problem.c[j] - problem.r[j] @ beta + problem.r[j, j] * beta[j]
-        beta[j] = np.sign(alone) * max(abs(alone) - penalty, 0)
-
-
-def _jump(problem: Standardized, beta: Vector, penalty: float) -> None:
-    """Sweeps crawl when predictors overlap. So solve for the slopes that are in, up to a change of sign."""
-    kept = np.flatnonzero(beta)
-    now = beta[kept]
-    r = problem.r[np.ix_(kept, kept)]
-    pull = problem.c[kept] - r @ now - penalty * np.sign(now)
-    move = np.linalg.solve(r + 1e-12 * np.eye(len(kept)), pull)
-    crossing = np.abs(move) * (np.sign(move) != np.sign(now)) / np.abs(now)  # 1 reaches 0
-    beta[kept] = now + move / max(crossing.max(initial=0), 1)
-    if crossing.max(initial=0) >= 1:
-        beta[kept[crossing.argmax()]] = 0
-
-
-def _slopes(problem: Standardized, penalty: float, start: Vector) -> Vector:
-    """Coordinate descent, until no slope can improve."""
-    beta = start.copy()
-    for _ in range(10_000):
-        _sweep(problem, beta, penalty)
-        _jump(problem, beta, penalty)
-        # At the best fit this is ± penalty for a slope that is in, and smaller for one that is out.
-        left = problem.c - problem.r @ beta
-        miss = np.where(beta == 0, np.abs(left) - penalty, np.abs(left - penalty * np.sign(beta)))
-        if miss.max() <= 1e-11 * np.abs(problem.c).max():
-            return beta + 0.0  # never a minus zero
-    warn("The lasso did not converge. Treat the result as rough, or raise the penalty.")
-    return beta
-
-
-def _path(problem: Standardized, penalties: Vector) -> Matrix:
-    """The coefficients at each penalty. Each search starts where the last one ended."""
-    beta = np.zeros(len(problem.c))
-    rows = []
-    for penalty in penalties:
-        beta = _slopes(problem, penalty, start=beta)
-        rows.append(problem.back(beta))
-    return np.array(rows)
-
-
-def _cross_validated(design: Design, problem: Standardized, folds: int, seed: int) -> Table:
-    """The error on unseen rows at 100 penalties, down from the one that keeps no slope."""
-    largest = np.abs(problem.c).max()
-    if not largest > 0:
-        raise CourseError(
-            "No predictor is correlated with the response, so there is no penalty to choose."
-        )
-    smallest = 1e-4 if design.n > len(problem.c) else 1e-2
-    penalties = largest * np.geomspace(1, smallest, 100)
-    order = np.random.default_rng(arguments.integer("seed", seed)).permutation(design.n)
-    errors = np.zeros((design.n, len(penalties)))
-    for part in np.array_split(order, arguments.integer("folds", folds, 2, design.n)):
-        B = _path(_standardized(design.without(part)), penalties)
-        errors[part] = design.y[part, None] - design.X[part] @ B.T
-    rmse = np.sqrt(np.average(errors**2, axis=0, weights=design.extras.get("weights")))
-    kept = np.count_nonzero(_path(problem, penalties)[:, 1:], axis=1)
-    return Table({"slopes": kept, "rmse": rmse}, pd.Index(penalties, name="penalty"))
 
 
 @dataclass(eq=False, repr=False)
@@ -135,10 +66,13 @@ def lasso(
     folds: int | None = None,
     seed: int = 0,
 ) -> LassoFit:
-    """Least squares with a charge on the slopes' sizes, which drops some of them altogether.
+    """Least squares with a penalty on the slopes' absolute values, which sets some to exactly 0.
 
     b makes SSE / (2n) + λ Σ |b| × sd(x) smallest, so λ is on the scale of R's glmnet. Each column
-    of a factor is charged by itself, so the choice of reference level matters.
+    of a factor is penalized separately, so the choice of reference level matters.
+
+    It is found by coordinate descent: each slope in turn is refitted with the others held fixed,
+    and then moved towards 0 by λ, stopping at 0 (soft thresholding).
 
     Parameters
     ----------
@@ -161,16 +95,16 @@ def lasso(
     [74.56, 1.31, 0.37, 0.0, -0.23]
     """
     design = design_of(model, data, "lasso")
-    problem = _standardized(design)
+    problem = _standardize(design)
     if folds is None:
         folds = min(10, design.n)
     path = None
     if isinstance(penalty, str):
         arguments.one_of("penalty", penalty, ["cv"])
-        path = _cross_validated(design, problem, folds, seed)
+        path = _cross_validate_penalties(design, problem, folds, seed)
         penalty = path["rmse"].idxmin()
     penalty = arguments.real("penalty", penalty, 0)
-    beta = _slopes(problem, penalty, start=np.zeros(len(problem.c)))
+    beta = _coordinate_descent(problem, penalty, start=np.zeros(len(problem.c)))
     origin = Origin("lasso", {"problem": problem, "beta": beta, "folds": folds})
     return LassoFit(
         design=design,
@@ -180,3 +114,94 @@ def lasso(
         penalty=penalty,
         path=path,
     )
+
+
+def _coordinate_descent(problem: Standardized, penalty: float, start: Vector) -> Vector:
+    """The standardized lasso slopes."""
+    beta = start.copy()
+    for _ in range(MAX_ITERATIONS):
+        for j in range(len(beta)):
+            # z is the least-squares slope of the partial residuals on predictor j.
+            z = problem.c[j] - problem.r[j] @ beta + problem.r[j, j] * beta[j]
+            beta[j] = np.sign(z) * max(abs(z) - penalty, 0)  # soft thresholding
+        _active_set_step(problem, beta, penalty)
+        if _is_optimal(problem, beta, penalty):
+            return beta + 0.0  # turns -0.0 into 0.0
+    warn("The lasso did not converge. Treat the result as rough, or raise the penalty.")
+    return beta
+
+
+def _active_set_step(problem: Standardized, beta: Vector, penalty: float) -> None:
+    """Solve for all the nonzero slopes at once, in place, but stop where the first reaches 0.
+
+    Coordinate descent alone converges slowly when the predictors are correlated.
+    """
+    active = np.flatnonzero(beta)
+    current = beta[active]
+    r = problem.r[np.ix_(active, active)]
+    negative_gradient = problem.c[active] - r @ current - penalty * np.sign(current)
+    step = np.linalg.solve(r + DIAGONAL_JITTER * np.eye(len(active)), negative_gradient)
+    towards_zero = np.sign(step) != np.sign(current)
+    ratio = np.where(towards_zero, np.abs(step / current), 0)  # at 1, the step reaches 0
+    largest = ratio.max(initial=0)
+    beta[active] = current + step / max(largest, 1)
+    if largest >= 1:
+        beta[active[ratio.argmax()]] = 0
+
+
+def _is_optimal(problem: Standardized, beta: Vector, penalty: float) -> bool:
+    """The Karush-Kuhn-Tucker (KKT) conditions.
+
+    A predictor's covariance with the residuals is ± penalty if its slope is not 0, and no larger
+    in size if its slope is 0.
+    """
+    covariance = problem.c - problem.r @ beta
+    violation_if_zero = np.abs(covariance) - penalty
+    violation_if_active = np.abs(covariance - penalty * np.sign(beta))
+    violation = np.where(beta == 0, violation_if_zero, violation_if_active)
+    return violation.max() <= TOLERANCE * np.abs(problem.c).max()
+
+
+def _standardize(design: Design) -> Standardized:
+    w = design.extras.get("weights", np.ones(design.n))
+    w = w / w.sum()
+    X = design.X[:, 1:]
+    mean_x = w @ X
+    sd_x = np.sqrt(w @ (X - mean_x) ** 2)
+    sd_x[np.ptp(X, axis=0) == 0] = np.inf  # a constant column keeps a slope of 0
+    Z = (X - mean_x) / sd_x
+    mean_y = float(w @ design.y)
+    r = (Z.T * w) @ Z
+    c = Z.T @ (w * (design.y - mean_y))
+    return Standardized(r, c, mean_x, sd_x, mean_y)
+
+
+def _path(problem: Standardized, penalties: Vector) -> Matrix:
+    """The coefficients at each penalty. Each solution is the warm start for the next."""
+    beta = np.zeros(len(problem.c))
+    rows = []
+    for penalty in penalties:
+        beta = _coordinate_descent(problem, penalty, start=beta)
+        rows.append(problem.back(beta))
+    return np.array(rows)
+
+
+def _cross_validate_penalties(
+    design: Design, problem: Standardized, folds: int, seed: int
+) -> Table:
+    """The cross-validated error at each penalty, down from the one that keeps no slope."""
+    largest = np.abs(problem.c).max()
+    if not largest > 0:
+        raise CourseError(
+            "No predictor is correlated with the response, so there is no penalty to choose."
+        )
+    smallest = SMALLEST_PENALTY if design.n > len(problem.c) else SMALLEST_PENALTY_FEW_ROWS
+    penalties = largest * np.geomspace(1, smallest, N_PENALTIES)
+    order = np.random.default_rng(arguments.integer("seed", seed)).permutation(design.n)
+    errors = np.zeros((design.n, len(penalties)))
+    for fold in np.array_split(order, arguments.integer("folds", folds, 2, design.n)):
+        B = _path(_standardize(design.without(fold)), penalties)
+        errors[fold] = design.y[fold, None] - design.X[fold] @ B.T
+    rmse = np.sqrt(np.average(errors**2, axis=0, weights=design.extras.get("weights")))
+    kept = np.count_nonzero(_path(problem, penalties)[:, 1:], axis=1)
+    return Table({"slopes": kept, "rmse": rmse}, pd.Index(penalties, name="penalty"))

@@ -10,31 +10,13 @@ from ..core.errors import CourseError
 from ..core.explanation import Origin
 from ..core.tables import Table
 from ..design.design import Design
-from ..diagnostics.collinearity import CorrelationTransform, correlation_transform
+from ..diagnostics.correlation_transform import CorrelationTransform, correlation_transform
 from ..linear.base import Model
 from ..linear.least_squares import least_squares
 from ..linear.ols import design_of
 from ..linear.point_fit import PointFit
 
-
-def _ridge_slopes(problem: CorrelationTransform, c: float) -> Vector:
-    """Solve (r + cI) b* = r_y, as least squares with one invented row for each slope."""
-    p = problem.Z.shape[1]
-    Z = np.vstack([problem.Z, np.sqrt(c) * np.eye(p)])
-    y = np.r_[problem.y, np.zeros(p)]
-    return least_squares(Z, y).coef
-
-
-def shrunk_fit(
-    design: Design, problem: CorrelationTransform, slopes: Vector, topic: str, **facts: object
-) -> PointFit:
-    """The fit, in the original units, that has these standardized slopes."""
-    return PointFit(
-        design=design,
-        b=problem.back(slopes),
-        extra_columns={"standardized": np.r_[np.nan, slopes]},
-        origin=Origin(topic, {"problem": problem, **facts}),
-    )
+ZERO_EIGENVALUE = 1e-24  # the square of a singular value of 1e-12, which is rounding error
 
 
 def ridge(model: Model, data: Data | None = None, *, penalty: float) -> PointFit:
@@ -60,10 +42,16 @@ def ridge(model: Model, data: Data | None = None, *, penalty: float) -> PointFit
     [-7.4, 0.56, 0.37, -0.19]
     """
     design = design_of(model, data, "ridge")
-    penalty = arguments.real("penalty", penalty, 0)
-    problem = correlation_transform(design)
-    slopes = _ridge_slopes(problem, penalty)
-    return shrunk_fit(design, problem, slopes, "ridge", penalty=penalty)
+    c = arguments.real("penalty", penalty, 0)
+    scaled = correlation_transform(design)  # Z'Z is r_XX, and Z'y is r_Xy
+    p = scaled.Z.shape[1]
+
+    # Add p rows, √c I to Z and zeros to y. That adds cI to Z'Z and nothing to Z'y, so least
+    # squares now solves (r_XX + cI) b* = r_Xy, more accurately than an inverse would.
+    Z = np.vstack([scaled.Z, np.sqrt(c) * np.eye(p)])
+    y = np.append(scaled.y, np.zeros(p))
+    b_star = least_squares(Z, y).coef
+    return _in_original_units(design, scaled, b_star, "ridge", penalty=c)
 
 
 def ridge_trace(
@@ -91,22 +79,26 @@ def ridge_trace(
     [3.0, 1.16]
     """
     design = design_of(model, data, "ridge_trace")
-    grid = (
-        np.logspace(-4, 1, 51) if penalties is None else arguments.numbers("penalties", penalties)
-    )
-    problem = correlation_transform(design)
-    eigenvalues, _ = problem.components()
+    if penalties is None:
+        penalties = np.logspace(-4, 1, 51)
+    grid = arguments.numbers("penalties", penalties)
+    scaled = correlation_transform(design)
+    eigenvalues, _ = scaled.components()
     n = design.n
+    p = scaled.Z.shape[1]
+    y = np.append(scaled.y, np.zeros(p))
     rows = []
-    for c in grid:
-        slopes = _ridge_slopes(problem, arguments.real("Each penalty", c, 0))
-        r2 = problem.r2(slopes)
-        sse = (1 - r2) * problem.ssto
+    for penalty in grid:
+        c = arguments.real("Each penalty", penalty, 0)
+        Z = np.vstack([scaled.Z, np.sqrt(c) * np.eye(p)])  # as in ridge
+        b_star = least_squares(Z, y).coef
+        r2 = scaled.r2(b_star)
+        sse = (1 - r2) * scaled.ssto
         df = np.sum(eigenvalues / (eigenvalues + c))
         gcv = n * sse / (n - 1 - df) ** 2 if n - 1 > df else np.inf
-        rows.append([*slopes, r2, df, gcv])
+        rows.append([*b_star, r2, df, gcv])
     table = Table(rows, grid, [*design.names[1:], "r2", "df", "gcv"]).rename_axis("penalty")
-    return table.explained_as("ridge_trace", n=n, ssto=problem.ssto)
+    return table.explained_as("ridge_trace", n=n, ssto=scaled.ssto)
 
 
 def pcr(model: Model, data: Data | None = None, *, components: int) -> PointFit:
@@ -132,12 +124,25 @@ def pcr(model: Model, data: Data | None = None, *, components: int) -> PointFit:
     [-12.2, 0.42, 0.49, -0.13]
     """
     design = design_of(model, data, "pcr")
-    problem = correlation_transform(design)
-    eigenvalues, vectors = problem.components()
+    scaled = correlation_transform(design)
+    eigenvalues, eigenvectors = scaled.components()
     components = arguments.integer("components", components, 1, len(eigenvalues))
-    directions = np.sum(eigenvalues >= 1e-24)
-    if components > directions:
-        raise CourseError(f"The predictors vary in only {directions} directions. Keep fewer.")
-    kept = vectors[:, :components]
-    slopes = kept @ least_squares(problem.Z @ kept, problem.y).coef
-    return shrunk_fit(design, problem, slopes, "pcr", components=components)
+    rank = np.sum(eigenvalues >= ZERO_EIGENVALUE)
+    if components > rank:
+        raise CourseError(f"The predictors vary in only {rank} directions. Keep fewer.")
+    V = eigenvectors[:, :components]
+    scores = scaled.Z @ V
+    b_star = V @ least_squares(scores, scaled.y).coef
+    return _in_original_units(design, scaled, b_star, "pcr", components=components)
+
+
+def _in_original_units(
+    design: Design, scaled: CorrelationTransform, slopes: Vector, topic: str, **facts: object
+) -> PointFit:
+    """The fit, in the original units, that has these standardized slopes."""
+    return PointFit(
+        design=design,
+        b=scaled.back(slopes),
+        extra_columns={"standardized": np.r_[np.nan, slopes]},
+        origin=Origin(topic, {"problem": scaled, **facts}),
+    )

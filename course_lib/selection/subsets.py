@@ -9,70 +9,17 @@ from ..core.arguments import Data, Names
 from ..core.arrays import Matrix
 from ..core.errors import CourseError
 from ..core.tables import Table
-from ..inference.candidates import LinearCandidates, linear_information
+from ..design.design import Design
+from ..inference.candidates import LinearCandidates, TermSet, linear_information
 from ..linear.base import Model
 from ..linear.least_squares import qr_r
 from ..linear.ols import LinearFit, design_of, require_residual_variance
-from .branch_and_bound import Search, Subset
+from .branch_and_bound import BranchAndBound, Subset
 from .hierarchy import parents, with_parents
 
-MAX_TERMS = 45
-MAX_REFITTED = 12
+MAX_TERMS = 45  # for branch and bound, whose time grows exponentially
+MAX_REFITTED = 12  # for the exhaustive search, which then fits 4,096 models
 Best = list[list[tuple[float, Subset]]]  # for each size, the SSE and terms of its best models
-
-
-def criteria(full: LinearFit, sse: float, p: int) -> dict[str, float]:
-    """Every measure of a smaller model that has p slopes and this SSE."""
-    n = full.n
-    mse = sse / (n - p - 1)
-    measures = {
-        "sse": sse,
-        "r2": 1 - sse / full.ssto,
-        "r2_adj": 1 - mse / (full.ssto / (n - 1)),
-        "sigma": math.sqrt(mse),
-        "cp": sse / full.mse - n + 2 * p + 2,
-    }
-    return measures | linear_information(full.design, sse, p)
-
-
-def _with_taken_out(R: Matrix, held: list[int]) -> Matrix:
-    """The triangle of the other columns and y, once the held columns are regressed out."""
-    others = [column for column in range(len(R) - 1) if column not in held]
-    reordered = qr_r(R[:, held + others], R[:, -1])
-    return reordered[len(held) :, len(held) :]
-
-
-def _by_bounding(
-    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
-) -> Best:
-    """The quick search, for when every model is just some of the full model's columns."""
-    design = full.design
-    held = design.columns(design.formula.terms[j] for j in fixed)
-    widths = [len(places) for places in design.places.values()]
-    search = Search(widths, keep, largest, allowed)
-    search.run(_with_taken_out(full.solution.R, held), fixed, size=len(held) - 1)
-    return search.best
-
-
-def _by_refitting(
-    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
-) -> Best:
-    """Fit every model, because a term's columns depend on which others are present."""
-    models = LinearCandidates(full.design)
-    free = [j for j in range(len(models.terms)) if j not in fixed]
-    if len(free) > MAX_REFITTED:
-        raise CourseError(
-            "This formula has interactions without their parts, so each subset must be fitted afresh, "
-            f"and that is limited to {MAX_REFITTED} terms. Add the parts, writing a*b for a:b."
-        )
-    best: Best = [[] for _ in full.names]
-    for how_many in range(len(free) + 1):
-        for extra in combinations(free, how_many):
-            chosen = tuple(sorted(fixed + extra))
-            if chosen and allowed(chosen):
-                sse, df = models.sse_and_df(frozenset(chosen))
-                best[full.n - df - 1].append((sse, chosen))
-    return [sorted(found)[:keep] for found in best[: largest + 1]]
 
 
 def best_subsets(
@@ -85,8 +32,8 @@ def best_subsets(
 ) -> Table:
     """The `keep` models of each size with the least SSE, found exactly.
 
-    Size p counts slopes, so a factor of three levels counts 2. Factors stay whole, and an
-    interaction or power needs its parts. Cp = SSE / MSE(full) - n + 2p + 2.
+    Size p counts slopes, so a factor of three levels counts 2. A factor is one term, and an
+    interaction or power needs its lower-order terms. Mallows' Cp = SSE / MSE(full) - n + 2p + 2.
 
     Parameters
     ----------
@@ -121,19 +68,82 @@ def best_subsets(
             "Leave some out, force some in, or use cl.stepwise."
         )
     full = require_residual_variance(LinearFit(design), "best_subsets")
-    needs = parents(terms)
+    parents_of = parents(terms)
 
-    def has_its_parts(chosen: Subset) -> bool:
-        return all(needs[j] <= set(chosen) for j in chosen)
+    def is_hierarchical(chosen: Subset) -> bool:
+        return all(parents_of[j] <= set(chosen) for j in chosen)
 
-    alone = [[terms[i] for i in sorted(needs[j] | {j})] for j in range(len(terms))]
-    search = _by_bounding if all(map(design.keeps_columns, alone)) else _by_refitting
+    search = _branch_and_bound if _coding_is_fixed(design, parents_of) else _exhaustive_search
 
     rows = []
-    for size, best in enumerate(search(full, fixed, keep, largest, has_its_parts)):
+    for size, best in enumerate(search(full, fixed, keep, largest, is_hierarchical)):
         for sse, chosen in best:
             labels = tuple(terms[j].label for j in chosen)
             rows.append({"size": size, "terms": labels} | criteria(full, sse, size))
     if not rows:
         raise CourseError(f"No allowed model is as small as max_size={max_size}. Raise it.")
     return Table(rows).explained_as("best_subsets", full=full)
+
+
+def criteria(full: LinearFit, sse: float, p: int) -> dict[str, float]:
+    """Every measure of a smaller model that has p slopes and this SSE."""
+    n = full.n
+    mse = sse / (n - p - 1)
+    measures = {
+        "sse": sse,
+        "r2": 1 - sse / full.ssto,
+        "r2_adj": 1 - mse / (full.ssto / (n - 1)),
+        "sigma": math.sqrt(mse),
+        "cp": sse / full.mse - n + 2 * p + 2,
+    }
+    return measures | linear_information(full.design, sse, p)
+
+
+def _coding_is_fixed(design: Design, parents_of: list[TermSet]) -> bool:
+    """Whether each term has the same columns in every hierarchical model as in the full one."""
+    terms = design.formula.terms
+    for j in range(len(terms)):
+        smallest_model = [terms[i] for i in sorted(parents_of[j] | {j})]
+        if not design.keeps_columns(smallest_model):
+            return False
+    return True
+
+
+def _branch_and_bound(
+    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
+) -> Best:
+    """The fast search, for when every model consists of some of the full model's columns."""
+    design = full.design
+    fixed_columns = design.columns(design.formula.terms[j] for j in fixed)
+    widths = [len(places) for places in design.places.values()]
+    search = BranchAndBound(widths, keep, largest, allowed)
+    search.run(_regress_out(full.solution.R, fixed_columns), fixed, size=len(fixed_columns) - 1)
+    return search.best
+
+
+def _regress_out(R: Matrix, fixed_columns: list[int]) -> Matrix:
+    """The R of the QR decomposition of the other columns and y, adjusted for the fixed columns."""
+    others = [column for column in range(len(R) - 1) if column not in fixed_columns]
+    reordered = qr_r(R[:, fixed_columns + others], R[:, -1])
+    return reordered[len(fixed_columns) :, len(fixed_columns) :]
+
+
+def _exhaustive_search(
+    full: LinearFit, fixed: Subset, keep: int, largest: int, allowed: Callable[[Subset], bool]
+) -> Best:
+    """Fit every model, because a term's columns depend on which others are present."""
+    models = LinearCandidates(full.design)
+    free = [j for j in range(len(models.terms)) if j not in fixed]
+    if len(free) > MAX_REFITTED:
+        raise CourseError(
+            "This formula has interactions without their parts, so each subset must be fitted afresh, "
+            f"and that is limited to {MAX_REFITTED} terms. Add the parts, writing a*b for a:b."
+        )
+    best: Best = [[] for _ in full.names]
+    for how_many in range(len(free) + 1):
+        for extra in combinations(free, how_many):
+            chosen = tuple(sorted(fixed + extra))
+            if chosen and allowed(chosen):
+                sse, df = models.sse_and_df(frozenset(chosen))
+                best[full.n - df - 1].append((sse, chosen))
+    return [sorted(found)[:keep] for found in best[: largest + 1]]

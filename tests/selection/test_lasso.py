@@ -59,7 +59,7 @@ def test_few_rows_are_left_out_one_at_a_time():
 
 
 @pytest.mark.parametrize("shrink", [cl.lasso, cl.ridge])
-def test_a_shrunken_fit_is_refused_for_what_it_is(shrink):
+def test_refusing_a_penalized_fit_gives_the_reason(shrink):
     fit = shrink(model("cement"), penalty=1)
     with refused("To choose a penalty"):
         cl.cross_validate(fit)

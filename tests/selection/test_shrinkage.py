@@ -17,7 +17,7 @@ def test_no_shrinkage_is_least_squares(d):
         close(shrunk.predict(d), fit.fitted)
 
 
-def test_ridge_copes_with_exact_dependence(d):
+def test_ridge_allows_exact_collinearity(d):
     slopes = cl.ridge("y ~ x + twin", d.assign(twin=d.x), penalty=0.1).coef
     close(slopes["x"], slopes["twin"])
     with refused("only 1 directions"):

@@ -27,8 +27,10 @@ def test_best_subsets_matches_brute_force(seed, k, keep, factors, forced):
     data = random_table(seed, 40, k).assign(g=list("abcd") * 10, h=list("pqr") * 13 + ["p"])
     terms = [f"x{j}" for j in range(k)] + ["g", "h", "x0:h"] * factors
     formula = "y ~ " + " + ".join(terms)
-    X, design = cl.model_matrix(formula, data).to_numpy(), cl.ols(formula, data).design
-    places, found = dict(zip(terms, design.places.values())), {}
+    X = cl.model_matrix(formula, data).to_numpy()
+    design = cl.ols(formula, data).design
+    places = dict(zip(terms, design.places.values()))
+    found = {}
     for size in range(1, len(terms) + 1):
         for chosen in combinations(terms, size):
             if ("x0:h" in chosen and not {"x0", "h"} <= {*chosen}) or (
@@ -72,7 +74,7 @@ def test_stepwise_against_r():
         ({"criterion": "F", "enter": 1.5, "stay": 2}, ["", "4", "14", "124", "12", "124"]),
     ],
 )
-def test_the_paths_of_topic_9(options, path):
+def test_the_paths_on_the_cement_data(options, path):
     search = cl.stepwise("y ~ .", cl.load("cement"), **options)
     assert ["".join(terms).replace("x", "") for terms in search.steps["terms"]] == path
     assert check_explained(search)
@@ -88,7 +90,7 @@ def test_every_step_keeps_hierarchy_and_forced_terms(seed, direction, together):
         assert "x1^2" not in terms or "x1" in terms
 
 
-def test_selection_fixes_its_rows_once(d):
+def test_every_model_of_a_search_uses_the_same_rows(d):
     d.loc[3, "z"] = np.nan
     assert {fit.n for fit in cl.stepwise("y ~ x + z", d).fits} == {11}
     close(cl.best_subsets("y ~ x + z", d).loc[0, "sse"], cl.ols("y ~ x", d.dropna()).sse)
@@ -101,23 +103,36 @@ def test_forward_works_with_more_terms_than_rows():
 
 def test_press_is_leaving_each_row_out(d):
     fit = cl.ols("y ~ x + g", d)
-    misses = [d.y[i] - cl.ols("y ~ x + g", d.drop(i)).predict(d.loc[[i]])[i] for i in d.index]
-    close(cl.press(fit).errors, misses)
-    close(cl.cross_validate(fit, folds=12).errors, misses)
+    errors = [d.y[i] - cl.ols("y ~ x + g", d.drop(i)).predict(d.loc[[i]])[i] for i in d.index]
+    close(cl.press(fit).errors, errors)
+    close(cl.cross_validate(fit, folds=12).errors, errors)
     assert check_explained(cl.press(fit))
 
 
 def test_validating_a_search_repeats_it():
     crime = cl.load("crime")
     errors = cl.holdout(cl.stepwise("crime ~ .", crime), seed=4).errors
-    again, unseen = cl.stepwise("crime ~ .", crime.drop(errors.index)).fit, crime.loc[errors.index]
+    again = cl.stepwise("crime ~ .", crime.drop(errors.index)).fit
+    unseen = crime.loc[errors.index]
     close(errors, unseen["crime"] - again.predict(unseen))
 
 
 def test_bagging_averages_searches_on_resamples():
-    cement, rng = cl.load("cement"), np.random.default_rng(2)
+    cement = cl.load("cement")
+    rng = np.random.default_rng(2)
     fits = [cl.stepwise("y ~ .", cement.iloc[rng.integers(13, size=13)]).fit for _ in range(5)]
     bagged = cl.bagging(cl.stepwise("y ~ .", cement), runs=5, seed=2)
     close(bagged.predict(cement), np.mean([fit.predict(cement) for fit in fits], axis=0))
     close(bagged.inclusion, [np.mean([f"x{j}" in fit.terms for fit in fits]) for j in range(1, 5)])
     assert check_explained(bagged)
+
+
+@pytest.mark.parametrize("criterion", ["p", "F", "aic", "bic"])
+@pytest.mark.parametrize("direction", ["both", "forward", "backward"])
+@pytest.mark.parametrize(("name", "formula"), [("cement", "y ~ ."), ("crime", "crime ~ .")])
+def test_a_repeated_search_makes_the_same_moves(name, formula, direction, criterion):
+    """Validation and bagging repeat a search from its rules, without calling stepwise."""
+    first = cl.stepwise(formula, cl.load(name), direction, criterion=criterion)
+    repeated = cl.Selection(first.models, first.rules)
+    assert first.path
+    assert repeated.steps.equals(first.steps)
