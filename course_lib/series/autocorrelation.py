@@ -1,4 +1,4 @@
-"""Are the errors related to the ones before them? (chapter 9)"""
+"""Autocorrelation of the residuals: the ACF, the PACF and tests (chapter 9)."""
 
 import math
 
@@ -17,6 +17,8 @@ from .cochrane_orcutt import CochraneOrcutt
 from .quadratic_forms import durbin_watson_tails
 from .residuals import ResidualSeries, fit_to_check, has_lagged_response, residual_series
 
+ALTERNATIVES = ("positive", "negative", "two-sided")
+ZERO_RESIDUAL = 1e-10  # as a share of the largest: a smaller one is rounding error, and has no sign
 LAGGED_RESPONSE = (
     "A lagged response pushes DW towards 2, so this test is invalid. Use cl.breusch_godfrey."
 )
@@ -46,23 +48,21 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
     >>> round(cl.durbin_watson(cl.ols("level ~ year", cl.load("huron"))).statistic, 3)
     0.439
     """
-    alternative = arguments.one_of(
-        "alternative", alternative, ("positive", "negative", "two-sided")
-    )
+    alternative = arguments.one_of("alternative", alternative, ALTERNATIVES)
     fit = fit_to_check(fit, "durbin_watson")
     series = residual_series(fit, "durbin_watson")
     method = arguments.one_of("method", method, ("exact", "normal"))
     e = series.e
-    now, then = series.pairs()
-    d = float(np.sum((e[now] - e[then]) ** 2) / (e @ e))
+    later, earlier = series.pairs()
+    d = float(np.sum((e[later] - e[earlier]) ** 2) / (e @ e))
 
     z = None
     if method == "exact":
         basis = fit.solution.whiten(fit.X * np.sqrt(fit.w)[:, None])
         lower, upper = durbin_watson_tails(d, basis, series.breaks)
     else:
-        filled = d * (fit.n - 1) / len(now)  # gaps leave steps out of the sum
-        z = math.sqrt(len(now) + 1) * (filled / 2 - 1)
+        d_adjusted = d * (fit.n - 1) / len(later)  # each gap leaves one difference out
+        z = math.sqrt(len(later) + 1) * (d_adjusted / 2 - 1)
         lower = special.ndtr(z)
         upper = special.ndtr(-z)
     p = {"positive": lower, "negative": upper, "two-sided": 2 * min(lower, upper)}[alternative]
@@ -74,26 +74,6 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
     return test.explained_as(
         "durbin_watson", series=series, alternative=alternative, z=z, lagged=lagged
     )
-
-
-def _centred(fit: Fit, caller: str) -> ResidualSeries:
-    series = residual_series(fit, caller)
-    return ResidualSeries(series.e - series.e.mean(), series.timeline)
-
-
-def _longest_lag(series: ResidualSeries, lags: int | None, usual: int) -> int:
-    n = len(series.e)
-    return min(usual, n // 3 + 1) if lags is None else arguments.integer("lags", lags, 1, n - 1)
-
-
-def _correlations(series: ResidualSeries, lags: int) -> Vector:
-    """r(1), r(2), ..., r(lags)."""
-    return np.array([series.products(k) for k in range(1, lags + 1)]) / (series.e @ series.e)
-
-
-def _by_lag(name: str, values: Vector, n: int) -> Table:
-    limit = float(special.ndtri(0.975)) / math.sqrt(n)
-    return Table({name: values, "limit": limit}, list(range(1, len(values) + 1))).rename_axis("lag")
 
 
 def acf(fit: Fit, lags: int | None = None) -> Table:
@@ -119,15 +99,15 @@ def acf(fit: Fit, lags: int | None = None) -> Table:
     [0.76, 0.46]
     """
     series = _centred(fit, "acf")
-    r = _correlations(series, _longest_lag(series, lags, usual=24))
-    return _by_lag("acf", r, len(series.e)).explained_as("acf", series=series)
+    r = _autocorrelations(series, _longest_lag(series, lags, default=24))
+    return _table_by_lag("acf", r, len(series.e)).explained_as("acf", series=series)
 
 
 def pacf(fit: Fit, lags: int | None = None) -> Table:
     """The partial autocorrelations: what each lag adds to the shorter ones.
 
     At lag k it is the last slope in the regression of e(t) on e(t - 1), ..., e(t - k), found from
-    the autocorrelations. If only the last error carries over, it is near 0 beyond lag 1.
+    the autocorrelations. For AR(1) errors, it is near 0 beyond lag 1.
 
     Parameters
     ----------
@@ -147,18 +127,19 @@ def pacf(fit: Fit, lags: int | None = None) -> Table:
     [0.76, -0.28]
     """
     series = _centred(fit, "pacf")
-    r = _correlations(series, _longest_lag(series, lags, usual=24))
-    slopes = np.zeros(0)  # of the regression on the lags so far (Durbin and Levinson)
-    left = np.zeros(len(r))  # of r(k), what the shorter lags do not account for
-    room = np.zeros(len(r))  # of the variance, what they leave
+    r = _autocorrelations(series, _longest_lag(series, lags, default=24))
+
+    # The Durbin-Levinson recursion adds one lag at a time to the regression.
+    slopes = np.zeros(0)
+    covariance = np.zeros(len(r))  # of e(t) and the new lag, given the shorter lags
+    variance = np.zeros(len(r))  # of e(t), given the shorter lags
     for k in range(len(r)):
-        left[k] = r[k] - slopes @ r[:k][::-1]
-        room[k] = 1 - slopes @ r[:k]
-        last = left[k] / room[k]
-        slopes = np.r_[slopes - last * slopes[::-1], last]
-    return _by_lag("pacf", left / room, len(series.e)).explained_as(
-        "pacf", series=series, left=left, room=room
-    )
+        covariance[k] = r[k] - slopes @ r[:k][::-1]
+        variance[k] = 1 - slopes @ r[:k]
+        new_slope = covariance[k] / variance[k]
+        slopes = np.append(slopes - new_slope * slopes[::-1], new_slope)
+    table = _table_by_lag("pacf", covariance / variance, len(series.e))
+    return table.explained_as("pacf", series=series, left=covariance, room=variance)
 
 
 def ljung_box(fit: Fit, lags: int | None = None) -> TestResult:
@@ -185,8 +166,8 @@ def ljung_box(fit: Fit, lags: int | None = None) -> TestResult:
     """
     series = _centred(fit, "ljung_box")
     n = len(series.e)
-    r = _correlations(series, _longest_lag(series, lags, usual=10))
-    pairs = np.array([len(series.pairs(k)[0]) for k in range(1, len(r) + 1)])  # n - k, but for gaps
+    r = _autocorrelations(series, _longest_lag(series, lags, default=10))
+    pairs = np.array([len(series.pairs(k)[0]) for k in range(1, len(r) + 1)])  # n - k, without gaps
     if not pairs.all():
         raise CourseError(f"No two rows are {pairs.argmin() + 1} periods apart. Use fewer lags.")
     total = float(np.sum(r**2 / pairs))
@@ -225,31 +206,17 @@ def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:
     series = residual_series(fit, "breusch_godfrey")
     lags = arguments.integer("lags", lags, 1, fit.df_resid - 1)
     e = series.e
-    earlier = np.zeros((fit.n, lags))
+    lagged_e = np.zeros((fit.n, lags))
     for k in range(1, lags + 1):
-        now, then = series.pairs(k)
-        if not len(now):
+        later, earlier = series.pairs(k)
+        if not len(later):
             raise CourseError(f"No two rows are {k} periods apart. Use fewer lags.")
-        earlier[now, k - 1] = e[then]
-    X = np.column_stack([fit.X * np.sqrt(fit.w)[:, None], earlier])
+        lagged_e[later, k - 1] = e[earlier]
+    X = np.column_stack([fit.X * np.sqrt(fit.w)[:, None], lagged_e])
     r2 = 1 - least_squares(X, e).sse / (e @ e)
     return chi_square_test(float(fit.n * r2), lags).explained_as(
         "breusch_godfrey", series=series, r2=r2
     )
-
-
-def _moments_of_runs(series: ResidualSeries, n_plus: int, n_minus: int) -> tuple[float, float]:
-    """The mean and variance of the number of runs. With no gaps these are the textbook formulas."""
-    n = n_plus + n_minus
-    now, then = series.pairs()
-    m = len(now)
-    q = 2 * n_plus * n_minus / (n * (n - 1))  # the chance that a pair changes sign
-    both = 2 * q * (n_plus - 1) * (n_minus - 1) / ((n - 2) * (n - 3))  # that two separate pairs do
-    touching = len(np.intersect1d(now, then))  # how often two pairs share a row
-    stretches = n - m
-    mean = stretches + m * q
-    variance = m * q + touching * q + (m * (m - 1) - 2 * touching) * both - (m * q) ** 2
-    return mean, variance
 
 
 def runs_test(fit: Fit, correct: bool = True) -> TestResult:
@@ -274,21 +241,22 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
     >>> cl.runs_test(cl.ols("level ~ year", cl.load("huron"))).p < 0.001
     True
     """
-    raw = residual_series(fit, "runs_test")
-    signed = np.abs(raw.e) > 1e-10 * np.abs(raw.e).max()  # a zero has no sign
-    series = ResidualSeries(raw.e[signed], raw.timeline.take(signed))
-    now, then = series.pairs()
+    all_residuals = residual_series(fit, "runs_test")
+    signed = np.abs(all_residuals.e) > ZERO_RESIDUAL * np.abs(all_residuals.e).max()
+    series = ResidualSeries(all_residuals.e[signed], all_residuals.timeline.take(signed))
+    later, earlier = series.pairs()
     positive = series.e > 0
     n_plus = int(np.sum(positive))
     n_minus = int(np.sum(~positive))
-    if min(n_plus, n_minus, len(now)) < 2:
+    if min(n_plus, n_minus, len(later)) < 2:
         raise CourseError("The runs test needs at least two positive and two negative residuals.")
 
-    stretches = len(series.e) - len(now)  # each begins a run, and so does each change of sign
-    runs = stretches + int(np.sum(positive[now] != positive[then]))
+    segments = len(series.e) - len(later)  # gaps cut the series into this many parts
+    sign_changes = int(np.sum(positive[later] != positive[earlier]))
+    runs = segments + sign_changes
     mean, variance = _moments_of_runs(series, n_plus, n_minus)
-    half = float(np.clip(runs - mean, -0.5, 0.5)) if correct else 0.0
-    z = (runs - mean - half) / math.sqrt(variance)
+    correction = float(np.clip(runs - mean, -0.5, 0.5)) if correct else 0.0
+    z = (runs - mean - correction) / math.sqrt(variance)
     test = Statistic("z", z, p=float(t_p(z, math.inf)))
     return test.explained_as(
         "runs_test",
@@ -296,6 +264,41 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
         runs=runs,
         mean=mean,
         variance=variance,
-        half=half,
+        half=correction,
         correct=correct,
     )
+
+
+def _centred(fit: Fit, caller: str) -> ResidualSeries:
+    series = residual_series(fit, caller)
+    return ResidualSeries(series.e - series.e.mean(), series.timeline)
+
+
+def _longest_lag(series: ResidualSeries, lags: int | None, default: int) -> int:
+    n = len(series.e)
+    return min(default, n // 3 + 1) if lags is None else arguments.integer("lags", lags, 1, n - 1)
+
+
+def _autocorrelations(series: ResidualSeries, lags: int) -> Vector:
+    """r(1), r(2), ..., r(lags)."""
+    return np.array([series.products(k) for k in range(1, lags + 1)]) / (series.e @ series.e)
+
+
+def _table_by_lag(name: str, values: Vector, n: int) -> Table:
+    limit = float(special.ndtri(0.975)) / math.sqrt(n)
+    return Table({name: values, "limit": limit}, list(range(1, len(values) + 1))).rename_axis("lag")
+
+
+def _moments_of_runs(series: ResidualSeries, n_plus: int, n_minus: int) -> tuple[float, float]:
+    """The mean and variance of the number of runs. With no gaps these are the textbook formulas."""
+    n = n_plus + n_minus
+    later, earlier = series.pairs()
+    m = len(later)
+    q = 2 * n_plus * n_minus / (n * (n - 1))  # the probability that a pair changes sign
+    # The probability that two disjoint pairs both change sign.
+    q_both = 2 * q * (n_plus - 1) * (n_minus - 1) / ((n - 2) * (n - 3))
+    overlapping = len(np.intersect1d(later, earlier))  # how often two pairs share a row
+    segments = n - m
+    mean = segments + m * q
+    variance = m * q + overlapping * q + (m * (m - 1) - 2 * overlapping) * q_both - (m * q) ** 2
+    return mean, variance

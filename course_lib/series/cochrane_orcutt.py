@@ -1,4 +1,4 @@
-"""Regression with errors that carry over from one period to the next (chapter 9)."""
+"""The Cochrane-Orcutt procedure: regression with AR(1) errors (chapter 9)."""
 
 import math
 
@@ -12,6 +12,7 @@ from ..core.distributions import t_multiplier
 from ..core.errors import CourseError, warn
 from ..core.numbers import number
 from ..core.tables import Column, Table
+from ..design.design import Design
 from ..design.expressions import quote
 from ..design.periods import periods_after, timeline
 from ..linear.base import Fit, Model, by_row
@@ -19,47 +20,42 @@ from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, ols
 from .residuals import ResidualSeries, has_lagged_response, residual_series
 
-NEAR_ONE = 0.9999
-
-
-def _starred_fit(first: LinearFit, series: ResidualSeries, rho: float) -> LinearFit:
-    """Regress y* = y(t) - ρ y(t - 1) on the predictors, treated alike."""
-    now, then = series.pairs()
-    values = np.column_stack([first.X[:, 1:], first.y])
-    names = [f"{name}*" for name in [*first.names[1:], first.design.response]]
-    pairs = series.timeline.take(now)
-    index = pd.Index(pairs.times + 1)
-    if pairs.is_panel:
-        index = pd.MultiIndex.from_arrays([pairs.units, index], names=["unit", "period"])
-    else:
-        index = index.rename("period")
-    starred = pd.DataFrame(values[now] - rho * values[then], index, names)
-    return ols(f"{quote(names[-1])} ~ .", starred)
+NEAR_ONE = 0.9999  # from this |ρ| on, the errors are taken to be nonstationary
+MAX_ITERATIONS = 2000
+TOLERANCE = 1e-11  # for the change in ρ
 
 
 class CochraneOrcutt(Fit):
     """Coefficients on the original scale, with `rho` and the `transformed` fit to check."""
 
-    def __init__(self, first: LinearFit, series: ResidualSeries, rho: float, method: str) -> None:
-        self.design = first.design
+    def __init__(
+        self,
+        design: Design,
+        transformed: LinearFit,
+        series: ResidualSeries,
+        rho: float,
+        method: str,
+    ) -> None:
+        self.design = design
         self.series = series
         self.rho = rho
         self.method = method  # how ρ was found
-        self.transformed = _starred_fit(first, series, rho)
+        self.transformed = transformed
         self.n = self.transformed.n
         self.df_resid = self.transformed.df_resid
         self.sigma = self.transformed.sigma / math.sqrt(1 - rho**2)
-        self._back = np.ones(len(first.b))  # the slopes need no undoing, but the intercept does
-        self._back[0] = 1 / (1 - rho)
-        self.b = self._back * self.transformed.b
+        # Only the intercept must be transformed back.
+        self._to_original = np.ones(len(transformed.b))
+        self._to_original[0] = 1 / (1 - rho)
+        self.b = self._to_original * self.transformed.b
 
     @property
     def V(self) -> Matrix:
-        return self.transformed.V * np.outer(self._back, self._back)
+        return self.transformed.V * np.outer(self._to_original, self._to_original)
 
     @property
     def loglik(self) -> float:
-        """The log-likelihood, given the first row of each unbroken stretch."""
+        """The log-likelihood, given the first row, and the first row after each gap."""
         return self.transformed.loglik
 
     @property
@@ -88,10 +84,10 @@ class CochraneOrcutt(Fit):
         stated = periods_after(self.design.source, self.design.rows[-1], new)
         if stated is not None:
             return stated
-        for name, old, coming in zip(self.names, self.design.X.T, X.T):
-            pace = np.diff(old) / np.diff(self.series.timeline.times)
-            if pace[0] and np.allclose(pace, pace[0]):
-                ahead = (coming - old[-1]) / pace[0]
+        for name, old, future in zip(self.names, self.design.X.T, X.T):
+            per_period = np.diff(old) / np.diff(self.series.timeline.times)
+            if per_period[0] and np.allclose(per_period, per_period[0]):
+                ahead = (future - old[-1]) / per_period[0]
                 if not np.allclose(ahead, ahead.round()) or ahead.min(initial=1) < 0.5:
                     raise CourseError(
                         f"A forecast needs values of {name} for periods after {number(old[-1])}."
@@ -127,36 +123,20 @@ class CochraneOrcutt(Fit):
         level = arguments.proportion("level", level)
         X = self.design.matrix_for(table)
         ahead = self._periods_ahead(table, X)
-        carried = self.rho**ahead
+        decay = self.rho**ahead
         line = X @ self.b
         last = self.residuals.iloc[-1]
-        y_hat = line + carried * last
+        y_hat = line + decay * last
 
-        moved = X - np.outer(carried, self.design.X[-1])  # how ŷ depends on b
-        variance = self.sigma**2 * (1 - carried**2) + np.sum(moved @ self.V * moved, axis=1)
-        reach = t_multiplier(level, self.df_resid) * np.sqrt(variance)
-        result = Table({"fit": y_hat, "lower": y_hat - reach, "upper": y_hat + reach}, table.index)
+        gradient = X - np.outer(decay, self.design.X[-1])  # of ŷ in b
+        variance = self.sigma**2 * (1 - decay**2) + np.sum(gradient @ self.V * gradient, axis=1)
+        margin = t_multiplier(level, self.df_resid) * np.sqrt(variance)
+        result = Table(
+            {"fit": y_hat, "lower": y_hat - margin, "upper": y_hat + margin}, table.index
+        )
         return result.explained_as(
             "forecast", fit=self, ahead=ahead, line=line, last=last, level=level
         )
-
-
-def _settled_rho(fit: LinearFit, series: ResidualSeries, rho: float) -> float:
-    """Refit the coefficients and ρ in turn, until ρ stops changing."""
-    now, then = series.pairs()
-    X = fit.X
-    y = fit.y
-    for _ in range(2000):
-        if abs(rho) >= NEAR_ONE:
-            return rho
-        b = least_squares(X[now] - rho * X[then], y[now] - rho * y[then]).coef
-        e = y - X @ b
-        before = rho
-        rho = float(e[now] @ e[then] / (e[then] @ e[then]))
-        if abs(rho - before) < 1e-11:
-            return rho
-    warn("ρ had not settled after 2,000 rounds. Treat the result as rough.")
-    return rho
 
 
 def cochrane_orcutt(
@@ -186,6 +166,45 @@ def cochrane_orcutt(
     0.76
     """
     fit = LinearFit(design_of(model, data, "cochrane_orcutt"))
+    series = _checked_residuals(fit)
+    if rho is None:
+        method = "one step"
+        rho = series.products() / fit.sse  # Σ e(t) e(t - 1) / Σ e(t)²
+    else:
+        method = "ρ given"
+        rho = arguments.real("rho", rho, -1, 1)
+    if iterate:
+        method = "iterated"
+        rho = _iterate_rho(fit, series, rho)
+    if abs(rho) >= NEAR_ONE:
+        raise CourseError(f"ρ is {number(rho)}: the errors never die away. Model diff(y) instead.")
+
+    later, earlier = series.pairs()
+    X = fit.X[:, 1:]
+    X_star = X[later] - rho * X[earlier]
+    y_star = fit.y[later] - rho * fit.y[earlier]
+    transformed = _fit_transformed(fit, series, X_star, y_star)
+    return CochraneOrcutt(fit.design, transformed, series, rho, method)
+
+
+def _fit_transformed(
+    first: LinearFit, series: ResidualSeries, X_star: Matrix, y_star: Vector
+) -> LinearFit:
+    """Regress y* on X*, with a star after each name, and each row labelled with its period."""
+    later, _ = series.pairs()
+    periods = series.timeline.take(later)
+    if periods.is_panel:
+        levels = [periods.units, periods.times + 1]
+        index = pd.MultiIndex.from_arrays(levels, names=["unit", "period"])
+    else:
+        index = pd.Index(periods.times + 1, name="period")
+    names = [f"{name}*" for name in [*first.names[1:], first.design.response]]
+    data = pd.DataFrame(np.column_stack([X_star, y_star]), index, names)
+    return ols(f"{quote(names[-1])} ~ .", data)
+
+
+def _checked_residuals(fit: LinearFit) -> ResidualSeries:
+    """The residuals of a fit that the procedure applies to."""
     if fit.weighted:
         raise CourseError("cochrane_orcutt takes an unweighted model. Leave out the weights.")
     series = residual_series(fit, "cochrane_orcutt")
@@ -193,15 +212,22 @@ def cochrane_orcutt(
         warn(
             "With a lagged response, ρ and these standard errors are unreliable. Use one or the other."
         )
-    if rho is None:
-        method = "one step"
-        rho = series.products() / fit.sse
-    else:
-        method = "ρ given"
-        rho = arguments.real("rho", rho, -1, 1)
-    if iterate:
-        method = "iterated"
-        rho = _settled_rho(fit, series, rho)
-    if abs(rho) >= NEAR_ONE:
-        raise CourseError(f"ρ is {number(rho)}: the errors never die away. Model diff(y) instead.")
-    return CochraneOrcutt(fit, series, rho, method)
+    return series
+
+
+def _iterate_rho(fit: LinearFit, series: ResidualSeries, rho: float) -> float:
+    """Refit the coefficients and ρ in turn, until ρ stops changing."""
+    later, earlier = series.pairs()
+    X = fit.X
+    y = fit.y
+    for _ in range(MAX_ITERATIONS):
+        if abs(rho) >= NEAR_ONE:
+            return rho
+        b = least_squares(X[later] - rho * X[earlier], y[later] - rho * y[earlier]).coef
+        e = y - X @ b
+        previous = rho
+        rho = float(e[later] @ e[earlier] / (e[earlier] @ e[earlier]))
+        if abs(rho - previous) < TOLERANCE:
+            return rho
+    warn(f"ρ had not settled after {MAX_ITERATIONS:,} rounds. Treat the result as rough.")
+    return rho

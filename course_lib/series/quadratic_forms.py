@@ -1,50 +1,66 @@
 """The exact distribution of the Durbin-Watson statistic, without any n-by-n matrix.
 
-DW < d exactly when e'(A - dI)e < 0, where e'Ae adds up the squared steps between neighbours. The
-chance of that is an integral of the form's moment generating function, which is taken along a
-line through its saddle point so that even tiny p-values keep their digits.
+DW < d exactly when the quadratic form e'(A - dI)e is negative, where e'Ae = Σ (e(t) - e(t - 1))².
+That probability is a contour integral of the form's moment generating function. The contour is a
+vertical line through the saddle point, so that even tiny p-values keep their digits.
 """
 
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
 
+ZERO_EIGENVALUE = 1e-12  # a smaller one is rounding error
+SADDLE_BOUNDS = (1e-9, 0.9)  # as shares of the way from the pole at 0 to the nearest singularity
 
-def _chance_negative(values: Vector, basis: Matrix) -> float:
-    """P(sum(values * z**2) < 0) for normal z that is confined to be orthogonal to the basis."""
-    from scipy.optimize import minimize_scalar
-
-    def log_integrand(s: complex) -> complex:
-        scale = 1 - 2 * s * values.astype(complex)
-        confined = np.linalg.eigvals(basis.T @ (basis / scale[:, None]))
-        return -(np.log(scale).sum() + np.log(confined).sum()) / 2 - np.log(-s + 0j)
-
-    if values.min() > -1e-12:
-        return 0.0
-    edge = 1 / (2 * values.min())
-    c = edge * minimize_scalar(lambda t: log_integrand(t * edge).real, bounds=(1e-9, 0.9)).x
-    width = min(-c, c - edge, np.sum(2 * (values / (1 - 2 * c * values)) ** 2) ** -0.5)
-    peak = log_integrand(c).real
-    step = 0.1
-    total = 0.5  # the trapezoid rule counts the first point half
-    for u in np.arange(step, 60, step):
-        term = np.exp(log_integrand(c + 1j * width * np.sinh(u)) - peak) * np.cosh(u)
-        total += term.real
-        if abs(term) < 1e-15:
-            break
-    return float(np.clip(np.exp(peak) * total * width * step / np.pi, 0, 1))
+# The trapezoid rule, in u, where the height on the contour is proportional to sinh(u).
+STEP = 0.1
+MAX_U = 60
+NEGLIGIBLE_TERM = 1e-15  # relative to the first term, so below the precision of the sum
 
 
 def durbin_watson_tails(d: float, basis: Matrix, breaks: Vector) -> tuple[float, float]:
-    """P(DW < d) and P(DW > d). `basis` is X made orthonormal; `breaks` are where gaps fall."""
+    """P(DW < d) and P(DW > d). `basis` is X made orthonormal; `breaks` are the rows after gaps."""
     from scipy.fft import dct
 
-    stretches = np.split(basis, breaks)
-    # Within an unbroken stretch, the eigenvectors of A are cosine waves.
-    values = np.concatenate([2 - 2 * np.cos(np.pi * np.arange(len(s)) / len(s)) for s in stretches])
-    waves = np.vstack([dct(s, norm="ortho", axis=0) if s.size else s for s in stretches])
-    if (values - d) @ (1 - np.sum(waves**2, axis=1)) > 0:
-        lower = _chance_negative(values - d, waves)
+    # Between gaps, the eigenvectors of A are cosines, so the discrete cosine transform (DCT)
+    # writes the basis in terms of them.
+    segments = np.split(basis, breaks)
+    angles = np.concatenate([np.pi * np.arange(len(s)) / len(s) for s in segments])
+    eigenvalues = 2 - 2 * np.cos(angles)
+    transformed = np.vstack([dct(s, norm="ortho", axis=0) if s.size else s for s in segments])
+
+    # Integrate the tail that is away from the mean, and subtract for the other.
+    mean_of_form = (eigenvalues - d) @ (1 - np.sum(transformed**2, axis=1))
+    if mean_of_form > 0:
+        lower = _probability_negative(eigenvalues - d, transformed)
         return lower, 1 - lower
-    upper = _chance_negative(d - values, waves)
+    upper = _probability_negative(d - eigenvalues, transformed)
     return 1 - upper, upper
+
+
+def _probability_negative(eigenvalues: Vector, basis: Matrix) -> float:
+    """P(Σ eigenvalue × z² < 0), for standard normal z constrained to be orthogonal to the basis."""
+    from scipy.optimize import minimize_scalar
+
+    def log_integrand(s: complex) -> complex:
+        """The logarithm of M(s) / -s, where M is the moment generating function."""
+        scale = 1 - 2 * s * eigenvalues.astype(complex)
+        constraint = np.linalg.eigvals(basis.T @ (basis / scale[:, None]))
+        return -(np.log(scale).sum() + np.log(constraint).sum()) / 2 - np.log(-s + 0j)
+
+    if eigenvalues.min() > -ZERO_EIGENVALUE:
+        return 0.0
+    singularity = 1 / (2 * eigenvalues.min())
+    minimum = minimize_scalar(lambda t: log_integrand(t * singularity).real, bounds=SADDLE_BOUNDS)
+    saddle = singularity * minimum.x
+    curvature = np.sum(2 * (eigenvalues / (1 - 2 * saddle * eigenvalues)) ** 2)
+    width = min(-saddle, saddle - singularity, curvature**-0.5)
+    peak = log_integrand(saddle).real
+
+    total = 0.5  # the trapezoid rule gives the first point half the weight
+    for u in np.arange(STEP, MAX_U, STEP):
+        term = np.exp(log_integrand(saddle + 1j * width * np.sinh(u)) - peak) * np.cosh(u)
+        total += term.real
+        if abs(term) < NEGLIGIBLE_TERM:
+            break
+    return float(np.clip(np.exp(peak) * total * width * STEP / np.pi, 0, 1))

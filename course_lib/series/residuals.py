@@ -1,4 +1,4 @@
-"""A fit's residuals, laid out in time (chapter 9)."""
+"""A fit's residuals as a time series (chapter 9)."""
 
 from dataclasses import dataclass
 
@@ -18,13 +18,13 @@ class ResidualSeries:
     timeline: Timeline
 
     def pairs(self, lag: int = 1) -> tuple[Vector, Vector]:
-        """The positions of the rows that have a partner `lag` periods earlier, and the partners'."""
+        """The positions of the later and of the earlier row, in each pair `lag` periods apart."""
         return self.timeline.pairs(lag)
 
     def products(self, lag: int = 1) -> float:
         """Σ e(t) e(t - lag)."""
-        now, then = self.pairs(lag)
-        return float(self.e[now] @ self.e[then])
+        later, earlier = self.pairs(lag)
+        return float(self.e[later] @ self.e[earlier])
 
     @property
     def breaks(self) -> Vector:
@@ -33,20 +33,22 @@ class ResidualSeries:
 
 
 def fit_to_check(fit: object, caller: str) -> LinearFit:
-    """The least-squares fit whose errors should be independent: after Cochrane-Orcutt, the new one."""
+    """The fit whose errors should be independent: after Cochrane-Orcutt, the transformed fit."""
     return require_residual_variance(getattr(fit, "transformed", fit), caller)
 
 
 def residual_series(fit: object, caller: str) -> ResidualSeries:
+    """The weighted residuals, if there are enough consecutive rows to study them."""
     fit = fit_to_check(fit, caller)
     series = ResidualSeries(fit.e_weighted, fit.design.timeline())
     units = series.timeline.units
-    if np.count_nonzero(np.diff(units)) >= len(np.unique(units)):
+    changes_of_unit = np.count_nonzero(np.diff(units))
+    if changes_of_unit >= len(np.unique(units)):
         raise CourseError(
             f"{caller} needs each unit's rows together. Sort the data by unit, and then by time."
         )
-    now, _ = series.pairs()
-    if len(now) < 3 or fit.df_resid < 2:
+    later, _ = series.pairs()
+    if len(later) < 3 or fit.df_resid < 2:
         raise CourseError(
             f"{caller} needs a longer run of neighbouring rows. If the row labels are not times, "
             "number them afresh with data.reset_index(drop=True)."
@@ -55,10 +57,11 @@ def residual_series(fit: object, caller: str) -> ResidualSeries:
 
 
 def has_lagged_response(fit: LinearFit, series: ResidualSeries) -> bool:
-    """Whether an earlier y is a predictor, be it through lag() or as a column of its own."""
-    formula = fit.design.formula  # of a response such as y / size, the first column is what varies
+    """Whether an earlier y is a predictor, either through lag() or as a column of its own."""
+    formula = fit.design.formula
+    response = formula.response.columns[0]  # y, in a response such as y / size
     for variable in formula.predictors:
-        if variable.looks_back and formula.response.columns[0] in variable.columns:
+        if variable.looks_back and response in variable.columns:
             return True
-    now, then = series.pairs()
-    return any(np.array_equal(x[now], fit.y[then]) for x in fit.X.T)
+    later, earlier = series.pairs()
+    return any(np.array_equal(x[later], fit.y[earlier]) for x in fit.X.T)

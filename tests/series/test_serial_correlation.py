@@ -23,7 +23,7 @@ def test_tests_of_serial_correlation_match_r(function, name, lags):
     check_explained(test)
 
 
-def test_ljung_box_speaks_of_a_lagged_response_only_if_there_is_one():
+def test_ljung_box_mentions_a_lagged_response_only_if_there_is_one():
     lake = cl.load("huron")
 
     def words(fit):

@@ -35,7 +35,7 @@ def test_durbin_watson_against_lmtest(case):
     assert all(map(check_explained, tests))
 
 
-def test_a_lagged_response_is_warned_of(wave):
+def test_a_lagged_response_gives_a_warning(wave):
     for fit in (cl.ols("y ~ lag(y)", wave), cl.ols("y ~ last", wave.assign(last=wave.y.shift()))):
         with pytest.warns(cl.CourseWarning, match="invalid"):
             cl.durbin_watson(fit)
@@ -46,7 +46,7 @@ def test_lags_and_differences(wave):
     close(X.iloc[:, 1:].T, [wave.y.shift()[3:], np.log(wave.y).shift(2)[3:], wave.y.diff(3)[3:]])
 
 
-HOLES = {
+GAPS = {
     "a missing value": lambda t: t.assign(y=t.y.where(t.t != 8)),
     "a dropped row": lambda t: t.drop(7),
     "years": lambda t: t.set_axis(range(1990, 2070, 5)).drop(2025),
@@ -60,9 +60,9 @@ HOLES = {
 }
 
 
-@pytest.mark.parametrize("hole", HOLES)
-def test_a_gap_never_makes_neighbours(wave, hole):
-    data = HOLES[hole](wave)
+@pytest.mark.parametrize("gap", GAPS)
+def test_rows_on_each_side_of_a_gap_are_not_paired(wave, gap):
+    data = GAPS[gap](wave)
     fit = cl.ols("y ~ t", data)
     e = pd.Series(np.insert(fit.residuals.to_numpy(), 7, np.nan))
     test = cl.durbin_watson(fit)
@@ -72,7 +72,7 @@ def test_a_gap_never_makes_neighbours(wave, hole):
     assert cl.ols("y ~ lag(y)", data).n == cl.cochrane_orcutt(fit).n == 13
 
 
-def test_a_row_that_never_was_in_the_file_is_warned_of(wave):
+def test_a_period_missing_from_the_file_gives_a_warning(wave):
     with pytest.warns(cl.CourseWarning, match="t jumps from 7 to 9"):
         cl.durbin_watson(cl.ols("y ~ t", wave.drop(7).reset_index(drop=True)))
 
@@ -96,7 +96,8 @@ def test_runs_with_a_gap_have_the_moments_of_all_orderings():
 
 
 def test_forecast_intervals_cover():
-    rng, covered = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    covered = []
     for _ in range(300):
         e = rng.normal(size=43)
         e[0] /= 0.6
@@ -111,7 +112,7 @@ def test_forecast_intervals_cover():
     )
 
 
-def test_a_forecast_that_skips_a_year_knows_it():
+def test_a_forecast_counts_the_years_that_it_skips():
     fit = cl.cochrane_orcutt("level ~ year", cl.load("huron"))
     close(fit.forecast({"year": 1975}), fit.forecast({"year": [1973, 1974, 1975]}).tail(1))
 
@@ -130,11 +131,10 @@ def test_model_imputation_uses_the_bad_value_nowhere(wave):
 
 def test_multiple_imputation_of_a_response_recovers_the_complete_case_fit():
     lake = cl.load("huron")
-    rows, fit = list(range(10, 40)), cl.ols("level ~ year", lake)
-    pooled, complete = (
-        cl.multiple_imputation(fit, rows, draws=60),
-        cl.ols("level ~ year", lake.drop(rows)),
-    )
+    rows = list(range(10, 40))
+    fit = cl.ols("level ~ year", lake)
+    pooled = cl.multiple_imputation(fit, rows, draws=60)
+    complete = cl.ols("level ~ year", lake.drop(rows))
     assert ((pooled["estimate"] - complete.coef).abs() < 0.25 * complete.se).all()
     close(pooled["se"], complete.se, 0.1)
     assert check_explained(pooled)
