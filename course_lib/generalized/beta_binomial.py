@@ -1,7 +1,7 @@
 """Logistic regression in which each group's probability varies round the model's (chapter 13)."""
 
 import math
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,134 +14,23 @@ from ..design.design import Design, build
 from ..linear.base import by_row
 from .families import BINOMIAL, LINKS, log_choose
 from .glm import GeneralizedFit
+from .glm_model import GeneralizedModel
 from .likelihood import LikelihoodFit
 
+# The parameters are b, followed by the log of the precision α + β of the beta distribution.
+# The correlation is ρ = 1 / (1 + α + β).
+FIRST_LOG_PRECISION = 2.0  # ρ is about 0.12 here
+MAX_STEP = 5  # a longer step could make exp overflow
+NEWTON_STEPS = 3  # each one doubles the number of correct digits
+TOLERANCE = 1e-8  # for the decrease in deviance that the last Newton step predicts
 
-def _has_extra_spread(plain: GeneralizedFit) -> bool:
-    """Whether the likelihood rises as ρ leaves 0. If it falls, the binomial is the best fit."""
-    miss = plain.design.y - plain.trials * plain.mu
-    variance = plain.mu * (1 - plain.mu)
-    score = (miss**2 - (1 - 2 * plain.mu) * miss) / variance - plain.trials
-    return bool(score.sum() > 0)
-
-
-def _gamma_slopes(x: Vector | float, more: Vector) -> tuple[Vector, Vector]:
-    """The first two derivatives of ln Γ(x + more) - ln Γ(x)."""
-    first = special.polygamma(0, x + more) - special.polygamma(0, x)
-    second = special.polygamma(1, x + more) - special.polygamma(1, x)
-    return first, second
+# For profile intervals.
+MIN_FIRST_RHO = 0.01  # ρ = 0 would be an infinite log precision
+LOG_PRECISION_BOUNDS = (-15, 18)  # beyond these, rounding error hides any change in the likelihood
+PROFILE_TOLERANCE = 1e-13  # for the relative change in the log-likelihood
 
 
-class BetaBinomialFit(LikelihoodFit):
-    """`rho` is the correlation between two trials of one group. `deviance` is -2 ln L."""
-
-    kind = "beta-binomial"
-
-    def __init__(self, design: Design) -> None:
-        plain = GeneralizedFit(design, BINOMIAL, LINKS["logit"], levels=None)
-        if not plain.converged or plain.trials.max() < 2:
-            raise CourseError(
-                "A beta-binomial needs groups of several trials, and finite estimates. "
-                f"{plain.convergence_warning}"
-            )
-        self.design = design
-        self.n = plain.n
-        self.df_resid = plain.df_resid - 1
-        self.b = plain.b
-        self.rho = 0.0
-        self.deviance = -2 * plain.loglik
-        self._V = plain.V
-        if _has_extra_spread(plain):
-            self._maximise(start=np.r_[plain.b, 2.0])
-
-    def _maximise(self, start: Vector) -> None:
-        from scipy.optimize import minimize
-
-        point = minimize(
-            lambda x: self._derivatives(x)[:2],
-            start,
-            jac=True,
-            hess=lambda x: self._derivatives(x)[2],
-            method="trust-exact",
-            options={"max_trust_radius": 5},
-        ).x
-        for _ in range(3):  # Newton steps finish the job
-            value, gradient, curvature = self._derivatives(point)
-            step = np.linalg.lstsq(curvature, gradient)[0]
-            point = point - step
-        self.converged = bool(abs(step @ gradient) < 1e-8)
-        self.deviance = 2 * value
-        self.b = point[:-1]
-        self.rho = float(special.expit(-point[-1]))
-        self._V = np.linalg.pinv(curvature, hermitian=True)[:-1, :-1]
-
-    def _derivatives(self, point: Vector) -> tuple[float, Vector, Matrix]:
-        """-ln L with its gradient and curvature. The last parameter is ln(a + b) of the beta."""
-        X = self.design.X
-        y = self.design.y
-        n = self.design.extras["trials"]
-        mu = special.expit(X @ point[:-1])
-        size = math.exp(point[-1])
-        a = mu * size
-        b = (1 - mu) * size
-        loglik = np.sum(log_choose(n, y) + special.betaln(y + a, n - y + b) - special.betaln(a, b))
-
-        A, A2 = _gamma_slopes(a, y)
-        B, B2 = _gamma_slopes(b, n - y)
-        T, T2 = _gamma_slopes(size, n)
-        v = mu * (1 - mu) * size  # the slope of a in η
-        by_eta = v * (A - B)
-        by_size = np.sum(a * A + b * B - size * T)
-        gradient = np.r_[X.T @ by_eta, by_size]
-
-        eta_twice = (X.T * ((1 - 2 * mu) * by_eta + v**2 * (A2 + B2))) @ X
-        size_twice = by_size + np.sum(a**2 * A2 + b**2 * B2 - size**2 * T2)
-        both = X.T @ (by_eta + v * (a * A2 - b * B2))
-        curvature = np.block([[eta_twice, both[:, None]], [both, size_twice]])
-        return -float(loglik), -gradient, -curvature
-
-    def refit(self, design: Design) -> Self:
-        return type(self)(design)
-
-    @property
-    def V(self) -> Matrix:
-        return self._V
-
-    @property
-    def loglik(self) -> float:
-        return -self.deviance / 2
-
-    @property
-    def n_parameters(self) -> int:
-        return len(self.b) + 1  # ρ counts too
-
-    @property
-    def fitted(self) -> Column:
-        return by_row(self.design, special.expit(self.design.X @ self.b), "fitted")
-
-    def profile_statistic(self, j: int, value: float) -> float:
-        from scipy.optimize import minimize
-
-        def deviance_for_comparison(others: Vector) -> tuple[float, Vector]:
-            minus_loglik, gradient, _ = self._derivatives(np.insert(others * scale, j, value))
-            return minus_loglik, np.delete(gradient, j) * scale
-
-        # The search is in standard errors, and starts where the Wald approximation points.
-        scale = np.delete(np.r_[self.se_b, 1], j)
-        b = self.b + self.V[j] / self.V[j, j] * (value - self.b[j])
-        start = np.delete(np.r_[b, -special.logit(max(self.rho, 0.01))], j) / scale
-        bounds = [*((None, None) for _ in start[:-1]), (-15, 18)]
-        best = minimize(deviance_for_comparison, start, jac=True, bounds=bounds, tol=1e-13)
-        return 2 * best.fun - self.deviance
-
-    def predict(self, new: Data | None = None) -> Column:
-        """The mean probability for new rows, such as {"x": 5}, or else for those that were fitted."""
-        table, X = self.design.to_predict(new)
-        eta = X @ self.b
-        return Column(special.expit(eta), table.index, name="fit")
-
-
-def beta_binomial(formula: str, data: Data, trials: PerRow) -> BetaBinomialFit:
+def beta_binomial(formula: str, data: Data, trials: PerRow) -> "BetaBinomialFit":
     """A logistic model for successes out of `trials`, allowing more spread than the binomial's.
 
     logit(μ) = x'b, and the successes in n trials have variance n μ (1 - μ) (1 + (n - 1) ρ).
@@ -167,4 +56,175 @@ def beta_binomial(formula: str, data: Data, trials: PerRow) -> BetaBinomialFit:
     """
     if trials is None:
         raise CourseError('Name the column with the number of trials, as in trials="n".')
-    return BetaBinomialFit(build(formula, data, trials=trials)).warn_if_not_converged()
+    design = build(formula, data, trials=trials)
+    # Each group's probability has a beta distribution with mean μ. Maximize the likelihood.
+    return fit_beta_binomial(design).warn_if_not_converged()
+
+
+def fit_beta_binomial(design: Design) -> "BetaBinomialFit":
+    """Fit the binomial model. If the data vary more than it allows, estimate b and ρ together."""
+    binomial = GeneralizedFit(GeneralizedModel(design, BINOMIAL, LINKS["logit"], levels=None))
+    if not binomial.converged or binomial.trials.max() < 2:
+        raise CourseError(
+            "A beta-binomial needs groups of several trials, and finite estimates. "
+            f"{binomial.convergence_warning}"
+        )
+    if not _is_overdispersed(binomial):
+        return BetaBinomialFit(
+            design, binomial.b, binomial.V, rho=0.0, deviance=-2 * binomial.loglik
+        )
+
+    start = np.append(binomial.b, FIRST_LOG_PRECISION)
+    parameters, minimum, converged = _maximize_likelihood(design, start)
+    b = parameters[:-1]
+    V = np.linalg.pinv(minimum.hessian, hermitian=True)[:-1, :-1]
+    rho = float(special.expit(-parameters[-1]))
+    return BetaBinomialFit(design, b, V, rho, deviance=2 * minimum.value, converged=converged)
+
+
+class _Objective(NamedTuple):
+    """-ln L at some parameters, with its first and second derivatives."""
+
+    value: float
+    gradient: Vector
+    hessian: Matrix
+
+
+def _minus_loglik(design: Design, parameters: Vector) -> _Objective:
+    X = design.X
+    y = design.y
+    n = design.extras["trials"]
+    mu = special.expit(X @ parameters[:-1])
+    precision = math.exp(parameters[-1])
+    alpha = mu * precision
+    beta = (1 - mu) * precision
+    loglik = np.sum(
+        log_choose(n, y) + special.betaln(y + alpha, n - y + beta) - special.betaln(alpha, beta)
+    )
+
+    # Apart from a constant, a row's log-likelihood is A(α) + B(β) - T(α + β). A1 is A', A2 is A''.
+    A1, A2 = _log_gamma_derivatives(alpha, y)
+    B1, B2 = _log_gamma_derivatives(beta, n - y)
+    T1, T2 = _log_gamma_derivatives(precision, n)
+
+    # The chain rule gives the derivatives with respect to η and s, the log precision.
+    slope = mu * (1 - mu) * precision  # dα/dη, and also -dβ/dη
+    d_eta = slope * (A1 - B1)
+    d_s = np.sum(alpha * A1 + beta * B1 - precision * T1)
+    gradient = np.append(X.T @ d_eta, d_s)
+
+    d_b_b = (X.T * ((1 - 2 * mu) * d_eta + slope**2 * (A2 + B2))) @ X
+    d_b_s = X.T @ (d_eta + slope * (alpha * A2 - beta * B2))
+    d_s_s = d_s + np.sum(alpha**2 * A2 + beta**2 * B2 - precision**2 * T2)
+    hessian = np.block([[d_b_b, d_b_s[:, None]], [d_b_s, d_s_s]])
+    return _Objective(-float(loglik), -gradient, -hessian)
+
+
+def _log_gamma_derivatives(x: Vector | float, count: Vector) -> tuple[Vector, Vector]:
+    """The first two derivatives of ln Γ(x + count) - ln Γ(x), with respect to x."""
+    first = special.polygamma(0, x + count) - special.polygamma(0, x)
+    second = special.polygamma(1, x + count) - special.polygamma(1, x)
+    return first, second
+
+
+def _is_overdispersed(binomial: GeneralizedFit) -> bool:
+    """Whether the score for ρ is positive at ρ = 0. If not, the binomial is the best fit."""
+    mu = binomial.mu
+    e = binomial.design.y - binomial.trials * mu
+    score = (e**2 - (1 - 2 * mu) * e) / (mu * (1 - mu)) - binomial.trials
+    return bool(score.sum() > 0)
+
+
+def _maximize_likelihood(design: Design, start: Vector) -> tuple[Vector, _Objective, bool]:
+    """The parameters, -ln L at the last step, and whether the search converged.
+
+    A trust-region method comes close to the maximum, and Newton's method gives the last digits.
+    """
+    from scipy.optimize import minimize
+
+    def value_and_gradient(parameters: Vector) -> tuple[float, Vector]:
+        objective = _minus_loglik(design, parameters)
+        return objective.value, objective.gradient
+
+    parameters = minimize(
+        value_and_gradient,
+        start,
+        jac=True,
+        hess=lambda parameters: _minus_loglik(design, parameters).hessian,
+        method="trust-exact",
+        options={"max_trust_radius": MAX_STEP},
+    ).x
+    for _ in range(NEWTON_STEPS):
+        objective = _minus_loglik(design, parameters)
+        step = np.linalg.lstsq(objective.hessian, objective.gradient)[0]
+        parameters = parameters - step
+    converged = bool(abs(step @ objective.gradient) < TOLERANCE)
+    return parameters, objective, converged
+
+
+class BetaBinomialFit(LikelihoodFit):
+    """`rho` is the correlation between two trials of one group. `deviance` is -2 ln L."""
+
+    kind = "beta-binomial"
+
+    def __init__(
+        self,
+        design: Design,
+        b: Vector,
+        V: Matrix,
+        rho: float,
+        deviance: float,
+        converged: bool = True,
+    ) -> None:
+        self.design = design
+        self.b = b
+        self._V = V
+        self.rho = rho
+        self.deviance = deviance
+        self.converged = converged
+        self.n = design.n
+        self.df_resid = self.n - self.n_parameters
+
+    def refit(self, design: Design) -> "BetaBinomialFit":
+        return fit_beta_binomial(design)
+
+    @property
+    def V(self) -> Matrix:
+        return self._V
+
+    @property
+    def loglik(self) -> float:
+        return -self.deviance / 2
+
+    @property
+    def n_parameters(self) -> int:
+        return len(self.b) + 1  # ρ counts too
+
+    @property
+    def fitted(self) -> Column:
+        return by_row(self.design, special.expit(self.design.X @ self.b), "fitted")
+
+    def profile_statistic(self, j: int, value: float) -> float:
+        from scipy.optimize import minimize
+
+        # The search measures each free coefficient in standard errors, so units do not matter.
+        units = np.delete(np.append(self.se_b, 1), j)
+
+        def value_and_gradient(free: Vector) -> tuple[float, Vector]:
+            objective = _minus_loglik(self.design, np.insert(free * units, j, value))
+            return objective.value, np.delete(objective.gradient, j) * units
+
+        slopes = self.V[j] / self.V[j, j]  # how each best coefficient changes with coefficient j
+        b = self.b + slopes * (value - self.b[j])
+        log_precision = -special.logit(max(self.rho, MIN_FIRST_RHO))
+        start = np.delete(np.append(b, log_precision), j) / units
+        no_bounds = [(None, None) for _ in start[:-1]]
+        bounds = [*no_bounds, LOG_PRECISION_BOUNDS]
+        best = minimize(value_and_gradient, start, jac=True, bounds=bounds, tol=PROFILE_TOLERANCE)
+        return 2 * best.fun - self.deviance
+
+    def predict(self, new: Data | None = None) -> Column:
+        """The mean probability for new rows, such as {"x": 5}, or else for those that were fitted."""
+        table, X = self.design.to_predict(new)
+        eta = X @ self.b
+        return Column(special.expit(eta), table.index, name="fit")

@@ -10,7 +10,10 @@ from scipy import special
 from ..core.arrays import Vector
 
 Function = Callable[[Vector], Vector]
-TINY = float(np.finfo(float).eps)
+
+# A mean that rounds to an end of its range would give a variance or a slope of 0.
+MIN_PROBABILITY = float(np.finfo(float).eps)  # 1 minus this is still below 1
+MIN_MEAN = 1e-150  # the square of this is still above 0
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,8 @@ def _logistic(eta: Vector) -> Vector:
 
 
 def _logistic_density(eta: Vector) -> Vector:
-    tail = np.exp(-np.abs(eta))
-    return tail / (1 + tail) ** 2
+    odds = np.exp(-np.abs(eta))  # the density is symmetric, and this side cannot overflow
+    return odds / (1 + odds) ** 2
 
 
 def _normal_density(eta: Vector) -> Vector:
@@ -80,7 +83,7 @@ class Family:
     name: str
     links: tuple[str, ...]  # the first is the default
     variance: Function  # of y, as a function of μ
-    deviance: Callable[[Vector, Vector], Vector]  # each observation's share, from y and μ
+    deviance: Callable[[Vector, Vector], Vector]  # the unit deviance, from y and μ
     low: float  # μ must lie strictly between low and high
     high: float
     fixed_dispersion: bool
@@ -101,8 +104,8 @@ def _binomial_variance(mu: Vector) -> Vector:
 
 
 def _binomial_deviance(y: Vector, mu: Vector) -> Vector:
-    if np.all((y == 0) | (y == 1)):  # then one logarithm will do: that of the outcome's probability
-        return -2 * np.log(np.abs(1 - y - mu))
+    if np.all((y == 0) | (y == 1)):  # a faster formula for a binary response
+        return -2 * np.log(np.abs(1 - y - mu))  # |1 - y - μ| is the probability of the observed y
     return 2 * (special.rel_entr(y, mu) + special.rel_entr(1 - y, 1 - mu))  # y ln(y / μ) + ...
 
 
@@ -180,7 +183,7 @@ def negative_binomial(theta: float) -> Family:
 
 
 def eta_range(eta: Vector, family: Family, link: Link) -> tuple[Vector, Vector]:
-    """For each η, the stretch of the scale on which the link gives a valid mean."""
+    """For each η, the ends of the interval in which the link gives a valid mean."""
     low = np.full(len(eta), -np.inf)
     high = np.full(len(eta), np.inf)
     if link.name == "identity":
@@ -196,24 +199,24 @@ def eta_range(eta: Vector, family: Family, link: Link) -> tuple[Vector, Vector]:
 
 
 def mean_at(eta: Vector, family: Family, link: Link) -> Vector:
-    """μ for each η. A link that only approaches an end of the range is kept from rounding onto it."""
+    """μ for each η: the inverse link, kept from rounding to a limit such as 0 or 1."""
     with np.errstate(all="ignore"):
         mu = link.inverse(eta)
     if link.bounded:
-        return np.clip(mu, TINY, 1 - TINY)
+        return np.clip(mu, MIN_PROBABILITY, 1 - MIN_PROBABILITY)
     if link.name == "sqrt":
         return np.where(eta > 0, mu, np.nan)
     if link.name == "log" and family.low == 0:
-        return np.maximum(mu, 1e-150)
+        return np.maximum(mu, MIN_MEAN)
     return mu
 
 
 def slope_at(eta: Vector, family: Family, link: Link) -> Vector:
-    """dμ/dη, kept from rounding to 0 where the link only approaches an end of the range."""
+    """dμ/dη for each η, kept from rounding to 0."""
     with np.errstate(over="ignore"):
         slope = link.slope(eta)
     if link.bounded or link.name == "log":
-        return np.maximum(slope, TINY if family.is_binomial else 1e-150)
+        return np.maximum(slope, MIN_PROBABILITY if family.is_binomial else MIN_MEAN)
     return slope
 
 
@@ -225,18 +228,19 @@ def log_choose(n: Vector, k: Vector) -> Vector:
 def log_density(family: Family, y: Vector, mu: Vector, trials: Vector, dispersion: float) -> Vector:
     """Each observation's log-likelihood. A quasi family has none."""
     if family.name == "binomial":
-        wins = np.round(y * trials)
-        losses = trials - wins
-        return log_choose(trials, wins) + special.xlogy(wins, mu) + special.xlog1py(losses, -mu)
+        successes = np.round(y * trials)
+        failures = trials - successes
+        log_coefficient = log_choose(trials, successes)
+        return log_coefficient + special.xlogy(successes, mu) + special.xlog1py(failures, -mu)
     if np.isfinite(family.theta):
         theta = family.theta
-        ways = -np.log(y + theta) - special.betaln(theta, y + 1)
-        return ways - theta * np.log1p(mu / theta) + special.xlogy(y, mu / (mu + theta))
+        log_coefficient = -np.log(y + theta) - special.betaln(theta, y + 1)
+        return log_coefficient - theta * np.log1p(mu / theta) + special.xlogy(y, mu / (mu + theta))
     if family.name in ("poisson", "negative_binomial"):
         return special.xlogy(y, mu) - mu - special.gammaln(y + 1)
     if family.name.startswith("quasi") or not dispersion > 0:
         return np.full(len(y), np.nan)
     if family.name == "gaussian":
         return -((y - mu) ** 2 / dispersion + np.log(2 * np.pi * dispersion)) / 2
-    shape = 1 / dispersion
+    shape = 1 / dispersion  # of the gamma distribution
     return shape * np.log(shape * y / mu) - shape * y / mu - np.log(y) - special.gammaln(shape)

@@ -1,10 +1,8 @@
 """Generalized linear models, fitted by iteratively reweighted least squares (chapter 12)."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,32 +12,131 @@ from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
-from ..core.errors import CourseError, warn
+from ..core.errors import CourseError
 from ..core.tables import Column, Table
 from ..design.design import Design, build, row_values
-from ..design.expressions import quote
 from ..linear.base import by_row
-from ..linear.dependence import solve_design
-from ..linear.least_squares import Solution, least_squares
+from ..linear.least_squares import DependentColumns, Solution, least_squares
 from ..linear.prediction import for_each_row, new_rows
-from .families import (
-    FAMILIES,
-    LINKS,
-    Family,
-    Link,
-    eta_range,
-    log_density,
-    mean_at,
-    negative_binomial,
-    slope_at,
-)
+from .families import Link, eta_range, log_density, negative_binomial
+from .glm_model import GeneralizedModel, model_from_arguments, warn_if_offset_is_not_a_logarithm
 from .likelihood import LikelihoodFit
-from .responses import binary_levels, event_is_plain, glm_response
-from .scoring import head_start, maximize
-from .separation import open_sides
-from .theta import best_theta, theta_se
+from .negative_binomial import estimate_theta, theta_se
+from .responses import event_is_clear
+from .scoring import MAX_ITERATIONS, Search, Tolerance
+from .separation import unbounded_directions
+from .starting_values import (
+    random_sample,
+    start_from_response,
+    start_from_sample,
+    starts_under_separation,
+)
 
-MANY_ROWS = 50_000  # from here on, a fit starts from one to a sample of the rows
+LEVERAGE_TOLERANCE = 1e-6  # the weights are known only this well, so a leverage this near 1 is 1
+THETA_TOLERANCE = 1e-9  # for the relative change in θ between two fits
+LOOSE_THETA_TOLERANCE = 1e-4  # accepted at the iteration limit, as a large θ is known less exactly
+
+
+def glm(
+    formula: str,
+    data: Data,
+    family: str = "binomial",
+    link: str | None = None,
+    trials: PerRow | None = None,
+    offset: PerRow | None = None,
+    counts: PerRow | None = None,
+    event: str | float | None = None,
+) -> "GeneralizedFit":
+    """Fit a generalized linear model.
+
+    link(μ) = x'b + offset, where μ is the mean of y, and the family says how y varies round μ.
+
+    Parameters
+    ----------
+    formula
+        "response ~ predictors".
+    data
+        A table, or a dict of columns. Rows with a missing value are left out.
+    family
+        "binomial" for yes or no, "poisson" for counts, "gamma" for positive amounts, or
+        "gaussian". "quasibinomial", "quasipoisson" and "negative_binomial" allow extra spread.
+    link
+        The first is the default. Binomial: "logit", "probit", "cloglog", "log", "identity".
+        Counts: "log", "identity", "sqrt". Gamma: "inverse", "log", "identity".
+        Gaussian: "identity", "log", "inverse".
+    trials
+        The column with the number of trials, when the response counts successes.
+    offset
+        What to add to the linear predictor, such as "log(months)".
+    counts
+        The column that says how many cases each row stands for.
+    event
+        Which of a response's two values to give the probability of. The default is the later in
+        order, except that yes, true, case and success come after their opposites.
+
+    Returns
+    -------
+    GeneralizedFit
+        With `coefficients`, `fitted`, `residuals`, `deviance`, `aic`, `predict` and more.
+
+    Examples
+    --------
+    >>> cl.glm("damaged ~ temperature", cl.load("shuttle")).coef.round(3).tolist()
+    [15.043, -0.232]
+    """
+    design = build(formula, data, trials=trials, offset=offset, counts=counts)
+    model = model_from_arguments(design, family, link, event)
+
+    fit: GeneralizedFit
+    if model.family.name == "negative_binomial":
+        fit = NegativeBinomialFit.estimate(design, model.link)  # runs irls for each estimate of θ
+    else:
+        # Iteratively reweighted least squares: repeat b = (X'WX)⁻¹X'Wz until b stops changing.
+        # The working response is z = η + (y - μ) / (dμ/dη), with weights w = (dμ/dη)² / V(μ).
+        search = irls(model, starting_values(model))
+        fit = GeneralizedFit(model, search)
+
+    if model.levels and event is None:
+        fit.event_is_guessed = not event_is_clear(design, model.levels)
+    warn_if_offset_is_not_a_logarithm(model)
+    return fit.warn_if_not_converged()
+
+
+def irls(model: GeneralizedModel, b: Vector, tolerance: Tolerance | None = None) -> Search:
+    """Iteratively reweighted least squares, starting from the coefficients b."""
+    search = Search(model, b, tolerance or model.tolerance(b))
+    with suppress(DependentColumns):  # if too many weights reach 0, the search ends unconverged
+        for _ in range(MAX_ITERATIONS):
+            regression = irls_step(model, b)
+            b = search.halve_step_until_deviance_falls(regression)
+            if search.should_stop():
+                break
+    return search
+
+
+def irls_step(model: GeneralizedModel, b: Vector) -> Solution:
+    """One weighted regression of IRLS. Its coefficients are the change to make in b.
+
+    Chapter 12 regresses the working response z = η + (y - μ) / slope on X, which gives the new b.
+    Regressing z - η gives the new b minus the old b, with less rounding error.
+    """
+    eta, mu = model.eta_and_mu(b)  # η = Xb + offset, and μ is the inverse link of η
+    variance = model.family.variance(mu)  # V(μ)
+    slope = model.slope(eta, variance)  # dμ/dη
+    z_minus_eta = (model.y - mu) / slope
+    w = model.cases * slope**2 / variance  # 1 / the variance of z
+    return model.weighted_least_squares(z_minus_eta, w)
+
+
+def starting_values(model: GeneralizedModel) -> Vector:
+    """The b that IRLS starts from. For a large table, it comes from a fit to a sample of rows."""
+    if model.is_large:
+        with suppress(CourseError), np.errstate(all="ignore"):
+            sample_fit = GeneralizedFit(random_sample(model))
+            b = start_from_sample(model, sample_fit)
+            if b is not None:
+                return b
+    return start_from_response(model)
 
 
 class GeneralizedFit(LikelihoodFit):
@@ -48,184 +145,50 @@ class GeneralizedFit(LikelihoodFit):
     The chapter's symbols are here as plain arrays: `X`, `y`, `b`, `eta` and `mu`.
     """
 
-    event_is_guessed = False  # did only the alphabet decide which outcome is the event?
+    event_is_guessed = False  # did alphabetical order alone decide which outcome is the event?
 
-    def __init__(
-        self,
-        design: Design,
-        family: Family,
-        link: Link,
-        levels: list[str] | None,
-        guesses: Sequence[Vector] = (),
-    ) -> None:
-        self.design = design
-        self.family = family
-        self.link = link
-        self.levels = levels  # of a yes-or-no response; the second is the event
-        self.estimates_dispersion = not family.fixed_dispersion
-        self.kind = f"{family.name} with the {link.name} link"
-        if levels:
-            self.kind += f" for {self.event}"
+    def __init__(self, model: GeneralizedModel, search: Search | None = None) -> None:
+        """Without a finished search, this runs IRLS first."""
+        if search is None:
+            search = irls(model, starting_values(model))
+        self._model = model
+        self.design = model.design
+        self.family = model.family
+        self.link = model.link
+        self.levels = model.levels
+        self.kind = model.kind
+        self.X = model.X
+        self.y = model.y
+        self.offset = model.offset
+        self.trials = model.trials
+        self.counts = model.counts
+        self.cases = model.cases
+        self.n = model.n
+        self.estimates_dispersion = not model.family.fixed_dispersion
 
-        ones = np.ones(design.n)
-        self.X = design.X
-        self.y = glm_response(design, family, levels)
-        self.trials = design.extras.get("trials", ones)
-        self.counts = design.extras.get("counts", ones)
-        self.cases = self.trials * self.counts  # how many observations stand behind each y
-        self.offset = design.extras.get("offset", 0.0)
-        self.n = round(self.counts.sum())
-        self.df_resid = self.n - len(design.names)
-        self._latest: tuple[Vector, Vector, Vector] | None = None
-
-        start = self._start_from_sample() if design.n >= MANY_ROWS else self._start()
-        if guesses:
-            start = min([start, *guesses], key=self._deviance)
-        sizes = np.maximum(self.X.max(axis=0, initial=0), -self.X.min(axis=0, initial=0))
-        scale = 1.0 if family.fixed_dispersion else max(self._deviance(start) / self.n, 1e-12)
-        enough = 1e-9 if design.n >= MANY_ROWS else 1e-14  # either leaves about seven digits in V
-        search = partial(maximize, start, self._deviance, self._step, sizes, scale, enough)
-        state, self.solution = self._settle(search, self._conditions, self._owners())
-        self.b = state.coef
-        self.path = state.history  # the coefficients and deviance after each step
-        self.eta, self.mu = self.eta_and_mu(self.b)
+        self._store_search(search)
+        self.b = search.b
+        self.path = search.history  # the coefficients and deviance after each step
+        self.eta, self.mu = model.eta_and_mu(self.b)
+        self.df_resid = self.n - len(self.b)
 
     def refit(self, design: Design) -> Self:
-        return type(self)(design, self.family, self.link, self.levels)
+        return type(self)(self._model.with_design(design))
 
     def eta_and_mu(self, b: Vector) -> tuple[Vector, Vector]:
         """The linear predictor η and the mean μ for these coefficients."""
-        # The search asks twice about each b, so the latest answer is kept.
-        if self._latest is None or not np.array_equal(self._latest[0], b):
-            eta = self.X @ b + self.offset
-            mu = mean_at(eta, self.family, self.link)
-            self._latest = (b, eta, mu)
-        return self._latest[1:]
+        return self._model.eta_and_mu(b)
 
     def working_residuals_and_weights(
         self, eta: Vector, mu: Vector, rows: slice = slice(None)
     ) -> tuple[Vector, Vector]:
         """The residuals on the scale of η, and their weights."""
-        variance = self.family.variance(mu)
-        slope = variance if self.link.name == "logit" else slope_at(eta, self.family, self.link)
-        residuals = (self.y[rows] - mu) / slope
-        weights = self.cases[rows] * slope**2 / variance
-        return residuals, weights
-
-    def _step(self, b: Vector) -> Solution:
-        """One round of IRLS. The coefficients of this regression are the change to make in b."""
-        eta, mu = self.eta_and_mu(b)
-        residuals, weights = self.working_residuals_and_weights(eta, mu)
-        return least_squares(self.X, residuals, weights, quick=self.design.n >= MANY_ROWS)
-
-    def _deviance(self, b: Vector) -> float:
-        """The deviance at b, which is infinite if a mean leaves the family's range."""
-        _, mu = self.eta_and_mu(b)
-        if not self.family.low < mu.min() <= mu.max() < min(self.family.high, 1e150):
-            return math.inf
-        return max(float(self.cases @ self.family.deviance(self.y, mu)), 0.0)
-
-    def _start(self) -> Vector:
-        """One regression from a guess near the data or, if that is out of range, a flat fit."""
-        near = self.y
-        if self.family.is_binomial:
-            near = (self.trials * self.y + 0.5) / (self.trials + 1)
-        elif "poisson" in self.family.name:
-            near = self.y + 0.1
-        flat = np.full(len(self.y), np.average(self.y, weights=self.cases))
-        for mu in (near, flat):
-            with np.errstate(all="ignore"):
-                eta = self.link.forward(mu)
-                residuals, weights = self.working_residuals_and_weights(eta, mu)
-            z = eta - self.offset
-            if mu is near:
-                z = z + residuals
-            if np.isfinite(z).all() and np.isfinite(weights).all():
-                b = solve_design(self.design, z, weights, polish=False).coef
-                if math.isfinite(self._deviance(b)):
-                    return b
-        if self.link.name == "log" and "offset" in self.design.extras:
-            remedy = _log_the_offset(self.design)
-        elif self.link.name != self.family.links[0]:
-            remedy = "Try the default link."
-        else:
-            remedy = 'Add an intercept if there is none, or try link="log".'
-        raise CourseError(f"No valid starting point exists for {self.kind}. {remedy}")
-
-    def _start_from_sample(self) -> Vector:
-        """For a large table: fit every so many rows, and improve on that quickly."""
-        offset = np.broadcast_to(self.offset, self.design.n)
-
-        def score(Xb: Vector, rows: slice) -> Vector:
-            eta = Xb + offset[rows]
-            e, w = self.working_residuals_and_weights(
-                eta, mean_at(eta, self.family, self.link), rows
-            )
-            return w * e
-
-        rows = np.random.default_rng(0).integers(self.design.n, size=MANY_ROWS // 4)
-        with suppress(CourseError), np.errstate(all="ignore"):
-            sample = GeneralizedFit(
-                self.design.take(np.sort(rows)), self.family, self.link, self.levels
-            )
-            if sample.converged:
-                inverse = sample.solution.inverse * len(rows) / self.design.n
-                b = head_start(self.X, sample.b, inverse, score)
-                near = np.abs(b - sample.b) < 10 * sample.se_b
-                if near.all() and math.isfinite(self._deviance(b)):
-                    return b
-        return self._start()
-
-    def profile_statistic(self, j: int, value: float) -> float:
-        """Holding a coefficient fixed turns its column into an offset."""
-        design = self.design
-        others = replace(
-            design,
-            X=np.delete(self.X, j, axis=1),
-            names=design.names[:j] + design.names[j + 1 :],
-            places={},
-            extras=design.extras | {"offset": self.offset + value * self.X[:, j]},
-        )
-        guesses = [np.delete(b, j) for b in self._guesses_holding(j, value)]
-        held = GeneralizedFit(others, self.family, self.link, self.levels, guesses)
-        return (held.deviance - self.deviance) / self.dispersion
-
-    def _guesses_holding(self, j: int, value: float) -> list[Vector]:
-        """Under separation the usual start can be hopeless, so also start from this fit's own path."""
-        if self.separated is None:
-            return []
-        V = self.solution.inverse
-        slope = V[j] / V[j, j]  # how the others make up for a change in coefficient j
-        guesses = [b + slope * (value - b[j]) for b, _ in self.path]
-        if value * self.b[j] > 0:
-            guesses.append(self.b * value / self.b[j])
-        return guesses
-
-    def _open_sides(self, j: int) -> list[int]:
-        if self.separated is None or not np.isnan(self.se_b[j]):
-            return []
-        return open_sides(self._conditions(), j)
-
-    def _reach(self, j: int) -> float:
-        if self.separated is not None and np.isnan(self.se_b[j]):
-            return max(abs(self.b[j]) / 8, 1 / np.abs(self.X[:, j]).max())
-        return super()._reach(j)
-
-    def _conditions(self) -> Matrix:
-        """Which way η may run off in each row: up only for all successes, down only for none."""
-        never_down = self.X[self.y > 0]
-        if self.link.bounded:
-            return np.vstack([never_down, -self.X[self.y < 1]])
-        if self.link.name == "log" and self.family.low == 0:
-            return np.vstack([never_down, -self.X])
-        return self.X[:0]
+        return self._model.working_residuals_and_weights(eta, mu, rows)
 
     @property
     def event(self) -> str:
         """What a binomial model gives the probability of."""
-        if self.levels:
-            return f"{self.design.response} = {self.levels[1]}"
-        return self.design.response
+        return self._model.event
 
     @property
     def fitted(self) -> Column:
@@ -239,25 +202,27 @@ class GeneralizedFit(LikelihoodFit):
 
     @cached_property
     def e_deviance(self) -> Vector:
-        """The deviance residuals: the signed root of each row's share of the deviance."""
-        shares = np.maximum(self.trials * self.family.deviance(self.y, self.mu), 0)
-        return np.sign(self.y - self.mu) * np.sqrt(shares)
+        """The deviance residuals: the signed square root of each row's part of the deviance."""
+        contributions = np.maximum(self.trials * self.family.deviance(self.y, self.mu), 0)
+        return np.sign(self.y - self.mu) * np.sqrt(contributions)
 
     @property
     def e(self) -> Vector:
         """The working residuals: y - μ, on the scale of η."""
-        return self.working_residuals_and_weights(self.eta, self.mu)[0]
+        residuals, _ = self.working_residuals_and_weights(self.eta, self.mu)
+        return residuals
 
     @property
     def w(self) -> Vector:
         """The weights in the last weighted regression. With `counts`, those of single cases."""
-        return self.working_residuals_and_weights(self.eta, self.mu)[1] / self.counts
+        _, weights = self.working_residuals_and_weights(self.eta, self.mu)
+        return weights / self.counts
 
     @cached_property
     def h(self) -> Vector:
         """The leverages in that regression."""
         h = self.w * self.solution.quadratic_form(self.X)
-        return np.where(h > 1 - 1e-6, 1, h)  # the search stops a little short of its goal
+        return np.where(h > 1 - LEVERAGE_TOLERANCE, 1, h)
 
     @property
     def residuals(self) -> Column:
@@ -279,8 +244,9 @@ class GeneralizedFit(LikelihoodFit):
     @cached_property
     def loglik(self) -> float:
         """The log-likelihood, as R gives it. A quasi family has none."""
-        each = log_density(self.family, self.y, self.mu, self.trials, self.deviance / self.n)
-        return float(self.counts @ each)
+        dispersion = self.deviance / self.n
+        log_densities = log_density(self.family, self.y, self.mu, self.trials, dispersion)
+        return float(self.counts @ log_densities)
 
     @property
     def n_parameters(self) -> int:
@@ -289,7 +255,7 @@ class GeneralizedFit(LikelihoodFit):
     @property
     def V(self) -> Matrix:
         """The estimated covariance matrix of b: the dispersion × (X'WX)⁻¹."""
-        return self._masked(self.dispersion * self.solution.inverse)
+        return self._with_nan_if_unbounded(self.dispersion * self.solution.inverse)
 
     @property
     def history(self) -> Table:
@@ -312,10 +278,11 @@ class GeneralizedFit(LikelihoodFit):
         """μ and its limits, from η ± reach. Where no valid mean exists, all three are NaN."""
         low, high = eta_range(eta, self.family, self.link)
         eta = np.where((low <= eta) & (eta <= high), eta, np.nan)
-        below = np.where(eta - reach <= low, low, eta - reach)
-        above = np.where(eta + reach >= high, high, eta + reach)
+        lower = np.where(eta - reach <= low, low, eta - reach)
+        upper = np.where(eta + reach >= high, high, eta + reach)
         with np.errstate(all="ignore"):
-            mu, one_end, other_end = self.link.inverse(np.array([eta, below, above]))
+            mu, one_end, other_end = self.link.inverse(np.array([eta, lower, upper]))
+        # The inverse link decreases for some models, and then it swaps the limits.
         return mu, np.minimum(one_end, other_end), np.maximum(one_end, other_end)
 
     def predict(
@@ -358,20 +325,45 @@ class GeneralizedFit(LikelihoodFit):
             raise CourseError(
                 'A generalized model has an interval for its mean only: "confidence".'
             )
-        own_offset = new is None and offset is None
-        eta = X @ self.b + (self.offset if own_offset else self.new_offset(table, offset))
-        se = np.sqrt(np.sum(X @ self.V * X, axis=1))
+        if new is None and offset is None:
+            eta = X @ self.b + self.offset
+        else:
+            eta = X @ self.b + self.new_offset(table, offset)
+        se = np.sqrt(np.sum(X @ self.V * X, axis=1))  # √(x'Vx) for each row x
         mu, lower, upper = self.mean_with_limits(eta, t_multiplier(level, self.df_wald) * se)
         result = Column(mu, table.index, name="fit")
         if interval is not None:
             result = result.to_frame().assign(lower=lower, upper=upper)
-        rows = new_rows(self.design, self._spread_of_rows, X)
+        rows = new_rows(self.design, self._unweighted_solution, X)
         return result.explained_as("glm prediction", fit=self, rows=rows, eta=eta, level=level)
 
     @cached_property
-    def _spread_of_rows(self) -> Solution:
-        """For telling an extrapolation, every row counts alike, whatever its working weight."""
+    def _unweighted_solution(self) -> Solution:
+        """To detect extrapolation, all rows count equally, whatever their working weights."""
         return least_squares(self.X, self.y)
+
+    def profile_statistic(self, j: int, value: float) -> float:
+        model = self._model.with_fixed_coefficient(j, value)
+        start = starting_values(model)
+        if self.separated is not None:
+            other_starts = starts_under_separation(self.path, self.solution.inverse, j, value)
+            start = min([start, *other_starts], key=model.deviance)
+        restricted = GeneralizedFit(model, irls(model, start))
+        return (restricted.deviance - self.deviance) / self.dispersion
+
+    def _is_unbounded(self, j: int) -> bool:
+        return self.separated is not None and np.isnan(self.se_b[j])
+
+    def _unbounded_directions(self, j: int) -> list[int]:
+        if not self._is_unbounded(j):
+            return []
+        return unbounded_directions(self._model.separation_constraints(), j)
+
+    def _first_profile_step(self, j: int) -> float:
+        if not self._is_unbounded(j):
+            return super()._first_profile_step(j)
+        # There is no standard error. Take an eighth of b, or enough to change η by 1.
+        return max(abs(self.b[j]) / 8, 1 / self._model.column_sizes[j])
 
 
 class NegativeBinomialFit(GeneralizedFit):
@@ -379,23 +371,23 @@ class NegativeBinomialFit(GeneralizedFit):
 
     @classmethod
     def estimate(cls, design: Design, link: Link) -> Self:
-        """Start from the Poisson, then fit θ and the coefficients in turn until they settle."""
-        fit = cls(design, negative_binomial(math.inf), link, None)
-        for _ in range(100):
-            theta = best_theta(fit.y, fit.mu, fit.counts)
-            if math.isclose(theta, fit.theta, rel_tol=1e-9):
+        """Start from the Poisson, then estimate θ and the coefficients in turn until θ converges."""
+        fit = cls(GeneralizedModel(design, negative_binomial(math.inf), link, levels=None))
+        for _ in range(MAX_ITERATIONS):
+            theta = estimate_theta(fit.y, fit.mu, fit.counts)
+            if math.isclose(theta, fit.theta, rel_tol=THETA_TOLERANCE):
                 return fit
-            fit = cls(design, negative_binomial(theta), link, None)
-        fit.converged = fit.converged and math.isclose(
-            best_theta(fit.y, fit.mu, fit.counts), fit.theta, rel_tol=1e-4
-        )
+            fit = cls(GeneralizedModel(design, negative_binomial(theta), link, levels=None))
+        if fit.converged:
+            theta = estimate_theta(fit.y, fit.mu, fit.counts)
+            fit.converged = math.isclose(theta, fit.theta, rel_tol=LOOSE_THETA_TOLERANCE)
         return fit
 
     def refit(self, design: Design) -> Self:
         return self.estimate(design, self.link)
 
     def reduced_to(self, design: Design) -> Self:
-        """Deviances can be compared only at one θ, so this holds it, as R does."""
+        """Deviances can be compared only at one θ, so this keeps θ fixed, as R does."""
         return super().refit(design)
 
     @property
@@ -414,89 +406,3 @@ class NegativeBinomialFit(GeneralizedFit):
     @property
     def n_parameters(self) -> int:
         return len(self.b) + 1  # θ counts too
-
-
-def _log_the_offset(design: Design) -> str:
-    name = design.given.get("offset", "")
-    exposure = quote(name) if name in design.source.columns else "exposure"
-    return (
-        "With the log link, the offset is the logarithm of the exposure. "
-        f'Did you mean offset="log({exposure})"?'
-    )
-
-
-def glm(
-    formula: str,
-    data: Data,
-    family: str = "binomial",
-    link: str | None = None,
-    trials: PerRow | None = None,
-    offset: PerRow | None = None,
-    counts: PerRow | None = None,
-    event: str | float | None = None,
-) -> GeneralizedFit:
-    """Fit a generalized linear model.
-
-    link(μ) = x'b + offset, where μ is the mean of y, and the family says how y varies round μ.
-
-    Parameters
-    ----------
-    formula
-        "response ~ predictors".
-    data
-        A table, or a dict of columns. Rows with a missing value are left out.
-    family
-        "binomial" for yes or no, "poisson" for counts, "gamma" for positive amounts, or
-        "gaussian". "quasibinomial", "quasipoisson" and "negative_binomial" allow extra spread.
-    link
-        The first is the default. Binomial: "logit", "probit", "cloglog", "log", "identity".
-        Counts: "log", "identity", "sqrt". Gamma: "inverse", "log", "identity".
-        Gaussian: "identity", "log", "inverse".
-    trials
-        The column with the number of trials, when the response counts successes.
-    offset
-        What to add to the linear predictor, such as "log(months)".
-    counts
-        The column that says how many cases each row stands for.
-    event
-        Which of a response's two values to give the probability of. The default is the later in
-        order, except that yes, true, case and success come after their opposites.
-
-    Returns
-    -------
-    GeneralizedFit
-        With `coefficients`, `fitted`, `residuals`, `deviance`, `aic`, `predict` and more.
-
-    Examples
-    --------
-    >>> cl.glm("damaged ~ temperature", cl.load("shuttle")).coef.round(3).tolist()
-    [15.043, -0.232]
-    """
-    design = build(formula, data, trials=trials, offset=offset, counts=counts)
-    if isinstance(family, str):
-        family = family.lower().replace(" ", "_")
-    chosen = FAMILIES[arguments.one_of("family", family, FAMILIES)]
-    if link is None:
-        link = chosen.links[0]
-    link = arguments.one_of(f"{chosen.name} link", link, chosen.links)
-    if trials is not None and not chosen.is_binomial:
-        raise CourseError(
-            f"trials is for binomial models. For a {chosen.name} rate, give an offset."
-        )
-    yes_or_no = chosen.is_binomial and trials is None
-    if event is not None and not yes_or_no:
-        raise CourseError(
-            "event is for a response with two values, in a binomial model without trials."
-        )
-    levels = binary_levels(design, event) if yes_or_no else None
-
-    fit: GeneralizedFit
-    if chosen.name == "negative_binomial":
-        fit = NegativeBinomialFit.estimate(design, LINKS[link])
-    else:
-        fit = GeneralizedFit(design, chosen, LINKS[link], levels)
-    if levels and event is None:
-        fit.event_is_guessed = not event_is_plain(design, levels)
-    if link == "log" and np.min(fit.offset) > 0 and np.max(fit.offset) > 30:  # e³⁰ is ten trillion
-        warn(f"The offset is as large as {np.max(fit.offset):g}. {_log_the_offset(design)}")
-    return fit.warn_if_not_converged()

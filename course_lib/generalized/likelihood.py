@@ -1,7 +1,6 @@
 """What all models fitted by maximum likelihood share: a deviance, and warnings about it."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
@@ -15,20 +14,23 @@ from ..design.design import Design
 from ..linear.base import Fit
 from ..linear.least_squares import Solution
 from ..linear.submodels import null_model, spans_intercept
-from .scoring import Climb
-from .separation import culprits, undetermined
+from .scoring import Search
+from .separation import unbounded_parameters
+
+ZERO_DEVIANCE = 1e-6  # under complete separation, the search stops with a deviance far below this
 
 
 class LikelihoodFit(Fit):
     """A fit with a `deviance`. It also says whether it `converged`, and if it is `separated`."""
 
     deviance: float
+    solution: Solution  # the last weighted regression, if the model is fitted by Fisher scoring
     converged: bool = True
-    separated: list[str] | None = None  # the terms to blame
+    separated: list[str] | None = None  # the terms that cause separation
     kind: str  # two fits can be compared only if this is the same
     estimates_dispersion = False
     _unbounded: Vector | bool = False  # for each parameter: has it no finite estimate?
-    _drifting: Vector | bool = False  # and did the search carry it towards infinity?
+    _diverging: Vector | bool = False  # and was the search moving it towards infinity?
 
     @property
     def dispersion(self) -> float:
@@ -51,7 +53,7 @@ class LikelihoodFit(Fit):
 
     @property
     def deviance_for_comparison(self) -> float:
-        """What falls when a separately fitted model is enlarged: the deviance, or -2 ln L."""
+        """What a likelihood-ratio test of two separate fits subtracts: the deviance, or -2 ln L."""
         return self.deviance
 
     @cached_property
@@ -76,51 +78,39 @@ class LikelihoodFit(Fit):
         """The share of the null deviance that the predictors remove."""
         return 1 - self.deviance / self.null_deviance if self.null_deviance else math.nan
 
-    def _settle(
-        self, search: Callable[..., Climb], conditions: Callable[[], Matrix], owners: list[str]
-    ) -> tuple[Climb, Solution]:
-        """Search. If that ends oddly, ask the data whether a finite estimate exists at all."""
-        state = search(patient=False)
-        if np.any(state.drifting) or not state.converged:
-            A = conditions()
-            self.separated = culprits(A, owners)
-            if self.separated is not None and state.solution is not None:
-                se = np.sqrt(np.diag(state.solution.inverse))
-                self._drifting = state.drifting
-                self._unbounded = undetermined(A, se, state.drifting)
-            elif state.converged:
-                state = search(patient=True)
-        if state.solution is None:
+    def _store_search(self, search: Search) -> None:
+        """Keep the result of a search. If it did not end normally, test the data for separation."""
+        if search.regression is None:
             raise CourseError(
                 "The fit could not take a first step. Try a simpler model or another link."
             )
-        self.converged = state.converged and self.separated is None
-        self.deviance = state.deviance
-        return state, state.solution
+        self.solution = search.regression
+        self.deviance = search.deviance
+        diverging = search.diverging
+        if diverging.any() or not search.converged:
+            self.separated = search.model.separating_terms
+        self.converged = search.converged and self.separated is None
+        if self.separated is not None:
+            se = np.sqrt(np.diag(self.solution.inverse))
+            constraints = search.model.separation_constraints()
+            self._diverging = diverging
+            self._unbounded = unbounded_parameters(constraints, se, diverging)
 
-    def _owners(self) -> list[str]:
-        """For each column of X, the term it belongs to."""
-        owners = ["" for _ in self.design.names]
-        for term, places in self.design.places.items():
-            for j in places:
-                owners[j] = term.label
-        return owners
-
-    def _masked(self, covariance: Matrix) -> Matrix:
+    def _with_nan_if_unbounded(self, covariance: Matrix) -> Matrix:
         """The covariance matrix, with NaN for the parameters that have no finite estimate."""
-        scale = np.where(self._unbounded, np.nan, np.ones(len(covariance)))
-        return covariance * np.outer(scale, scale)
+        one_or_nan = np.where(self._unbounded, np.nan, np.ones(len(covariance)))
+        return covariance * np.outer(one_or_nan, one_or_nan)
 
-    def _reach(self, j: int) -> float:
+    def _first_profile_step(self, j: int) -> float:
         if not self.converged and self.separated is None:
             raise CourseError(f"A profile interval needs the best fit. {self.convergence_warning}")
-        return super()._reach(j)
+        return super()._first_profile_step(j)
 
     @property
     def convergence_warning(self) -> str:
         """Why the estimates cannot be trusted, if they cannot."""
         if self.separated is not None:
-            complete = self.deviance < 1e-6
+            complete = self.deviance < ZERO_DEVIANCE
             kind = "Complete" if complete else "Quasi-complete"
             rows = "every row" if complete else "some rows"
             return (
@@ -137,7 +127,7 @@ class LikelihoodFit(Fit):
         return ""
 
     def warn_if_not_converged(self) -> Self:
-        """The fit itself, after a warning if it is in trouble."""
+        """The fit itself, after a warning if it is separated or did not converge."""
         if self.convergence_warning:
             warn(self.convergence_warning)
         return self
@@ -145,11 +135,20 @@ class LikelihoodFit(Fit):
     def wald_table(self, se: Vector, level: float) -> Table:
         table = super().wald_table(se, level)
         if self.separated is not None:
-            infinite = np.atleast_1d(self._drifting)[-len(se) :]  # any cutpoints come first
-            infinite = infinite & np.isnan(se)
+            diverging = np.atleast_1d(self._diverging)[-len(se) :]  # any cutpoints come first
+            infinite = diverging & np.isnan(se)
             table.loc[infinite, "estimate"] = np.copysign(np.inf, self.b[infinite])
         return table
 
     def headline(self) -> str:
         """n, the deviance, AIC and the test against no predictors, on one line."""
         return Origin("likelihood headline").write(self)
+
+
+def term_labels(design: Design) -> list[str]:
+    """For each column of X, the term that it belongs to. The intercept has an empty label."""
+    labels = ["" for _ in design.names]
+    for term, columns in design.places.items():
+        for j in columns:
+            labels[j] = term.label
+    return labels

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,93 +15,13 @@ from ..core.tables import Column
 from ..design.columns import level_name
 from ..design.design import Design, build
 from ..design.evaluate import Factor
-from .categories import CategoricalFit, category_codes, response_levels
+from .categorical_model import CategoricalModel
+from .categories import CategoricalFit, response_levels
 from .families import LINKS, Link
 from .rules import CumulativeRule, LogitRule
+from .scoring import Search, fisher_scoring
 
 MODEL_LINKS = {"cumulative": ("logit", "probit"), "adjacent": ("logit",)}
-
-
-class OrdinalFit(CategoricalFit):
-    """`coef` holds the slopes, which all the equations share, and `cutpoints` their intercepts."""
-
-    def __init__(self, design: Design, categories: list[str], model: str, link: Link) -> None:
-        self.model = model
-        self.link = link
-        self.kind = f"{model} {link.name} for {' < '.join(categories)}"
-        K = len(categories)
-        if model == "cumulative":
-            totals = np.bincount(category_codes(design, categories), design.extras.get("counts"))
-            shares = totals.cumsum() / totals.sum()
-            start = link.forward(shares[:-1])
-            super().__init__(design, categories, CumulativeRule(K, link), shared=True, start=start)
-        else:
-            scores = np.tril(np.ones((K, K - 1)), -1)  # category j adds up the first j log odds
-            super().__init__(design, categories, LogitRule(scores), shared=True)
-        self.b = self.parameters[K - 1 :]
-
-    def refit(self, design: Design) -> Self:
-        return type(self)(design, self.categories, self.model, self.link)
-
-    @property
-    def names(self) -> list[str]:
-        return self.design.names[1:]
-
-    @cached_property
-    def _full_covariance(self) -> Matrix:
-        """From the curvature of the likelihood. For adjacent logits, scoring already has it."""
-        if self.model == "adjacent" or not self.converged:
-            return self._masked(self.solution.inverse)
-        eta = self._Z @ self.parameters
-        P, slopes = self.rule.apply(eta)
-        rows = np.arange(self.design.n)
-        own = slopes[rows, self.codes] / P[rows, self.codes, None]  # the slope of ln P in η
-        scores = np.einsum("ij,ijk->ik", own, self._Z)
-        first = (scores.T * self.counts) @ scores
-
-        bend = -eta if self.link.name == "probit" else 1 - 2 * self.link.inverse(eta)
-        flat = self._Z.reshape(eta.size, -1)
-        second = (flat.T * (self.counts[:, None] * own * bend).ravel()) @ flat
-        return np.linalg.inv(first - second)
-
-    @property
-    def V(self) -> Matrix:
-        m = len(self.categories) - 1
-        return self._full_covariance[m:, m:]
-
-    @property
-    def cutpoints(self) -> Column:
-        """The intercept α of each equation."""
-        names = [f"{low}|{high}" for low, high in pairwise(self.categories)]
-        return Column(self.parameters[: len(names)], names, name="cutpoint", copy=True)
-
-    @property
-    def cutpoint_se(self) -> Column:
-        """The cutpoints' standard errors."""
-        names = self.cutpoints.index
-        se = np.sqrt(np.diag(self._full_covariance))
-        return Column(se[: len(names)], names, name="se")
-
-
-def _ordered(design: Design, order: Sequence[object] | None) -> list[str]:
-    """The response's categories, from lowest to highest."""
-    levels = response_levels(design)
-    if order is None:
-        response = design.formula.response
-        column = design.source[response.columns[0]]
-        is_text = isinstance(design.values[response], Factor) and not pd.api.types.is_numeric_dtype(
-            column
-        )
-        if is_text and not getattr(column.dtype, "ordered", False):
-            raise CourseError(
-                f"{design.response} is text with no stated order, and the alphabet is no guide. List "
-                f"its categories ({listing(levels, quote=True)}) from lowest to highest in order=[...]."
-            )
-        return levels
-    given = [level_name(level) for level in order] if pd.api.types.is_list_like(order) else []
-    if not set(levels) <= set(given) or len(set(given)) < len(given):
-        raise CourseError(f"order must be a list with each of {listing(levels, quote=True)} once.")
-    return [level for level in given if level in levels]
 
 
 def ordinal(
@@ -112,7 +31,7 @@ def ordinal(
     link: str = "logit",
     order: Sequence[object] | None = None,
     counts: PerRow | None = None,
-) -> OrdinalFit:
+) -> "OrdinalFit":
     """Model ordered categories: link P(Y ≤ j) = αⱼ + βx, or "adjacent" for ln(pⱼ₊₁/pⱼ) = αⱼ + βx.
 
     Parameters
@@ -146,4 +65,107 @@ def ordinal(
     link = arguments.one_of(f"{model} link", link, MODEL_LINKS[model])
     if not design.formula.intercept:
         raise CourseError("The cutpoints are an ordinal model's intercepts. Take the 0 or -1 out.")
-    return OrdinalFit(design, _ordered(design, order), model, LINKS[link]).warn_if_not_converged()
+    categories = _ordered_categories(design, order)
+    # Turn the K - 1 values of αⱼ + βx into K probabilities, and maximize the likelihood.
+    return fit_ordinal(design, categories, model, LINKS[link]).warn_if_not_converged()
+
+
+def fit_ordinal(design: Design, categories: list[str], model_name: str, link: Link) -> "OrdinalFit":
+    """Fit the cumulative or the adjacent-categories model by Fisher scoring."""
+    K = len(categories)
+    if model_name == "cumulative":
+        # P(Y ≤ j) is the inverse link of αⱼ + βx. Start with β = 0, and the α that is best for it.
+        model = CategoricalModel(design, categories, CumulativeRule(K, link), shared_slopes=True)
+        totals = np.bincount(model.codes, weights=model.counts)
+        cumulative_proportions = totals.cumsum() / totals.sum()
+        start = np.zeros(model.n_parameters)
+        start[: K - 1] = link.forward(cumulative_proportions[:-1])
+    else:
+        # ln(pⱼ₊₁ / pⱼ) = αⱼ + βx, so a category's score is the sum of the log odds below it.
+        scores = np.tril(np.ones((K, K - 1)), -1)
+        model = CategoricalModel(design, categories, LogitRule(scores), shared_slopes=True)
+        start = np.zeros(model.n_parameters)
+    return OrdinalFit(fisher_scoring(model, start), model_name, link)
+
+
+class OrdinalFit(CategoricalFit):
+    """`coef` holds the slopes, which all the equations share, and `cutpoints` their intercepts."""
+
+    def __init__(self, search: Search, model_name: str, link: Link) -> None:
+        self._store(search)
+        self.model = model_name
+        self.link = link
+        self.kind = f"{model_name} {link.name} for {' < '.join(self.categories)}"
+        self.b = self.parameters[len(self.categories) - 1 :]
+
+    def refit(self, design: Design) -> "OrdinalFit":
+        return fit_ordinal(design, self.categories, self.model, self.link)
+
+    @property
+    def names(self) -> list[str]:
+        return self.design.names[1:]
+
+    @cached_property
+    def _full_covariance(self) -> Matrix:
+        """The covariance matrix of the cutpoints and the slopes: the inverse of the information."""
+        # Fisher scoring gives the expected information. For adjacent logits it equals the observed.
+        if self.model == "adjacent" or not self.converged:
+            return self._with_nan_if_unbounded(self.solution.inverse)
+        return np.linalg.inv(self._observed_information())
+
+    def _observed_information(self) -> Matrix:
+        """Minus the Hessian of the log-likelihood: Σ (P' / P)² - P'' / P, at the observed categories."""
+        Z = self._model.Z
+        eta = Z @ self.parameters
+        rows = np.arange(self.design.n)
+        derivatives = self.rule.derivatives(eta, self.P)
+        score_by_eta = derivatives[rows, self.codes] / self.P[rows, self.codes, None]  # P' / P
+        scores = np.einsum("ij,ijk->ik", score_by_eta, Z)  # the same, by parameter
+        first_term = (scores.T * self.counts) @ scores
+
+        # P'' / P' is the second derivative of the inverse link, divided by its first derivative.
+        ratio = -eta if self.link.name == "probit" else 1 - 2 * self.link.inverse(eta)
+        weights = self.counts[:, None] * score_by_eta * ratio
+        stacked_Z = Z.reshape(eta.size, -1)
+        second_term = (stacked_Z.T * weights.ravel()) @ stacked_Z
+        return first_term - second_term
+
+    @property
+    def V(self) -> Matrix:
+        n_cutpoints = len(self.categories) - 1
+        return self._full_covariance[n_cutpoints:, n_cutpoints:]
+
+    @property
+    def cutpoints(self) -> Column:
+        """The intercept α of each equation."""
+        names = [f"{low}|{high}" for low, high in pairwise(self.categories)]
+        return Column(self.parameters[: len(names)], names, name="cutpoint", copy=True)
+
+    @property
+    def cutpoint_se(self) -> Column:
+        """The cutpoints' standard errors."""
+        names = self.cutpoints.index
+        se = np.sqrt(np.diag(self._full_covariance))
+        return Column(se[: len(names)], names, name="se")
+
+
+def _ordered_categories(design: Design, order: Sequence[object] | None) -> list[str]:
+    """The response's categories, from lowest to highest."""
+    levels = response_levels(design)
+    if order is None:
+        response = design.formula.response
+        column = design.source[response.columns[0]]
+        is_factor = isinstance(design.values[response], Factor)
+        is_text = is_factor and not pd.api.types.is_numeric_dtype(column)
+        if is_text and not getattr(column.dtype, "ordered", False):
+            raise CourseError(
+                f"{design.response} is text with no stated order, and the alphabet is no guide. List "
+                f"its categories ({listing(levels, quote=True)}) from lowest to highest in order=[...]."
+            )
+        return levels
+    given = [level_name(level) for level in order] if pd.api.types.is_list_like(order) else []
+    has_every_level = set(levels) <= set(given)
+    has_repeats = len(set(given)) < len(given)
+    if not has_every_level or has_repeats:
+        raise CourseError(f"order must be a list with each of {listing(levels, quote=True)} once.")
+    return [level for level in given if level in levels]

@@ -1,16 +1,19 @@
-"""Observed counts beside fitted probabilities, in one form for every model of categories."""
+"""Observed counts and fitted probabilities, in one form for binomial and categorical models."""
 
 import numpy as np
+import pandas as pd
 
 from ..core.arguments import Data, data_frame
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
-from ..design.design import build
+from ..design.design import Design, build
 from ..linear.base import require_fit
 from ..linear.ols import LinearFit, require_residual_variance
 from .categories import CategoricalFit
 from .glm import GeneralizedFit
 from .responses import categories_of, glm_response
+
+TIE_DECIMALS = 12  # probabilities that agree to this many decimals differ only by rounding error
 
 
 def require_binomial_fit(fit: object, caller: str) -> GeneralizedFit:
@@ -22,7 +25,7 @@ def require_binomial_fit(fit: object, caller: str) -> GeneralizedFit:
 
 
 def require_linear_or_glm(fit: object, caller: str) -> LinearFit | GeneralizedFit:
-    """The argument, if it is from cl.ols or cl.glm and has standard errors to work with."""
+    """The argument, if it is from cl.ols or cl.glm and has standard errors above 0."""
     fit = require_fit(fit, caller)
     if isinstance(fit, LinearFit):
         return require_residual_variance(fit, caller)
@@ -42,14 +45,14 @@ def outcomes(fit: object, caller: str) -> tuple[Matrix, Matrix, list[str]]:
     if isinstance(fit, CategoricalFit):
         return fit.Y * fit.counts[:, None], fit.P, fit.categories
     fit = require_binomial_fit(fit, caller)
-    shares = np.column_stack([1 - fit.y, fit.y])
-    observed = np.round(shares * fit.cases[:, None])
+    proportions = np.column_stack([1 - fit.y, fit.y])
+    observed = np.round(proportions * fit.cases[:, None])
     P = np.column_stack([1 - fit.mu, fit.mu])
     return observed, P, fit.levels or ["failure", "success"]
 
 
 def outcomes_in(fit: object, new: Data, caller: str) -> tuple[Matrix, Matrix, list[str]]:
-    """The same for other rows. Those with a missing value are left out."""
+    """The same as `outcomes`, for new rows. Those with a missing value are left out."""
     _, _, names = outcomes(fit, caller)
     assert isinstance(fit, GeneralizedFit | CategoricalFit)
     table = data_frame(new, "new")
@@ -61,44 +64,51 @@ def outcomes_in(fit: object, new: Data, caller: str) -> tuple[Matrix, Matrix, li
     if P.ndim == 1:
         P = np.column_stack([1 - P, P])
 
-    given = {
-        name: fit.design.given.get(name)
-        for name in ("trials", "counts")
-        if name in fit.design.extras
-    }
-    if None in given.values():
-        raise CourseError(
-            f"To use other rows, fit the model with {listing(given)} as a column's name."
-        )
-    only_response = fit.design.formula.with_terms([])
-    rows = build(only_response, table, **given)
-    if "trials" in given:
+    design = _response_design(fit, table)
+    if "trials" in design.extras:
         assert isinstance(fit, GeneralizedFit)
-        share = glm_response(rows, fit.family, None)
-        observed = np.column_stack([1 - share, share]) * rows.extras["trials"][:, None]
+        y = glm_response(design, fit.family, levels=None)
+        observed = np.column_stack([1 - y, y]) * design.extras["trials"][:, None]
     else:
-        codes, levels = categories_of(rows)
-        if set(levels) <= {"0", "1"} and set(names) == {"False", "True"}:
-            levels = [str(level == "1") for level in levels]
-        unseen = [level for level in levels if level not in names]
-        if unseen:
-            raise CourseError(
-                f"The fit never saw {response.label} = {listing(unseen, quote=True)}."
-            )
-        observed = np.eye(len(names))[[names.index(level) for level in levels]][codes]
-    observed = observed * rows.extras.get("counts", np.ones(rows.n))[:, None]
-    P = P[rows.rows]
-    predicted = ~np.isnan(P).any(axis=1)
-    return observed[predicted].round(), P[predicted], names
+        observed = _category_indicators(design, names)
+    counts = design.extras.get("counts", np.ones(design.n))
+    observed = observed * counts[:, None]
+    P = P[design.rows]
+    has_prediction = ~np.isnan(P).any(axis=1)
+    return observed[has_prediction].round(), P[has_prediction], names
+
+
+def _response_design(fit: GeneralizedFit | CategoricalFit, table: pd.DataFrame) -> Design:
+    """A design for new rows that has the fit's response, trials and counts, and no predictors."""
+    used = [name for name in ("trials", "counts") if name in fit.design.extras]
+    columns = {name: fit.design.given.get(name) for name in used}
+    if None in columns.values():
+        raise CourseError(
+            f"To use other rows, fit the model with {listing(columns)} as a column's name."
+        )
+    return build(fit.design.formula.with_terms([]), table, **columns)
+
+
+def _category_indicators(design: Design, names: list[str]) -> Matrix:
+    """A column for each of these categories, with 1 in the rows whose response it is."""
+    codes, levels = categories_of(design)
+    if set(levels) <= {"0", "1"} and set(names) == {"False", "True"}:
+        levels = [str(level == "1") for level in levels]
+    unseen = [level for level in levels if level not in names]
+    if unseen:
+        label = design.formula.response.label
+        raise CourseError(f"The fit never saw {label} = {listing(unseen, quote=True)}.")
+    positions = np.array([names.index(level) for level in levels])
+    return np.eye(len(names))[positions[codes]]
 
 
 def counts_by_probability(fit: object, caller: str) -> tuple[Vector, Vector, Vector]:
-    """Each different fitted probability, rising, with its failures and successes."""
+    """The distinct fitted probabilities in increasing order, with the failures and successes at each."""
     observed, P, _ = outcomes(require_binomial_fit(fit, caller), caller)
     if not observed.sum(axis=0).all():
         raise CourseError(f"{caller} needs both successes and failures.")
-    rounded = P[:, 1].round(12)  # so that the last digits do not break ties
-    values, place = np.unique(rounded, return_inverse=True)
-    failures = np.bincount(place, observed[:, 0])
-    successes = np.bincount(place, observed[:, 1])
-    return values, failures, successes
+    rounded = P[:, 1].round(TIE_DECIMALS)
+    probabilities, group = np.unique(rounded, return_inverse=True)
+    failures = np.bincount(group, observed[:, 0])
+    successes = np.bincount(group, observed[:, 1])
+    return probabilities, failures, successes

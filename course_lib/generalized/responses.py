@@ -17,6 +17,19 @@ from ..design.design import Design
 from ..design.evaluate import Factor
 from .families import Family
 
+ROUNDING_TOLERANCE = 1e-6  # computed successes may exceed their trials by this much
+
+# Pairs of outcomes whose event is clear from the words. The second of each is the event.
+CONVENTIONAL_PAIRS = [
+    ["0", "1"],
+    ["no", "yes"],
+    ["n", "y"],
+    ["false", "true"],
+    ["control", "case"],
+    ["controls", "cases"],
+    ["failure", "success"],
+]
+
 
 def categories_of(design: Design) -> tuple[Vector, list[str]]:
     """The response as a position in a list of categories, whether it is text or numbers."""
@@ -35,28 +48,20 @@ def check_categories(design: Design, levels: list[str]) -> None:
     warn_of_similar_levels(design.response, levels)
 
 
-# Pairs of outcomes whose event is plain from the words. The second of each is the event.
-OBVIOUS = [
-    ["0", "1"],
-    ["no", "yes"],
-    ["n", "y"],
-    ["false", "true"],
-    ["control", "case"],
-    ["controls", "cases"],
-    ["failure", "success"],
-]
-
-
-def event_is_plain(design: Design, levels: list[str]) -> bool:
-    """Whether something other than the alphabet made the second level the event."""
+def event_is_clear(design: Design, levels: list[str]) -> bool:
+    """Whether something other than alphabetical order made the second level the event."""
     column = design.source[design.formula.response.columns[0]]
-    chosen = getattr(column.dtype, "ordered", False) or levels != sorted(levels)
-    return chosen or [level.strip().casefold() for level in levels] in OBVIOUS
+    has_stated_order = getattr(column.dtype, "ordered", False) or levels != sorted(levels)
+    return has_stated_order or _is_conventional_pair(levels)
+
+
+def _is_conventional_pair(levels: list[str]) -> bool:
+    return [level.strip().casefold() for level in levels] in CONVENTIONAL_PAIRS
 
 
 def binary_levels(design: Design, event: object = None) -> list[str]:
     """The two outcomes of a yes-or-no response. The second is the event."""
-    levels = categories_of(design)[1]
+    _, levels = categories_of(design)
     if len(levels) > 2:
         raise CourseError(
             f"{design.response} has {len(levels):,} different values ({listing(levels, 4, quote=True)}), "
@@ -69,9 +74,10 @@ def binary_levels(design: Design, event: object = None) -> list[str]:
         levels = ["False", "True"]
     if event is not None:
         chosen = one_of("outcome", level_name(event), levels)
-        return sorted(levels, key=lambda level: level == chosen)
-    backwards = [level.strip().casefold() for level in reversed(levels)] in OBVIOUS
-    return levels[::-1] if backwards and not event_is_plain(design, levels) else levels
+        return levels if chosen == levels[1] else levels[::-1]
+    if _is_conventional_pair(levels[::-1]) and not event_is_clear(design, levels):
+        return levels[::-1]
+    return levels
 
 
 def glm_response(design: Design, family: Family, levels: list[str] | None) -> Vector:
@@ -79,11 +85,7 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
     name = design.response
     index = design.index
     if levels is not None:
-        values = design.values[design.formula.response]
-        if isinstance(values, Factor):
-            return (values.codes == values.levels.index(levels[1])).astype(float)
-        event = {"True": 1, "False": 0}.get(levels[1], levels[1])
-        return (values == float(event)).astype(float)
+        return _event_indicator(design, event=levels[1])
     y = design.y
     if family.low == 0:
         refuse_negative(name, y, index)
@@ -91,10 +93,10 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
         trials = design.extras["trials"]
         if family.name == "binomial":
             refuse_fractions(name, y, index, "Give the number of successes, not their share.")
-        over = y > trials + 1e-6
-        if over.any():
+        too_many = y > trials + ROUNDING_TOLERANCE
+        if too_many.any():
             raise CourseError(
-                f"In {row_name(index, over.argmax())}, {name} is more than the number of trials."
+                f"In {row_name(index, too_many.argmax())}, {name} is more than the number of trials."
             )
         return np.minimum(y / trials, 1)
     if family.name in ("poisson", "negative_binomial"):
@@ -104,3 +106,12 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
             f"A gamma response must be above 0, and {row_name(index, y.argmin())} has 0."
         )
     return y
+
+
+def _event_indicator(design: Design, event: str) -> Vector:
+    """1 in the rows where the response is the event, and 0 in the others."""
+    values = design.values[design.formula.response]
+    if isinstance(values, Factor):
+        return (values.codes == values.levels.index(event)).astype(float)
+    as_number = {"True": 1, "False": 0}.get(event, event)
+    return (values == float(as_number)).astype(float)

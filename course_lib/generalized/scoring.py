@@ -1,100 +1,143 @@
-"""Fisher scoring: climb a likelihood by solving one weighted least-squares problem after another."""
+"""Fisher scoring, which maximizes a likelihood by a series of weighted regressions.
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+Each regression gives a step: the change to make in the coefficients. For a generalized linear
+model the method is called IRLS, and `irls` in glm.py writes it out. This file has the parts that
+are the same for every model: step halving, and the rule for when to stop.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
 from ..linear.least_squares import DependentColumns, Solution
+from .separation import separating_terms
 
-MAX_STEPS = 100
+MAX_ITERATIONS = 100
+MAX_HALVINGS = 40  # these shorten a step to 1e-12 of its length
+STEP_TOLERANCE = 1e-11  # relative to each coefficient. A smaller step is mostly rounding error
+DIVERGING_STEP = 0.01  # a change in η. Near a finite maximum, the steps are far smaller than this
 
-
-@dataclass
-class Climb:
-    """Where the search ended, and the coefficients and deviance after each step."""
-
-    coef: Vector
-    deviance: float
-    solution: Solution | None = None  # the last regression, whose (X'WX)⁻¹ gives the covariance
-    converged: bool = False
-    drifting: Vector | bool = (
-        False  # for each coefficient: is it still moving though the fit is not?
-    )
-    history: list[tuple[Vector, float]] = field(default_factory=list)
+# Changes in the deviance, as multiples of `Tolerance.scale`.
+DEVIANCE_TOLERANCE = 1e-14  # this gives about seven correct digits in the covariance matrix
+SMALL_DECREASE = 1e-9  # the fit has almost stopped improving
+ZERO_DECREASE = 1e-18  # the fit is at the maximum, even if the step had to be halved
+DEVIANCE_ROUNDING = 1e-11  # a smaller increase, relative to deviance + scale, is rounding error
 
 
-def predicted_decrease(step: Solution) -> float:
-    """The fall in deviance to expect from a step: that regression's explained sum of squares."""
-    return float(np.sum(step.R[:-1, -1] ** 2))
+class LikelihoodModel:
+    """A model with its data, before it is fitted: what Fisher scoring needs to know about it."""
+
+    column_sizes: Vector  # for each parameter, the largest absolute value in its column
+    term_labels: list[str]  # for each parameter, its term. An intercept has ""
+
+    def deviance(self, b: Vector) -> float:
+        """The deviance at b. It is infinite if a fitted value is outside the valid range."""
+        raise NotImplementedError
+
+    def scoring_step(self, parameters: Vector) -> Solution:
+        """For `fisher_scoring`: the regression whose coefficients are the next step."""
+        raise NotImplementedError
+
+    def separation_constraints(self) -> Matrix:
+        """The matrix A that separation.py describes."""
+        raise NotImplementedError
+
+    @cached_property
+    def separating_terms(self) -> list[str] | None:
+        """The terms that separate the data, or None if there is no separation."""
+        return separating_terms(self.separation_constraints(), self.term_labels)
 
 
-def maximize(
-    start: Vector,
-    deviance: Callable[[Vector], float],
-    step: Callable[[Vector], Solution],
-    sizes: Vector,
-    scale: float = 1.0,
-    enough: float = 1e-14,
-    patient: bool = False,
-) -> Climb:
-    """`step` regresses the working residuals; `deviance` is infinite outside the valid range.
+@dataclass(frozen=True)
+class Tolerance:
+    """A search has converged when the predicted decrease in deviance is below relative × scale."""
 
-    `sizes` is each column's largest value, and `scale` the size of deviance that matters. The search
-    ends when a step gains less than `enough` of that or, unless `patient`, once coefficients
-    drift on without improving the fit.
-    """
-    state = Climb(start, deviance(start))
-    state.history.append((start, state.deviance))
-    for _ in range(MAX_STEPS):
-        try:
-            solution = step(state.coef)
-        except DependentColumns:
-            break
-        state.solution = solution
-        move = solution.coef
-        gain = predicted_decrease(solution)
-        state.drifting = np.abs(move) * sizes > 0.01
-        settled = gain < enough * scale or (np.abs(move) <= 1e-11 * np.abs(state.coef)).all()
-        for _ in range(40):  # halve a step that leaves the valid range or makes things worse
-            trial = deviance(state.coef + move)
-            if trial <= state.deviance + 1e-11 * (state.deviance + scale):
+    relative: float = DEVIANCE_TOLERANCE
+    scale: float = 1.0  # a rough value of the dispersion, which is the unit of the deviance
+
+
+def fisher_scoring(model: LikelihoodModel, start: Vector) -> "Search":
+    """Maximize the likelihood of a model, beginning at these values of its parameters."""
+    b = start
+    search = Search(model, b, Tolerance())
+    with suppress(DependentColumns):  # if too many weights reach 0, the search ends unconverged
+        for _ in range(MAX_ITERATIONS):
+            regression = model.scoring_step(b)
+            b = search.halve_step_until_deviance_falls(regression)
+            if search.should_stop():
                 break
-            move = move / 2
-        else:
-            state.converged = gain < 1e-9 * scale
-            break
-        state.coef = state.coef + move
-        state.deviance = trial
-        state.history.append((state.coef, trial))
-        running_off = gain < 1e-9 * scale and np.any(state.drifting)
-        if settled or (running_off and not patient):
-            state.converged = move is solution.coef or gain < 1e-18 * scale
-            break
-    return state
+    return search
 
 
-def head_start(
-    X: Matrix, b: Vector, inverse: Matrix, score: Callable[[Vector, slice], Vector]
-) -> Vector:
-    """Bring a rough b close to the answer, by cheap steps that reuse a rough (X'WX)⁻¹.
+def predicted_decrease(regression: Solution) -> float:
+    """The decrease in deviance to expect from a step: its regression's explained sum of squares."""
+    return float(np.sum(regression.R[:-1, -1] ** 2))
 
-    `score` gives some rows' weighted residuals from their Xb. Rows are taken a block at a time, to
-    stay in the processor's cache. `maximize` then has the last word, so a failure costs only time.
-    """
-    last_gain = np.inf
-    for _ in range(10):
-        pull = np.zeros(len(b))
-        for start in range(0, len(X), 8192):
-            rows = slice(start, start + 8192)
-            pull += score(X[rows] @ b, rows) @ X[rows]
-        move = inverse @ pull
-        gain = float(move @ pull)
-        if not gain < last_gain:
-            break
-        b = b + move
-        last_gain = gain
-        if gain < 1e-8:
-            break
-    return b
+
+class Search:
+    """The state of a search for the maximum of a likelihood."""
+
+    def __init__(self, model: LikelihoodModel, start: Vector, tolerance: Tolerance) -> None:
+        self.model = model
+        self.tolerance = tolerance
+        self.b = start
+        self.deviance = model.deviance(start)
+        self.history = [(start, self.deviance)]  # and then the same pair after each step
+        self.regression: Solution | None = None  # the latest. Its (X'WX)⁻¹ gives the covariance
+        self.converged = False
+        self._previous_b = start
+        self._halvings = 0  # of the latest step
+        self._separation_ruled_out = False
+
+    def halve_step_until_deviance_falls(self, regression: Solution) -> Vector:
+        """Add the regression's coefficients to b, or half of them, or a quarter... Return the new b."""
+        self.regression = regression
+        self._previous_b = self.b
+        rounding_error = DEVIANCE_ROUNDING * (self.deviance + self.tolerance.scale)
+        step = regression.coef
+        self._halvings = 0
+        while self._halvings < MAX_HALVINGS:
+            b = self.b + step
+            deviance = self.model.deviance(b)
+            if deviance <= self.deviance + rounding_error:
+                self.b = b
+                self.deviance = deviance
+                self.history.append((b, deviance))
+                break
+            step = step / 2
+            self._halvings += 1
+        return self.b
+
+    def should_stop(self) -> bool:
+        """Whether more steps would be useless. If so, this also sets `converged`."""
+        assert self.regression is not None
+        decrease = predicted_decrease(self.regression)
+        scale = self.tolerance.scale
+        small_decrease = decrease < SMALL_DECREASE * scale
+        if self._halvings == MAX_HALVINGS:  # no step lowered the deviance
+            self.converged = small_decrease
+            return True
+
+        # Halved steps can also become short at the edge of the valid range, which is no maximum.
+        at_maximum = self._halvings == 0 or decrease < ZERO_DECREASE * scale
+        tiny_step = np.abs(self.regression.coef) <= STEP_TOLERANCE * np.abs(self._previous_b)
+        if decrease < self.tolerance.relative * scale or tiny_step.all():
+            self.converged = at_maximum
+            return True
+
+        # Under separation, some coefficients keep growing after the fit has stopped improving.
+        if small_decrease and self.diverging.any() and not self._separation_ruled_out:
+            if not at_maximum or self.model.separating_terms is not None:
+                return True
+            self._separation_ruled_out = True
+        return False
+
+    @property
+    def diverging(self) -> Vector:
+        """For each parameter, whether the latest step still changed it by much."""
+        if self.regression is None:
+            return np.zeros(len(self.b), dtype=bool)
+        return np.abs(self.regression.coef) * self.model.column_sizes > DIVERGING_STEP

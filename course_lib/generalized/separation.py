@@ -1,63 +1,87 @@
-"""Detect separation: a direction in which the likelihood rises for ever (chapter 13).
+"""Detect separation: a direction in which the likelihood never stops rising (chapter 13).
 
-Each row of `A` is a condition that such a direction d must meet, A d ≥ 0: moving along it may
-not make any observed outcome less likely. Whether one exists is a linear programme.
+Moving the parameters in such a direction d must not make any observed outcome less likely. Each
+row of a matrix A states one of those constraints, so that together they are A d ≥ 0. Whether such
+a d exists is a linear programming problem (Konis, 2007).
 """
 
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
 
+FIRST_ROWS = 1000  # the linear program starts with this many constraints, for speed
+ADDED_ROWS = 500  # and adds up to this many violated ones at a time
+SMALLEST_DIVISOR = 1e-300  # avoids 0 / 0 in a column of zeros
+LARGE_SE = 100  # on the scale of η. A parameter with a smaller standard error is surely finite
 
-def rising_direction(A: Matrix, goal: Vector | None = None) -> Vector | None:
-    """A direction with A d ≥ 0 in every row and above 0 in some, or None.
+# These are for columns that are scaled to a largest value of 1.
+POSITIVE_TOLERANCE = 1e-9  # a smaller value counts as 0
+VIOLATION_TOLERANCE = 1e-10  # a constraint is violated if A d is below minus this
+SOLVER_TOLERANCE = 1e-6  # the violation that the solver may leave, relative to the largest A d
 
-    With a `goal`, it must also have goal · d > 0, in columns scaled to a largest value of 1.
+
+def separating_direction(A: Matrix, objective: Vector | None = None) -> Vector | None:
+    """A direction d with A d ≥ 0 in every row and A d > 0 in some, or None.
+
+    With an `objective`, d must also have objective · d > 0.
     """
     from scipy.optimize import linprog
 
     if not A.size:
         return None
-    A = A / np.maximum(np.abs(A).max(axis=0), 1e-300)
-    if goal is None:
-        goal = A.sum(axis=0)
-    rows = np.unique(np.linspace(0, len(A) - 1, 1000).astype(int))
-    while True:  # solve for a few rows, then add the ones that the answer violates
-        found = linprog(-goal, -A[rows], np.zeros(len(rows)), bounds=(-1, 1))
-        if found.x is None or -found.fun < 1e-9:
+    A = A / np.maximum(np.abs(A).max(axis=0), SMALLEST_DIVISOR)
+    if objective is None:
+        objective = A.sum(axis=0)
+    rows = np.unique(np.linspace(0, len(A) - 1, FIRST_ROWS).astype(int))
+    while True:
+        # linprog minimizes, subject to upper limits, so both signs are reversed.
+        result = linprog(-objective, -A[rows], np.zeros(len(rows)), bounds=(-1, 1))
+        if result.x is None or -result.fun < POSITIVE_TOLERANCE:
             return None
-        slack = A @ found.x
-        worst = np.argsort(slack)[:500]
-        broken = np.setdiff1d(worst[slack[worst] < -1e-10], rows)
-        if not len(broken):
-            return found.x if slack.max() > 1e-9 and slack.min() > -1e-6 * slack.max() else None
-        rows = np.r_[rows, broken]
+        slack = A @ result.x
+        lowest = np.argsort(slack)[:ADDED_ROWS]
+        violated = lowest[slack[lowest] < -VIOLATION_TOLERANCE]
+        new_rows = np.setdiff1d(violated, rows)
+        if len(new_rows) == 0:
+            break
+        rows = np.concatenate([rows, new_rows])
+
+    some_positive = slack.max() > POSITIVE_TOLERANCE
+    none_negative = slack.min() > -SOLVER_TOLERANCE * slack.max()
+    return result.x if some_positive and none_negative else None
 
 
-def open_sides(A: Matrix, j: int) -> list[int]:
-    """The ways in which parameter j can run off at no cost to the fit: -1 for down, 1 for up."""
-    axis = np.zeros(A.shape[1])
-    axis[j] = 1
-    return [side for side in (-1, 1) if rising_direction(A, goal=side * axis) is not None]
+def separating_terms(A: Matrix, term_labels: list[str]) -> list[str] | None:
+    """Terms that separate the data, none of which can be left out. None if there is no separation.
 
-
-def undetermined(A: Matrix, se: Vector, drifting: Vector | bool) -> Vector:
-    """Which parameters have no finite estimate. In balanced data one may be free and yet not drift."""
-    free = np.zeros(len(se), dtype=bool) | drifting
-    vague = se * np.abs(A).max(axis=0) > 100  # only these are worth a linear programme
-    for j in np.flatnonzero(vague & ~free):
-        free[j] = bool(open_sides(A, int(j)))
-    return free
-
-
-def culprits(A: Matrix, owners: list[str]) -> list[str] | None:
-    """The fewest terms that separate the data, or None. `owners` names each column's term."""
-    if rising_direction(A) is None:
+    `term_labels` names the term of each column of A, with "" for an intercept.
+    """
+    if separating_direction(A) is None:
         return None
-    needed = list(dict.fromkeys(filter(None, owners)))
-    for term in reversed(needed[:]):
-        kept = {"", *needed} - {term}  # the intercept belongs to no term
-        rest = [j for j, owner in enumerate(owners) if owner in kept]
-        if len(needed) > 1 and rising_direction(A[:, rest]) is not None:
+    terms = list(dict.fromkeys(label for label in term_labels if label))
+    needed = terms.copy()
+    for term in reversed(terms):
+        others = {"", *needed} - {term}
+        columns = [j for j, label in enumerate(term_labels) if label in others]
+        if len(needed) > 1 and separating_direction(A[:, columns]) is not None:
             needed.remove(term)
     return needed
+
+
+def unbounded_directions(A: Matrix, j: int) -> list[int]:
+    """-1 if parameter j can go to -∞ without making the fit worse, and 1 if it can go to ∞."""
+    unit_vector = np.zeros(A.shape[1])
+    unit_vector[j] = 1
+    return [sign for sign in (-1, 1) if separating_direction(A, sign * unit_vector) is not None]
+
+
+def unbounded_parameters(A: Matrix, se: Vector, diverging: Vector) -> Vector:
+    """For each parameter, whether it has no finite estimate.
+
+    Those that the search found `diverging` have none. In balanced data, others may have none too.
+    """
+    unbounded = diverging.copy()
+    has_large_se = se * np.abs(A).max(axis=0) > LARGE_SE
+    for j in np.flatnonzero(has_large_se & ~diverging):
+        unbounded[j] = bool(unbounded_directions(A, int(j)))
+    return unbounded

@@ -43,7 +43,7 @@ class Fit(Report):
         raise CourseError("This kind of model cannot be refitted on other terms or rows.")
 
     def profile_statistic(self, j: int, value: float) -> float:
-        """How much worse the best fit is with coefficient j held at a value, on a chi-square scale.
+        """The likelihood-ratio chi-square for fixing coefficient j at a value.
 
         In a linear model that is exactly the square of a t statistic.
         """
@@ -51,7 +51,7 @@ class Fit(Report):
 
     @property
     def df_profile(self) -> float:
-        """Degrees of freedom for the cut-off of a profile interval."""
+        """Degrees of freedom for the critical value of a profile interval."""
         return self.df_wald
 
     @property
@@ -71,7 +71,7 @@ class Fit(Report):
 
     @property
     def n_parameters(self) -> int:
-        """How many numbers were estimated, which is what AIC and BIC charge for."""
+        """The number of estimated parameters, which AIC and BIC penalize."""
         return len(self.b)
 
     @property
@@ -150,24 +150,25 @@ class Fit(Report):
         table = self.wald_table(self.se_b, level)
         if one_of("method", method, ("wald", "profile")) == "wald":
             return table.explained_as("coefficients", fit=self, level=level)
-        cut = t_multiplier(level, self.df_profile)
+        critical_value = t_multiplier(level, self.df_profile)
         for j, name in enumerate(self.names):
-            sides = self._open_sides(j)
-            if len(sides) == 1:
-                table.loc[name, "estimate"] = sides[0] * math.inf
-            profile = Profile(partial(self.profile_statistic, j), self.b[j], self._reach(j), sides)
+            unbounded = self._unbounded_directions(j)
+            if len(unbounded) == 1:
+                table.loc[name, "estimate"] = unbounded[0] * math.inf
+            statistic = partial(self.profile_statistic, j)
+            profile = Profile(statistic, self.b[j], self._first_profile_step(j), unbounded)
             z = profile.signed_root(0)
             table.loc[name, "statistic"] = z
             table.loc[name, "p"] = t_p(z, self.df_profile)
-            table.loc[name, ["lower", "upper"]] = profile.limits(cut)
-        return table.explained_as("profile", fit=self, level=level, cut=cut)
+            table.loc[name, ["lower", "upper"]] = profile.limits(critical_value)
+        return table.explained_as("profile", fit=self, level=level, cut=critical_value)
 
-    def _open_sides(self, j: int) -> list[int]:
-        """The ways in which coefficient j can run off at no cost to the fit: -1 for down, 1 for up."""
+    def _unbounded_directions(self, j: int) -> list[int]:
+        """-1 if coefficient j can go to -∞ without making the fit worse, and 1 if it can go to ∞."""
         return []
 
-    def _reach(self, j: int) -> float:
-        """A first guess at how far coefficient j can move."""
+    def _first_profile_step(self, j: int) -> float:
+        """How far from the estimate the search for a profile limit begins."""
         if not self.se_b[j] > 0:
             raise CourseError(
                 "A profile interval needs a fit with finite estimates and some error."
@@ -179,8 +180,8 @@ class Fit(Report):
         b = self.b
         t = b / np.where(se > 0, se, np.nan)
         p = t_p(t, self.df_wald)
-        reach = t_multiplier(level, self.df_wald) * se
-        values = np.column_stack([b, se, t, p, b - reach, b + reach])
+        margin = t_multiplier(level, self.df_wald) * se
+        values = np.column_stack([b, se, t, p, b - margin, b + margin])
         return Table(values, self.names, ["estimate", "se", "statistic", "p", "lower", "upper"])
 
 
@@ -188,7 +189,7 @@ class EquationOnly(Report):
     """A fitted equation that has no standard errors and no likelihood."""
 
 
-Model = str | Fit  # a formula, which needs data beside it, or a fit, which brings its own
+Model = str | Fit  # a formula, which needs data too, or a fit, which holds its data
 
 
 def is_slope(name: str) -> bool:

@@ -1,5 +1,7 @@
-"""Solve a design, and when it has no unique solution, say exactly why."""
+"""Explain why a design has no unique least-squares solution: its columns are linearly dependent."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import product
 
 import numpy as np
@@ -11,17 +13,42 @@ from ..design.design import Design
 from .least_squares import DependentColumns, Solution, least_squares
 
 
-def _empty_cell(design: Design, column: int) -> str:
-    """An interaction of factors needs a row in every combination of their levels."""
+def solve_design(design: Design, y: Vector, weights: Vector | None = None) -> Solution:
+    """Least squares of y on the design's columns."""
+    with explain_dependent_columns(design):
+        return least_squares(design.X, y, weights)
+
+
+@contextmanager
+def explain_dependent_columns(design: Design) -> Iterator[None]:
+    """Within this block, linear dependence raises an error that names its cause."""
+    k = len(design.names)
+    if design.n < k:
+        raise CourseError(
+            f"The model has {k} coefficients but only {count(design.n, 'row')} to estimate them "
+            f"from. Use fewer terms or more rows. {' '.join(design.notes)}".strip()
+        )
+    try:
+        yield
+    except DependentColumns as error:
+        message = _empty_cell_message(design, error.column) or _dependence_message(design, error)
+        raise CourseError(message) from None
+
+
+def _empty_cell_message(design: Design, column: int) -> str:
+    """An interaction of factors needs a row in every combination of levels. "" if it has them."""
     for term, places in design.places.items():
         factors = {v.label: design.factors[v] for v in term.variables if v in design.factors}
         if column not in places or len(factors) < 2:
             continue
-        seen = set(zip(*(factor.codes.tolist() for factor in factors.values())))
-        for cell in product(*(range(len(factor.levels)) for factor in factors.values())):
-            if cell not in seen:
-                settings = zip(factors.items(), cell)
-                where = listing(f"{name} = {f.levels[i]}" for (name, f), i in settings)
+        codes = [factor.codes.tolist() for factor in factors.values()]
+        observed_cells = set(zip(*codes))
+        level_numbers = [range(len(factor.levels)) for factor in factors.values()]
+        for cell in product(*level_numbers):
+            if cell not in observed_cells:
+                where = listing(
+                    f"{name} = {factors[name].levels[i]}" for name, i in zip(factors, cell)
+                )
                 return (
                     f"No row has {where}. With that cell empty, {term.label} cannot be estimated. "
                     "Drop the interaction, merge two levels, or leave out one level's rows."
@@ -29,7 +56,8 @@ def _empty_cell(design: Design, column: int) -> str:
     return ""
 
 
-def _relation(design: Design, error: DependentColumns) -> str:
+def _dependence_message(design: Design, error: DependentColumns) -> str:
+    """Write the dependent column as a linear combination of the others."""
     name = design.names[error.column]
     if np.ptp(design.X[:, error.column]) == 0:
         return (
@@ -37,11 +65,11 @@ def _relation(design: Design, error: DependentColumns) -> str:
             "cannot be estimated. Leave it out of the formula."
         )
     parts = []
-    for a, other in zip(error.combination, design.names):
-        if a == 0:
+    for multiplier, other in zip(error.combination, design.names):
+        if multiplier == 0:
             continue
-        sign = "-" if a < 0 else "+"
-        size = number(abs(a))
+        sign = "-" if multiplier < 0 else "+"
+        size = number(abs(multiplier))
         if other == "Intercept":
             parts.append(f"{sign} {size}")
         elif size == "1":
@@ -55,19 +83,3 @@ def _relation(design: Design, error: DependentColumns) -> str:
         f"The predictors are exactly dependent: {name} = {' '.join(parts).removeprefix('+ ')} in "
         f"every row used. Their effects cannot be told apart, so leave one of them out.{hint}"
     )
-
-
-def solve_design(
-    design: Design, y: Vector, weights: Vector | None = None, polish: bool = True
-) -> Solution:
-    """Least squares of y on the design's columns."""
-    k = len(design.names)
-    if design.n < k:
-        raise CourseError(
-            f"The model has {k} coefficients but only {count(design.n, 'row')} to estimate them "
-            f"from. Use fewer terms or more rows. {' '.join(design.notes)}".strip()
-        )
-    try:
-        return least_squares(design.X, y, weights, polish)
-    except DependentColumns as error:
-        raise CourseError(_empty_cell(design, error.column) or _relation(design, error)) from None

@@ -12,12 +12,18 @@ from .least_squares import least_squares
 from .ols import LinearFit
 from .robust_fit import RobustFit, unweighted_ols
 
+MAD_OF_NORMAL = 0.6745  # the median of |z| for a standard normal z
+MAX_ITERATIONS = 1000
+ZERO_SCALE = 1e-10  # relative to s of the least-squares fit. A smaller scale is rounding error
+TOLERANCE = 1e-11  # for the change in the residuals, relative to their length
+ROUNDING_ERROR = 1e-14  # in the residuals, relative to the length of y
+
 
 def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> RobustFit:
     """Huber regression: residuals beyond k robust standard deviations get less weight.
 
-    With scale = median |e| / 0.6745, a row's weight is min(1, k × scale / |e|). Weights and fit
-    are renewed in turn until they settle.
+    With scale = median |e| / 0.6745, a row's weight is min(1, k × scale / |e|). The weights and
+    the fit are updated in turn until they converge.
 
     Parameters
     ----------
@@ -38,21 +44,23 @@ def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> Robust
     """
     fit = unweighted_ols(model, data, "huber")
     k = arguments.real("k", k, 0.1)
+    X = fit.X
+    y = fit.y
     e = fit.e
-    for _ in range(1000):
-        scale = float(np.median(np.abs(e))) / 0.6745
-        if scale <= 1e-10 * fit.sigma:
-            raise CourseError(
-                "Over half the rows lie exactly on one plane. Use cl.trimmed to find it."
-            )
-        w = k / np.maximum(np.abs(e) / scale, k)
-        b = least_squares(fit.X, fit.y, w).coef
-        before = e
-        e = fit.y - fit.X @ b
-        if np.linalg.norm(e - before) <= 1e-11 * np.linalg.norm(e) + 1e-14 * np.linalg.norm(fit.y):
+    for _ in range(MAX_ITERATIONS):  # iteratively reweighted least squares
+        scale = float(np.median(np.abs(e))) / MAD_OF_NORMAL
+        _require_positive_scale(scale, fit)
+        w = k / np.maximum(np.abs(e) / scale, k)  # min(1, k × scale / |e|), but e may be 0
+        b = least_squares(X, y, w).coef
+        previous_e = e
+        e = y - X @ b
+        if _has_converged(e, previous_e, y):
             break
     else:
-        warn("Huber regression did not converge in 1,000 steps. Treat the result as rough.")
+        warn(
+            f"Huber regression did not converge in {MAX_ITERATIONS:,} steps. "
+            "Treat the result as rough."
+        )
     return RobustFit(
         design=fit.design,
         b=b,
@@ -62,9 +70,21 @@ def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> Robust
     )
 
 
+def _require_positive_scale(scale: float, fit: LinearFit) -> None:
+    if scale <= ZERO_SCALE * fit.sigma:
+        raise CourseError("Over half the rows lie exactly on one plane. Use cl.trimmed to find it.")
+
+
+def _has_converged(e: Vector, previous_e: Vector, y: Vector) -> bool:
+    change = np.linalg.norm(e - previous_e)
+    return bool(change <= TOLERANCE * np.linalg.norm(e) + ROUNDING_ERROR * np.linalg.norm(y))
+
+
 def _huber_se(fit: LinearFit, e: Vector, w: Vector) -> Vector:
     """Huber's large-sample standard errors, with his correction for small samples."""
-    inside = np.mean(w == 1)
-    correction = 1 + len(fit.b) * np.var(w == 1, ddof=1) / (fit.n * inside**2)
-    spread = np.sqrt(np.sum((w * e) ** 2) / fit.df_resid) * correction / inside
-    return spread * np.sqrt(np.diag(fit.solution.inverse))
+    has_full_weight = w == 1
+    proportion = np.mean(has_full_weight)
+    correction = 1 + len(fit.b) * np.var(has_full_weight, ddof=1) / (fit.n * proportion**2)
+    winsorized_e = w * e  # the residuals, limited to ± k × scale
+    sigma = np.sqrt(np.sum(winsorized_e**2) / fit.df_resid) * correction / proportion
+    return sigma * np.sqrt(np.diag(fit.solution.inverse))

@@ -15,10 +15,52 @@ from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design, build
 from .base import Fit, Model, by_row, require_fit
-from .dependence import solve_design
-from .least_squares import ss_decrease
+from .dependence import explain_dependent_columns, solve_design
+from .iterative_refinement import refine_if_ill_conditioned
+from .least_squares import Solution, back_substitute, qr_r, ss_decrease
 from .prediction import new_rows, new_weights
 from .submodels import spans_intercept
+
+
+def ols(formula: str, data: Data, weights: PerRow | None = None) -> "LinearFit":
+    """Fit a linear model by least squares.
+
+    The coefficients b make Σ w (y - x'b)² smallest, so b = (X'WX)⁻¹X'Wy.
+
+    Parameters
+    ----------
+    formula
+        "response ~ predictors", such as "y ~ x + group" or "log(y) ~ x * group".
+    data
+        A table, or a dict of columns. Rows with a missing value are left out.
+    weights
+        A column's name, an expression such as "1 / x", or one number for each row.
+
+    Returns
+    -------
+    LinearFit
+        With `coefficients`, `fitted`, `residuals`, `r2`, `sigma`, `predict` and more.
+
+    Examples
+    --------
+    >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
+    >>> fit.coef
+               estimate
+    Intercept    52.577
+    x1            1.468
+    x2            0.662
+    """
+    design = build(formula, data, weights=weights)
+    X = design.X  # a row for each observation, and a column for each coefficient
+    y = design.y
+    w = design.extras.get("weights")  # None if the fit is unweighted
+
+    # Inverting X'X would lose digits. Instead, the QR decomposition X = QR turns the normal
+    # equations X'Xb = X'y into Rb = Q'y. R is triangular, so back-substitution gives b.
+    with explain_dependent_columns(design):
+        R = qr_r(X, y, w)
+        solution = back_substitute(R)
+    return LinearFit(design, solution)
 
 
 class LinearFit(Fit):
@@ -27,12 +69,16 @@ class LinearFit(Fit):
     The chapter's symbols are here as plain arrays: `X`, `y`, `w`, `b`, `y_hat`, `e` and `h`.
     """
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, solution: Solution | None = None) -> None:
+        """Without a solution, this solves the least-squares problem first."""
         self.design = design
         self.X = design.X
         self.y = design.y
         self.weighted = "weights" in design.extras
-        self.solution = solve_design(design, self.y, design.extras.get("weights"))
+        weights = design.extras.get("weights")
+        if solution is None:
+            solution = solve_design(design, self.y, weights)
+        self.solution = refine_if_ill_conditioned(solution, self.X, self.y, weights)
         if np.ptp(self.y) == 0 and self.spans_intercept:
             raise CourseError(
                 f"{design.response} is {number(self.y[0])} in every row used, "
@@ -53,7 +99,7 @@ class LinearFit(Fit):
 
     @cached_property
     def y_hat(self) -> Vector:
-        """The fitted values, Xb. In an exact fit they are y itself, free of rounding."""
+        """The fitted values, Xb. In an exact fit they are y itself, with no rounding error."""
         return self.X @ self.b if self.sse else self.y
 
     @cached_property
@@ -63,7 +109,7 @@ class LinearFit(Fit):
 
     @property
     def e_weighted(self) -> Vector:
-        """The residuals times √w, which puts them all on one scale."""
+        """The residuals times √w, which gives all their errors the same variance."""
         return np.sqrt(self.w) * self.e
 
     @cached_property
@@ -148,7 +194,10 @@ class LinearFit(Fit):
     @property
     def f(self) -> float:
         """The overall F statistic, which tests that all slopes are 0."""
-        return self.ssr / self.df_model / self.mse if self.df_model and self.mse > 0 else math.nan
+        if self.df_model == 0 or not self.mse > 0:
+            return math.nan
+        msr = self.ssr / self.df_model
+        return msr / self.mse
 
     @property
     def p(self) -> float:
@@ -211,16 +260,23 @@ class LinearFit(Fit):
             return result.explained_as("prediction", fit=self, rows=rows)
 
         interval = arguments.one_of("interval", interval, ("confidence", "prediction"))
-        own = np.zeros(len(table))  # the new case's own variance, as a multiple of MSE
+        error_variance = np.zeros(len(table))  # of one new case, as a multiple of MSE
         if interval == "prediction":
-            own = 1 / new_weights(self.design, table, weights)
-        se = np.sqrt(self.mse * (own + rows.h))
+            error_variance = 1 / new_weights(self.design, table, weights)
+        se = np.sqrt(self.mse * (error_variance + rows.h))
         t = t_multiplier(level, self.df_resid)
         result = Table(
             {"fit": y_hat, "lower": y_hat - t * se, "upper": y_hat + t * se}, table.index
         )
         return result.explained_as(
-            "interval", fit=self, rows=rows, interval=interval, level=level, own=own, se=se, t=t
+            "interval",
+            fit=self,
+            rows=rows,
+            interval=interval,
+            level=level,
+            own=error_variance,
+            se=se,
+            t=t,
         )
 
 
@@ -235,37 +291,6 @@ def normal_loglik(design: Design, sse: float) -> float:
     return loglik
 
 
-def ols(formula: str, data: Data, weights: PerRow | None = None) -> LinearFit:
-    """Fit a linear model by least squares.
-
-    The coefficients b make Σ w (y - x'b)² smallest, so b = (X'WX)⁻¹X'Wy.
-
-    Parameters
-    ----------
-    formula
-        "response ~ predictors", such as "y ~ x + group" or "log(y) ~ x * group".
-    data
-        A table, or a dict of columns. Rows with a missing value are left out.
-    weights
-        A column's name, an expression such as "1 / x", or one number for each row.
-
-    Returns
-    -------
-    LinearFit
-        With `coefficients`, `fitted`, `residuals`, `r2`, `sigma`, `predict` and more.
-
-    Examples
-    --------
-    >>> fit = cl.ols("y ~ x1 + x2", cl.load("cement"))
-    >>> fit.coef
-               estimate
-    Intercept    52.577
-    x1            1.468
-    x2            0.662
-    """
-    return LinearFit(build(formula, data, weights=weights))
-
-
 def require_linear_fit(fit: object, caller: str) -> LinearFit:
     """The argument, if it is a least-squares fit."""
     fit = require_fit(fit, caller)
@@ -277,7 +302,7 @@ def require_linear_fit(fit: object, caller: str) -> LinearFit:
 
 
 def require_residual_variance(fit: object, caller: str) -> LinearFit:
-    """The argument, if it is a least-squares fit with some error left to measure against."""
+    """The argument, if it is a least-squares fit with MSE above 0."""
     fit = require_linear_fit(fit, caller)
     if not fit.mse > 0:
         raise perfect_fit_error(fit, caller)
@@ -292,12 +317,13 @@ def perfect_fit_error(fit: Fit, caller: str) -> CourseError:
 
 
 def design_of(model: Model, data: Data | None, caller: str) -> Design:
-    """Functions that refit a model take either a formula with its data, or a fit from `cl.ols`."""
-    if isinstance(model, Fit) and data is not None:
+    """The design of a formula with its data, or of a fit from `cl.ols`."""
+    if not isinstance(model, Fit):
+        design = build(model, data)
+    elif data is None:
+        design = require_linear_fit(model, caller).design
+    else:
         raise CourseError(f"A fit brings its own data. Give {caller} its other arguments by name.")
-    design = (
-        require_linear_fit(model, caller).design if isinstance(model, Fit) else build(model, data)
-    )
     if not design.formula.terms:
         raise CourseError(f"{caller} needs a model with an intercept and at least one predictor.")
     if not design.formula.intercept:

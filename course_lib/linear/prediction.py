@@ -13,6 +13,8 @@ from ..design.design import Design
 from ..design.rows import row_values
 from .least_squares import Solution
 
+ROUNDING_TOLERANCE = 1e-9  # relative. A copy of a fitted row must not count as an extrapolation
+
 
 @dataclass(frozen=True)
 class NewRows:
@@ -21,13 +23,14 @@ class NewRows:
     X: Matrix
     h: Vector  # x'(X'WX)⁻¹x, which grows with the distance from the centre of the data
     missing: Vector  # is a predictor missing?
-    beyond: Vector  # is it further out than any fitted row?
+    beyond: Vector  # is it an extrapolation, with a larger h than any fitted row?
 
 
 def new_rows(design: Design, solution: Solution, X: Matrix) -> NewRows:
     h = solution.quadratic_form(X)
-    furthest = solution.quadratic_form(design.X).max()
-    return NewRows(X, h, missing=np.isnan(h), beyond=h > furthest * (1 + 1e-9))
+    largest_fitted_h = solution.quadratic_form(design.X).max()
+    extrapolated = h > largest_fitted_h * (1 + ROUNDING_TOLERANCE)
+    return NewRows(X, h, missing=np.isnan(h), beyond=extrapolated)
 
 
 def new_weights(design: Design, new: pd.DataFrame, weights: PerRow | None) -> Vector:
@@ -47,7 +50,7 @@ def new_weights(design: Design, new: pd.DataFrame, weights: PerRow | None) -> Ve
 
 
 def for_each_row(value: PerRow, new: pd.DataFrame) -> PerRow:
-    """A single number stands for that number in every row."""
+    """Repeat a single number for every row. Any other value is returned as it is."""
     if np.ndim(value) == 0 and not isinstance(value, str):
         return np.full(len(new), value)
     return value

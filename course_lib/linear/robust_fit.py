@@ -12,7 +12,7 @@ from .point_fit import PointFit
 
 @dataclass(eq=False, repr=False)
 class RobustFit(PointFit):
-    """Also has `weights`: how much say each row had, from 0 to 1."""
+    """Also has `weights`: the weight of each row in the fit, from 0 to 1."""
 
     weights: Column
 

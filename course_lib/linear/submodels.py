@@ -1,7 +1,7 @@
 """The one way to build a smaller model: a null model, a reduced one, or a candidate in a search.
 
-A sub-model is the model that its formula names, coded afresh, on the same rows. If a factor's levels
-stand in for the intercept then every sub-model keeps one, so y ~ 0 + g gives the same tests as y ~ g.
+A sub-model is the model that its formula names, coded again, on the same rows. If a factor's levels
+replace the intercept then every sub-model keeps one, so y ~ 0 + g gives the same tests as y ~ g.
 Numbers that add up to a constant, such as the shares of a mixture, are terms like any others.
 """
 
@@ -14,6 +14,8 @@ from ..design.design import Design
 from ..design.evaluate import Factor
 from ..design.formula import Term
 from .least_squares import least_squares, outside_span
+
+NEGLIGIBLE_CONTRIBUTION = 1e-9  # to a column of ones. Anything smaller is rounding error
 
 
 def spans_intercept(design: Design) -> bool:
@@ -58,8 +60,9 @@ def hidden_intercept_terms(design: Design) -> list[Term]:
     """The terms that add up to a constant, in a formula with no intercept of its own."""
     if design.formula.intercept or not spans_intercept(design):
         return []
-    t = least_squares(design.X, np.ones(design.n)).coef
-    involved = np.abs(t) * np.abs(design.X).max(axis=0) > 1e-9
+    multipliers = least_squares(design.X, np.ones(design.n)).coef
+    contributions = np.abs(multipliers) * np.abs(design.X).max(axis=0)
+    involved = contributions > NEGLIGIBLE_CONTRIBUTION
     return [term for term, places in design.places.items() if involved[places].any()]
 
 
@@ -72,8 +75,9 @@ def effect_coded(design: Design) -> Design:
         if isinstance(value, Factor):
             values[variable] = replace(value, effect=True)
         elif design.formula.intercept and design.is_logical(variable):
-            trial = replace(design, values=values | {variable: 2 * value - 1})
-            # Without its lower terms, recoding an interaction would make it another model.
-            if not outside_span(design.X, trial.with_terms(design.formula.terms).X).any():
-                values = trial.values
+            recoded = replace(design, values=values | {variable: 2 * value - 1})
+            recoded_X = recoded.with_terms(design.formula.terms).X
+            # Without its lower-order terms, recoding an interaction would make it another model.
+            if not outside_span(design.X, recoded_X).any():
+                values = recoded.values
     return replace(design, values=values).with_terms(design.formula.terms)

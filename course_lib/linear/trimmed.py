@@ -1,4 +1,4 @@
-"""Least trimmed squares, which fits the best half of the rows (chapter 6)."""
+"""Least trimmed squares, which fits the half of the rows with the smallest residuals (chapter 6)."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -14,44 +14,13 @@ from .base import Model, by_row
 from .least_squares import DependentColumns, least_squares
 from .robust_fit import RobustFit, unweighted_ols
 
-
-class _Attempt(NamedTuple):
-    """Some coefficients, and their sum of squares in the half of the rows that they fit best."""
-
-    sse: float
-    b: Vector
-
-
-def _half(X: Matrix) -> int:
-    n, k = X.shape
-    return (n + k + 1) // 2
-
-
-def _concentrate(X: Matrix, y: Vector, b: Vector, steps: int) -> _Attempt:
-    """Refit to the half of the rows that fit best. That can only lower their sum of squares."""
-    h = _half(X)
-    best = _Attempt(np.inf, b)
-    with suppress(DependentColumns):
-        for _ in range(steps):
-            rows = np.argpartition(np.abs(y - X @ best.b), h - 1)[:h]
-            solution = least_squares(X[rows], y[rows])
-            if solution.sse >= best.sse * (1 - 1e-12):
-                break
-            best = _Attempt(solution.sse, solution.coef)
-    return best
-
-
-def _random_start(X: Matrix, y: Vector, rng: np.random.Generator) -> _Attempt:
-    """Fit as few random rows as will do, and improve on that a little."""
-    order = rng.permutation(len(y))
-    size = X.shape[1]
-    while size < 2 * len(y):
-        rows = order[:size]
-        try:
-            return _concentrate(X, y, least_squares(X[rows], y[rows]).coef, steps=3)
-        except DependentColumns:
-            size += 1 + size // 4  # a level was missed: take more rows
-    return _Attempt(np.inf, np.zeros(X.shape[1]))
+# The FAST-LTS algorithm tries many starts on a sample, and finishes only the best on all the rows.
+SAMPLE_ROWS = 1500
+SAMPLE_ROWS_PER_COEFFICIENT = 10
+STEPS_ON_SAMPLE = 3
+BEST_STARTS = 25
+MAX_STEPS = 200
+TOLERANCE = 1e-12  # a smaller relative decrease in the sum of squares is rounding error
 
 
 def trimmed(
@@ -67,7 +36,7 @@ def trimmed(
     model, data
         A formula and a table, or an unweighted fit from `cl.ols`.
     starts
-        How many random starts to try. More make the search surer.
+        How many random starts to try. More starts are more likely to find the minimum.
     seed
         The same seed gives the same starts.
 
@@ -84,27 +53,81 @@ def trimmed(
     fit = unweighted_ols(model, data, "trimmed")
     rng = np.random.default_rng(arguments.integer("seed", seed))
     starts = arguments.integer("starts", starts, 1, 10**6)
+    X = fit.X
+    y = fit.y
+    h = _rows_to_keep(X)
 
-    # A sample of the rows is enough to tell good starts from bad.
-    sample = rng.permutation(fit.n)[: max(1500, 10 * len(fit.b))]
-    X = fit.X[sample]
-    y = fit.y[sample]
-    attempts = [_random_start(X, y, rng) for _ in range(starts)]
-    attempts.sort(key=lambda attempt: attempt.sse)
-
-    finalists = [_concentrate(fit.X, fit.y, attempt.b, steps=200) for attempt in attempts[:25]]
-    sse, b = min(finalists, key=lambda attempt: attempt.sse)
+    candidates = [_concentrate(X, y, b, MAX_STEPS) for b in _best_random_starts(X, y, starts, rng)]
+    sse, b = min(candidates, key=lambda candidate: candidate.sse)
     if not np.isfinite(sse):
         raise CourseError("Half of the rows are not enough to fit this model. Merge rare levels.")
 
-    h = _half(fit.X)
-    closest = np.argsort(np.abs(fit.y - fit.X @ b), kind="stable")[:h]
-    kept = np.zeros(fit.n)
-    kept[closest] = 1
+    best_rows = np.argsort(np.abs(y - X @ b), kind="stable")[:h]
+    w = np.zeros(fit.n)
+    w[best_rows] = 1
     return RobustFit(
         design=fit.design,
         b=b,
         extra_columns={},
-        weights=by_row(fit.design, kept, "weight"),
+        weights=by_row(fit.design, w, "weight"),
         origin=Origin("trimmed", {"h": h, "sse": sse}),
     )
+
+
+class _Candidate(NamedTuple):
+    """Coefficients, and their sum of squares in the h rows that they were fitted to."""
+
+    sse: float
+    b: Vector
+
+
+def _concentrate(X: Matrix, y: Vector, b: Vector, max_steps: int) -> _Candidate:
+    """Concentration steps: refit to the h rows with the smallest |e|. No step increases the SSE."""
+    h = _rows_to_keep(X)
+    sse = np.inf
+    with suppress(DependentColumns):
+        for _ in range(max_steps):
+            e = y - X @ b
+            best_rows = np.argpartition(np.abs(e), h - 1)[:h]
+            solution = least_squares(X[best_rows], y[best_rows])
+            if solution.sse >= sse * (1 - TOLERANCE):
+                break
+            sse = solution.sse
+            b = solution.coef
+    return _Candidate(sse, b)
+
+
+def _rows_to_keep(X: Matrix) -> int:
+    """h, which is just over half of the rows."""
+    n, k = X.shape
+    return (n + k + 1) // 2
+
+
+def _best_random_starts(
+    X: Matrix, y: Vector, starts: int, rng: np.random.Generator
+) -> list[Vector]:
+    """The coefficients of the best starts. A sample of the rows is enough to rank them."""
+    n, k = X.shape
+    sample_size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_COEFFICIENT * k)
+    sample = rng.permutation(n)[:sample_size]
+    X = X[sample]
+    y = y[sample]
+    candidates = [_random_start(X, y, rng) for _ in range(starts)]
+    candidates.sort(key=lambda candidate: candidate.sse)
+    return [candidate.b for candidate in candidates[:BEST_STARTS]]
+
+
+def _random_start(X: Matrix, y: Vector, rng: np.random.Generator) -> _Candidate:
+    """Fit the fewest random rows that determine b, then take a few concentration steps."""
+    n, k = X.shape
+    order = rng.permutation(n)
+    size = k
+    while size < 2 * n:  # so that the last try has all the rows
+        rows = order[:size]
+        try:
+            b = least_squares(X[rows], y[rows]).coef
+        except DependentColumns:
+            size += 1 + size // 4  # these rows may lack a level of a factor, so take more
+        else:
+            return _concentrate(X, y, b, STEPS_ON_SAMPLE)
+    return _Candidate(np.inf, np.zeros(k))

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
-from course_lib.generalized import scoring
 from tests.support import check_explained, close, printed, r_values, refused
 
 E = [0, 0, 1, 0, 0, 1, 0, 1, 1, 0, 1, 1]
@@ -120,7 +119,7 @@ def test_failure_to_converge_is_stated(b, monkeypatch):
     with pytest.warns(cl.CourseWarning, match="did not converge"):
         edge = cl.glm("y ~ x", {"x": range(6), "y": [0, 0, 0, 1, 6, 14]}, "poisson", "identity")
     assert edge.fitted.min() > 0 and edge.history["deviance"].round(8).is_monotonic_decreasing
-    monkeypatch.setattr(scoring, "MAX_STEPS", 1)
+    monkeypatch.setattr("course_lib.generalized.glm.MAX_ITERATIONS", 1)
     with pytest.warns(cl.CourseWarning, match="did not converge"):
         assert "did not converge" in repr(cl.glm("e ~ x", b))
 

@@ -4,16 +4,16 @@ import pytest
 import statsmodels.api as sm
 
 import course_lib as cl
-from course_lib.generalized.glm import MANY_ROWS
+from course_lib.generalized.glm_model import LARGE_N
 from tests.support import close
 
 
 @pytest.fixture(scope="module")
 def large():
     rng = np.random.default_rng(0)
-    data = pd.DataFrame({"x": rng.normal(size=MANY_ROWS), "t": rng.uniform(1, 3, MANY_ROWS)})
+    data = pd.DataFrame({"x": rng.normal(size=LARGE_N), "t": rng.uniform(1, 3, LARGE_N)})
     data["rare"] = 1.0 * (data.index % 6000 == 7)  # a sample may well miss it
-    data["e"] = 1 * (data.x + rng.logistic(size=MANY_ROWS) > 0)
+    data["e"] = 1 * (data.x + rng.logistic(size=LARGE_N) > 0)
     return data.assign(k=rng.poisson(data.t * np.exp(data.x / 3)))
 
 
