@@ -104,3 +104,9 @@ class CategoricalFit(LikelihoodFit):
         return Table(P, table.index, self.categories).explained_as(
             "category prediction", fit=self, eta=eta
         )
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if "_model" not in state:  # pickled by an earlier release
+            shared = bool(state["_shared"])
+            self._model = CategoricalModel(self.design, self.categories, self.rule, shared)

@@ -365,6 +365,11 @@ class GeneralizedFit(LikelihoodFit):
         # There is no standard error. Take an eighth of b, or enough to change η by 1.
         return max(abs(self.b[j]) / 8, 1 / self._model.column_sizes[j])
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if "_model" not in state:  # pickled by an earlier release
+            self._model = GeneralizedModel(self.design, self.family, self.link, self.levels)
+
 
 class NegativeBinomialFit(GeneralizedFit):
     """A GLM for counts with variance μ + μ² / θ. It also has `theta` and `theta_se`."""

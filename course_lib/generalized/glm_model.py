@@ -46,7 +46,9 @@ class GeneralizedModel(LikelihoodModel):
         self.offset = design.extras.get("offset", 0.0)
         self.trials = design.extras.get("trials", ones)
         self.counts = design.extras.get("counts", ones)
-        self.cases = self.trials * self.counts  # the prior weights: how many cases each y averages
+        self.cases = self.trials  # the prior weights: how many cases each y is the average of
+        if "counts" in design.extras:
+            self.cases = self.trials * self.counts
         self.n = round(self.counts.sum())
         self.is_large = design.n >= LARGE_N
         self.term_labels = term_labels(design)

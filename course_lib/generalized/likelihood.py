@@ -144,6 +144,11 @@ class LikelihoodFit(Fit):
         """n, the deviance, AIC and the test against no predictors, on one line."""
         return Origin("likelihood headline").write(self)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if "_drifting" in state:  # its name in an earlier release
+            state["_diverging"] = state.pop("_drifting")
+        super().__setstate__(state)
+
 
 def term_labels(design: Design) -> list[str]:
     """For each column of X, the term that it belongs to. The intercept has an empty label."""

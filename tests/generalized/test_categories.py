@@ -84,7 +84,7 @@ def test_separation(kind):
     assert "∞" in repr(fit)
 
 
-def test_when_separate_lines_cross_the_score_test_stands_in():
+def test_when_separate_lines_cross_the_score_test_is_used():
     rng = np.random.default_rng(3)
     x = rng.normal(size=60)
     y = np.where(x + rng.logistic(size=60) > 0, 2, 0)

@@ -24,7 +24,7 @@ def test_compare_estimates_theta_for_each_model(name):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_anova_holds_theta(name):
+def test_anova_keeps_theta_fixed(name):
     table = cl.anova(model(name), 1)
     terms = table.drop("Residual")
     for column, expected in CASES[name]["anova"].items():

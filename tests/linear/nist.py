@@ -8,6 +8,7 @@ import pandas as pd
 import course_lib as cl
 from tests.support import shared
 
+HEADER_LINES = 60  # in each file, the description and the certified values
 DEGREES = {"Norris": 1, "Pontius": 2, "Filip": 10} | {f"Wampler{i}": 5 for i in range(1, 6)}
 LINEAR = {
     name: "y ~ " + " + ".join(["x", *(f"x^{k}" for k in range(2, top + 1))])
@@ -24,10 +25,10 @@ NONLINEAR = {
 
 def problem(name, columns=("y", "x")):
     lines = shared(f"nist/{name}.dat").read_text().splitlines()
-    data = pd.DataFrame([[float(x) for x in line.split()] for line in lines[60:] if line.strip()])
-    return "\n".join(lines[:60]), data.rename(columns=dict(enumerate(columns))).rename(
-        columns=lambda c: c if isinstance(c, str) else f"x{c}"
-    )
+    header = "\n".join(lines[:HEADER_LINES])
+    rows = [[float(x) for x in line.split()] for line in lines[HEADER_LINES:] if line.strip()]
+    more_columns = [f"x{j}" for j in range(len(columns), len(rows[0]))]
+    return header, pd.DataFrame(rows, columns=[*columns, *more_columns])
 
 
 def digits(ours, certified):

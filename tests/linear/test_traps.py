@@ -51,7 +51,7 @@ def test_empty_cell():
         cl.ols("y ~ A*B", unbalanced().query("not (A == 'q' and B == 't')"))
 
 
-def test_comparisons_that_make_no_sense(d):
+def test_comparisons_that_are_not_valid_are_refused(d):
     line, plane = cl.ols("y ~ x", d), cl.ols("y ~ x + z", d)
     for other, words in [
         (cl.ols("y ~ x + z", d.assign(z=d.z.where(d.x != 3))), ["different rows", "dropna"]),
