@@ -46,9 +46,10 @@ def test_a_step_that_raises_the_deviance_is_halved(poisson):
 
 def test_a_slowly_converging_coefficient_is_not_mistaken_for_separation():
     # Only the last two rows have z = 1. Their probabilities are extreme, but the estimate is finite.
-    x = [*range(1, 13), 90, -90]
+    x = [*range(1, 13), 25, -90]
     e = [0, 0, 1, 0, 0, 1, 0, 1, 1, 0, 1, 1, 1, 0]
-    fit = cl.glm("e ~ x + z", {"x": x, "z": [0] * 12 + [1, 1], "e": e})
+    fit = cl.glm("e ~ x + z", {"x": x, "z": [0] * 12 + [1, 1], "e": e}, link="cloglog")
     assert fit.converged and fit.separated is None
-    # By symmetry, the likelihood is highest when η is 0 halfway between those two rows.
-    assert fit.coef["z"] == pytest.approx(-fit.coef["Intercept"], abs=0.05)
+    # At the maximum, the scores of those two rows cancel. These are the logarithms of their sizes.
+    eta_success, eta_failure = fit.eta[-2:]
+    assert eta_success - np.exp(eta_success) == pytest.approx(eta_failure, abs=0.01)
