@@ -26,6 +26,7 @@ from .measure import header, row
 RELEASE = "28d5854"
 TARGET = 0.4
 STAGES = ["Installed", "JupyterLab answers", "Chapter 0 has run"]
+# JupyterLab depends on nbclient, so a student's .venv has it.
 RUN_CHAPTER = """
 import nbclient, nbformat
 notebook = nbformat.read("00_start_here.ipynb", 4)
@@ -47,7 +48,7 @@ def unpack_current(home: Path) -> Path:
     return home / "regression-course"
 
 
-def answers(url: str) -> bool:
+def server_responds(url: str) -> bool:
     try:
         with build_opener(ProxyHandler({})).open(url, timeout=5) as reply:
             return "started" in json.load(reply)
@@ -66,7 +67,7 @@ def first_start(course: Path, home: Path) -> list[float]:
     environment["JUPYTER_TOKEN"] = token
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    python = getattr(sys, "_base_executable", sys.executable)  # a student's is in no environment
+    python = getattr(sys, "_base_executable", sys.executable)  # the system's Python, not .venv's
     command = [python, "start.py", "--no-browser", f"--port={port}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")
@@ -75,28 +76,28 @@ def first_start(course: Path, home: Path) -> list[float]:
     with log.open("w") as file:
         start = psutil.Popen(command, cwd=course, env=environment, stdout=file, stderr=file)
 
-    def pause() -> None:
+    def wait_briefly() -> None:
         if start.poll() is not None:
             raise RuntimeError(log.read_text())
         time.sleep(0.1)
 
     try:
         while not (course / ".venv/course-installed.txt").exists():
-            pause()
+            wait_briefly()
         times = [time.perf_counter() - began]
-        while not answers(f"http://127.0.0.1:{port}/api/status?token={token}"):
-            pause()
+        while not server_responds(f"http://127.0.0.1:{port}/api/status?token={token}"):
+            wait_briefly()
         times.append(time.perf_counter() - began)
-        inside = course / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-        run = [str(inside), "-c", RUN_CHAPTER]
+        venv_python = course / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+        run = [str(venv_python), "-c", RUN_CHAPTER]
         subprocess.run(run, cwd=course / "notebooks", env=environment, check=True)
         return [*times, time.perf_counter() - began]
     finally:
         if start.poll() is None:
-            family = [*start.children(recursive=True), start]
-            for process in family:
+            processes = [*start.children(recursive=True), start]
+            for process in processes:
                 process.kill()
-            psutil.wait_procs(family, timeout=5)
+            psutil.wait_procs(processes, timeout=5)
 
 
 def main() -> None:

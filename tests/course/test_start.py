@@ -1,4 +1,4 @@
-"""start.py, with stand-ins for pip and uv so that no network is used, and `course lab`'s updates."""
+"""start.py, with fakes of pip and uv so that no network is used, and `course lab`'s updates."""
 
 import ast
 import importlib.util
@@ -21,8 +21,8 @@ from scripts import released
 from tests.course_tools.students import CHECKED, NAME, blank, command, read_csv, save, solved
 from tests.support import CHAPTERS, ROOT, needs
 
-# As pip it leaves `config list` to the real one. A file "NAME fails" makes it fail with those words.
-STAND_IN = """
+# It passes `config list` to the real pip. If a file "NAME fails" exists, it fails with that text.
+FAKE_INSTALLER = """
 import json, os, subprocess, sys
 name = os.path.basename(__file__)[:-3]
 if sys.argv[-2:] == ["config", "list"]:
@@ -43,18 +43,21 @@ def start(tmp_path, monkeypatch):
     for name in ("start.py", "pyproject.toml", "constraints.txt"):
         (tmp_path / name).write_bytes((ROOT / name).read_bytes())
     for name in ("pip.py", "uv.py"):
-        (tmp_path / name).write_text(STAND_IN)  # python -m looks in the current folder first
-    for name in ("book", "tests"):
+        (tmp_path / name).write_text(FAKE_INSTALLER)  # python -m looks in the current folder first
+    for name in ("book", "tests", "course_lib", "course_tools"):
         (tmp_path / name).mkdir()
+    for name in ("course_lib", "course_tools"):
+        (tmp_path / name / "__init__.py").touch()
     for name in [name for name in os.environ if name.startswith(("PIP_", "UV_"))]:
         monkeypatch.delenv(name)
     spec = importlib.util.spec_from_file_location("start", tmp_path / "start.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     module.ran = []
-    monkeypatch.setattr(module, "venv_runs", lambda code: module.VENV.exists())
+    monkeypatch.setattr(
+        module, "error_from", lambda code: "" if module.VENV.exists() else "no .venv"
+    )
     monkeypatch.setattr(module, "venv_python", lambda: sys.executable)
-    monkeypatch.setattr(module, "warm_up", lambda: None)
     monkeypatch.setattr(module, "run", lambda arguments, *_: module.ran.append(arguments) or 0)
     return module
 
@@ -74,7 +77,7 @@ def test_uv_installs_the_course_and_a_pip_for_notebooks(start):
     assert all("constraints.txt" in arguments for _, arguments, _ in calls(start))
 
 
-def test_when_uv_fails_pip_starts_afresh(start):
+def test_when_uv_fails_pip_installs_into_a_new_environment(start):
     (start.ROOT / "uv fails").write_text("error")
     assert start.main([]) == 0
     assert installs(start) == ["pip uv", "uv .", "pip ."]
@@ -82,11 +85,11 @@ def test_when_uv_fails_pip_starts_afresh(start):
 
 
 @pytest.mark.parametrize(
-    "said, meaning",
+    "output, meaning",
     [("NewConnectionError", "needs the internet"), ("No space left on device", "disk is full")],
 )
-def test_a_failed_install_says_why_and_can_be_retried(start, capsys, said, meaning):
-    (start.ROOT / "pip fails").write_text(said)
+def test_a_failed_install_says_why_and_can_be_retried(start, capsys, output, meaning):
+    (start.ROOT / "pip fails").write_text(output)
     assert start.main([]) == 1 and not start.ran
     assert meaning in capsys.readouterr().out
     (start.ROOT / "pip fails").unlink()
@@ -121,10 +124,75 @@ def test_the_students_zip_says_which_commands_it_lacks(start, capsys, name, fold
 
 def test_an_existing_environment_is_kept_even_when_uv_fails(start):
     start.VENV.mkdir()
-    start.STAMP.write_text("an-older-fingerprint dev")
+    start.INSTALL_RECORD.write_text("an-older-hash dev")
     (start.VENV / "my package").touch()
     (start.ROOT / "uv fails").write_text("error")
     assert start.main([]) == 0 and (start.VENV / "my package").exists()
+
+
+def break_imports(start, monkeypatch, error, can_be_repaired):
+    """Make the import check fail with this error, until a reinstall if that can repair it."""
+    other_checks = start.error_from
+
+    def error_from(code):
+        if start.IMPORT_CHECK not in code:
+            return other_checks(code)
+        was_reinstalled = "--reinstall" in calls(start)[-1][1]
+        return "" if was_reinstalled and can_be_repaired else error
+
+    monkeypatch.setattr(start, "error_from", error_from)
+
+
+def test_a_failed_import_is_reported_and_the_next_start_repairs_it(start, monkeypatch, capsys):
+    assert start.main([]) == 0
+    (start.VENV / "my package").touch()
+    break_imports(start, monkeypatch, "No module named 'scipy.linalg'", can_be_repaired=True)
+    start.main([])
+    output = capsys.readouterr().out
+    assert "scipy.linalg" in output and "run the same command again" in output
+    assert start.main([]) == 0 and start.main([]) == 0
+    assert installs(start) == ["pip uv", "uv ."] * 2
+    assert "scipy.linalg" not in capsys.readouterr().out
+    assert (start.VENV / "my package").exists()
+
+
+def test_an_import_that_failed_only_once_causes_no_download(start):
+    assert start.main([]) == 0
+    start.UNCHECKED.touch()
+    assert start.main([]) == 0
+    assert installs(start) == ["pip uv", "uv ."] and not start.UNCHECKED.exists()
+
+
+@pytest.mark.parametrize(
+    "error, advice",
+    [
+        ("ImportError: DLL load failed while importing _multiarray", "Visual C++"),
+        ("DLL load failed: An Application Control policy has blocked this file", "administrator"),
+        ("AttributeError: module 'numpy' has no attribute 'ndarray'", "cannot be imported. The"),
+    ],
+)
+def test_a_package_that_installs_and_cannot_be_imported_is_named(
+    start, monkeypatch, capsys, error, advice
+):
+    break_imports(start, monkeypatch, error, can_be_repaired=False)
+    for _ in range(2):
+        assert start.main(["export", "a.ipynb"]) == 1 and not start.ran
+        output = capsys.readouterr().out
+        assert error in output and advice in output
+
+
+def test_start_py_without_the_rest_of_the_zip_says_so(start, capsys):
+    (start.ROOT / "course_lib/__init__.py").unlink()
+    assert start.main([]) == 1 and not start.VENV.exists()
+    assert "Unzip the whole course" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("platform, advice", [("win32", "64-bit"), ("win-arm64", "3.13 or newer")])
+def test_a_python_without_wheels_is_refused_at_once(start, monkeypatch, capsys, platform, advice):
+    monkeypatch.setattr(start.sysconfig, "get_platform", lambda: platform)
+    monkeypatch.setattr(start, "OLDEST_PYTHON_ON_WINDOWS_ARM", (4, 0))
+    assert start.main([]) == 1 and not start.VENV.exists()
+    assert advice in capsys.readouterr().out
 
 
 def test_uv_is_given_pips_settings(start, monkeypatch):
@@ -154,7 +222,7 @@ def test_uv_is_given_pips_settings(start, monkeypatch):
     assert "absent" not in line and "secret" not in line
 
 
-def test_a_setting_that_uv_cannot_be_given_leaves_the_job_to_pip(start, monkeypatch):
+def test_pip_installs_if_uv_cannot_be_given_a_setting(start, monkeypatch):
     (start.ROOT / "pip.ini").write_text("[install]\nno-binary = numpy\n")
     monkeypatch.setenv("PIP_CONFIG_FILE", str(start.ROOT / "pip.ini"))
     assert start.main([]) == 0 and installs(start) == ["pip ."]
@@ -306,8 +374,8 @@ def test_the_servers_log_is_short_unless_it_is_given_flags(tmp_path):
 def test_ending_start_py_ends_the_server():
     needs(os.name != "nt", "Windows ends a process without telling it")
     server = "import os, time; print('server', os.getpid(), flush=True); time.sleep(60)"
-    stand_in = f"cli.lab_command = lambda *_: [sys.executable, '-c', {server!r}]"
-    lab = f"import sys; from course_tools import cli; {stand_in}; cli.main(['lab'])"
+    fake_server = f"cli.lab_command = lambda *_: [sys.executable, '-c', {server!r}]"
+    lab = f"import sys; from course_tools import cli; {fake_server}; cli.main(['lab'])"
     here = "start.venv_python = lambda: start.Path(start.sys.executable)"
     script = [sys.executable, "-c", f"import start; {here}; start.run(['-c', {lab!r}])"]
     with subprocess.Popen(script, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
