@@ -1,8 +1,11 @@
-"""An assignment as it was handed out: its questions, data files, keys and edition."""
+"""An assignment as it was handed out: its questions, data files, keys and edition.
+
+It is stored in keys-NN.json, whose schema is at the end of this file.
+"""
 
 import base64
 import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from course_lib.checks.keys import Key, digest
@@ -11,6 +14,17 @@ from course_lib.core.errors import CourseError
 from course_lib.data.locations import COURSE
 
 from .. import storage
+from ..json_schema import (
+    BOOLEAN,
+    TEXT,
+    DictOf,
+    EncodedAsText,
+    ListOf,
+    Record,
+    SchemaError,
+    parse_object,
+    pop_format,
+)
 from ..notebook.solutions import Solution
 from ..platforms.names import safe_name
 from ..platforms.persons import Person
@@ -18,6 +32,7 @@ from .picking import picked, whole_exam
 
 FORMAT = 2
 SOLUTIONS = COURSE / "solutions"
+KEYS = DictOf(EncodedAsText(Key.unpack, Key.pack))
 
 
 @dataclass(frozen=True)
@@ -43,7 +58,7 @@ class Recipe:
 
 
 def fingerprint(solution: Solution) -> str:
-    """Changes when anything that could change an answer does."""
+    """A digest of all that could change an answer: the code and the data."""
     code = [cell.source for cell in solution.cells if cell.cell_type == "code"]
     return digest(code, {name: content.hex() for name, content in solution.files.items()})
 
@@ -64,6 +79,7 @@ class Handout:
 
     @property
     def common(self) -> Key:
+        """The class's key or, if there is none, any student's. All have the same questions."""
         return self.keys.get("") or next(iter(self.keys.values()))
 
     @property
@@ -75,22 +91,9 @@ class Handout:
         return f"keys-{file_label(self.assignment)}.json"
 
     def as_bytes(self, folder: Path) -> bytes:
-        """For a file in this folder. Its source is kept relative, so that both can be moved."""
-        source = self.recipe.source.resolve()
-        place = "" if source == SOLUTIONS.resolve() else storage.seen_from(folder, source)
-        record = {
-            "format": FORMAT,
-            "recipe": asdict(self.recipe) | {"source": place},
-            "edition": self.edition,
-            "fingerprint": self.fingerprint,
-            "renewed": self.renewed,
-            "students": {name: asdict(person) for name, person in self.students.items()},
-            "keys": {name: key.pack() for name, key in self.keys.items()},
-            "prompts": self.prompts,
-            "lines": " ".join(self.lines),
-            "files": {name: base64.b64encode(raw).decode() for name, raw in self.files.items()},
-        }
-        return (json.dumps(record, indent=1) + "\n").encode()
+        """The content of its file, if that is in this folder."""
+        fields = {"format": FORMAT} | _schema(folder).write(self)
+        return (json.dumps(fields, indent=1) + "\n").encode()
 
     def save(self, path: Path) -> None:
         storage.write(path, self.as_bytes(path.parent), backup=True)
@@ -98,38 +101,29 @@ class Handout:
 
 def file_label(assignment: str) -> str:
     """An assignment's name in a file's name: 03 for chapter 3, and 00a for primer 0a."""
-    if str(chapter_from(assignment)) == assignment:
-        return assignment.zfill(2 if assignment.isdigit() else 3)
-    return safe_name(assignment)
+    if str(chapter_from(assignment)) != assignment:
+        return safe_name(assignment)
+    return assignment.zfill(2 if assignment.isdigit() else 3)
 
 
 def read_handout(path: Path) -> Handout:
     try:
-        record = json.loads(path.read_bytes())
-        version = record.get("format", 1)
+        fields = {"format": 1} | parse_object(path.read_bytes())  # format 1 need not say so
+        version = pop_format(fields)
         if version > FORMAT:
             raise CourseError(f"{path.name} has format {version}. Update the course to read it.")
-        keys = {key.student: key for key in map(Key.unpack, record["keys"].values())}
-        chapter = str(next(iter(keys.values())).chapter)
+        if not fields.get("keys"):
+            raise SchemaError("has no keys")
         if version == 1:
-            return Handout(keys, Recipe(SOLUTIONS, chapter))
-        place = record["recipe"]["source"]
-        source = path.parent / place if place else SOLUTIONS
-        return Handout(
-            keys=keys,
-            recipe=Recipe(**record["recipe"] | {"source": source.resolve()}),
-            students={name: Person(**person) for name, person in record["students"].items()},
-            edition=record["edition"],
-            prompts=record["prompts"],
-            lines=record["lines"].split(),
-            files={name: base64.b64decode(text) for name, text in record["files"].items()},
-            fingerprint=record["fingerprint"],
-            renewed=record["renewed"],
-        )
-    except CourseError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, StopIteration):
-        raise CourseError(f"{path.name} is not a file of keys from course assign.") from None
+            keys = {key.student: key for key in KEYS.read(fields["keys"]).values()}
+            chapter = next(iter(keys.values())).chapter
+            return Handout(keys, Recipe(SOLUTIONS, str(chapter)))
+        handout = _schema(path.parent).read(fields)
+    except SchemaError as error:
+        raise CourseError(
+            f"{path.name} is not a file of keys from course assign: {error}."
+        ) from None
+    return replace(handout, keys={key.student: key for key in handout.keys.values()})
 
 
 def read_handouts(paths: list[Path]) -> dict[Path, Handout]:
@@ -143,3 +137,46 @@ def read_handouts(paths: list[Path]) -> dict[Path, Handout]:
             )
         found |= {file: read_handout(file) for file in files}
     return found
+
+
+def _schema(folder: Path) -> Record:
+    """Format 2, for a file in this folder. Each field is its JSON name, its attribute and its type.
+
+    The solution's path is relative to the folder, so that both can be moved together. For the
+    course's own solutions it is empty.
+    """
+
+    def decode_path(text: str) -> Path:
+        return (folder / text if text else SOLUTIONS).resolve()
+
+    def encode_path(path: Path) -> str:
+        return "" if path.resolve() == SOLUTIONS.resolve() else storage.seen_from(folder, path)
+
+    recipe = Record(
+        Recipe,
+        ("source", "source", EncodedAsText(decode_path, encode_path)),
+        ("chapter", "chapter", TEXT),
+        ("questions", "questions", ListOf(TEXT)),
+        ("name", "name", TEXT),
+        ("exam", "exam", BOOLEAN),
+    )
+    person = Record(
+        Person,
+        ("name", "name", TEXT),
+        ("id", "id", TEXT),
+        ("ids", "ids", ListOf(TEXT)),
+        ("former", "former_names", ListOf(TEXT)),
+    )
+    in_base64 = EncodedAsText(base64.b64decode, lambda raw: base64.b64encode(raw).decode())
+    return Record(
+        Handout,
+        ("recipe", "recipe", recipe),
+        ("edition", "edition", TEXT),
+        ("fingerprint", "fingerprint", TEXT),
+        ("renewed", "renewed", TEXT),
+        ("students", "students", DictOf(person)),
+        ("keys", "keys", KEYS),
+        ("prompts", "prompts", DictOf(TEXT)),
+        ("lines", "lines", EncodedAsText(str.split, " ".join)),
+        ("files", "files", DictOf(in_base64)),
+    )

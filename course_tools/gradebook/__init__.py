@@ -1,1 +1,1 @@
-"""The gradebook. It holds what was handed in, and every table and page is made afresh from it."""
+"""The gradebook: what was handed in, the marks that it earns, and the files that report them."""

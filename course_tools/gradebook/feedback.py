@@ -1,6 +1,6 @@
 """Feedback pages, and zips of them to return. They give hints, and never the right answers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from html import escape
 from pathlib import Path
 
@@ -8,8 +8,9 @@ from .. import storage
 from ..assign.handouts import file_label
 from ..pack import zipped
 from ..platforms.names import safe_name
-from .entries import Entry
-from .matching import Student
+from .notes import notes_for_student
+from .scores import Entry
+from .student_matching import Student
 from .tables import title_of
 
 _PAGE = """<!doctype html>
@@ -35,13 +36,33 @@ meter {{ width: 6em }}
 """
 
 
-def page(title: str, sections: list[str]) -> bytes:
+def write_feedback(entries: list[Entry], out: Path, earlier_pages: list[str]) -> list[str]:
+    """A page for each student's term, and a zip for each assignment. Returns the pages' names."""
+    pages = _entries_by_page(entries)
+    zips: dict[str, dict[str, bytes]] = defaultdict(dict)
+    for file, own in pages.items():
+        title = f"Feedback for {own[0].name}"
+        sections = [_section(entry) for entry in own]
+        storage.write(out / "feedback" / file, html_page(title, sections))
+        for entry, section in zip(own, sections):
+            if entry.label and (entry.attempts or entry.misplaced):
+                zips[entry.label][_path_in_zip(entry, file)] = html_page(title, [section])
+    current = {file.casefold() for file in pages}
+    for file in earlier_pages:
+        if file.casefold() not in current:
+            (out / "feedback" / file).unlink(missing_ok=True)
+    for label, files in zips.items():
+        storage.write(out / f"feedback-{file_label(label)}.zip", zipped(files))
+    return list(pages)
+
+
+def html_page(title: str, sections: list[str]) -> bytes:
     return _PAGE.format(title=escape(title), body="\n".join(sections)).encode(errors="replace")
 
 
-def message(entry: Entry, name: str) -> str:
+def feedback_on(entry: Entry, name: str) -> str:
     """What the student is told about one question."""
-    mark = entry.by_hand.get(name)
+    mark = entry.hand_marks.get(name)
     if mark and mark.points is not None:
         return mark.comment or "Marked by a person."
     verdict = entry.verdicts.get(name)
@@ -59,27 +80,16 @@ def message(entry: Entry, name: str) -> str:
 
 
 def _section(entry: Entry) -> str:
-    title = title_of(entry.assignment) or "Not graded"
-    if entry.assignment:
-        title += f": {entry.score:g} of {entry.max_score:g}"
+    title = "Not graded"
+    if entry.label:
+        title = f"{title_of(entry.label)}: {entry.score:g} of {entry.max_score:g}"
     lines = [f"<h2>{escape(title)}</h2>"]
     if entry.shown:
         lines.append(f"<p>{escape(entry.shown.file)}</p>")
-    lines.append(f"<p>{escape(' '.join(entry.notes))}</p>")
+    lines.append(f"<p>{escape(' '.join(notes_for_student(entry)))}</p>")
     if entry.points:
         lines.append("<table><tr><th>Question<th>Points<th>Your answer<th>Feedback</tr>")
-        for name, points in entry.points.items():
-            earned = "?" if points is None else f"{points:g}"
-            status = ""
-            if name in entry.questions:
-                most = entry.questions[name].points
-                earned += f" / {most:g}"
-                status = {0: "wrong", most: "right"}.get(points, "")  # type: ignore[arg-type]
-            answer = entry.counted.text_of(name) if entry.counted else ""
-            cells = [
-                f"<td>{escape(cell)}</td>" for cell in (name, earned, answer, message(entry, name))
-            ]
-            lines.append(f'<tr class="{status}">{"".join(cells)}</tr>')
+        lines += [_table_row(entry, name, points) for name, points in entry.points.items()]
         lines.append("</table>")
     if entry.counted and entry.counted.errors:
         items = [
@@ -90,53 +100,50 @@ def _section(entry: Entry) -> str:
     return "\n".join(lines)
 
 
-def _by_student(entries: list[Entry]) -> dict[str, list[Entry]]:
-    """Under a file name that no other student has, even on a disk that ignores capitals."""
-    students: dict[Student, list[Entry]] = {}
+def _table_row(entry: Entry, name: str, points: float | None) -> str:
+    earned = "?" if points is None else f"{points:g}"
+    css_class = ""
+    if name in entry.questions:
+        out_of = entry.questions[name].points
+        earned += f" / {out_of:g}"
+        if points == out_of:
+            css_class = "right"
+        elif points == 0:
+            css_class = "wrong"
+    answer = entry.counted.answer_text(name) if entry.counted else ""
+    texts = (name, earned, answer, feedback_on(entry, name))
+    cells = "".join(f"<td>{escape(text)}</td>" for text in texts)
+    return f'<tr class="{css_class}">{cells}</tr>'
+
+
+def _entries_by_page(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """Each student's, by a file name that is unique even on a case-insensitive file system."""
+    by_student: dict[Student, list[Entry]] = defaultdict(list)
     for entry in entries:
-        students.setdefault(entry.student, []).append(entry)
-    names = Counter(safe_name(own[0].name).casefold() for own in students.values())
-    found = {}
+        by_student[entry.student].append(entry)
+    times = Counter(safe_name(own[0].name).casefold() for own in by_student.values())
+    pages = {}
     taken = set()
-    for own in students.values():
+    for own in by_student.values():
         name = safe_name(own[0].name) or "student"
-        if names[name.casefold()] > 1 and own[-1].id:
+        if times[name.casefold()] > 1 and own[-1].id:
             name += f" ({safe_name(own[-1].id)})"
         while name.casefold() in taken:
             name += "_"
         taken.add(name.casefold())
-        found[f"{name}.html"] = own
-    return found
+        pages[f"{name}.html"] = own
+    return pages
 
 
-def _reply_name(entry: Entry, usual: str) -> str:
+def _path_in_zip(entry: Entry, default: str) -> str:
     """Where the platform that a file came from looks for its feedback."""
-    senders = [a.sender for a in [entry.shown, *entry.attempts, *entry.strays] if a]
+    attempts = [entry.shown, *entry.attempts, *entry.misplaced]
+    senders = [attempt.sender for attempt in attempts if attempt]
     for sender in senders:
-        if sender.reply_to:
-            return sender.reply_to
-    if entry.about.worksheet and entry.student.place is not None:
+        if sender.feedback_path:
+            return sender.feedback_path
+    if entry.assignment.worksheet and entry.student.roster_index is not None:
         return f"{safe_name(entry.name)}_{entry.id}_assignsubmission_file/feedback.html"
-    return f"{safe_name(entry.id)}.html" if senders[0].system == "Blackboard" else usual
-
-
-def write_feedback(entries: list[Entry], out: Path, earlier: list[str]) -> list[str]:
-    """A page for each student's term, and a zip for each assignment. Returns the pages' names."""
-    students = _by_student(entries)
-    zips: dict[str, dict[str, bytes]] = {}
-    for file, own in students.items():
-        title = f"Feedback for {own[0].name}"
-        sections = [_section(entry) for entry in own]
-        storage.write(out / "feedback" / file, page(title, sections))
-        for entry, section in zip(own, sections):
-            if (entry.attempts or entry.strays) and entry.assignment:
-                zips.setdefault(entry.assignment, {})[_reply_name(entry, file)] = page(
-                    title, [section]
-                )
-    current = {file.casefold() for file in students}
-    for file in earlier:
-        if file.casefold() not in current:
-            (out / "feedback" / file).unlink(missing_ok=True)
-    for label, pages in zips.items():
-        storage.write(out / f"feedback-{file_label(label)}.zip", zipped(pages))
-    return list(students)
+    if senders[0].system == "Blackboard":
+        return f"{safe_name(entry.id)}.html"
+    return default

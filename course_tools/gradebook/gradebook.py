@@ -1,31 +1,21 @@
-"""gradebook.json: the class, its assignments and every attempt. Nothing in it is ever removed.
+"""The gradebook's data: the class, its assignments and every attempt.
 
-It holds answers, and no marks. Those come from the keys and from written.csv, so correcting either
-corrects every row.
+It holds answers, and no marks. Marks are computed from the keys and from written.csv, so correcting
+either corrects every row.
 """
 
-import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from course_lib.checks.keys import Key
-from course_lib.core.errors import CourseError
 
-from .. import storage
 from ..notebook.content import Header
 from ..platforms.file_names import Sender
 from ..platforms.persons import Person, same_people
 
-FILE = "gradebook.json"
-FORMAT = 1
-
-
-def answer_text(answer: Any) -> str:
-    if not isinstance(answer, list):
-        return answer or ""
-    return ", ".join(f"{item:.8g}" if isinstance(item, float) else item.strip() for item in answer)
+ClassList = dict[str, str]  # from an index of Gradebook.people, as text, to that student's ID
+IMPORTED = 0  # the first_run of a row that was imported from a grades.csv
 
 
 @dataclass(eq=False)
@@ -35,28 +25,28 @@ class Attempt:
     token: str  # the same whenever this sender's same file is seen again
     file: str
     sender: Sender
-    run: int  # the run of `course grade` that first saw it
-    modified: float = 0
-    came_again: int = 0  # the last run that saw it with a later date
+    first_run: int  # the run of `course grade` that first saw it
+    modified: float = 0  # the file's modification time
+    resent_in_run: int = 0  # the last run that saw it again with a later modification time
     header: Header | None = None  # None unless it is an exercise notebook
-    assignment: str = ""
-    came_with: str = ""  # another assignment, if it was a stray in that one's download
+    assignment: str = ""  # a label in Gradebook.assignments
+    misplaced_in: str = ""  # another assignment, if it came by mistake in that one's download
     problem: str = ""  # why it has no marks
     packed_key: str = ""
     flags: list[str] = field(default_factory=list)  # about its key, for the instructor only
     is_solution: bool = False
-    likeness: str = ""  # equal for two notebooks with the same code and long written answers
+    content_digest: str = ""  # equal for two notebooks with the same code and long written answers
 
-    job: str = ""  # a digest of what was run, or "" until then
+    job_digest: str = ""  # of what was run, or "" until it has run
     answers: dict[str, Any] = field(default_factory=dict)
-    checked: dict[str, Any] = field(default_factory=dict)  # what cl.check last saw
+    checked_answers: dict[str, Any] = field(default_factory=dict)  # what cl.check last saw
     errors: list[list[Any]] = field(default_factory=list)  # each a cell's number, and its error
     other_text: dict[str, str] = field(default_factory=dict)  # by written question
     documents: list[str] = field(default_factory=list)  # their copies in the gradebook's folder
 
-    shown_as: list[list[str]] = field(default_factory=list)  # each name and ID that sheets gave it
-    old_points: dict[str, float | None] | None = None  # of a row from an older grades.csv
-    old_max: float = 0
+    shown_as: list[list[str]] = field(default_factory=list)  # each name and ID in written.csv
+    imported_points: dict[str, float | None] | None = None
+    imported_max_score: float = 0
 
     @cached_property
     def key(self) -> Key | None:
@@ -68,117 +58,93 @@ class Attempt:
 
     @property
     def is_marked(self) -> bool:
-        return self.old_points is not None or bool(self.job and not self.problem)
+        if self.imported_points is not None:
+            return True
+        return bool(self.job_digest) and not self.problem
 
     @property
-    def is_waiting(self) -> bool:
+    def awaits_run(self) -> bool:
         return not self.is_marked and not self.problem
 
-    def may_answer_elsewhere(self, question: str) -> bool:
-        """Whether a person should look before a blank written answer gets 0."""
-        is_first_edition = not (self.header and self.header.edition)  # its marks stay as they were
-        return bool(self.documents or (self.other_text.get(question) and not is_first_edition))
+    @property
+    def n_answers(self) -> int:
+        return sum(1 for answer in self.answers.values() if answer)
 
-    def text_of(self, question: str) -> str:
-        return answer_text(self.answers.get(question))
+    def answer_text(self, question: str) -> str:
+        answer = self.answers.get(question)
+        if not isinstance(answer, list):
+            return answer or ""
+        items = [f"{item:.8g}" if isinstance(item, float) else item.strip() for item in answer]
+        return ", ".join(items)
 
 
 @dataclass
 class Assignment:
-    """What the instructor has said of one assignment. It holds until they say otherwise."""
+    """One assignment, with the options that the instructor last gave for it."""
 
     name: str
     questions: list[str]
     edition: str = ""
-    enrolled: dict[str, str] = field(default_factory=dict)  # a place in Book.people, and its ID
+    enrolled: ClassList = field(default_factory=dict)
     worksheet: list[list[str]] = field(default_factory=list)  # Moodle has one for each assignment
     column: str = ""
     scale: bool = False
     due: str = ""
-    counted: str = "latest"
+    count_rule: str = "latest"  # which of a student's attempts counts: latest, first or best
+
+    def matches(self, questions: list[str], edition: str) -> bool:
+        """Whether a notebook of this name, with these questions and edition, is this assignment."""
+        if self.edition and edition:
+            return self.edition == edition
+        # One edition is unknown, so one list of questions must contain the other.
+        ours = set(self.questions)
+        return ours.issuperset(questions) or ours.issubset(questions)
 
 
 @dataclass
 class Gradebook:
-    runs: int = 0
+    runs: int = 0  # of `course grade`
     people: list[Person] = field(default_factory=list)  # all who were ever on a roster
-    class_list: dict[str, str] = field(
-        default_factory=dict
-    )  # the latest, as in Assignment.enrolled
-    export: list[list[str]] = field(default_factory=list)  # the latest --roster, as it came
-    assignments: dict[str, Assignment] = field(default_factory=dict)
+    class_list: ClassList = field(default_factory=dict)  # the latest
+    export: list[list[str]] = field(default_factory=list)  # the rows of the latest --roster
+    assignments: dict[str, Assignment] = field(default_factory=dict)  # by label
     attempts: list[Attempt] = field(default_factory=list)
-    key_files: list[str] = field(default_factory=list)  # each that --keys gave, as seen from here
+    key_files: list[str] = field(default_factory=list)  # from --keys, relative to the gradebook
     has_hand_marks: bool = False
-    pages: list[str] = field(default_factory=list)  # the feedback pages that were last written
+    feedback_pages: list[str] = field(default_factory=list)  # those that were last written
 
-    def enrol(self, students: list[Person]) -> dict[str, str]:
-        """Add those who are new, and learn the new IDs of the others. Returns them as a class list."""
-        listed = {}
-        for student, place in zip(students, same_people(students, self.people)):
-            if place is None:
-                place = len(self.people)
+    def enrol(self, students: list[Person]) -> ClassList:
+        """Add the students who are new, and update the names and IDs of the others."""
+        class_list = {}
+        for student, index in zip(students, same_people(students, self.people)):
+            if index is None:
+                index = len(self.people)
                 self.people.append(Person(student.name))
-            person = self.people[place]
-            if person.name != student.name and person.name not in person.former:
-                person.former.append(person.name)
+            person = self.people[index]
+            if person.name != student.name and person.name not in person.former_names:
+                person.former_names.append(person.name)
             person.name = student.name
             person.id = student.id or person.id
             person.ids = list(dict.fromkeys([*person.ids, *student.ids]))
-            listed[str(place)] = student.id
-        return listed
+            class_list[str(index)] = student.id
+        return class_list
 
     def label_for(self, name: str, questions: list[str], edition: str = "") -> str:
-        """Notebooks of one name and edition are one assignment.
+        """The label of a notebook's assignment, which is added if it is new.
 
-        Where an edition is not known, one must have all the other's questions.
+        Different assignments with one name are labelled "name", "name (2)" and so on.
         """
-        asked = set(questions)
-        namesakes = {
-            label: known for label, known in self.assignments.items() if known.name == name
-        }
-        for label, known in sorted(namesakes.items(), key=lambda item: item[1].edition != edition):
-            is_nested = asked <= set(known.questions) or asked >= set(known.questions)
-            if known.edition == edition if known.edition and edition else is_nested:
-                known.edition = known.edition or edition
-                known.questions = max(known.questions, questions, key=len)
+        labels = [label for label, known in self.assignments.items() if known.name == name]
+        same_edition = [label for label in labels if self.assignments[label].edition == edition]
+        for label in same_edition + labels:
+            known = self.assignments[label]
+            if known.matches(questions, edition):
+                if not known.edition:
+                    known.edition = edition
+                if len(questions) > len(known.questions):
+                    known.questions = questions
                 return label
-        label = f"{name} ({len(namesakes) + 1})" if namesakes else name
+
+        label = f"{name} ({len(labels) + 1})" if labels else name
         self.assignments[label] = Assignment(name, questions, edition)
         return label
-
-    def save(self, out: Path) -> None:
-        text = json.dumps({"format": FORMAT} | asdict(self))
-        storage.write(out / FILE, text.encode())
-
-
-def open_gradebook(out: Path) -> Gradebook | None:
-    """The gradebook in this folder, if it has one. A copy of it as it is goes into the backup."""
-    path = out / FILE
-    if not path.exists():
-        return None
-    raw = path.read_bytes()
-    try:
-        fields = json.loads(raw)
-        version = fields.pop("format")
-        if version == FORMAT:
-            book = Gradebook(**fields)
-            book.people = [Person(**person) for person in fields["people"]]
-            book.assignments = {
-                label: Assignment(**known) for label, known in fields["assignments"].items()
-            }
-            book.attempts = [_attempt(attempt) for attempt in fields["attempts"]]
-            storage.write(out / storage.BACKUP / FILE, raw)
-            return book
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise CourseError(
-            f"{path} is damaged. Put the copy in {storage.BACKUP} in its place."
-        ) from None
-    raise CourseError(f"{path} has format {version}. Update the course to read it.")
-
-
-def _attempt(fields: dict[str, Any]) -> Attempt:
-    attempt = Attempt(**fields)
-    attempt.sender = Sender(**fields["sender"])
-    attempt.header = Header(**fields["header"]) if fields["header"] else None
-    return attempt

@@ -3,26 +3,40 @@
 import re
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from course_lib.checks.keys import in_order
 from course_lib.checks.notebooks import QUESTION
 from course_lib.core.errors import CourseError
 
 from .. import storage
-from .entries import Entry, assignment_order
-from .matching import Student
+from .notes import flags_for_instructor, notes_for_student
+from .scores import Entry, assignment_order
+from .student_matching import Student
 
 CHANGE_COLUMNS = ("when", "student", "id", "assignment", "question", "was", "now")
 
 
+class Change(NamedTuple):
+    """A row of changes.csv, without its time."""
+
+    student: str
+    id: str
+    assignment: str
+    question: str
+    was: str
+    now: str
+
+
 def grades_table(entries: list[Entry]) -> list[list[object]]:
+    """A row for each student and assignment."""
     questions = sorted({name for entry in entries for name in entry.points}, key=in_order)
     header = ["student", "assignment", "score", "max_score", *questions, "notes", "file"]
     table: list[list[object]] = [[*header, "id", "late", "submitted"]]
     for entry in entries:
         points = entry.points
-        start = [entry.name, entry.assignment, entry.score, entry.max_score]
-        notes = " ".join([*entry.flags, *entry.notes])
+        start = [entry.name, entry.label, entry.score, entry.max_score]
+        notes = " ".join(flags_for_instructor(entry) + notes_for_student(entry))
         file = entry.shown.file if entry.shown else ""
         time = entry.shown.sender.time if entry.shown else ""
         late = "yes" if entry.is_late else ""
@@ -32,23 +46,24 @@ def grades_table(entries: list[Entry]) -> list[list[object]]:
 
 def term_table(entries: list[Entry]) -> list[list[object]]:
     """A row for each student. What they did not hand in is blank, and counts as 0."""
-    entries = [entry for entry in entries if entry.assignment]
-    labels = sorted({entry.assignment for entry in entries}, key=assignment_order)
-    usual = {entry.assignment: entry.usual_max for entry in entries}
-    students: dict[Student, dict[str, Entry]] = {}
+    entries = [entry for entry in entries if entry.label]
+    usual_max_score = {entry.label: entry.usual_max_score for entry in entries}
+    labels = sorted(usual_max_score, key=assignment_order)
+    by_student: dict[Student, dict[str, Entry]] = {}
     for entry in entries:
-        students.setdefault(entry.student, {})[entry.assignment] = entry
+        by_student.setdefault(entry.student, {})[entry.label] = entry
+
     table: list[list[object]] = [
         ["student", "id", *map(title_of, labels), "total", "out_of", "to_mark"]
     ]
-    for own in students.values():
+    for own in by_student.values():
+        scores = {label: entry.score for label, entry in own.items() if entry.points}
+        max_scores = usual_max_score | {label: entry.max_score for label, entry in own.items()}
+        total = sum(scores.get(label, 0) for label in labels)
+        out_of = sum(max_scores[label] for label in labels)
+        n_unmarked = sum(entry.n_unmarked for entry in own.values())
         last = list(own.values())[-1]
-        scores = [
-            own[label].score if label in own and own[label].points else None for label in labels
-        ]
-        out_of = sum(own[label].max_score if label in own else usual[label] for label in labels)
-        to_mark = sum(entry.to_mark for entry in own.values())
-        table.append([last.name, last.id, *scores, sum(filter(None, scores)), out_of, to_mark])
+        table.append([last.name, last.id, *map(scores.get, labels), total, out_of, n_unmarked])
     return table
 
 
@@ -56,10 +71,12 @@ def title_of(label: str) -> str:
     """What a person would call an assignment."""
     if re.fullmatch(r"\d+( \(\d+\))?", label):
         return f"Chapter {label}"
-    return f"Primer {label}" if re.fullmatch(r"\d+[a-z]( \(\d+\))?", label) else label
+    if re.fullmatch(r"\d+[a-z]( \(\d+\))?", label):
+        return f"Primer {label}"
+    return label
 
 
-def changes(grades: Path, entries: list[Entry], run: int) -> list[list[str]]:
+def changed_marks(grades: Path, entries: list[Entry], run: int) -> list[Change]:
     """Each mark that differs from the one in the last grades.csv. A first mark is no change."""
     try:
         rows = storage.read_sheet(grades, ("student", "assignment", "score", "file"))
@@ -67,31 +84,36 @@ def changes(grades: Path, entries: list[Entry], run: int) -> list[list[str]]:
         return []
     by_student = {(row["assignment"], row.get("id") or row["student"]): row for row in rows}
     by_file = {(row["assignment"], row["file"]): row for row in rows if row["file"]}
-    found = []
+    changes = []
     for entry in entries:
-        old = by_student.get((entry.assignment, entry.id or entry.name))
-        old = old or by_file.get((entry.assignment, entry.shown.file if entry.shown else ""))
-        is_new = entry.student.place is None and all(a.run == run > 1 for a in entry.attempts)
-        if old is None or is_new:  # the old row may be that of another file of this name
-            continue
-        who = [entry.name, entry.id, entry.assignment]
-        now = {name: storage.cell_text(points) for name, points in entry.points.items()}
-        was = {name: cell.replace(",", ".") for name, cell in old.items() if cell}
-        names = [name for name in was if re.fullmatch(QUESTION, name)]
-        found += [
-            [*who, f"Q{name}", was[name], now.get(name, "")]
-            for name in names
-            if was[name] != now.get(name, "")
-        ]
-        total = storage.cell_text(entry.score)
-        is_explained = any(was.get(name) != points for name, points in now.items())
-        if was.get("score", "0") != total and not is_explained and now:  # so it was edited by hand
-            found.append([*who, "score", was.get("score", ""), total])
-    return found
+        all_files_are_new = all(attempt.first_run == run for attempt in entry.attempts)
+        if run > 1 and all_files_are_new and entry.student.roster_index is None:
+            continue  # an old row with this name would be another student's
+        old_row = by_student.get((entry.label, entry.id or entry.name))
+        if old_row is None and entry.shown:
+            old_row = by_file.get((entry.label, entry.shown.file))
+        if old_row is not None:
+            changes += _changes_in_row(old_row, entry)
+    return changes
 
 
-def log_changes(path: Path, found: list[list[str]]) -> None:
+def _changes_in_row(old_row: dict[str, str], entry: Entry) -> list[Change]:
+    was = {title: cell.replace(",", ".") for title, cell in old_row.items() if cell}
+    now = {name: storage.cell_text(points) for name, points in entry.points.items()}
+    who = (entry.name, entry.id, entry.label)
+    changes = []
+    for name in was:
+        if re.fullmatch(QUESTION, name) and was[name] != now.get(name, ""):
+            changes.append(Change(*who, f"Q{name}", was[name], now.get(name, "")))
+    score = storage.cell_text(entry.score)
+    has_same_points = bool(now) and all(was.get(name) == now[name] for name in now)
+    if has_same_points and was.get("score", "0") != score:  # somebody edited the score by hand
+        changes.append(Change(*who, "score", was.get("score", ""), score))
+    return changes
+
+
+def log_changes(path: Path, changes: list[Change]) -> None:
     earlier = storage.read_sheet(path, CHANGE_COLUMNS)
     rows = [[row[title] for title in CHANGE_COLUMNS] for row in earlier]
-    rows += [[f"{datetime.now():%Y-%m-%d %H:%M}", *change] for change in found]
+    rows += [[f"{datetime.now():%Y-%m-%d %H:%M}", *change] for change in changes]
     storage.write(path, storage.as_csv([CHANGE_COLUMNS, *rows]))

@@ -1,10 +1,11 @@
-"""Tell a notebook of the first edition from one of today's, so that each gets its own key.
+"""Tell a notebook of the first edition from one of today's, so that each gets its own key and rules.
 
 The first edition's class keys are beside this file, and so are digests of its lines of text. The
 code of its solutions, which makes its personal keys, is in solutions/.
 """
 
 import json
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -20,16 +21,35 @@ from .sections import prompts
 from .solutions import Solution
 from .written import line_digests
 
-FIRST = "first-edition.json"
+FIRST_EDITION = "first-edition.json"
+
+
+@dataclass(frozen=True)
+class MarkingRules:
+    """The rules of marking that differ between editions."""
+
+    stub_keeps_earlier_answer: bool  # an untouched `answer = ...` does not erase an answer above it
+    reads_text_in_code: bool  # comments and printed text can be a written answer
+    other_text_needs_a_marker: bool  # a blank written answer waits for a person, and does not get 0
+
+
+def marking_rules(header: Header | None) -> MarkingRules:
+    """A notebook that names no edition has the first edition's rules, so its marks never change."""
+    is_later_edition = header is not None and header.edition != ""
+    return MarkingRules(
+        stub_keeps_earlier_answer=is_later_edition,
+        reads_text_in_code=is_later_edition,
+        other_text_needs_a_marker=is_later_edition,
+    )
 
 
 @cache
 def first_key(chapter: Chapter) -> Key | None:
-    packed = json.loads(Path(__file__).with_name(FIRST).read_bytes()).get(str(chapter))
+    packed = json.loads(Path(__file__).with_name(FIRST_EDITION).read_bytes()).get(str(chapter))
     return Key.unpack(packed) if packed else None
 
 
-def is_first_edition(header: Header) -> bool:
+def has_first_edition_questions(header: Header) -> bool:
     """Whether it names no edition, and its questions are nearer to the first's than to today's.
 
     This only chooses between two keys of our own. No answer is taken from the notebook's key.
@@ -37,23 +57,26 @@ def is_first_edition(header: Header) -> bool:
     first = first_key(header.chapter)
     if first is None or header.edition or header.name:
         return False
-    own = set(header.questions)
-    today = class_key(header.chapter)
-    return len(own ^ set(first.questions)) < len(own ^ set(today.questions))
+    questions = set(header.questions)
+    differences_from_first = questions ^ set(first.questions)
+    differences_from_today = questions ^ set(class_key(header.chapter).questions)
+    return len(differences_from_first) < len(differences_from_today)
 
 
 def course_key(header: Header) -> Key:
     """The course's class key for this notebook's chapter and edition."""
     first = first_key(header.chapter)
-    return first if first and is_first_edition(header) else class_key(header.chapter)
+    if first and has_first_edition_questions(header):
+        return first
+    return class_key(header.chapter)
 
 
 def solution_for(header: Header, folder: Path) -> Solution:
     """The solution of this notebook's chapter and edition."""
-    kept = folder / FIRST
-    if kept.exists() and is_first_edition(header):
-        code = json.loads(kept.read_bytes())[str(header.chapter)]
-        return Solution(FIRST, [nbformat.v4.new_code_cell(cell) for cell in code])
+    path = folder / FIRST_EDITION
+    if path.exists() and has_first_edition_questions(header):
+        code = json.loads(path.read_bytes())[str(header.chapter)]
+        return Solution(FIRST_EDITION, [nbformat.v4.new_code_cell(cell) for cell in code])
     return Solution.read(notebook_of(header.chapter, folder))
 
 
@@ -73,6 +96,6 @@ def course_lines(chapter: Chapter) -> frozenset[str]:
     first = json.loads(Path(__file__).with_name("first-edition-text.json").read_bytes())
     try:
         today = line_digests(_exercise_cells(chapter))
-    except CourseError:  # an instructor's own number
+    except CourseError:  # the instructor's own notebook, which is no chapter of the course
         today = []
     return frozenset([*first.get(str(chapter), "").split(), *today])

@@ -1,1 +1,1 @@
-"""Who is in the class, and whose each file is."""
+"""Learning platforms (Canvas, Moodle, Blackboard, Brightspace, Gradescope): rosters and downloads."""

@@ -1,7 +1,6 @@
-"""What the name of a file that was downloaded from a learning platform says of its sender."""
+"""Parse the names that each learning platform gives to the files in a download."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -11,7 +10,7 @@ _MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_(?:file|onlinetext)?_?(.*)")
 _BLACKBOARD = re.compile(r"(.+_.+?)_attempt_(\d{4}(?:-\d\d){5})(?:_(.+)|\.txt)")
 _BRIGHTSPACE = re.compile(r"(\d+)-(\d+) - (.+?) - ([^-]*\d{4}[^-]*?)(?: - (.+))?")
 _CANVAS = re.compile(r"(?i)([^_\s]*)_(late_)?(\d+)_(?:(\d+)_(.+)|((?:text|link)\.html))")
-_ANONYMOUS = re.compile(r"(?i)(late_)?anon_([a-z0-9]+)_(?:(\d+)_(.+)|((?:text|link)\.html))")
+_CANVAS_ANONYMOUS = re.compile(r"(?i)(late_)?anon_([a-z0-9]+)_(?:(\d+)_(.+)|((?:text|link)\.html))")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
@@ -20,16 +19,16 @@ class Sender:
     """Who a file seems to be from, before any roster is looked at."""
 
     name: str
-    system: str = ""
+    system: str = ""  # the platform
     id: str = ""
     ids: list[str] = field(default_factory=list)  # each that it may be, made by `identifier`
-    guesses: list[str] = field(default_factory=list)  # other words in the path, to try on a roster
-    nameless: bool = False  # the path holds no name at all
+    possible_names: list[str] = field(default_factory=list)  # from the path, to try on a roster
+    is_nameless: bool = False  # the path holds no name at all
     section: str = ""  # a folder above the student's, such as "Section B"
     time: str = ""  # when it was handed in, as 2026-10-05 21:15:03
-    order: int = 0  # Canvas gives no time, but numbers its files as they arrive
-    late: bool = False
-    reply_to: str = ""  # where the platform expects a feedback page in a zip
+    file_number: int = 0  # Canvas gives no time, but numbers its files as they arrive
+    is_late: bool = False
+    feedback_path: str = ""  # where the platform expects a feedback page in a zip
 
     @property
     def person(self) -> Person:
@@ -45,51 +44,73 @@ class Sender:
         return bool(self.id and re.fullmatch(r"(?i)anon|participante?|teilnehmer.*", self.name))
 
 
+def parse_platform_name(part: str) -> tuple[Sender, str] | None:
+    """The sender that one file or folder name shows, and the student's own name for the file."""
+    return _moodle(part) or _blackboard(part) or _brightspace(part) or _canvas(part)
+
+
+def _moodle(part: str) -> tuple[Sender, str] | None:
+    found = _MOODLE.fullmatch(part)
+    if found is None:
+        return None
+    name, user_id, own_name = found.groups()
+    sender = Sender(name, "Moodle", user_id, [identifier("moodle", user_id)])
+    sender.feedback_path = f"{name}_{user_id}_assignsubmission_file/feedback.html"
+    return sender, own_name
+
+
+def _blackboard(part: str) -> tuple[Sender, str] | None:
+    found = _BLACKBOARD.fullmatch(part)
+    if found is None:
+        return None
+    title_and_username, time, own_name = found.groups()
+    words = title_and_username.split("_")  # the title and the username may both hold underscores
+    ids = [identifier("login", "_".join(words[i:])) for i in range(1, len(words))]
+    sender = Sender(words[-1], "Blackboard", words[-1], ids, possible_names=[title_and_username])
+    sender.time = "{}-{}-{} {}:{}:{}".format(*time.split("-"))
+    return sender, own_name or ""
+
+
+def _brightspace(part: str) -> tuple[Sender, str] | None:
+    found = _BRIGHTSPACE.fullmatch(part)
+    if found is None:
+        return None
+    user_id, folder_id, name, time, own_name = found.groups()
+    sender = Sender(name, "Brightspace", user_id, [identifier("brightspace", user_id)])
+    sender.time = _brightspace_time(time)
+    sender.feedback_path = f"{user_id}-{folder_id} - {name} - {time}/feedback.html"
+    return sender, own_name or ""
+
+
 def _brightspace_time(text: str) -> str:
     """From "Oct 5, 2026 915 PM". A date in another language gives no time."""
     found = re.fullmatch(r"(\w{3})\w* (\d+), (\d{4}) (\d{1,2})[:_]?(\d\d)\s?([AP]M)?", text)
-    if found:
-        month, day, year, hour, minute, half = found.groups()
-        hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
-        with suppress(ValueError):
-            number = _MONTHS.index(month.lower()) + 1
-            return str(datetime(int(year), number, int(day), hours, int(minute)))
-    return ""
+    if found is None:
+        return ""
+    month, day, year, hour, minute, am_or_pm = found.groups()
+    hours = int(hour)
+    if am_or_pm:
+        hours %= 12
+    if am_or_pm == "PM":
+        hours += 12
+    try:
+        month_number = _MONTHS.index(month.lower()) + 1
+        return str(datetime(int(year), month_number, int(day), hours, int(minute)))
+    except ValueError:
+        return ""
 
 
-def from_platform(part: str) -> tuple[Sender, str] | None:
-    """The sender that one file or folder name shows, and the student's own name for the file."""
-    if found := _MOODLE.fullmatch(part):
-        name, number, rest = found.groups()
-        reply_to = f"{name}_{number}_assignsubmission_file/feedback.html"
-        ids = [identifier("moodle", number)]
-        return Sender(name, "Moodle", number, ids, reply_to=reply_to), rest
-
-    if found := _BLACKBOARD.fullmatch(part):
-        start, stamp, rest = found.groups()
-        pieces = start.split("_")  # the title and the username may both hold underscores
-        ids = [identifier("login", "_".join(pieces[i:])) for i in range(1, len(pieces))]
-        time = "{}-{}-{} {}:{}:{}".format(*stamp.split("-"))
-        return Sender(
-            pieces[-1], "Blackboard", pieces[-1], ids, guesses=[start], time=time
-        ), rest or ""
-
-    if found := _BRIGHTSPACE.fullmatch(part):
-        number, folder, name, when, rest = found.groups()
-        ids = [identifier("brightspace", number)]
-        reply_to = f"{number}-{folder} - {name} - {when}/feedback.html"
-        time = _brightspace_time(when)
-        return Sender(name, "Brightspace", number, ids, time=time, reply_to=reply_to), rest or ""
-
-    if found := _ANONYMOUS.fullmatch(part):
-        late, number, attachment, rest, entry = found.groups()
-        sender = Sender("anon", "Canvas", number, [identifier("anonymous", number)])
+def _canvas(part: str) -> tuple[Sender, str] | None:
+    if found := _CANVAS_ANONYMOUS.fullmatch(part):
+        late, user_id, file_number, attachment, text_entry = found.groups()
+        sender = Sender("anon", "Canvas", user_id, [identifier("anonymous", user_id)])
     elif found := _CANVAS.fullmatch(part):
-        name, late, number, attachment, rest, entry = found.groups()
-        sender = Sender(name or number, "Canvas", number, [identifier("canvas", number)])
+        name, late, user_id, file_number, attachment, text_entry = found.groups()
+        sender = Sender(name or user_id, "Canvas", user_id, [identifier("canvas", user_id)])
     else:
         return None
-    sender.late = bool(late)
-    sender.order = int(attachment or 0)
-    sender.reply_to = f"{part.removesuffix(rest or entry)}feedback.html"
-    return sender, rest or entry
+    own_name = attachment or text_entry
+    sender.is_late = bool(late)
+    sender.file_number = int(file_number or 0)
+    sender.feedback_path = f"{part.removesuffix(own_name)}feedback.html"
+    return sender, own_name

@@ -12,8 +12,9 @@ from course_lib.core.errors import CourseError
 from .. import storage
 from ..assign.handouts import Handout, read_handouts
 from ..grade.grading import Settings, grade
-from ..gradebook.entries import Entry
-from ..gradebook.feedback import message
+from ..gradebook.feedback import feedback_on
+from ..gradebook.notes import IS_A_SOLUTION, notes_for_student
+from ..gradebook.scores import Entry
 from ..pack import course_files, zipped
 from .file_names import Sender
 from .persons import identifier
@@ -54,10 +55,12 @@ def _sender(metadata: dict[str, Any]) -> Sender:
     known = {"email": user.get("email"), "number": user.get("sid")}
     ids = [identifier(kind, str(value)) for kind, value in known.items() if value]
     due = (metadata.get("assignment") or {}).get("due_date")
-    made = metadata.get("created_at")
-    is_late = bool(due and made and datetime.fromisoformat(made) > datetime.fromisoformat(due))
-    number = str(known["number"] or known["email"] or "")
-    return Sender(user.get("name") or "Student", "Gradescope", number, ids, late=is_late)
+    submitted = metadata.get("created_at")
+    student_id = str(known["number"] or known["email"] or "")
+    sender = Sender(user.get("name") or "Student", "Gradescope", student_id, ids)
+    if due and submitted:
+        sender.is_late = datetime.fromisoformat(submitted) > datetime.fromisoformat(due)
+    return sender
 
 
 def _tests(entry: Entry, visibility: str) -> list[dict[str, object]]:
@@ -67,7 +70,7 @@ def _tests(entry: Entry, visibility: str) -> list[dict[str, object]]:
             "number": name,
             "score": points,
             "max_score": entry.questions[name].points,
-            "output": message(entry, name),
+            "output": feedback_on(entry, name),
             "visibility": visibility,
         }
         for name, points in entry.points.items()
@@ -86,23 +89,21 @@ def results(root: Path) -> dict[str, object]:
             entries = grade(root / "submission", Path(out), settings, _sender(metadata)).entries
         except CourseError as error:
             return {"score": 0, "output": str(error), "visibility": "visible"}
-    entries = [entry for entry in entries if entry.attempts]
-    entry = next((e for e in entries if e.assignment == handout.assignment and e.counted), None)
+    entry = next((e for e in entries if e.label == handout.assignment and e.counted), None)
     if entry is None or entry.counted is None:
         problems = [a.problem for e in entries for a in e.attempts if a.problem]
         output = " ".join(["No notebook of this assignment could be marked.", *problems])
         return {"score": 0, "output": output, "visibility": "visible"}
-    tests = _tests(entry, visibility)
-    lines = [*entry.counted.flags, *entry.notes]
+    lines = [*entry.counted.flags, *notes_for_student(entry)]
     if entry.counted.is_solution:
-        lines.append("It has the markers or cl.expect calls of a solution notebook.")
+        lines.append(IS_A_SOLUTION)
     lines += [f"Code cell {number}: {error}" for number, error in entry.counted.errors]
     return {
         "score": entry.score,
         "output": "\n".join(lines),
         "visibility": visibility,
         "stdout_visibility": "hidden",
-        "tests": tests,
+        "tests": _tests(entry, visibility),
     }
 
 

@@ -6,7 +6,7 @@ import shutil
 import nbformat
 import pytest
 
-from course_tools.gradebook.gradebook import open_gradebook
+from course_tools.gradebook.schema import open_gradebook, save_gradebook
 from tests.course_tools import students
 from tests.course_tools.conftest import no_kernels  # noqa: F401
 from tests.course_tools.students import read_csv, save
@@ -61,7 +61,7 @@ def test_every_field_of_the_stored_gradebook_has_a_value_somewhere():
 
 
 def test_the_gradebook_is_saved_as_it_was_read(term, tmp_path):
-    open_gradebook(term / "marks").save(tmp_path)
+    save_gradebook(open_gradebook(term / "marks"), tmp_path)
     saved = (tmp_path / "gradebook.json").read_bytes()
     assert saved == (TERM / "marks/gradebook.json").read_bytes()
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from course_tools.platforms.names import safe_name
-from course_tools.platforms.persons import Person, find
+from course_tools.platforms.persons import Person, possible_matches
 from course_tools.platforms.rosters import read_roster, students_of
 from course_tools.storage import as_csv, read_sheet
 from tests.support import refused
@@ -85,7 +85,7 @@ def test_names_match_exactly_before_loosely(name, found):
     people = [
         Person(each) for each in ("José One", "Jose One", "Two, Student, Jr.", "रीता", "रिता")
     ]
-    assert find(Person(name), people) == found
+    assert possible_matches(Person(name), people) == found
 
 
 @given(st.text())
