@@ -6,7 +6,6 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -29,11 +28,11 @@ from ..notebook.editions import marking_rules
 from ..platforms.file_names import Sender
 from ..platforms.persons import kinds_of
 from ..platforms.rosters import Roster, late_in_moodle_worksheet, read_roster, students_of
-from .batch import job_name, run_jobs
+from .batch import ERROR_LOG, Job, job_name, run_jobs
 from .submissions import Submission, find_submissions
 
-NOT_RUN = "It could not be run. See .progress/pytest.log, and grade again."
 PROGRESS = ".progress"  # the folder that keeps the results of an unfinished run
+NOT_RUN = f"It could not be run. See {PROGRESS}/{ERROR_LOG}, and grade again."
 # A download can hold several assignments, if nearly everyone handed in each. One with less than this
 # share of the commonest one's senders is there by mistake.
 MIN_SHARE_OF_SENDERS = 2 / 3
@@ -270,7 +269,7 @@ def _run_notebooks(
     return len(jobs) - len(results) if interrupted else 0
 
 
-def _job_for(submission: Submission, selected: SelectedKey) -> dict[str, Any]:
+def _job_for(submission: Submission, selected: SelectedKey) -> Job:
     """What to run. The assignment's own files replace a student's copies."""
     assert submission.content
     cells = submission.content.cells

@@ -117,13 +117,13 @@ class Pupil:
         return f"{self.first} {self.last}"
 
 
-TWIN, NAMESAKE = Pupil("Student", "Same", 41), Pupil("Student", "Same", 42)
-ABSENT, AGAIN, LATE = (
+SAME_NAME_1, SAME_NAME_2 = Pupil("Student", "Same", 41), Pupil("Student", "Same", 42)
+ABSENT, RESUBMITTER, LATE = (
     Pupil("Student", "Away", 43),
     Pupil("Zoë", "Again", 44),
     Pupil("Łate", "Student", 45),
 )
-CLASS = [TWIN, NAMESAKE, ABSENT, AGAIN, LATE]
+CLASS = [SAME_NAME_1, SAME_NAME_2, ABSENT, RESUBMITTER, LATE]
 
 
 class Platform:
@@ -178,7 +178,7 @@ class Canvas(Platform):
             "Midterm (9)": "30",
         }
         rows = [
-            dict.fromkeys(self.row(TWIN, week), "") | points,
+            dict.fromkeys(self.row(SAME_NAME_1, week), "") | points,
             *(self.row(p, week) for p in CLASS),
         ]
         return write_csv(path, [*rows, {"Student": "Student, Test", "ID": "99", "Section": "A"}])
@@ -256,7 +256,7 @@ class Brightspace(Platform):
         folder = f"310{pupil.number}-778{week} - {pupil.name} - Oct {day}, 2026 915 PM"
         return {
             f"{folder}/hw.ipynb": content,
-            "index.html" if pupil == TWIN else f"{folder}/.keep": "<html>",
+            "index.html" if pupil == SAME_NAME_1 else f"{folder}/.keep": "<html>",
         }
 
 

@@ -176,7 +176,7 @@ def test_a_text_cell_in_a_first_edition_notebook_is_an_answer(tmp_path):
     assert [row["answer"] for row in read_csv(tmp_path / "out/written.csv")] == ["They overlap."]
 
 
-def test_a_first_release_gradebook_grows(tmp_path):
+def test_a_late_file_is_added_to_first_release_marks(tmp_path):
     out = tmp_path / "out"
     out.mkdir()
     for name in ("grades.csv", "written.csv"):
@@ -253,7 +253,7 @@ def test_a_damaged_resubmission_does_not_erase_a_mark(week):
     assert week.column("score") == {"one": "3"}
 
 
-def test_a_file_in_doubt_is_never_guessed_and_its_mark_follows_the_decision(week):
+def test_an_uncertain_match_is_never_guessed_and_its_mark_follows_the_decision(week):
     roster = write_csv(
         week.home / "class.csv", [{"name": "Student Same", "id": n} for n in ("701", "702")]
     )
@@ -331,7 +331,7 @@ def test_an_answer_changed_after_its_check_shows_in_progress_and_in_a_note(week)
     }
 
 
-def test_the_upload_scales_only_when_asked_and_spares_other_marks(week):
+def test_the_upload_scales_only_when_asked_and_keeps_other_marks(week):
     rows = [
         {
             "Student": "Points Possible",
@@ -375,7 +375,7 @@ def test_a_worksheet_in_another_language(week):
     ]
 
 
-def test_a_second_run_and_a_damaged_book_are_refused(week):
+def test_a_second_run_and_a_damaged_gradebook_are_refused(week):
     week.hand_in("one.ipynb")
     week.grade()
     with FileLock(week.out / ".lock"):

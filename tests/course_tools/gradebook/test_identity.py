@@ -11,8 +11,8 @@ from tests.course_tools.term import answered, give, run, scores, solution, write
 pytestmark = pytest.mark.usefixtures("no_kernels")
 
 
-def released_folder(out, rows):
-    """grades.csv and written.csv as the release writes them: name, file, answer, mark, regraded."""
+def first_release_folder(out, rows):
+    """grades.csv and written.csv of the first release. A row is: name, file, answer, mark, regraded."""
     out.mkdir()
     grades, sheet = [], []
     for name, file, answer, mark, regraded in rows:
@@ -41,8 +41,8 @@ def released_folder(out, rows):
     write_csv(out / "written.csv", sheet)
 
 
-def test_released_marks_survive_the_next_week(week):
-    released_folder(week.out, [("Student One", "Student One.ipynb", "Words", 2, False)])
+def test_first_release_marks_survive_the_next_week(week):
+    first_release_folder(week.out, [("Student One", "Student One.ipynb", "Words", 2, False)])
     week.hand_in("Student One.ipynb")
     week.grade()
     assert [r["mark"] for r in read_csv(week.out / "written.csv") if r["question"] == "Q3.7"] == [
@@ -50,8 +50,8 @@ def test_released_marks_survive_the_next_week(week):
     ]
 
 
-def test_released_folder_with_two_marked_files_of_one_student_opens(week):
-    released_folder(
+def test_a_first_release_folder_with_two_marked_files_of_one_student_opens(week):
+    first_release_folder(
         week.out,
         [
             ("twopupil", "twopupil_102_90001_a.ipynb", "First", 0.5, True),
@@ -142,7 +142,7 @@ def test_canvas_files_that_came_together(week):
     assert week.column() == {"onestudent": "3"}
 
 
-def test_an_earlier_file_that_comes_again_is_queried(week):
+def test_an_earlier_file_that_comes_again_is_flagged(week):
     name = "Student One_41_assignsubmission_file/hw.ipynb"
     good = week.hand_in(name, "1")
     week.grade(folder="1")
@@ -169,14 +169,14 @@ def test_a_copied_row_whose_name_was_changed(week):
     assert week.column("20.1", "id")["41"] == "0"
 
 
-def test_a_zero_for_an_absentee_is_queried_when_their_file_comes(week):
+def test_a_zero_for_an_absentee_is_flagged_when_their_file_comes(week):
     week.hand_in("Student One.ipynb")
     week.grade("--roster", week.roster("Student One\nPupil Two\n"))
     give(week.out, added=[{"student": "Pupil Two", "question": "Q20.4", "mark": "0"}])
     week.grade()
     week.hand_in("Pupil Two.ipynb", words="A good answer")
     said = week.grade()
-    assert "changed after" in said or "to mark" in week.column("notes")["Pupil Two"]
+    assert "changed after" in said
 
 
 def test_a_late_file_of_a_namesake_in_a_section_folder(week):
@@ -242,7 +242,7 @@ def test_blackboard_usernames_with_underscores_and_no_receipt(week):
     assert sorted(r["score"] for r in read_csv(week.out / "grades.csv")) == ["2", "3"]
 
 
-def test_settling_one_file_does_not_settle_a_classmates(week):
+def test_a_decision_on_one_file_does_not_apply_to_a_classmates(week):
     week.hand_in("stat_410_2026_studentone.ipynb", wrong=[1], words="A")
     week.hand_in("stat_410_2026_pupiltwo.ipynb", words="B")
     week.grade("--roster", week.roster("Student One\nPupil Two\n"))
@@ -275,7 +275,7 @@ def test_a_late_joiner_needs_no_flags_and_an_old_export_is_noticed(tmp_path):
     )
 
 
-def test_the_wrong_keys_and_a_void_that_passes_someone_by_are_named(week):
+def test_wrong_keys_and_an_own_mark_below_everyones_are_reported(week):
     week.hand_in("one.ipynb", wrong=[1])
     run("assign", solution(week.home / "other.ipynb", 21), "--out", week.home / "other")
     assert "--keys is for other" in run(

@@ -11,12 +11,12 @@ from tests.course_tools import students
 from tests.course_tools.students import read_csv
 from tests.course_tools.term import (
     ABSENT,
-    AGAIN,
     CLASS,
     LATE,
-    NAMESAKE,
     PLATFORMS,
-    TWIN,
+    RESUBMITTER,
+    SAME_NAME_1,
+    SAME_NAME_2,
     answered,
     give,
     notebook_for,
@@ -34,7 +34,7 @@ def settle_namesakes(out, platform):
     """Brightspace's downloads and exports share no ID, so a person must say which namesake is which."""
     rows = read_csv(out / "matches.csv")
     for row in rows:
-        pupil = TWIN if row["file"].startswith(f"310{TWIN.number}") else NAMESAKE
+        pupil = SAME_NAME_1 if row["file"].startswith(f"310{SAME_NAME_1.number}") else SAME_NAME_2
         row["belongs_to"] = platform.id(pupil, 1)
     write_csv(out / "matches.csv", rows)
     return len(rows)
@@ -59,9 +59,9 @@ def test_a_term(platform, tmp_path, no_kernels):
         return [found[platform.id(pupil, week), f"week {week}"] for pupil in CLASS]
 
     handed_in = [
-        work(TWIN, 3, words="Twin"),
-        work(NAMESAKE, 3, wrong=[1], words="Other"),
-        work(AGAIN, 3, wrong=[1, 2, 3]),
+        work(SAME_NAME_1, 3, words="Twin"),
+        work(SAME_NAME_2, 3, wrong=[1], words="Other"),
+        work(RESUBMITTER, 3, wrong=[1, 2, 3]),
     ]
     first = platform.download(tmp_path / "first.zip", 1, handed_in)
     said = run(
@@ -86,16 +86,16 @@ def test_a_term(platform, tmp_path, no_kernels):
     give(
         out,
         {"Twin": "2", "Other": "0,5"},
-        added=[{"id": platform.id(NAMESAKE, 1), "question": "Q20.1", "mark": "0.25"}],
+        added=[{"id": platform.id(SAME_NAME_2, 1), "question": "Q20.1", "mark": "0.25"}],
     )
     later = platform.download(
-        tmp_path / "later.zip", 1, [work(AGAIN, 4, wrong=[2]), work(LATE, 12, words="Sorry")]
+        tmp_path / "later.zip", 1, [work(RESUBMITTER, 4, wrong=[2]), work(LATE, 12, words="Sorry")]
     )
     run("grade", later, "--out", out)
     assert now() == [4, 1.75, 0, 2, 2]
     rows = {row["id"]: row for row in read_csv(out / "grades.csv")}
     assert [id for id, row in rows.items() if row["late"]] == [platform.id(LATE, 1)]
-    assert "latest counts" in rows[platform.id(AGAIN, 1)]["notes"]
+    assert "latest counts" in rows[platform.id(RESUBMITTER, 1)]["notes"]
 
     solution(source)
     assert "disagree on 20.2" in run("grade", first, "--out", out) and now() == [4, 1.75, 0, 2, 2]
@@ -104,24 +104,24 @@ def test_a_term(platform, tmp_path, no_kernels):
     assert "3 marks changed" in said and said.count("20.2: 0 to 1") == 3
     run("grade", first, "--out", out, "--keys", tmp_path / "week1")  # these keys are the older ones
     expected = {
-        TWIN: "5",
-        NAMESAKE: "2.75",
+        SAME_NAME_1: "5",
+        SAME_NAME_2: "2.75",
         ABSENT: platform.row(ABSENT, 1)[platform.column(1)],
-        AGAIN: "2",
+        RESUBMITTER: "2",
         LATE: "3",
     }
     assert platform.uploaded(out, 1) == expected
     pages = zip_texts(out / "feedback-week 1.zip")
     (own,) = [name for name, page in pages.items() if "On: Twin" in page]
-    assert len(pages) == 4 and str(TWIN.number) in own and "Other" not in pages[own]
+    assert len(pages) == 4 and str(SAME_NAME_1.number) in own and "Other" not in pages[own]
     assert "That is s." in (out / "report.html").read_text("utf-8")
 
     export = platform.export(tmp_path / "export.csv", 2)
     second = solution(tmp_path / "mine/more.ipynb", chapter=21)
     run("assign", second, "--out", tmp_path / "week2", "--roster", export, "--name", "week 2")
     handed_in = [
-        work(TWIN, 3, week=2, wrong=[1, 2]),
-        work(NAMESAKE, 3, week=2),
+        work(SAME_NAME_1, 3, week=2, wrong=[1, 2]),
+        work(SAME_NAME_2, 3, week=2),
         work(ABSENT, 3, week=2),
     ]
     run(
@@ -154,7 +154,7 @@ def test_a_week_through_the_real_command(tmp_path):
     )
     work = [
         (p, answered(notebook_for(tmp_path / "week1", platform, p, 1), wrong), 3)
-        for p, wrong in [(TWIN, []), (NAMESAKE, [1])]
+        for p, wrong in [(SAME_NAME_1, []), (SAME_NAME_2, [1])]
     ]
     download = platform.download(tmp_path / "in.zip", 1, work)
     students.course(
@@ -207,10 +207,10 @@ def test_no_order_of_steps_and_no_crash_loses_or_moves_a_mark(
         return week, platform.download(tmp_path / f"{name}.zip", week, work)
 
     downloads = [
-        download("first", 1, [TWIN, NAMESAKE, AGAIN], 3),
-        download("again", 1, [AGAIN], 4),
+        download("first", 1, [SAME_NAME_1, SAME_NAME_2, RESUBMITTER], 3),
+        download("again", 1, [RESUBMITTER], 4),
         download("late", 1, [LATE], 12),
-        download("second", 2, [TWIN, NAMESAKE, ABSENT], 3),
+        download("second", 2, [SAME_NAME_1, SAME_NAME_2, ABSENT], 3),
     ]
     given = {}  # by pupil's number, week and question
 
