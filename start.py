@@ -111,6 +111,10 @@ sys.modules[__name__] = module_from_spec(spec)
 spec.loader.exec_module(sys.modules[__name__])
 """
 
+# The text of the .pth file, in ASCII. It puts the course's folder just before site-packages, because
+# tab completion reads source files and cannot follow the modules above.
+PTH_LINE = "import sys; sys.path.insert(-1, {path!a})\n"
+
 # Phrases in the output of pip or of a failed import, and what they mean for a student.
 CAUSES = [
     (("No space left", "not enough space"), "The disk is full. The course needs about 1 GB."),
@@ -377,7 +381,7 @@ def make_course_importable() -> None:
             source = REDIRECT_MODULE.format(path=str(ROOT / name / "__init__.py"))
             write_if_different(site_packages / f"{name}.py", source)
         for pth_file in site_packages.glob("*regression_course.pth"):
-            write_if_different(pth_file, os.path.relpath(ROOT, site_packages))  # only ".." and "/"
+            write_if_different(pth_file, PTH_LINE.format(path=str(ROOT)))
 
 
 def installed_extras() -> list[str] | None:

@@ -173,6 +173,13 @@ def test_after_a_start_nothing_depends_on_the_pth_file(editable, tmp_path):
     assert [row["score"] for row in read_csv(tmp_path / "marks/grades.csv")] == [str(len(CHECKED))]
 
 
+def test_tab_completion_finds_the_real_source_files(editable):
+    editable.start.make_course_importable()
+    code = "from importlib.util import find_spec; print(ascii(find_spec('course_lib').origin))"
+    origin = run(editable.start.venv_python(), "-c", code, cwd=editable.root.parent)
+    assert origin.strip() == ascii(str(editable.root / "course_lib" / "__init__.py"))
+
+
 def test_a_missing_package_is_found_before_the_start(editable, capsys):
     (editable.site_packages / "third_party.pth").unlink()
     (editable.site_packages / "jupyterlab").mkdir()  # it would import, as a namespace package
