@@ -18,27 +18,23 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))  # in the order of reading
 CHAPTERS = [path for path in NOTEBOOKS if path.name[2] == "_"]  # by number, without the primers
 
-# Python looks for garbage after every 700 new objects, which would take an eighth of the tests' time.
-SWEEP_AFTER = 100_000
-
-# Readies a kernel for another notebook. What outlives `reset` is frozen, and never swept again.
-EMPTY_KERNEL = f"""__import__("ipywidgets").Widget.close_all()
-get_ipython().reset()
-__import__("gc").freeze()
-__import__("gc").set_threshold({SWEEP_AFTER})"""
-
 
 def needs(available, reason):
-    """Skip when something is absent, except in CI, which must have everything."""
-    if not available:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    """Skip when a program is absent. .ci/run installs them all, so there the test fails."""
+    if available:
+        return
+    if os.environ.get("COURSE_TEST_STRICT"):
+        pytest.fail(reason)
+    pytest.skip(reason)
 
 
-def shared(name):
-    """A file of the reference material that may not be shipped."""
-    path = ROOT.parent / "shared" / name
-    needs(path.exists(), f"needs ../shared/{name}, which is not part of the course")
-    return path
+def shared(name, folder=ROOT.parent / "shared"):
+    """A file of the reference material that may not be shipped. A public clone has none of it."""
+    if not folder.is_dir():
+        pytest.skip(f"needs ../shared/{name}, which is not part of the course")
+    if not (folder / name).exists():
+        pytest.fail(f"../shared is present, but lacks {name}")
+    return folder / name
 
 
 def r_values(name):
@@ -91,25 +87,40 @@ def random_table(seed, n=30, k=4):
     return pd.DataFrame(X, columns=[f"x{j}" for j in range(k)]).assign(y=y)
 
 
-def _arithmetic(latex):
+FUNCTIONS = {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "Phi": NormalDist().cdf}
+
+
+def _evaluate(latex):
+    """The value of some arithmetic, or the two ends of an interval. Anything else fails the test."""
     text = latex_to_text(latex).replace("×", "*").replace("^", "**")
-    if not re.fullmatch(r"(sqrt|exp|ln|Phi|[-+*/(). \d])+", text):
-        return None
-    return eval(text, {"sqrt": math.sqrt, "exp": math.exp, "ln": math.log, "Phi": NormalDist().cdf})
+    if "±" in text:
+        text = f"[{text.replace('±', '-')}, {text.replace('±', '+')}]"
+    is_arithmetic = re.fullmatch(r"(sqrt|exp|ln|Phi|[-+*/().,\[\] \d∞])+", text)
+    assert is_arithmetic, f"This arithmetic cannot be checked: {text}"
+    return eval(text.replace("∞", "inf"), FUNCTIONS | {"inf": math.inf})
 
 
-def check_explained(result):
-    """The result displays and interprets itself, and the arithmetic it shows gives its answers."""
-    sentences, work = cl.interpret(result), cl.show_work(result)
+def _shows_all_its_numbers(step):
+    """A long sum shows only its first terms, and matrix algebra shows a vector as its answer."""
+    return step.numbers and r"\ldots" not in step.numbers and not step.answer.endswith(")'")
+
+
+def check_explained(result, arithmetic=True):
+    """The result displays and interprets itself, and the arithmetic it shows gives its answers.
+
+    At least one step must be recomputed. Say `arithmetic=False` for a result that shows none.
+    """
+    sentences = cl.interpret(result)
+    work = cl.show_work(result)
     assert sentences.rstrip().endswith((".", "?"))
     for text in (sentences, repr(work), repr(result), result._repr_html_()):
         assert not re.search(r"\bnan\b", text), text
-    redone = 0
     for step in work.steps:
         latex = re.sub(r"\\[{}]", "", step.latex())
         assert latex.count("{") == latex.count("}"), latex
-        value, answer = _arithmetic(step.numbers), _arithmetic(step.answer)
-        if value is not None and answer is not None:
-            assert value == pytest.approx(answer, rel=2e-3, abs=2e-5), step
-            redone += 1
-    return redone
+    complete = [step for step in work.steps if _shows_all_its_numbers(step)]
+    assert bool(complete) == arithmetic, f"{len(complete)} steps show their arithmetic."
+    for step in complete:
+        answer = _evaluate(step.answer)
+        assert _evaluate(step.numbers) == pytest.approx(answer, rel=2e-3, abs=2e-5), step
+    return len(complete)

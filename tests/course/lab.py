@@ -12,7 +12,9 @@ import time
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import EMPTY_KERNEL, needs
+from tests.support import needs
+
+EMPTY_KERNEL = '__import__("ipywidgets").Widget.close_all(); get_ipython().reset()'
 
 QUIET = [
     "--disable-background-networking",

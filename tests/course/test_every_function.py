@@ -14,7 +14,7 @@ import course_lib as cl
 from course_lib.checks.against_r import cases
 from course_lib.core.results import Report
 from course_lib.core.tables import Shown
-from course_lib.explore import svg
+from course_lib.explore.engine import svg
 from course_lib.explore.engine.explorer import Explorer
 from course_lib.plots.style import Picture
 from tests.support import ROOT, refused
@@ -171,7 +171,7 @@ def quick(request, monkeypatch):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_slips_in_the_call(name):
+def test_a_mistake_in_the_call_gets_a_clear_error(name):
     data, function = table(), PUBLIC[name]
     args, named = split(calls(data)[name]())
     function(*args, **named)
@@ -223,7 +223,7 @@ def test_a_result_pickles_with_its_words_and_its_class_is_exported(name):
         assert getattr(cl, type(result).__name__) is type(result)
 
 
-HOPELESS = {
+DEGENERATE = {
     "one row": lambda t: t.head(1),
     "three rows": lambda t: t.head(3),
     "constant predictor": lambda t: t.assign(x=2.0, g="a"),
@@ -233,15 +233,61 @@ HOPELESS = {
     "repeated labels": lambda t: t.set_axis(["r", "s"] * 12),
 }
 
+# The calls that do not look at the table, or that only display it.
+ALWAYS_SUCCEED = """against_r assignment check expect false_alarms load my_data my_letters my_number
+    power published read_table sample_size show plots.histogram explore.workbench"""
+DESCRIPTIVE = "model_matrix plots.boxes plots.interaction plots.lines plots.pairs plots.scatter"
 
-@pytest.mark.parametrize("kind", HOPELESS)
-def test_hopeless_data(kind):
-    data = HOPELESS[kind](table())
-    for name, make in calls(data).items():
+# The other calls that must succeed. All the rest must be refused.
+SUCCEED = {
+    "one row": DESCRIPTIVE,
+    # Three rows fit a line with one degree of freedom left, or a plane with none.
+    "three rows": f"""{DESCRIPTIVE} ols ridge ridge_trace lasso pcr nonlinear multinomial ordinal
+        beta_binomial stepwise bagging assistant plots.curves plots.decomposition explore.coding
+        explore.distribution explore.holding_fixed explore.influence explore.irls explore.line
+        explore.ordering explore.projection explore.ridge explore.sampling explore.shift
+        explore.stepwise explore.transformations explore.variables""",
+    # A search can leave the constant out, and two of the calls do not use it.
+    "constant predictor": f"""{DESCRIPTIVE} stepwise bagging lasso explore.stepwise
+        explore.variables lack_of_fit explore.distribution""",
+    # A constant count still varies about its mean, and a curve need not be flat.
+    "constant response": f"""{DESCRIPTIVE} beta_binomial goodness_of_fit nonlinear explore.irls
+        explore.distribution explore.coding explore.adjusting""",
+    "all missing": "lack_of_fit explore.distribution plots.lines",
+}
+
+# For these the list is of the calls that must be refused. All the rest must succeed.
+REFUSED = {
+    # Each needs an error variance, or finite estimates from the logistic fit.
+    "exact fit": """acf adjusted_means assistant best_subsets box_cox breusch_godfrey breusch_pagan
+        brown_forsythe cochrane_orcutt compare contrast dfbetas durbin_watson extra_ss
+        forward_search group_models group_weights hosmer_lemeshow huber hypothesis influence
+        leave_out levene ljung_box marginal_effects multiple_imputation pacf pairwise partial_r2
+        press robust_se runs_test slopes trend trimmed unusual variance_weights plots.acf
+        plots.bands plots.box_cox plots.deltas plots.diagnostics plots.f_test plots.influence
+        plots.intervals plots.partial_residuals plots.series plots.spread explore.groups
+        explore.likelihood explore.lineup explore.plane explore.sampling explore.series
+        explore.subsets""",
+    # The first three ask for the row labelled 5, and the last needs numbers as labels.
+    "repeated labels": "impute leave_out multiple_imputation plots.lines",
+}
+
+
+@pytest.mark.parametrize("kind", DEGENERATE)
+def test_degenerate_data_gives_a_result_or_a_clear_error(kind):
+    data = DEGENERATE[kind](table())
+    with_arguments = {name: make for name, make in calls(data).items() if make is not list}
+    succeeded = set()
+    for name, make in with_arguments.items():
         with contextlib.suppress(cl.CourseError):
-            args, named = split(make() if make is not list else [None])
-            attempt(name, *args, **named)
-    pd.testing.assert_frame_equal(data, HOPELESS[kind](table()))
+            args, named = split(make())
+            said(PUBLIC[name](*args, **named))
+            succeeded.add(name)
+    if kind in SUCCEED:
+        assert succeeded == {*ALWAYS_SUCCEED.split(), *SUCCEED[kind].split()}
+    else:
+        assert set(with_arguments) - succeeded == set(REFUSED[kind].split())
+    pd.testing.assert_frame_equal(data, DEGENERATE[kind](table()))
 
 
 FITS = {

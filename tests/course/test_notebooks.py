@@ -100,12 +100,14 @@ def test_the_statsmodels_version_runs(path, monkeypatch, capsys):
 
 
 @pytest.mark.skipif(not os.environ.get("COURSE_TEST_R"), reason="set COURSE_TEST_R=1 to run R")
-def test_the_r_versions_run():
-    script = "pdf(NULL)\n" + "\n".join(snippet(path, "r") for path in NOTEBOOKS[1:])
+@pytest.mark.parametrize("path", NOTEBOOKS[1:], ids=lambda path: path.stem)
+def test_the_r_version_runs(path):
+    script = "pdf(NULL)\n" + snippet(path, "r")
     run = subprocess.run(
-        ["Rscript", "-"], input=script, cwd=ROOT / "notebooks", capture_output=True, text=True
+        ["Rscript", "-"], input=script, cwd=path.parent, capture_output=True, encoding="utf-8"
     )
     assert run.returncode == 0, run.stderr
+    assert re.search(r"\d", run.stdout)
 
 
 def nbval_lax(folder, notebook):
@@ -117,7 +119,7 @@ def nbval_lax(folder, notebook):
 
 
 def test_one_changed_value_fails_chapter_one_even_under_lax(tmp_path):
-    for name in ("course_lib", "datasets"):
+    for name in ("course_lib", "course_tools", "datasets"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(CHAPTERS[1], tmp_path)
     cement = tmp_path / "datasets/cement.csv"
