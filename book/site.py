@@ -67,7 +67,7 @@ def _manual_pages(sources: list[str]) -> list[Page]:
 def _copy_assets(assets: Path) -> None:
     shutil.copytree(HERE / "assets", assets)
     for name in ("stage.js", "stage.css"):
-        shutil.copyfile(ROOT / "course_lib/explore" / name, assets / name)
+        shutil.copyfile(ROOT / "course_lib/explore/engine" / name, assets / name)
     (assets / "code.css").write_text(text.code_colours(), "utf-8")
     mathjax = Path(str(importlib.resources.files("mathjax"))) / "static/mathjax"
     fonts = "output/chtml/fonts/woff-v2"
