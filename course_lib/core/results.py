@@ -14,6 +14,8 @@ from .suggestions import no_such, with_call_errors
 from .table_layout import html_notes, html_title
 from .tables import Shown, Table
 
+PICKLE_VERSION = 3  # raise it in a release that changes what a fit stores
+
 
 class Report:
     """A result displayed as a title, then tables and lines of text."""
@@ -34,10 +36,13 @@ class Report:
                 return getattr(self, present)
             raise no_such("member", name, dir(self))
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_pickle_version": PICKLE_VERSION}
+
     def __setstate__(self, state: dict[str, object]) -> None:
-        if "_estimates" in state:
+        if state.pop("_pickle_version", None) != PICKLE_VERSION and "design" in state:
             raise CourseError(
-                "An earlier version of the course pickled this fit. Fit the model again."
+                "Another version of the course pickled this fit. Fit the model again."
             )
         vars(self).update(state)
 

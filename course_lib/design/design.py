@@ -222,7 +222,7 @@ class Design:
         notes = []
         for variable, factor in self.factors.items():
             label = variable.label
-            level = factor.levels[factor.left_out]
+            level = factor.levels[factor.reference]
             if any(f"{label}[{level}]" in name for name in self.names):
                 continue  # every level has a column
             if factor.effect:

@@ -60,7 +60,7 @@ class Factor:
 
     codes: Vector
     levels: tuple[str, ...]
-    left_out: int = 0  # the reference level, which has no column
+    reference: int = 0  # the position of the level that has no column
     effect: bool = False  # True for effect (sum) coding, False for reference (dummy) coding
 
     def coding(self, full: bool) -> tuple[Matrix, list[str]]:
@@ -73,9 +73,9 @@ class Factor:
         if full:
             return matrix, levels
         if self.effect:
-            matrix[self.left_out] = -1
-        del levels[self.left_out]
-        return np.delete(matrix, self.left_out, axis=1), levels
+            matrix[self.reference] = -1
+        del levels[self.reference]
+        return np.delete(matrix, self.reference, axis=1), levels
 
 
 Values = Vector | Factor
@@ -116,7 +116,7 @@ def _factor_coding(variable: Variable, levels: tuple[str, ...]) -> Factor:
         left_out = levels.index(level_name(reference))
     else:
         raise CourseError(unknown(f"level of {variable.label} called", reference, levels))
-    return Factor(codes=np.empty(0), levels=levels, left_out=left_out, effect=coding == "effect")
+    return Factor(codes=np.empty(0), levels=levels, reference=left_out, effect=coding == "effect")
 
 
 def _is_call(node: ast.expr, *names: str) -> TypeGuard[ast.Call]:

@@ -74,7 +74,7 @@ class Variable:
         return isinstance(self.tree, ast.Name)
 
     @cached_property
-    def looks_back(self) -> bool:
+    def has_lag(self) -> bool:
         """Whether it has a lag() or a diff()."""
         return any(function_name(node) in ("lag", "diff") for node in ast.walk(self.tree))
 
@@ -88,7 +88,7 @@ class Variable:
     @property
     def inputs(self) -> tuple[str, ...]:
         """The columns that it depends on. A lag is its own input, as x can change without lag(x)."""
-        return (self.label,) if self.looks_back else self.columns
+        return (self.label,) if self.has_lag else self.columns
 
     @cached_property
     def power(self) -> tuple[str, int]:

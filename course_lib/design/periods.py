@@ -249,7 +249,7 @@ def _warn_of_possible_gaps(data: pd.DataFrame, units: Vector) -> None:
                 return
 
 
-def periods_after(data: pd.DataFrame, last: int, new: pd.DataFrame) -> Vector | None:
+def forecast_horizon(data: pd.DataFrame, last: int, new: pd.DataFrame) -> Vector | None:
     """The forecast horizon: how many periods each new row is after the row at position `last`.
 
     None if the two tables have no regular time variable in common.

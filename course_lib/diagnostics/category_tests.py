@@ -7,9 +7,9 @@ from ..core.errors import CourseError
 from ..core.results import TestResult, chi_square_test
 from ..design.columns import level_name
 from ..generalized.categories import CategoricalFit
+from ..generalized.fisher_scoring import predicted_decrease
 from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
-from ..generalized.scoring import predicted_decrease
 from ..inference.nested import DevianceDifference
 
 NO_CHANGE = 1e-7  # in standard errors: two fits this close differ only by their convergence error
@@ -91,9 +91,9 @@ def parallel_test(fit: OrdinalFit) -> TestResult:
     separate_slopes = CategoricalFit(
         fit.design, fit.categories, fit.rule, shared=False, start=start
     )
-    difference = DevianceDifference(fit, separate_slopes, judge=separate_slopes)
+    difference = DevianceDifference(fit, separate_slopes, error_from=separate_slopes)
     if separate_slopes.converged:
-        return difference.test.explained_as("parallel lines", drop=difference)
+        return difference.test.explained_as("parallel lines", difference=difference)
     score = predicted_decrease(separate_slopes.scoring_step(start))  # U'I⁻¹U
     return chi_square_test(score, difference.df).explained_as("parallel lines by score")
 

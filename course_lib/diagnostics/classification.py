@@ -13,7 +13,7 @@ from ..core.results import Report
 from ..core.tables import Table
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import counts_by_probability, outcomes, outcomes_in
+from ..generalized.observed_and_fitted import counts_by_probability, outcomes, outcomes_in
 
 PROBABILITY_DECIMALS = 12  # probabilities that agree this far are tied, whatever the rounding error
 IN_SAMPLE_FACTOR = 1.25  # by convention, accuracy on the fitted rows should exceed chance by 25%

@@ -8,7 +8,7 @@ from ..core.arrays import Matrix
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, require_linear_fit
 from .correlation_transform import CorrelationTransform, correlation_transform

@@ -28,7 +28,7 @@ class CorrelationTransform:
     sd_y: float
     ssto: float
 
-    def back(self, standardized: Vector) -> Vector:
+    def to_original_units(self, standardized: Vector) -> Vector:
         """The intercept and slopes in the original units."""
         slopes = standardized * self.sd_y / self.sd_x
         intercept = self.mean_y - slopes @ self.mean_x

@@ -10,7 +10,7 @@ from ..core.results import TestResult, chi_square_test
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
-from ..generalized.outcomes import counts_by_probability, outcomes
+from ..generalized.observed_and_fitted import counts_by_probability, outcomes
 from ..linear.base import require_fit
 
 SMALLEST_DIVISOR = 1e-300  # so that a cell with O = E = 0 adds 0, and not 0 / 0

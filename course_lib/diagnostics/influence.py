@@ -11,7 +11,7 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.base import Fit, require_fit
 from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit, require_residual_variance

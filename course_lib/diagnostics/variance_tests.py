@@ -45,7 +45,7 @@ def levene(fit: LinearFit, on: Names | None = None) -> TestResult:
     r = influence(require_residual_variance(fit, "levene"))["standardized"].to_numpy()
     auxiliary = auxiliary_regression(auxiliary_design(fit, on), np.abs(r))
     regression_ss = _overall_f(auxiliary)
-    return regression_ss.test.explained_as("levene", drop=regression_ss, helper=auxiliary)
+    return regression_ss.test.explained_as("levene", difference=regression_ss, auxiliary=auxiliary)
 
 
 def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
@@ -77,7 +77,9 @@ def brown_forsythe(fit: LinearFit, by: str) -> TestResult:
     medians = np.array([np.median(e[groups.codes == g]) for g in range(len(groups.levels))])
     auxiliary = auxiliary_regression(design, np.abs(e - medians[groups.codes]))
     regression_ss = _overall_f(auxiliary)
-    return regression_ss.test.explained_as("brown_forsythe", drop=regression_ss, helper=auxiliary)
+    return regression_ss.test.explained_as(
+        "brown_forsythe", difference=regression_ss, auxiliary=auxiliary
+    )
 
 
 def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
@@ -106,7 +108,7 @@ def breusch_pagan(fit: LinearFit, on: Names | None = None) -> TestResult:
     e = require_residual_variance(fit, "breusch_pagan").e_weighted
     auxiliary = auxiliary_regression(auxiliary_design(fit, on), e**2)
     test = chi_square_test(auxiliary.n * auxiliary.r2, auxiliary.df_model)
-    return test.explained_as("breusch_pagan", helper=auxiliary)
+    return test.explained_as("breusch_pagan", auxiliary=auxiliary)
 
 
 def auxiliary_design(fit: LinearFit, on: Names | None) -> Design:

@@ -28,13 +28,13 @@ class VarianceModel:
     """A weight is 1 / exp(the fitted ln e²)."""
 
     first: LinearFit  # the unweighted fit
-    helper: LinearFit  # the auxiliary regression of ln e²
+    auxiliary: LinearFit  # the auxiliary regression of ln e²
 
     def weights(self, new: pd.DataFrame) -> Vector:
-        design = self.helper.design
+        design = self.auxiliary.design
         if "fitted" in design.source.columns and "fitted" not in self.first.design.source.columns:
             new = new.assign(fitted=self.first.predict(new).to_numpy())
-        return np.exp(-design.matrix_for(new) @ self.helper.b)
+        return np.exp(-design.matrix_for(new) @ self.auxiliary.b)
 
 
 @dataclass(frozen=True)

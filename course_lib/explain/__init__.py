@@ -24,7 +24,7 @@ from . import (
     ols,
     planning,
     point_fits,
-    searches,
+    selection,
     series,
     side_by_side,
     sums_of_squares,

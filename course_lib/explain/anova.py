@@ -62,10 +62,12 @@ def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> lis
 
 
 @explains("overall anova")
-def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bool) -> Explanation:
+def overall(
+    table: Table, fit: LinearFit, difference: ExtraSumOfSquares, corrected: bool
+) -> Explanation:
     name = fit.design.response
     centre = "its mean" if corrected else "zero"
-    total = drop.before
+    total = difference.before
 
     def work() -> Iterator[Step]:
         square = r"(y_i - \bar{y})^2" if corrected else "y_i^2"
@@ -75,18 +77,20 @@ def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bo
             formula=rf"\sum {weight_symbol(fit)}{square}",
             answer=tex(total),
         )
-        yield ss_step(drop, "The part the model explains", r"\text{SS}", rf"\text{{Total}} - {SSE}")
-        yield from f_steps(drop)
+        yield ss_step(
+            difference, "The part the model explains", r"\text{SS}", rf"\text{{Total}} - {SSE}"
+        )
+        yield from f_steps(difference)
 
     def meaning() -> Iterator[str]:
         variation = "weighted squared variation" if fit.weighted else "squared variation"
         yield (
             f"The {variation} of {name} about {centre} is {number(total, 6)}. The model accounts "
-            f"for {number(drop.ss, 6)} ({percent(drop.ss / total)}) and leaves {number(fit.sse, 6)}."
+            f"for {number(difference.ss, 6)} ({percent(difference.ss / total)}) and leaves {number(fit.sse, 6)}."
         )
-        if drop.df:
+        if difference.df:
             which = "slope" if corrected else "coefficient, intercept included,"
-            yield conclusion(drop.test.p, f"at least one {which} differs from 0")
+            yield conclusion(difference.test.p, f"at least one {which} differs from 0")
         if fit.selected:
             yield SELECTION_CAUTION
 
@@ -98,21 +102,21 @@ def overall(table: Table, fit: LinearFit, drop: ExtraSumOfSquares, corrected: bo
 
 @explains("anova")
 def by_term(
-    table: Table, fit: LinearFit, drops: dict[Term, ExtraSumOfSquares], type: int
+    table: Table, fit: LinearFit, differences: dict[Term, ExtraSumOfSquares], type: int
 ) -> Explanation:
     name = fit.design.response
     terms = fit.design.formula.terms
 
     def work() -> Iterator[Step]:
-        for term, drop in drops.items():
-            yield extra_ss_step(drop, [term], adjusted_for(terms, term, type), term.label)
-            yield from f_steps(drop, term.label)
+        for term, difference in differences.items():
+            yield extra_ss_step(difference, [term], adjusted_for(terms, term, type), term.label)
+            yield from f_steps(difference, term.label)
         yield Step("What is left", symbol=SSE, answer=tex(fit.sse), topic="Error")
 
     def meaning() -> Iterator[str]:
-        for term, drop in drops.items():
+        for term, difference in differences.items():
             given = adjusted_for(terms, term, type)
-            yield conclusion(drop.test.p, added_terms_finding([term], given, name))
+            yield conclusion(difference.test.p, added_terms_finding([term], given, name))
         if type == 1 and len(terms) > 1:
             yield "These sums are sequential: another order of the terms can give another table."
         if not terms:
@@ -125,20 +129,20 @@ def by_term(
 
 @explains("deviance")
 def deviance(
-    table: Table, fit: LikelihoodFit, drops: dict[str, DevianceDifference], type: str | int
+    table: Table, fit: LikelihoodFit, differences: dict[str, DevianceDifference], type: str | int
 ) -> Explanation:
     name = fit.design.response
 
     def work() -> Iterator[Step]:
-        for row, drop in drops.items():
-            for step in deviance_steps(drop):
+        for row, difference in differences.items():
+            for step in deviance_steps(difference):
                 yield replace(step, label=f"{row}: {step.label.lower()}", topic=row)
 
     def meaning() -> Iterator[str]:
-        for drop in drops.values():
-            given = list(drop.reduced.design.formula.terms)
-            added = [term for term in drop.full.design.formula.terms if term not in given]
-            yield conclusion(drop.test.p, added_terms_finding(added, given, name))
+        for difference in differences.values():
+            given = list(difference.reduced.design.formula.terms)
+            added = [term for term in difference.full.design.formula.terms if term not in given]
+            yield conclusion(difference.test.p, added_terms_finding(added, given, name))
         yield from notes
 
     notes = _notes(table, fit, type)

@@ -11,12 +11,12 @@ from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
 from ..core.tables import Table
 from ..linear.ols import LinearFit
-from ..linear.transformations import Scale
+from ..linear.transformations import Transformation
 from .asking import MAX_TOPICS
 from .latex import operand, tex
 
 
-def _inverse_tex(scale: Scale, z: float) -> str:
+def _inverse_tex(scale: Transformation, z: float) -> str:
     """The inverse transformation of z, in LaTeX."""
     if scale.power == 0:
         power = rf"\exp({tex(z)})" if scale.base == math.e else f"{scale.base:g}^{{{tex(z)}}}"
@@ -31,7 +31,12 @@ def _inverse_tex(scale: Scale, z: float) -> str:
 
 @explains("back_transform")
 def back_transform(
-    table: Table, fit: LinearFit, scale: Scale, scaled: Table, interval: str, smear: Vector | None
+    table: Table,
+    fit: LinearFit,
+    scale: Transformation,
+    scaled: Table,
+    interval: str,
+    smearing: Vector | None,
 ) -> Explanation:
     name = fit.design.formula.response.columns[0]
 
@@ -58,8 +63,8 @@ def back_transform(
         yield from cautions
 
     note = "fit is the median."
-    if smear is not None and len(smear) and np.ptp(smear) == 0 and not scale.shift:
-        note += f" The mean is {number(smear[0])} times that."
+    if smearing is not None and len(smearing) and np.ptp(smearing) == 0 and not scale.shift:
+        note += f" The mean is {number(smearing[0])} times that."
     before = explanation_of(scaled)
     cautions = list(map(str, before.body))
     impossible = scale.size(scaled["fit"].to_numpy()) < 0

@@ -10,9 +10,9 @@ from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import percent
 from ..core.tables import Table
 from ..generalized.categories import CategoricalFit
+from ..generalized.category_links import LogitRule, Rule
 from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
-from ..generalized.rules import LogitRule, Rule
 from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings
 from .glm import inverse_link

@@ -136,14 +136,14 @@ def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Explana
 
 
 @explains("profile")
-def profile(table: Table, fit: Fit, level: float, cut: float) -> Explanation:
+def profile(table: Table, fit: Fit, level: float, critical_value: float) -> Explanation:
     def work() -> Iterator[Step]:
         for row in table.itertuples():
             yield Step(
                 f"Hold {row.Index} at a value and refit the rest. The fit may worsen by up to",
                 formula=r"(\text{cut-off})^2",
-                numbers=f"{tex(cut)}^2",
-                answer=tex(cut**2),
+                numbers=f"{tex(critical_value)}^2",
+                answer=tex(critical_value**2),
                 topic=row.Index,
             )
             yield Step(

@@ -76,7 +76,7 @@ def _baseline(design: Design, variable: Variable) -> str:
     factor = design.factors[variable]
     if factor.effect:
         return f"the levels of {variable.label} are averaged"
-    return f"{variable.label} is {factor.levels[factor.left_out]}"
+    return f"{variable.label} is {factor.levels[factor.reference]}"
 
 
 def _held_fixed_phrase(design: Design, term: Term, list_held_fixed: bool) -> str:
@@ -153,7 +153,7 @@ def comparisons(design: Design, list_held_fixed: bool = True) -> Iterator[Compar
             yield f"With no shared intercept, each level of {first.label} has an intercept of its own."
         else:
             factor = design.factors[first]
-            base = "the average of the levels" if factor.effect else factor.levels[factor.left_out]
+            base = "the average of the levels" if factor.effect else factor.levels[factor.reference]
             for name, level in zip(names, factor.coding(full=False)[1]):
                 closing = f" than for {base}{_held_fixed_phrase(design, term, list_held_fixed)}"
                 yield Comparison(name, f"For {first.label} = {level}", closing)

@@ -29,10 +29,10 @@ def _symbol(name: str, *sides: list[Term]) -> str:
 
 
 def extra_ss_step(
-    drop: ExtraSumOfSquares, added: list[Term], given: list[Term], topic: str = ""
+    difference: ExtraSumOfSquares, added: list[Term], given: list[Term], topic: str = ""
 ) -> Step:
     return ss_step(
-        drop,
+        difference,
         label=f"The extra sum of squares for {listing(_labels(added))}",
         symbol=_symbol("SSR", added, given),
         formula=f"{_symbol('SSE', given)} - {_symbol('SSE', given + added)}",
@@ -51,17 +51,21 @@ def added_terms_finding(added: list[Term], given: list[Term], response: str) -> 
 
 @explains("extra_ss")
 def extra_ss(
-    test: Statistic, drop: ExtraSumOfSquares, design: Design, added: list[Term], given: list[Term]
+    test: Statistic,
+    difference: ExtraSumOfSquares,
+    design: Design,
+    added: list[Term],
+    given: list[Term],
 ) -> TestResult:
     sides = [", ".join(_labels(side)) for side in (added, given) if side]
     models = [str(submodel(design, terms).formula) for terms in (given, given + added)]
     return build_test_result(
         test,
-        title=f"SSR({' | '.join(sides)}) = {number(drop.ss)}",
+        title=f"SSR({' | '.join(sides)}) = {number(difference.ss)}",
         null=f"every coefficient of {listing(_labels(added))} is 0 in the second model",
         finding=added_terms_finding(added, given, design.response),
-        steps=[extra_ss_step(drop, added, given), *f_steps(drop)],
-        table=sse_table(drop, models),
+        steps=[extra_ss_step(difference, added, given), *f_steps(difference)],
+        table=sse_table(difference, models),
     )
 
 
@@ -94,16 +98,18 @@ def orderings(table: Table, total: float) -> Explanation:
 
 
 @explains("partial_r2")
-def partial_r2(table: Table, design: Design, drops: dict[Term, ExtraSumOfSquares]) -> Explanation:
+def partial_r2(
+    table: Table, design: Design, differences: dict[Term, ExtraSumOfSquares]
+) -> Explanation:
     steps = []
     sentences = []
-    for (term, drop), r2 in zip(drops.items(), table["r2"]):
+    for (term, difference), r2 in zip(differences.items(), table["r2"]):
         given = adjusted_for(design.formula.terms, term, type=2)
         steps.append(
             Step(
                 f"The partial R² of {term.label}",
                 formula=frac(_symbol("SSR", [term], given), _symbol("SSE", given)),
-                numbers=frac(drop.ss, drop.before),
+                numbers=frac(difference.ss, difference.before),
                 answer=tex(r2),
                 topic=term.label,
             )

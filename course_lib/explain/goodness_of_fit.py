@@ -93,8 +93,8 @@ def _parallel_lines_result(test: Statistic, method: str, steps: list[Step]) -> T
 
 
 @explains("parallel lines")
-def parallel_lines(test: Statistic, drop: DevianceDifference) -> TestResult:
-    numbers = f"{tex(drop.reduced.deviance, 8)} - {tex(drop.full.deviance, 8)}"
+def parallel_lines(test: Statistic, difference: DevianceDifference) -> TestResult:
+    numbers = f"{tex(difference.reduced.deviance, 8)} - {tex(difference.full.deviance, 8)}"
     steps = _steps(test, "The fall in deviance with separate slopes", "G", numbers=numbers)
     return _parallel_lines_result(test, "likelihood ratio", steps)
 

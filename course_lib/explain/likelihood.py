@@ -49,7 +49,7 @@ def effect_sentences(
 def _overall_test(fit: LikelihoodFit) -> Statistic | None:
     """The test against no predictors, if there is one."""
     if fit.design.formula.terms and fit.spans_intercept and fit.dispersion > 0:
-        return DevianceDifference(fit.null_fit, fit, judge=fit).test
+        return DevianceDifference(fit.null_fit, fit, error_from=fit).test
     return None
 
 

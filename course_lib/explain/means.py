@@ -246,7 +246,7 @@ def trend(
     table: Table,
     response: str,
     factor: str,
-    drops: dict[str, ExtraSumOfSquares],
+    differences: dict[str, ExtraSumOfSquares],
     scores: dict[str, float],
     ignores_spacing: bool,
     slope: float,
@@ -262,10 +262,12 @@ def trend(
     return Explanation(
         title=f"Trend across {factor}",
         body=notes,
-        work=[step for name, drop in drops.items() for step in f_steps(drop, name)],
+        work=[
+            step for name, difference in differences.items() for step in f_steps(difference, name)
+        ],
         meaning=[
             *notes,
-            conclusion(drops["trend"].test.p, f"{response} has a trend across {factor}"),
-            conclusion(drops["departure"].test.p, "the means depart from a straight line"),
+            conclusion(differences["trend"].test.p, f"{response} has a trend across {factor}"),
+            conclusion(differences["departure"].test.p, "the means depart from a straight line"),
         ],
     )

@@ -19,43 +19,50 @@ from .latex import SSE, frac, tex, tex_sum
 
 
 def ss_step(
-    drop: ExtraSumOfSquares, label: str, symbol: str, formula: str, topic: str = ""
+    difference: ExtraSumOfSquares, label: str, symbol: str, formula: str, topic: str = ""
 ) -> Step:
     """One sum of squares minus another."""
-    numbers = f"{tex(drop.before, 8)} - {tex(drop.after, 8)}"
+    numbers = f"{tex(difference.before, 8)} - {tex(difference.after, 8)}"
     return Step(
-        label, symbol=symbol, formula=formula, numbers=numbers, answer=tex(drop.ss), topic=topic
+        label,
+        symbol=symbol,
+        formula=formula,
+        numbers=numbers,
+        answer=tex(difference.ss),
+        topic=topic,
     )
 
 
-def f_steps(drop: ExtraSumOfSquares, topic: str = "") -> Iterator[Step]:
+def f_steps(difference: ExtraSumOfSquares, topic: str = "") -> Iterator[Step]:
     """From a decrease in SSE to F and p."""
-    test = drop.test
+    test = difference.test
     if math.isnan(test.statistic):
         return
     yield Step(
         "That gain per degree of freedom, against the error per degree of freedom",
         symbol="F",
         formula=frac(r"\text{SS}/\text{df}", r"\text{SSE}/\text{df}_{\text{error}}"),
-        numbers=frac(f"{tex(drop.ss)}/{drop.df}", f"{tex(drop.sse)}/{drop.df_error}"),
+        numbers=frac(
+            f"{tex(difference.ss)}/{difference.df}", f"{tex(difference.sse)}/{difference.df_error}"
+        ),
         answer=tex(test.statistic),
         topic=topic,
     )
     yield f_or_chi2_p_step(test, topic)
 
 
-def general_linear_test_steps(drop: ExtraSumOfSquares) -> Iterator[Step]:
+def general_linear_test_steps(difference: ExtraSumOfSquares) -> Iterator[Step]:
     """The whole general linear test."""
     formula = rf"{SSE}(\text{{reduced}}) - {SSE}(\text{{full}})"
-    yield ss_step(drop, "The fall in SSE", r"\text{SS}", formula)
-    yield from f_steps(drop)
+    yield ss_step(difference, "The fall in SSE", r"\text{SS}", formula)
+    yield from f_steps(difference)
 
 
-def sse_table(drop: ExtraSumOfSquares, models: Iterable[str]) -> Table:
+def sse_table(difference: ExtraSumOfSquares, models: Iterable[str]) -> Table:
     """The two models and their difference, when the error term is the larger model's."""
     columns = {
-        "df": [drop.df_error + drop.df, drop.df_error, drop.df],
-        "sse": [drop.before, drop.after, drop.ss],
+        "df": [difference.df_error + difference.df, difference.df_error, difference.df],
+        "sse": [difference.before, difference.after, difference.ss],
     }
     return Table(columns, [*models, "difference"])
 
@@ -72,17 +79,17 @@ def dispersion_steps(test: Statistic, statistic: float, fit: LikelihoodFit) -> I
     yield f_or_chi2_p_step(test)
 
 
-def deviance_steps(drop: DevianceDifference) -> Iterator[Step]:
+def deviance_steps(difference: DevianceDifference) -> Iterator[Step]:
     """The whole likelihood-ratio test."""
     yield Step(
         "The fall in deviance",
         symbol="G",
         formula=r"D(\text{reduced}) - D(\text{full})",
-        numbers=f"{tex(drop.before, 8)} - {tex(drop.after, 8)}",
-        answer=tex(drop.g),
+        numbers=f"{tex(difference.before, 8)} - {tex(difference.after, 8)}",
+        answer=tex(difference.g),
     )
-    if drop.df:
-        yield from dispersion_steps(drop.test, drop.g, drop.judge)
+    if difference.df:
+        yield from dispersion_steps(difference.test, difference.g, difference.error_from)
 
 
 def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
@@ -103,52 +110,58 @@ def _nonlinear_notes(fit: Fit) -> list[str]:
 
 @explains("compare")
 def compare(
-    test: Statistic, drop: ExtraSumOfSquares | DevianceDifference, reduced: Fit, full: Fit
+    test: Statistic, difference: ExtraSumOfSquares | DevianceDifference, reduced: Fit, full: Fit
 ) -> TestResult:
     null, finding = _null_and_finding(reduced, full)
     models = [reduced.formula, full.formula]
-    if isinstance(drop, ExtraSumOfSquares):
+    if isinstance(difference, ExtraSumOfSquares):
         return build_test_result(
             test,
             title="General linear test",
             null=null,
             finding=finding,
-            steps=general_linear_test_steps(drop),
-            table=sse_table(drop, models),
+            steps=general_linear_test_steps(difference),
+            table=sse_table(difference, models),
             notes=_nonlinear_notes(full),
         )
     columns = {
-        "df": [reduced.df_resid, full.df_resid, drop.df],
-        "deviance": [drop.before, drop.after, drop.g],
+        "df": [reduced.df_resid, full.df_resid, difference.df],
+        "deviance": [difference.before, difference.after, difference.g],
     }
     not_converged = [
-        fit for fit in (drop.reduced, drop.full) if not fit.converged and fit.separated is None
+        fit
+        for fit in (difference.reduced, difference.full)
+        if not fit.converged and fit.separated is None
     ]
     notes = list({fit.convergence_warning for fit in not_converged})
-    if drop.after != drop.full.deviance:
+    if difference.after != difference.full.deviance:
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return build_test_result(
         test,
         title="Likelihood-ratio test",
         null=null,
         finding=finding,
-        steps=deviance_steps(drop),
+        steps=deviance_steps(difference),
         table=Table(columns, [*models, "difference"]).round(8),
         notes=notes,
     )
 
 
 @explains("lack_of_fit")
-def lack_of_fit(test: Statistic, drop: ExtraSumOfSquares, fit: Fit) -> TestResult:
+def lack_of_fit(test: Statistic, difference: ExtraSumOfSquares, fit: Fit) -> TestResult:
     formula = rf"{SSE} - \sum (y - \text{{mean at the same }} x)^2"
-    first = ss_step(drop, "Lack of fit is the error that is not pure error", r"\text{SS}", formula)
-    table = sse_table(drop, ["error", "pure error"]).rename(index={"difference": "lack of fit"})
+    first = ss_step(
+        difference, "Lack of fit is the error that is not pure error", r"\text{SS}", formula
+    )
+    table = sse_table(difference, ["error", "pure error"]).rename(
+        index={"difference": "lack of fit"}
+    )
     return build_test_result(
         test,
         title="Lack-of-fit test",
         null=f"the means follow {fit.formula}",
         finding=f"the means depart from {fit.formula}",
-        steps=[first, *f_steps(drop)],
+        steps=[first, *f_steps(difference)],
         table=table,
         notes=_nonlinear_notes(fit),
     )
@@ -174,15 +187,15 @@ def _departure_finding(null: str) -> str:
 
 @explains("linear hypothesis")
 def linear_hypothesis(
-    test: Statistic, drop: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, b: Vector
+    test: Statistic, difference: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, b: Vector
 ) -> TestResult:
     return build_test_result(
         test,
         title="Linear hypothesis",
         null=null,
         finding=_departure_finding(null),
-        steps=[*_discrepancy_steps(C, d, b), *general_linear_test_steps(drop)],
-        table=sse_table(drop, ["with the restriction", "without it"]),
+        steps=[*_discrepancy_steps(C, d, b), *general_linear_test_steps(difference)],
+        table=sse_table(difference, ["with the restriction", "without it"]),
     )
 
 

@@ -32,7 +32,7 @@ from .latex import (
 from .phrases import difference_with_unit, with_unit
 
 
-def right_side(names: Iterable[str], coef: Iterable[float]) -> str:
+def equation_text(names: Iterable[str], coef: Iterable[float]) -> str:
     """b0 + b1 x1 + ... as plain text."""
     parts: list[str] = []
     for name, b in zip(names, coef):
@@ -49,7 +49,7 @@ def weight_symbol(fit: LinearFit) -> str:
     return "w_i " if fit.weighted else ""
 
 
-def headline(fit: LinearFit) -> str:
+def summary_line(fit: LinearFit) -> str:
     """n, s, R² and the overall test on one line."""
     facts = [f"n = {fit.n:,}", f"s = {number(fit.sigma)}"]
     if fit.spans_intercept:
@@ -79,7 +79,7 @@ def _caveats(fit: LinearFit) -> Iterator[str]:
 def _body(fit: LinearFit) -> Iterator[object]:
     if fit.names:
         yield fit.coefficients.described()
-    yield headline(fit)
+    yield summary_line(fit)
     yield from fit.design.coding_notes()
     yield from _caveats(fit)
 
@@ -188,9 +188,9 @@ def prediction_notes(labels: pd.Index, rows: NewRows) -> list[str]:
     notes = []
     if rows.missing.any():
         notes.append(f"No prediction where a value is missing: {rows_named(labels[rows.missing])}.")
-    if rows.beyond.any():
+    if rows.extrapolated.any():
         notes.append(
-            f"Extrapolation in {rows_named(labels[rows.beyond])}: further from the centre of the data "
+            f"Extrapolation in {rows_named(labels[rows.extrapolated])}: further from the centre of the data "
             "than any row that was fitted."
         )
     return notes
@@ -213,15 +213,15 @@ def prediction(column: Column, fit: LinearFit, rows: NewRows) -> Explanation:
     )
 
 
-def _se_step(fit: LinearFit, own: float, h: float, se: float, row: str) -> Step:
-    """`own` is the new observation's variance divided by σ²: 1 / w, or 0 for a mean."""
+def _se_step(fit: LinearFit, error_variance: float, h: float, se: float, row: str) -> Step:
+    """`error_variance` is the new observation's variance divided by σ²: 1 / w, or 0 for a mean."""
     label = "Its standard error"
     formula = "x'(X'WX)^{-1}x" if fit.weighted else "x'(X'X)^{-1}x"
     numbers = tex(h)
-    if own:
+    if error_variance:
         label += ", with the new observation's own scatter"
-        formula = f"{'1' if own == 1 else '1/w'} + {formula}"
-        numbers = f"{tex(own)} + {numbers}"
+        formula = f"{'1' if error_variance == 1 else '1/w'} + {formula}"
+        numbers = f"{tex(error_variance)} + {numbers}"
     return Step(
         label,
         symbol=r"\text{se}",
@@ -239,7 +239,7 @@ def with_interval(
     rows: NewRows,
     interval: str,
     level: float,
-    own: Vector,
+    error_variance: Vector,
     se: Vector,
     t: float,
 ) -> Explanation:
@@ -248,7 +248,7 @@ def with_interval(
     def work() -> Iterator[Step]:
         for i, (row, y_hat, lower, upper) in enumerate(table.itertuples()):
             yield prediction_step(fit.b, rows.X[i], row)
-            yield _se_step(fit, own[i], rows.h[i], se[i], str(row))
+            yield _se_step(fit, error_variance[i], rows.h[i], se[i], str(row))
             yield Step(
                 "The interval",
                 formula=r"\hat{y} \pm t^* \times \text{se}",

@@ -99,9 +99,11 @@ def acf(table: Table, series: ResidualSeries) -> Explanation:
 
 
 @explains("pacf")
-def pacf(table: Table, series: ResidualSeries, left: Vector, room: Vector) -> Explanation:
+def pacf(table: Table, series: ResidualSeries, covariance: Vector, variance: Vector) -> Explanation:
     def work() -> Iterator[Step]:
-        for (lag, value), numerator, denominator in zip(table["pacf"].items(), left, room):
+        for (lag, value), numerator, denominator in zip(
+            table["pacf"].items(), covariance, variance
+        ):
             yield Step(
                 f"At lag {lag}, where a is the slopes on the shorter lags",
                 symbol=rf"\phi_{{{lag}}}",
@@ -170,7 +172,7 @@ def runs_test(
     runs: int,
     mean: float,
     variance: float,
-    half: float,
+    correction: float,
     correct: bool,
 ) -> TestResult:
     n = len(series.e)
@@ -190,7 +192,7 @@ def runs_test(
             "How far off the count is",
             symbol="z",
             formula=frac(difference, r"\sigma"),
-            numbers=frac(f"{runs} - {tex(mean)} - ({tex(half)})", sqrt(tex(variance))),
+            numbers=frac(f"{runs} - {tex(mean)} - ({tex(correction)})", sqrt(tex(variance))),
             answer=tex(test.statistic),
         ),
         p_value_step(rf"2\,P(Z \gt {tex(abs(test.statistic))})", test.p),
@@ -246,10 +248,10 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
 
 @explains("forecast")
 def forecast(
-    table: Table, fit: CochraneOrcutt, ahead: Vector, line: Vector, last: float, level: float
+    table: Table, fit: CochraneOrcutt, horizon: Vector, line: Vector, last: float, level: float
 ) -> Explanation:
     def work() -> Iterator[Step]:
-        for row, h, on_line, y_hat in zip(table.index, ahead, line, table["fit"]):
+        for row, h, on_line, y_hat in zip(table.index, horizon, line, table["fit"]):
             yield Step(
                 f"Row {row}: the line, and what is left of the last error",
                 symbol=r"\hat{y}",
@@ -259,7 +261,7 @@ def forecast(
                 topic=str(row),
             )
 
-    note = f"Periods ahead of row {fit.design.index[-1]}: {listing(ahead, 4)}."
+    note = f"Periods ahead of row {fit.design.index[-1]}: {listing(horizon, 4)}."
     sentence = f"Each period ahead keeps {percent(fit.rho)} of the last error, {number(last)}."
     title = f"Forecasts of {fit.design.response}, with {percent(level)} prediction intervals"
     return Explanation(title, [note], work(), [sentence, note])

@@ -25,30 +25,34 @@ COMMON_POWERS = {
 }
 
 
-def _finding(helper: LinearFit) -> str:
-    return f"the variance changes with {listing(helper.terms)}"
+def _finding(auxiliary: LinearFit) -> str:
+    return f"the variance changes with {listing(auxiliary.terms)}"
 
 
-def _f_test(test: Statistic, title: str, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
-    slopes = helper.coefficients.loc[helper.slope_names, ["estimate", "se", "statistic", "p"]]
+def _f_test(
+    test: Statistic, title: str, difference: ExtraSumOfSquares, auxiliary: LinearFit
+) -> TestResult:
+    slopes = auxiliary.coefficients.loc[auxiliary.slope_names, ["estimate", "se", "statistic", "p"]]
     return build_test_result(
         test,
         title=title,
         null=NULL,
-        finding=_finding(helper),
-        steps=general_linear_test_steps(drop),
+        finding=_finding(auxiliary),
+        steps=general_linear_test_steps(difference),
         table=slopes,
     )
 
 
 @explains("levene")
-def levene(test: Statistic, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
-    return _f_test(test, "Levene's test", drop, helper)
+def levene(test: Statistic, difference: ExtraSumOfSquares, auxiliary: LinearFit) -> TestResult:
+    return _f_test(test, "Levene's test", difference, auxiliary)
 
 
 @explains("brown_forsythe")
-def brown_forsythe(test: Statistic, drop: ExtraSumOfSquares, helper: LinearFit) -> TestResult:
-    return _f_test(test, "Brown-Forsythe test", drop, helper)
+def brown_forsythe(
+    test: Statistic, difference: ExtraSumOfSquares, auxiliary: LinearFit
+) -> TestResult:
+    return _f_test(test, "Brown-Forsythe test", difference, auxiliary)
 
 
 def n_r2_step(label: str, test: Statistic, n: int, r2: float) -> Step:
@@ -62,13 +66,15 @@ def n_r2_step(label: str, test: Statistic, n: int, r2: float) -> Step:
 
 
 @explains("breusch_pagan")
-def breusch_pagan(test: Statistic, helper: LinearFit) -> TestResult:
-    step = n_r2_step("From the regression of the squared residuals", test, helper.n, helper.r2)
+def breusch_pagan(test: Statistic, auxiliary: LinearFit) -> TestResult:
+    step = n_r2_step(
+        "From the regression of the squared residuals", test, auxiliary.n, auxiliary.r2
+    )
     return build_test_result(
         test,
         title="Breusch-Pagan test",
         null=NULL,
-        finding=_finding(helper),
+        finding=_finding(auxiliary),
         steps=[step, f_or_chi2_p_step(test)],
     )
 

@@ -13,10 +13,10 @@ from ..core.errors import CourseError, listing
 from ..design.design import Design
 from ..linear.dependence import solve_design
 from ..linear.least_squares import Solution, least_squares
+from .category_links import Rule
+from .fisher_scoring import LikelihoodModel
 from .likelihood import term_labels
 from .responses import categories_of
-from .rules import Rule
-from .scoring import LikelihoodModel
 
 MAX_PARAMETERS = 1000
 MAX_DERIVATIVES = 100_000_000  # rows × categories × parameters. An array of this size takes 800 MB

@@ -11,10 +11,10 @@ from ..core.tables import Table
 from ..design.design import Design
 from ..linear.least_squares import Solution
 from .categorical_model import CategoricalModel, RestrictedModel
+from .category_links import Rule
+from .fisher_scoring import Search, fisher_scoring
 from .likelihood import LikelihoodFit
 from .responses import categories_of, check_categories
-from .rules import Rule
-from .scoring import Search, fisher_scoring
 
 MAX_CATEGORIES = 30
 
@@ -104,9 +104,3 @@ class CategoricalFit(LikelihoodFit):
         return Table(P, table.index, self.categories).explained_as(
             "category prediction", fit=self, eta=eta
         )
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        super().__setstate__(state)
-        if "_model" not in state:  # pickled by an earlier release
-            shared = bool(state["_shared"])
-            self._model = CategoricalModel(self.design, self.categories, self.rule, shared)

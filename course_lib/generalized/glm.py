@@ -19,11 +19,11 @@ from ..linear.base import by_row
 from ..linear.least_squares import DependentColumns, Solution, least_squares
 from ..linear.prediction import for_each_row, new_rows
 from .families import Link, eta_range, log_density, negative_binomial
+from .fisher_scoring import MAX_ITERATIONS, Search, Tolerance
 from .glm_model import GeneralizedModel, model_from_arguments, warn_if_offset_is_not_a_logarithm
 from .likelihood import LikelihoodFit
 from .negative_binomial import estimate_theta, theta_se
 from .responses import event_is_clear
-from .scoring import MAX_ITERATIONS, Search, Tolerance
 from .separation import unbounded_directions
 from .starting_values import (
     random_sample,
@@ -364,11 +364,6 @@ class GeneralizedFit(LikelihoodFit):
             return super()._first_profile_step(j)
         # There is no standard error. Take an eighth of b, or enough to change η by 1.
         return max(abs(self.b[j]) / 8, 1 / self._model.column_sizes[j])
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        super().__setstate__(state)
-        if "_model" not in state:  # pickled by an earlier release
-            self._model = GeneralizedModel(self.design, self.family, self.link, self.levels)
 
 
 class NegativeBinomialFit(GeneralizedFit):

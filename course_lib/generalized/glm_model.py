@@ -19,9 +19,9 @@ from ..linear.least_squares import (
     least_squares,
 )
 from .families import FAMILIES, LINKS, Family, Link, mean_at, slope_at
+from .fisher_scoring import DEVIANCE_TOLERANCE, LikelihoodModel, Tolerance
 from .likelihood import term_labels
 from .responses import binary_levels, glm_response
-from .scoring import DEVIANCE_TOLERANCE, LikelihoodModel, Tolerance
 
 LARGE_N = 50_000  # with this many rows or more, a fit uses faster methods
 LARGE_N_TOLERANCE = 1e-9  # standard errors are smaller there, so this keeps seven digits too

@@ -14,7 +14,7 @@ from ..design.design import Design
 from ..linear.base import Fit
 from ..linear.least_squares import Solution
 from ..linear.submodels import null_model, spans_intercept
-from .scoring import Search
+from .fisher_scoring import Search
 from .separation import unbounded_parameters
 
 ZERO_DEVIANCE = 1e-6  # under complete separation, the search stops with a deviance far below this
@@ -143,11 +143,6 @@ class LikelihoodFit(Fit):
     def headline(self) -> str:
         """n, the deviance, AIC and the test against no predictors, on one line."""
         return Origin("likelihood headline").write(self)
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        if "_drifting" in state:  # its name in an earlier release
-            state["_diverging"] = state.pop("_drifting")
-        super().__setstate__(state)
 
 
 def term_labels(design: Design) -> list[str]:

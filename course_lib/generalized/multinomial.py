@@ -12,8 +12,8 @@ from ..design.columns import level_name
 from ..design.design import Design, build
 from .categorical_model import CategoricalModel
 from .categories import CategoricalFit, response_levels
-from .rules import LogitRule
-from .scoring import Search, fisher_scoring
+from .category_links import LogitRule
+from .fisher_scoring import Search, fisher_scoring
 
 
 def multinomial(

@@ -17,9 +17,9 @@ from ..design.design import Design, build
 from ..design.evaluate import Factor
 from .categorical_model import CategoricalModel
 from .categories import CategoricalFit, response_levels
+from .category_links import CumulativeRule, LogitRule
 from .families import LINKS, Link
-from .rules import CumulativeRule, LogitRule
-from .scoring import Search, fisher_scoring
+from .fisher_scoring import Search, fisher_scoring
 
 MODEL_LINKS = {"cumulative": ("logit", "probit"), "adjacent": ("logit",)}
 

@@ -65,7 +65,7 @@ def anova(fit: Fit, type: str | int = "overall") -> Table:
         df = len(fit.b)
     ssr = ExtraSumOfSquares(before=total, after=fit.sse, df=df, sse=fit.sse, df_error=fit.df_resid)
     table = _table(fit, [("Regression", ssr)], total=ssr)
-    return table.explained_as("overall anova", fit=fit, drop=ssr, corrected=corrected)
+    return table.explained_as("overall anova", fit=fit, difference=ssr, corrected=corrected)
 
 
 def _anova_by_term(fit: LinearFit, type: int) -> Table:
@@ -80,9 +80,9 @@ def _anova_by_term(fit: LinearFit, type: int) -> Table:
             extra[term] = ExtraSumOfSquares(reduced.sse, fit.sse, df, fit.sse, fit.df_resid)
         else:
             given = adjusted_for(design.formula.terms, term, type)
-            extra[term] = models.gain(given, [term], judge=fit)
+            extra[term] = models.extra_ss(given, [term], error_from=fit)
     table = _table(fit, [(term.label, ss) for term, ss in extra.items()])
-    return table.explained_as("anova", fit=fit, drops=extra, type=type)
+    return table.explained_as("anova", fit=fit, differences=extra, type=type)
 
 
 def adjusted_for(terms: tuple[Term, ...], term: Term, type: int) -> list[Term]:
@@ -124,14 +124,14 @@ def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
     if isinstance(type, int):
         sources = {term.label: _deviance_of_term(fit, term, type) for term in design.formula.terms}
     else:
-        sources = {"Regression": DevianceDifference(fit.null_fit, fit, judge=fit)}
+        sources = {"Regression": DevianceDifference(fit.null_fit, fit, error_from=fit)}
 
     rows = [(row.df, row.g, row.test.statistic, row.test.p) for row in sources.values()]
     rows.append((fit.df_resid, round(fit.deviance, DEVIANCE_DECIMALS), math.nan, math.nan))
     table = Table(rows, [*sources, "Residual"], ["df", "deviance", "f", "p"])
     if not fit.estimates_dispersion:
         table = table.drop(columns="f")
-    return table.explained_as("deviance", fit=fit, drops=sources, type=type)
+    return table.explained_as("deviance", fit=fit, differences=sources, type=type)
 
 
 def _deviance_of_term(fit: LikelihoodFit, term: Term, type: int) -> DevianceDifference:
@@ -144,7 +144,7 @@ def _deviance_of_term(fit: LikelihoodFit, term: Term, type: int) -> DevianceDiff
         reduced = fit.reduced_to(submodel(design, given))
     has_every_term = len(given) + 1 == len(design.formula.terms)
     full = fit if has_every_term else fit.reduced_to(submodel(design, [*given, term]))
-    return DevianceDifference(reduced, full, judge=fit)
+    return DevianceDifference(reduced, full, error_from=fit)
 
 
 def _is_in_interaction(design: Design, term: Term) -> bool:

@@ -24,9 +24,9 @@ def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
 class Candidates:
     """Fits sub-models on the same rows, each at most once."""
 
-    def __init__(self, design: Design, like: LikelihoodFit | None) -> None:
+    def __init__(self, design: Design, template: LikelihoodFit | None) -> None:
         self.design = design
-        self.like = like  # a fit of the kind wanted, or None for least squares
+        self.template = template  # a fit of the kind wanted, or None for least squares
         self.terms = design.formula.terms
         self._fits: dict[TermSet, Fit] = {}
 
@@ -43,20 +43,24 @@ class Candidates:
     def fit(self, model: TermSet) -> Fit:
         if model not in self._fits:
             design = submodel(self.design, self.terms_of(model))
-            self._fits[model] = LinearFit(design) if self.like is None else self.like.refit(design)
+            self._fits[model] = (
+                LinearFit(design) if self.template is None else self.template.refit(design)
+            )
         return self._fits[model]
 
     def score(self, model: TermSet, criterion: str) -> float:
         """The model's information criterion: "aic", "aicc" or "bic"."""
         return getattr(self.fit(model), criterion)
 
-    def drop(self, smaller: TermSet, larger: TermSet) -> ExtraSumOfSquares | DevianceDifference:
+    def difference(
+        self, smaller: TermSet, larger: TermSet
+    ) -> ExtraSumOfSquares | DevianceDifference:
         """The decrease in SSE or deviance. Raises CourseError if a model cannot be fitted."""
         return nested_difference(self.fit(smaller), self.fit(larger))
 
     def test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         """The statistic and its p-value."""
-        difference = self.drop(smaller, larger)
+        difference = self.difference(smaller, larger)
         if isinstance(difference, ExtraSumOfSquares) and difference.after == 0:
             # The larger model fits exactly. If the smaller one does too, the term adds nothing.
             return (0.0, 1.0) if difference.before == 0 else (math.inf, 0.0)
@@ -68,7 +72,7 @@ class LinearCandidates(Candidates):
     """One QR decomposition gives the SSE of every sub-model that needs no recoding."""
 
     def __init__(self, design: Design) -> None:
-        super().__init__(design, like=None)
+        super().__init__(design, template=None)
         self._R = qr_r(design.X, design.y, design.extras.get("weights"))
         self._has_level_intercepts = has_level_intercepts(design)
         self._places = list(design.places.values())
@@ -96,22 +100,26 @@ class LinearCandidates(Candidates):
         sse, df = self.sse_and_df(model)
         return linear_information(self.design, sse, p=self.design.n - df - 1)[criterion]
 
-    def drop(
-        self, smaller: TermSet, larger: TermSet, judge: LinearFit | None = None
+    def difference(
+        self, smaller: TermSet, larger: TermSet, error_from: LinearFit | None = None
     ) -> ExtraSumOfSquares:
-        """The extra sum of squares. Its F test uses the MSE of `judge`, or else of the larger model."""
+        """The extra sum of squares. Its F test uses the MSE of `error_from`, or else of the larger model."""
         before, df_before = self.sse_and_df(smaller)
         after, df_after = self.sse_and_df(larger)
-        if judge is not None:
+        if error_from is not None:
             return ExtraSumOfSquares(
-                before, after, df_before - df_after, sse=judge.sse, df_error=judge.df_resid
+                before,
+                after,
+                df_before - df_after,
+                sse=error_from.sse,
+                df_error=error_from.df_resid,
             )
         if df_after < 1:
             raise CourseError(f"{self.design.n} rows are too few to test a model of this size.")
         return ExtraSumOfSquares(before, after, df_before - df_after, sse=after, df_error=df_after)
 
-    def gain(
-        self, given: list[Term], added: list[Term], judge: LinearFit | None = None
+    def extra_ss(
+        self, given: list[Term], added: list[Term], error_from: LinearFit | None = None
     ) -> ExtraSumOfSquares:
         """SSR(added | given): the decrease in SSE when these terms are added to the given ones."""
-        return self.drop(self.chosen(given), self.chosen(given + added), judge)
+        return self.difference(self.chosen(given), self.chosen(given + added), error_from)

@@ -48,7 +48,7 @@ def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestRe
     """
     design = require_residual_variance(fit, "extra_ss").design
     added, given_terms = _added_and_given(design, terms, given)
-    extra = LinearCandidates(design).gain(given_terms, added)
+    extra = LinearCandidates(design).extra_ss(given_terms, added)
     if extra.df == 0:
         raise CourseError(
             f"Adding {listing(term.label for term in added)} changes nothing, because the model with "
@@ -56,7 +56,7 @@ def extra_ss(fit: LinearFit, terms: Names, given: Names | None = None) -> TestRe
             "given=[...], or test the effect averaged over it with cl.anova(fit, 3)."
         )
     return extra.test.explained_as(
-        "extra_ss", drop=extra, design=design, added=added, given=given_terms
+        "extra_ss", difference=extra, design=design, added=added, given=given_terms
     )
 
 
@@ -97,13 +97,15 @@ def orderings(fit: LinearFit) -> Table:
 
     def sequential_ss(order: tuple[Term, ...], term: Term) -> float:
         before = list(order[: order.index(term)])
-        return models.gain(before, [term], judge=fit).ss
+        return models.extra_ss(before, [term], error_from=fit).ss
 
     orders = list(filter(_is_hierarchical, permutations(terms)))
     sums = np.array([[sequential_ss(order, term) for term in terms] for order in orders])
     names = [" → ".join(term.label for term in order) for order in orders]
     table = Table(np.vstack([sums, sums.mean(axis=0)]), [*names, "average"], fit.terms)
-    return table.explained_as("orderings", total=models.gain([], list(terms), judge=fit).ss)
+    return table.explained_as(
+        "orderings", total=models.extra_ss([], list(terms), error_from=fit).ss
+    )
 
 
 def partial_r2(fit: LinearFit) -> Table:
@@ -136,13 +138,13 @@ def partial_r2(fit: LinearFit) -> Table:
     rows = []
     for term in terms:
         others = adjusted_for(terms, term, type=2)
-        extra = models.gain(others, [term], judge=fit)
+        extra = models.extra_ss(others, [term], error_from=fit)
         r2 = extra.ss / extra.before
         sign = _sign_of_slope(term, models, others) if extra.df == 1 else math.nan
         extras[term] = extra
         rows.append((extra.ss, r2, sign * math.sqrt(r2)))
     table = Table(rows, fit.terms, ["ss", "r2", "correlation"])
-    return table.explained_as("partial_r2", design=design, drops=extras)
+    return table.explained_as("partial_r2", design=design, differences=extras)
 
 
 def added_variable(fit: LinearFit, name: str) -> tuple[Vector, Vector]:

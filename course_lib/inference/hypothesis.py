@@ -51,7 +51,7 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
             sse_restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid
         )
         return extra.test.explained_as(
-            "linear hypothesis", drop=extra, null=null, C=C, d=d, b=fit.b
+            "linear hypothesis", difference=extra, null=null, C=C, d=d, b=fit.b
         )
 
     if not isinstance(fit, LikelihoodFit):

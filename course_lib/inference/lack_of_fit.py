@@ -55,7 +55,7 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
     extra = ExtraSumOfSquares(
         fit.sse, pure_error, df=c - len(fit.b), sse=pure_error, df_error=fit.n - c
     )
-    return extra.test.explained_as("lack_of_fit", drop=extra, fit=fit)
+    return extra.test.explained_as("lack_of_fit", difference=extra, fit=fit)
 
 
 def _replicate_groups(design: Design) -> Vector:
@@ -63,7 +63,7 @@ def _replicate_groups(design: Design) -> Vector:
     columns = [np.zeros(design.n)]
     for term, places in design.places.items():
         for variable in term.variables:
-            if variable.looks_back:  # a lag or a difference
+            if variable.has_lag:  # a lag or a difference
                 columns += list(design.X[:, places].T)
             else:
                 for name in variable.columns:

@@ -12,7 +12,7 @@ from ..core.tables import Table
 from ..design.design import Design
 from ..design.rows import named_variable
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.ols import LinearFit
 from .reference_grid import DERIVATIVE_STEP, levels_of, refuse_derived
 
@@ -141,7 +141,7 @@ def _shared_with_offset(design: Design) -> list[str]:
     if "offset" not in design.given:
         return []
     offset = named_variable(design.given["offset"], design.source)
-    if offset.looks_back:
+    if offset.has_lag:
         return []
     return [column for column in design.formula.predictor_columns if column in offset.columns]
 
@@ -149,7 +149,7 @@ def _shared_with_offset(design: Design) -> list[str]:
 def _reference_position(design: Design, column: str) -> int:
     for variable, factor in design.factors.items():
         if variable.label == column:
-            return factor.left_out
+            return factor.reference
     return 0
 
 

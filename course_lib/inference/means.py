@@ -13,7 +13,7 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.ols import LinearFit, require_residual_variance
 from .multiple_comparisons import METHODS, multiplier_and_p_values
 from .reference_grid import DERIVATIVE_STEP, At, reference_grid

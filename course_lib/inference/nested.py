@@ -48,7 +48,7 @@ class DevianceDifference:
 
     reduced: LikelihoodFit
     full: LikelihoodFit
-    judge: LikelihoodFit  # supplies the dispersion
+    error_from: LikelihoodFit  # supplies the dispersion
     separately: bool = False  # was each fitted by itself, with its own θ if it has one?
 
     @property
@@ -71,7 +71,7 @@ class DevianceDifference:
 
     @property
     def test(self) -> Statistic:
-        return dispersion_test(self.g, self.df, self.judge)
+        return dispersion_test(self.g, self.df, self.error_from)
 
 
 def compare(reduced: Fit, full: Fit) -> TestResult:
@@ -103,7 +103,7 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     _check_comparable(reduced, full)
     difference = nested_difference(reduced, full)  # in SSE, or in deviance
     test = difference.test
-    return test.explained_as("compare", drop=difference, reduced=reduced, full=full)
+    return test.explained_as("compare", difference=difference, reduced=reduced, full=full)
 
 
 def nested_difference(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDifference:
@@ -119,7 +119,7 @@ def nested_difference(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDi
                 f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
                 "If they have the same response, compare their AIC."
             )
-        return DevianceDifference(reduced, full, judge=full, separately=True)
+        return DevianceDifference(reduced, full, error_from=full, separately=True)
     raise CourseError("compare has no test for this kind of model.")
 
 

@@ -14,8 +14,8 @@ from ..core.results import Report
 from ..core.tables import Column, Table
 from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
+from ..generalized.observed_and_fitted import outcomes, require_binomial_fit
 from ..generalized.ordinal import OrdinalFit
-from ..generalized.outcomes import outcomes, require_binomial_fit
 from ..linear.base import require_fit
 from ..linear.submodels import hidden_intercept_terms, with_shared_intercept
 

@@ -87,7 +87,7 @@ def refuse_derived(design: Design, purpose: str) -> None:
     """Lags, and groups cut from numbers, cannot be set by giving the columns values."""
     for variable in design.formula.predictors:
         is_derived_factor = variable in design.factors and variable.label != variable.columns[0]
-        if variable.looks_back or is_derived_factor:
+        if variable.has_lag or is_derived_factor:
             raise CourseError(f"Make {variable.label} a column of its own before {purpose}.")
 
 

@@ -8,7 +8,7 @@ from ..core.errors import CourseError
 from ..core.tables import Table
 from ..design.columns import row_name
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit
 

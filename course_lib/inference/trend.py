@@ -78,7 +78,7 @@ def trend(
         "trend",
         response=design.response,
         factor=factor,
-        drops=sources,
+        differences=sources,
         scores=dict(zip(groups.levels, x)),
         ignores_spacing=scores is None and _unevenly_spaced(column, list(groups.levels)),
         slope=line.coef[variable.label],

@@ -161,7 +161,7 @@ class Fit(Report):
             table.loc[name, "statistic"] = z
             table.loc[name, "p"] = t_p(z, self.df_profile)
             table.loc[name, ["lower", "upper"]] = profile.limits(critical_value)
-        return table.explained_as("profile", fit=self, level=level, cut=critical_value)
+        return table.explained_as("profile", fit=self, level=level, critical_value=critical_value)
 
     def _unbounded_directions(self, j: int) -> list[int]:
         """-1 if coefficient j can go to -∞ without making the fit worse, and 1 if it can go to ∞."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -179,8 +179,3 @@ class NonlinearFit(Fit):
         """The fitted curve at new rows, such as {"x": 5}, or else at those that were fitted."""
         rows = self._curve.rows if new is None else Evaluator(arguments.data_frame(new, "new"))
         return Column(self._curve.values(self.b, rows), rows.data.index, name="fit")
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if "_written" in state:  # pickled by an earlier release
-            self._curve = Curve(state["_written"], self.design.source, state["_parameters"])

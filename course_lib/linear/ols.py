@@ -274,7 +274,7 @@ class LinearFit(Fit):
             rows=rows,
             interval=interval,
             level=level,
-            own=error_variance,
+            error_variance=error_variance,
             se=se,
             t=t,
         )

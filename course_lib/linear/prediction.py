@@ -23,14 +23,14 @@ class NewRows:
     X: Matrix
     h: Vector  # x'(X'WX)⁻¹x, which grows with the distance from the centre of the data
     missing: Vector  # is a predictor missing?
-    beyond: Vector  # is it an extrapolation, with a larger h than any fitted row?
+    extrapolated: Vector  # has it a larger h than any fitted row?
 
 
 def new_rows(design: Design, solution: Solution, X: Matrix) -> NewRows:
     h = solution.quadratic_form(X)
     largest_fitted_h = solution.quadratic_form(design.X).max()
     extrapolated = h > largest_fitted_h * (1 + ROUNDING_TOLERANCE)
-    return NewRows(X, h, missing=np.isnan(h), beyond=extrapolated)
+    return NewRows(X, h, missing=np.isnan(h), extrapolated=extrapolated)
 
 
 def new_weights(design: Design, new: pd.DataFrame, weights: PerRow | None) -> Vector:

@@ -59,8 +59,8 @@ def back_transform(
     transformed = fit.predict(new, interval, level, weights)
     z = transformed["fit"].to_numpy()
 
-    median = scale.undo(z)
-    limits = scale.undo(transformed[["lower", "upper"]].to_numpy())
+    median = scale.inverse(z)
+    limits = scale.inverse(transformed[["lower", "upper"]].to_numpy())
     limits = np.sort(limits, axis=1)  # a negative power swaps them
     table = Table({"fit": median, "lower": limits[:, 0], "upper": limits[:, 1]}, transformed.index)
     if scale.power < 0:
@@ -76,7 +76,7 @@ def back_transform(
         scale=scale,
         scaled=transformed,
         interval=interval,
-        smear=smearing,
+        smearing=smearing,
     )
 
 
@@ -93,7 +93,7 @@ def _smearing_factors(fit: LinearFit, base: float, new: Data, weights: PerRow | 
 
 
 @dataclass(frozen=True)
-class Scale:
+class Transformation:
     """The scale that a response was modelled on: a power of y or, for power 0, its logarithm."""
 
     power: float
@@ -101,7 +101,7 @@ class Scale:
     shift: float = 0  # what was added to y first
     sign: int = 1  # of y, or 0 if it can have either
 
-    def undo(self, z: Vector) -> Vector:
+    def inverse(self, z: Vector) -> Vector:
         """The inverse transformation. A z outside the possible range is moved to its nearest end."""
         if self.power == 0:
             return self.base**z - self.shift
@@ -134,34 +134,34 @@ def _exponent(node: ast.expr) -> float:
         return 0
 
 
-def _power_scale(design: Design, power: float) -> Scale:
+def _power_scale(design: Design, power: float) -> Transformation:
     """Which root undoes a power depends on the sign of y."""
     name = design.formula.response.columns[0]
     y = design.column(name)
     if y.min() >= 0:
-        return Scale(power)
+        return Transformation(power)
     if power > 0 and power % 2 == 1:
-        return Scale(power, sign=0)
+        return Transformation(power, sign=0)
     if y.max() <= 0:
-        return Scale(power, sign=-1)
+        return Transformation(power, sign=-1)
     raise CourseError(
         f"{name} is positive in some rows and negative in others, so {design.response} does not "
         "keep its values in order and cannot be undone. Choose another transformation."
     )
 
 
-def scale_of(design: Design) -> Scale:
+def scale_of(design: Design) -> Transformation:
     """Recognise the response's transformation, or raise an error."""
     response = design.formula.response
     if inner_column(response) and response.function in LOG_BASES:
-        return Scale(0, LOG_BASES[response.function])
+        return Transformation(0, LOG_BASES[response.function])
     if inner_column(response) and response.function == "log1p":
-        return Scale(0, shift=1)
+        return Transformation(0, shift=1)
     if inner_column(response) and response.function == "sqrt":
-        return Scale(0.5)
+        return Transformation(0.5)
     match response.tree:
         case ast.Name() | ast.BinOp(ast.Name(), ast.Pow(), ast.Constant(1)):
-            return Scale(1, sign=0)
+            return Transformation(1, sign=0)
         case ast.BinOp(ast.Constant(1), ast.Div(), ast.Name()):
             return _power_scale(design, -1)
         case ast.BinOp(ast.Name(), ast.Pow(), exponent) if _exponent(exponent):

@@ -17,7 +17,7 @@ from ..linear.ols import LinearFit
 from ..linear.point_fit import PointFit
 from . import style
 from .data import y_label
-from .linear import prediction_grid, swept_column
+from .linear import prediction_grid, x_column
 from .point_labels import TIE_DECIMALS, label_points
 from .style import Picture
 
@@ -193,7 +193,7 @@ def curves(fits: Mapping[str, Fit | PointFit], x: str | None = None) -> Picture:
     design = models[0].design
     if any(fit.design.response != design.response for fit in models):
         raise CourseError("The models have different responses, so they cannot share one axis.")
-    x = swept_column(design, x)
+    x = x_column(design, x)
     y, y_text = _observed_response(models[0])
 
     alt = f"{design.response} against {x}, with the fitted curves: {listing(fits)}."

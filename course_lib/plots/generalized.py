@@ -9,11 +9,11 @@ from ..diagnostics import classification
 from ..diagnostics.influence import influence
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import outcomes, require_binomial_fit
+from ..generalized.observed_and_fitted import outcomes, require_binomial_fit
 from ..inference import odds
 from . import style
 from .elements import draw_band, draw_least_squares_line
-from .linear import prediction_grid, swept_column
+from .linear import prediction_grid, x_column
 from .point_labels import label_points
 from .style import Picture
 
@@ -54,7 +54,7 @@ def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) ->
     """
     outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
     design = fit.design
-    x = swept_column(design, x)
+    x = x_column(design, x)
     new = prediction_grid(design, x, points=200)
 
     alt = f"The fitted probability of {design.response} along {x}."

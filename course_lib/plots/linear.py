@@ -15,7 +15,7 @@ from ..design.columns import read_column
 from ..design.design import Design
 from ..diagnostics.influence import influence
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..inference import extra_sums
 from ..linear.base import Fit, is_slope, require_fit
 from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
@@ -201,7 +201,7 @@ def bands(fit: LinearFit, x: str | None = None, level: float = 0.95) -> Picture:
     Figure: Fitted y along x4, with a narrow confidence band inside a wider prediction band.
     """
     design = require_residual_variance(fit, "plots.bands").design
-    x = swept_column(design, x)
+    x = x_column(design, x)
     new = prediction_grid(design, x)
     unweighted = not fit.weighted
 
@@ -247,7 +247,7 @@ def prediction_grid(design: Design, column: str, points: int = 100) -> pd.DataFr
     return pd.DataFrame(new)
 
 
-def swept_column(design: Design, x: str | None) -> str:
+def x_column(design: Design, x: str | None) -> str:
     """The column for the horizontal axis: the one asked for, or the first numeric predictor."""
     columns: list[str] = []
     for variable in design.formula.predictors:

@@ -12,7 +12,7 @@ from ..design.design import Design
 from ..design.expressions import Variable
 from ..design.formula import Term
 from ..generalized.glm import GeneralizedFit
-from ..generalized.outcomes import require_linear_or_glm
+from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.ols import LinearFit
 from . import style
 from .groups import draw_strips
@@ -116,7 +116,7 @@ def _x_axis(design: Design, variables: list[Variable]) -> tuple[Vector, str]:
     values = design.values[first]
     if len(variables) == 1 and isinstance(values, np.ndarray) and values.ndim == 1:
         return values, design.axis_label(first)
-    if first.looks_back or len(first.columns) > 1:
+    if first.has_lag or len(first.columns) > 1:
         raise CourseError(
             f"Make what is inside {first.label} a column of its own before plotting it."
         )

@@ -36,7 +36,7 @@ class Standardized:
     sd_x: Vector
     mean_y: float
 
-    def back(self, beta: Vector) -> Vector:
+    def to_original_units(self, beta: Vector) -> Vector:
         """The intercept and slopes in the original units."""
         slopes = beta / self.sd_x
         return np.r_[self.mean_y - slopes @ self.mean_x, slopes]
@@ -108,7 +108,7 @@ def lasso(
     origin = Origin("lasso", {"problem": problem, "beta": beta, "folds": folds})
     return LassoFit(
         design=design,
-        b=problem.back(beta),
+        b=problem.to_original_units(beta),
         extra_columns={},
         origin=origin,
         penalty=penalty,
@@ -182,7 +182,7 @@ def _path(problem: Standardized, penalties: Vector) -> Matrix:
     rows = []
     for penalty in penalties:
         beta = _coordinate_descent(problem, penalty, start=beta)
-        rows.append(problem.back(beta))
+        rows.append(problem.to_original_units(beta))
     return np.array(rows)
 
 

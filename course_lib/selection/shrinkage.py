@@ -142,7 +142,7 @@ def _in_original_units(
     """The fit, in the original units, that has these standardized slopes."""
     return PointFit(
         design=design,
-        b=scaled.back(slopes),
+        b=scaled.to_original_units(slopes),
         extra_columns={"standardized": np.r_[np.nan, slopes]},
         origin=Origin(topic, {"problem": scaled, **facts}),
     )

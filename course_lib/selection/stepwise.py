@@ -154,7 +154,7 @@ def _candidates(model: Model, data: Data | None, criterion: str) -> Candidates:
         return LinearCandidates(design_of(model, data, "stepwise"))
     if criterion == "F" or (criterion != "p" and math.isnan(model.aic)):
         raise CourseError(f'This model has no {CRITERIA[criterion]}. Use criterion="p".')
-    return Candidates(model.design, like=model)
+    return Candidates(model.design, template=model)
 
 
 def _limits(criterion: str, enter: float | None, stay: float | None) -> tuple[float, float]:

@@ -152,8 +152,8 @@ def press(fit: LinearFit) -> Validation:
 
 def search_again(selection: Selection, design: Design) -> list[Term]:
     """The terms that the same search chooses from this design's rows."""
-    like = selection.models.like
-    models = LinearCandidates(design) if like is None else Candidates(design, like)
+    template = selection.models.template
+    models = LinearCandidates(design) if template is None else Candidates(design, template)
     return models.terms_of(Selection(models, selection.rules).model)
 
 

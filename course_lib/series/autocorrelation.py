@@ -139,7 +139,7 @@ def pacf(fit: Fit, lags: int | None = None) -> Table:
         new_slope = covariance[k] / variance[k]
         slopes = np.append(slopes - new_slope * slopes[::-1], new_slope)
     table = _table_by_lag("pacf", covariance / variance, len(series.e))
-    return table.explained_as("pacf", series=series, left=covariance, room=variance)
+    return table.explained_as("pacf", series=series, covariance=covariance, variance=variance)
 
 
 def ljung_box(fit: Fit, lags: int | None = None) -> TestResult:
@@ -264,7 +264,7 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
         runs=runs,
         mean=mean,
         variance=variance,
-        half=correction,
+        correction=correction,
         correct=correct,
     )
 

@@ -14,7 +14,7 @@ from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..design.expressions import quote
-from ..design.periods import periods_after, timeline
+from ..design.periods import forecast_horizon, timeline
 from ..linear.base import Fit, Model, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, ols
@@ -81,7 +81,7 @@ class CochraneOrcutt(Fit):
             raise CourseError(
                 "A forecast carries on from one series. Fit one unit's rows at a time."
             )
-        stated = periods_after(self.design.source, self.design.rows[-1], new)
+        stated = forecast_horizon(self.design.source, self.design.rows[-1], new)
         if stated is not None:
             return stated
         for name, old, future in zip(self.names, self.design.X.T, X.T):
@@ -135,7 +135,7 @@ class CochraneOrcutt(Fit):
             {"fit": y_hat, "lower": y_hat - margin, "upper": y_hat + margin}, table.index
         )
         return result.explained_as(
-            "forecast", fit=self, ahead=ahead, line=line, last=last, level=level
+            "forecast", fit=self, horizon=ahead, line=line, last=last, level=level
         )
 
 

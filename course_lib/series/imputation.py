@@ -141,7 +141,7 @@ def _impute_from_model(
     scale = scale_of(clean.design)
     for position, error in zip(positions, errors):
         x = clean.design.matrix_for(data)[position]
-        value = scale.undo(x @ b + error)
+        value = scale.inverse(x @ b + error)
         if not np.isfinite(value):
             raise CourseError(
                 f"The model cannot predict row {data.index[position]}. Interpolate instead."

@@ -61,7 +61,7 @@ def has_lagged_response(fit: LinearFit, series: ResidualSeries) -> bool:
     formula = fit.design.formula
     response = formula.response.columns[0]  # y, in a response such as y / size
     for variable in formula.predictors:
-        if variable.looks_back and response in variable.columns:
+        if variable.has_lag and response in variable.columns:
             return True
     later, earlier = series.pairs()
     return any(np.array_equal(x[later], fit.y[earlier]) for x in fit.X.T)

@@ -11,7 +11,7 @@ from ...core.arrays import Vector
 from ...core.errors import CourseError
 from ...core.tables import Table
 from ...design.design import Design, build
-from ...explain.ols import headline
+from ...explain.ols import summary_line
 from ...linear.ols import LinearFit
 from ...plots import style
 from ...plots.data import y_label
@@ -66,11 +66,11 @@ def coding(formula: str, data: Data) -> Explorer:
     @lru_cache(maxsize=32)
     def fitted(scheme: str, omitted: str) -> tuple[LinearFit, list[str], Readout]:
         """The fit, the levels that have a column, and the readout."""
-        coded = replace(factor, left_out=levels.index(omitted), effect=scheme == "effect")
+        coded = replace(factor, reference=levels.index(omitted), effect=scheme == "effect")
         recoded_formula = replace(design.formula, intercept=scheme != "means")
         recoded = replace(design, formula=recoded_formula, values=design.values | {variable: coded})
         fit = LinearFit(recoded.with_terms(recoded_formula.terms))
-        readout = [Headline(headline(fit)), fit.coefficients[["estimate", "p"]]]
+        readout = [Headline(summary_line(fit)), fit.coefficients[["estimate", "p"]]]
         matrix, column_levels = coded.coding(full=not recoded_formula.intercept)
         if len(levels) <= MAX_COLUMNS:
             columns = [style.shorten(level, 9) for level in column_levels]

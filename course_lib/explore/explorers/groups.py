@@ -10,7 +10,7 @@ from ...core.arguments import Data
 from ...core.arrays import Matrix, Vector
 from ...core.numbers import number
 from ...core.tables import Table
-from ...explain.ols import headline
+from ...explain.ols import summary_line
 from ...inference.groups import group_models
 from ...linear.ols import LinearFit
 from ...plots import linear, style
@@ -52,7 +52,7 @@ def groups(formula: str, data: Data, by: str) -> Explorer:
     """
     models = group_models(formula, data, by)
     design = models.pooled.design
-    x = linear.swept_column(design, None)
+    x = linear.x_column(design, None)
     xs = design.column(x)
     membership = groups_of(design, by)
     levels = membership.categories
@@ -90,7 +90,7 @@ def groups(formula: str, data: Data, by: str) -> Explorer:
         style.label(residuals, x_title, "residual", "What the model leaves")
         gaps = _describe_gaps(lines, at, levels)
         return [
-            headline(lines.fit),
+            summary_line(lines.fit),
             lines.coefficients,
             tests,
             Headline(f"The gap at {x} = {number(at, 10)}{others}: {gaps}"),

@@ -11,7 +11,7 @@ from ...core.numbers import number
 from ...core.tables import Table
 from ...design.design import Design
 from ...diagnostics.influence import influence as influence_table
-from ...explain.ols import right_side
+from ...explain.ols import equation_text
 from ...linear.base import Model
 from ...linear.ols import LinearFit, design_of
 from ...plots import style
@@ -122,7 +122,7 @@ def influence(formula: Model, data: Data | None = None) -> Explorer:
                 f"distance {number(cooks[moved][0], 3)}."
             )
         return [
-            Headline(f"fitted {design.response} = {right_side(fit.names, fit.b)}"),
+            Headline(f"fitted {design.response} = {equation_text(fit.names, fit.b)}"),
             f"The original slope is {number(original.b[1])}. R² is now {number(fit.r2, 3)}.",
             about_row,
             f"Left out: {', '.join(out)}." if out else "",

@@ -11,13 +11,13 @@ from ...core.arrays import Vector
 from ...core.errors import CourseError
 from ...core.numbers import number
 from ...design.design import Design, build
-from ...explain.ols import right_side
+from ...explain.ols import equation_text
 from ...generalized.families import FAMILIES, LINKS
+from ...generalized.fisher_scoring import SMALL_DECREASE, Tolerance
 from ...generalized.glm import GeneralizedFit, irls_step
 from ...generalized.glm import irls as run_irls
 from ...generalized.glm_model import MIN_SCALE, GeneralizedModel
 from ...generalized.responses import binary_levels, categories_of
-from ...generalized.scoring import SMALL_DECREASE, Tolerance
 from ...linear.least_squares import least_squares
 from ...plots import style
 from ...plots.data import one_predictor, x_label, y_label
@@ -220,7 +220,7 @@ def _readout(fit: GeneralizedFit, steps: Steps, step: int, was_halved: bool) -> 
             f"{when}, the deviance is {number(deviance, 5)}. "
             f"The final fit's is {number(fit.deviance, 5)}."
         ),
-        f"η = {right_side(fit.names, b)}. The deviance so far: {deviances}.",
+        f"η = {equation_text(fit.names, b)}. The deviance so far: {deviances}.",
         halving_note if was_halved else "",
         fit.convergence_warning,
     ]

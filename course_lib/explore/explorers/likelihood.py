@@ -9,7 +9,7 @@ from ...core.errors import CourseError
 from ...core.numbers import fixed, number
 from ...generalized.families import mean_at
 from ...generalized.glm import GeneralizedFit
-from ...generalized.outcomes import require_binomial_fit
+from ...generalized.observed_and_fitted import require_binomial_fit
 from ...plots import style
 from ...plots.data import one_predictor, x_label
 from ...plots.generalized import draw_outcomes

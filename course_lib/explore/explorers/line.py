@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba
 from ...core.arguments import Data
 from ...core.arrays import Vector
 from ...core.numbers import number, percent
-from ...explain.ols import right_side
+from ...explain.ols import equation_text
 from ...linear.base import Model
 from ...linear.ols import LinearFit
 from ...plots import style
@@ -156,7 +156,7 @@ class _LineGeometry:
     def equation(self, heights: Heights) -> str:
         slope = self.slope(heights)
         intercept = heights[0] - slope * self.handle_x[0]
-        return right_side(self.fit.names, [intercept, slope])
+        return equation_text(self.fit.names, [intercept, slope])
 
 
 def _draw_residuals(panel: Panel, geometry: _LineGeometry, heights: Heights, squares: bool) -> None:
@@ -216,7 +216,7 @@ def _draw_totals(panel: Panel, totals: list[float], flat: float) -> None:
 
 def _answer(fit: LinearFit, best: float) -> str:
     """The least-squares line, and how near the student came."""
-    found = f"Least squares: {right_side(fit.names, fit.b)}, with SSE = {number(fit.sse, 5)}."
+    found = f"Least squares: {equation_text(fit.names, fit.b)}, with SSE = {number(fit.sse, 5)}."
     if fit.sse == 0:
         return f"{found} It passes through every point."
     excess = best / fit.sse - 1

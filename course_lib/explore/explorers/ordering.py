@@ -144,7 +144,7 @@ class _SequentialSums:
         self.models = LinearCandidates(fit.design)
 
     def extra_ss(self, term: Term, given: Sequence[Term]) -> ExtraSumOfSquares:
-        return self.models.gain(list(given), [term], judge=self.fit)
+        return self.models.extra_ss(list(given), [term], error_from=self.fit)
 
     def sequential_ss(self, terms: Sequence[Term]) -> list[ExtraSumOfSquares]:
         return [self.extra_ss(term, terms[:i]) for i, term in enumerate(terms)]

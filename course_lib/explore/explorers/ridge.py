@@ -6,7 +6,7 @@ from ...core.arguments import Data
 from ...core.arrays import Matrix, Vector
 from ...core.numbers import fixed, number
 from ...diagnostics.collinearity import correlation_transform
-from ...explain.ols import right_side
+from ...explain.ols import equation_text
 from ...linear.base import Model
 from ...linear.ols import design_of
 from ...plots import style
@@ -81,7 +81,7 @@ def ridge(formula: Model, data: Data | None = None) -> Explorer:
         style.label(right, "log10 of the penalty", "GCV", "Estimated prediction error")
         return [
             Headline(f"penalty = {fixed(c, 4)} · R² = {fixed(r2, 3)} · GCV = {number(gcv, 3)}"),
-            f"fitted {design.response} = {right_side(design.names, problem.back(slopes))}",
+            f"fitted {design.response} = {equation_text(design.names, problem.to_original_units(slopes))}",
         ]
 
     controls = {"exponent": slider("log10 of the penalty", -4.0, 1.0, 0.1, -4.0), "whole": reveal()}

@@ -12,7 +12,7 @@ from ...core.arrays import Vector
 from ...core.distributions import t_p
 from ...core.errors import count
 from ...core.numbers import number, p_phrase, percent
-from ...explain.ols import right_side
+from ...explain.ols import equation_text
 from ...linear.base import Model
 from ...linear.ols import LinearFit, require_residual_variance
 from ...plots import style
@@ -219,7 +219,7 @@ def _sampling_readout(
             f"({percent(covered / len(slopes))})."
         ),
         f"{spread} The formula's standard error, σ/√Sxx, is {number(samples.se, 3)}.",
-        f"Simulated: we pretend that the fitted line, {right_side(fit.names, fit.b)}, is the "
+        f"Simulated: we pretend that the fitted line, {equation_text(fit.names, fit.b)}, is the "
         f"truth, and add normal noise with σ = {number(noise * fit.sigma)}.",
     ]
 

@@ -6,7 +6,7 @@ from ...core.arguments import Data, Names
 from ...core.errors import CourseError
 from ...core.numbers import fixed
 from ...design.design import Design, build
-from ...explain.ols import headline
+from ...explain.ols import summary_line
 from ...linear.ols import LinearFit
 from ...plots import style
 from ...plots.data import y_label
@@ -83,7 +83,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
         draw_acf(acf, r, fit.n)
 
         readout: list[object] = [
-            headline(fit),
+            summary_line(fit),
             _durbin_watson_if_valid(fit, in_time, lag_pairs),
         ]
         one_column_terms = [

@@ -3,7 +3,7 @@
 from ...core.arguments import Data, Names
 from ...core.errors import CourseError
 from ...core.numbers import fixed
-from ...explain.searches import BEST
+from ...explain.selection import CRITERION_NAMES
 from ...inference.candidates import LinearCandidates
 from ...linear.base import Model
 from ...linear.ols import LinearFit, design_of
@@ -65,10 +65,10 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
         title = "Click a dot to tick its terms" if answer else "Each grey dot is a model"
         style.label(axes[0], "number of slopes", "R²", title)
         better = "Higher" if measure == "r2_adj" else "Lower"
-        style.label(axes[1], "number of slopes", BEST[measure], f"{better} is better")
+        style.label(axes[1], "number of slopes", CRITERION_NAMES[measure], f"{better} is better")
         style.legend(axes[1])
 
-        score = f"{BEST[measure]} = {score_text(measure, yours[measure])}"
+        score = f"{CRITERION_NAMES[measure]} = {score_text(measure, yours[measure])}"
         standing = ranking.describe_rank(measure, yours[measure])
         return [
             Headline(f"Yours: {score}, R² = {fixed(yours['r2'], 3)}. {standing}"),
@@ -76,7 +76,7 @@ def subsets(formula: Model, data: Data | None = None, start: Names | None = None
             ranking.note,
         ]
 
-    measures = {name: key for key, name in BEST.items()}
+    measures = {name: key for key, name in CRITERION_NAMES.items()}
     controls = {
         "terms": term_checkboxes(design, start),
         "measure": choice("judge by", measures, "aicc"),

@@ -9,7 +9,7 @@ from ...core.markup import as_label
 from ...core.numbers import fixed, percent
 from ...diagnostics.classification import Classification, classification, concordance
 from ...generalized.glm import GeneralizedFit
-from ...generalized.outcomes import counts_by_probability, outcomes, require_binomial_fit
+from ...generalized.observed_and_fitted import counts_by_probability, outcomes, require_binomial_fit
 from ...plots import style
 from ...plots.generalized import draw_roc
 from ..engine.controls import reveal, slider

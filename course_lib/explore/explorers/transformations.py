@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arguments import Data
 from ...core.errors import CourseError
 from ...design.design import build
-from ...explain.ols import headline
+from ...explain.ols import summary_line
 from ...plots import linear, style
 from ...plots.data import one_predictor
 from ..engine.controls import HiddenSetting, choice
@@ -116,7 +116,7 @@ def transformations(formula: str, data: Data) -> Explorer:
         back.set_xlim(padded_limits(xs))
         style.label(back, x_title, y_title, "Back, with a 95% prediction band")
 
-        readout = [Headline(fit.formula), headline(fit), scaled.meaning]
+        readout = [Headline(fit.formula), summary_line(fit), scaled.meaning]
         if row is not None:
             scatters = [(scaled.x, fit.y), (scaled.fitted, scaled.residuals), (xs, ys)]
             for panel, (across, up) in zip(axes, scatters):

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import Vector
 from ...core.numbers import fixed
 from ...core.tables import Table
-from ...explain.searches import BEST
+from ...explain.selection import CRITERION_NAMES
 from ...linear.ols import LinearFit
 from ...plots import style
 from ...selection.subsets import criteria
@@ -36,7 +36,7 @@ class Ranking:
     def __init__(self, full: LinearFit, table: Table) -> None:
         self.sizes = table["size"].to_numpy()
         self.terms = table["terms"].tolist()
-        self.scores = {name: table[name].to_numpy() for name in ["r2", *BEST]}
+        self.scores = {name: table[name].to_numpy() for name in ["r2", *CRITERION_NAMES]}
         self.ranks = table.groupby("size").cumcount().to_numpy()  # 0 is the best of its size
         self.complete = self.ranks.max() < MAX_PER_SIZE - 1
 
@@ -105,7 +105,9 @@ class Ranking:
                 low = heights[best]
                 panel.axhspan(low, low + NEGLIGIBLE_DIFFERENCE, color=style.GREEN, alpha=0.18, lw=0)
         star = {"marker": "*", "ms": 15, "color": style.ORANGE}
-        style.dots(panel, self.sizes[best], heights[best], f"best by {BEST[measure]}", **star)
+        style.dots(
+            panel, self.sizes[best], heights[best], f"best by {CRITERION_NAMES[measure]}", **star
+        )
 
     def describe_rank(self, measure: str, yours: float) -> str:
         better = np.sum(
@@ -118,9 +120,13 @@ class Ranking:
         best = self._best(measure)
         score = self.scores[measure][best]
         if not np.isfinite(score):
-            return f"There are too few rows for {BEST[measure]}. Judge by another measure."
+            return (
+                f"There are too few rows for {CRITERION_NAMES[measure]}. Judge by another measure."
+            )
         terms = ", ".join(self.terms[best])
-        text = f"The best has {terms}, and {BEST[measure]} = {score_text(measure, score)}."
+        text = (
+            f"The best has {terms}, and {CRITERION_NAMES[measure]} = {score_text(measure, score)}."
+        )
         if measure in INFORMATION_CRITERIA:
             close = self._close_to_best(measure)
             is_truncated = np.any(self.ranks[close] == MAX_PER_SIZE - 1)

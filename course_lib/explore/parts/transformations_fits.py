@@ -41,7 +41,7 @@ class ScaledFit:
 
 def scales_for(variable: Variable) -> tuple[dict[str, str], str]:
     """The scales to offer for one side of the formula, and the one that it is written on."""
-    if len(set(variable.columns)) != 1 or variable.looks_back:
+    if len(set(variable.columns)) != 1 or variable.has_lag:
         raise CourseError(
             f"Each side must be one column, or a function of one such as log(x), and "
             f"{variable.label} is not. Store it in the table as a new column, and use that."

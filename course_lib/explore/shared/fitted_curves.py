@@ -64,7 +64,7 @@ def plottable(design: Design) -> list[Variable]:
     for variable in sorted(predictors, key=lambda v: _as_groups(design, v) is not None):
         values = design.values[variable]
         has_several_columns = isinstance(values, np.ndarray) and values.ndim > 1
-        if variable.inputs and not (variable.looks_back and has_several_columns):
+        if variable.inputs and not (variable.has_lag and has_several_columns):
             found.setdefault(variable.inputs, variable)
     return list(found.values())
 

@@ -9,7 +9,7 @@ from ...core.errors import listing
 from ...core.markup import as_html
 from ...core.numbers import fixed, number, p_value
 from ...core.table_layout import text_table
-from ...explain.ols import headline, right_side
+from ...explain.ols import equation_text, summary_line
 from ...generalized.glm import GeneralizedFit
 from ...linear.base import is_slope
 from ...linear.ols import LinearFit
@@ -24,11 +24,11 @@ NAME_CSS = "padding:0 .55em 0 0;line-height:1.4;max-width:20em;text-align:left"
 def equation(fit: AnyFit) -> str:
     """The fitted equation. A model of categories has several, so it gives none."""
     if isinstance(fit, LinearFit):
-        return f"fitted {fit.design.response} = {right_side(fit.names, fit.b)}"
+        return f"fitted {fit.design.response} = {equation_text(fit.names, fit.b)}"
     if not isinstance(fit, GeneralizedFit):
         return ""
     modelled = "P" if fit.family.is_binomial else "mean"
-    right = right_side(fit.names, fit.b)
+    right = equation_text(fit.names, fit.b)
     if "offset" in fit.design.extras:
         right += f" + {fit.design.given.get('offset', 'offset')}"
     return f"{fit.link.name} of {modelled}({fit.event}) = {right}"
@@ -36,7 +36,7 @@ def equation(fit: AnyFit) -> str:
 
 def summary(fit: AnyFit) -> str:
     """How well the model fits, on one line."""
-    return headline(fit) if isinstance(fit, LinearFit) else fit.headline()
+    return summary_line(fit) if isinstance(fit, LinearFit) else fit.headline()
 
 
 def describe_change(old: AnyFit, new: AnyFit) -> str:

@@ -10,7 +10,7 @@ from ...core.arrays import Vector
 from ...core.errors import count
 from ...generalized.categories import CategoricalFit
 from ...generalized.glm import GeneralizedFit
-from ...generalized.outcomes import outcomes
+from ...generalized.observed_and_fitted import outcomes
 from ...linear.ols import LinearFit
 from ...plots import style
 from ..engine.panel import Panel

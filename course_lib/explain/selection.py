@@ -16,13 +16,15 @@ from .hypothesis_tests import SELECTION_CAUTION
 from .latex import SSE, as_tex, frac, tex
 from .nested import f_steps
 
-BEST = {"r2_adj": "adjusted R²", "cp": "Cp", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
+CRITERION_NAMES = {"r2_adj": "adjusted R²", "cp": "Cp", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 
 
 def _statistic_symbol(search: Selection) -> str:
     """The symbol of the statistic that tests each step."""
-    like = search.models.like
-    return "χ²" if isinstance(like, LikelihoodFit) and not like.estimates_dispersion else "F"
+    template = search.models.template
+    return (
+        "χ²" if isinstance(template, LikelihoodFit) and not template.estimates_dispersion else "F"
+    )
 
 
 def _search_title(search: Selection) -> str:
@@ -45,7 +47,7 @@ def _search_work(search: Selection) -> Iterator[Step]:
     for i, move in enumerate(search.path, start=1):
         label = f"Step {i}, {search.action(move)}"
         larger = move.before | move.after
-        drop = models.drop(larger - {move.term}, larger)
+        difference = models.difference(larger - {move.term}, larger)
         if not search.rules.tests:
             after = tex(models.score(move.after, criterion), 8)
             before = tex(models.score(move.before, criterion), 8)
@@ -56,8 +58,8 @@ def _search_work(search: Selection) -> Iterator[Step]:
                 answer=tex(move.change),
                 topic=str(i),
             )
-        elif isinstance(drop, ExtraSumOfSquares):
-            for step in f_steps(drop, str(i)):
+        elif isinstance(difference, ExtraSumOfSquares):
+            for step in f_steps(difference, str(i)):
                 yield replace(step, label=label) if step.symbol == "F" else step
         else:
             yield Step(
@@ -102,8 +104,8 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
         minus_2_loglik = tex(row["aic"] - 2 * (p + 2))
         for name, penalty, penalty_number in [("aic", "2", "2"), ("bic", r"\ln n", rf"\ln({n})")]:
             yield Step(
-                f"Its {BEST[name]}",
-                symbol=as_tex(BEST[name]),
+                f"Its {CRITERION_NAMES[name]}",
+                symbol=as_tex(CRITERION_NAMES[name]),
                 formula=rf"-2 \ln L + (p + 2) \times {penalty}",
                 numbers=rf"{minus_2_loglik} + {p + 2} \times {penalty_number}",
                 answer=tex(row[name]),
@@ -124,7 +126,7 @@ def _subsets_work(table: Table, full: LinearFit) -> Iterator[Step]:
 @explains("best_subsets")
 def best_subsets(table: Table, full: LinearFit) -> Explanation:
     best_rows = {}
-    for column, name in BEST.items():
+    for column, name in CRITERION_NAMES.items():
         best_rows[name] = table[column].idxmax() if column == "r2_adj" else table[column].idxmin()
     note = "Best row by " + ", ".join(f"{name}: {row}" for name, row in best_rows.items()) + "."
     meaning = [
