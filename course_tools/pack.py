@@ -53,4 +53,4 @@ def student_zip() -> bytes:
 def write_student_zip(file: Path) -> None:
     if file.suffix.lower() != ".zip":
         raise CourseError(f"The name must end in .zip, and {file.name} does not.")
-    storage.write(file, student_zip())
+    storage.atomic_write(file, student_zip())

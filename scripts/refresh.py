@@ -12,7 +12,7 @@ import nbformat
 from nbclient import NotebookClient
 from PIL import Image
 
-from course_tools.lab.server_extension import keep_stills
+from course_tools.lab.server_extension import remove_explorer_widgets
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
@@ -40,7 +40,7 @@ def refresh(path: Path) -> None:
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = smallest(output.data["image/png"])
-    keep_stills(notebook)
+    remove_explorer_widgets(notebook)
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
 
 

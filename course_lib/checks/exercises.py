@@ -19,7 +19,16 @@ from ..core.markup import as_html
 from ..core.tables import Table
 from ..explain.asking import Sentences
 from . import session
-from .keys import WHOLE_NUMBER_DIGITS, Chapter, Hashes, Key, Question, Verdict, plain, variable_for
+from .keys import (
+    WHOLE_NUMBER_DIGITS,
+    Chapter,
+    Hashes,
+    Key,
+    Question,
+    Verdict,
+    answer_as_json,
+    variable_for,
+)
 from .notebooks import QUESTION, chapter_from, class_key
 from .tracebacks import shorten_key_errors
 
@@ -131,10 +140,10 @@ def check(question: str, value: Any) -> Feedback:
         raise CourseError('The question comes first, in quotes: cl.check("3.2", answer).')
     current = session.current
     if current.exam:
-        current.given[question] = plain(value)
+        current.given[question] = answer_as_json(value)
         return Feedback(question, _exam_verdict(current.given[question]))
     hashed = _find_question(question)
-    current.given[question] = plain(value)
+    current.given[question] = answer_as_json(value)
     return Feedback(question, hashed.judge(current.given[question]))
 
 
@@ -222,7 +231,7 @@ def expect(
         raise CourseError(f'A question is named like "3.2" or "3.2a", not {question!r}.')
     if mistakes is not None and not isinstance(mistakes, dict):
         raise CourseError('mistakes must be a dict, like {"Check the sign.": -answer}.')
-    values = plain(value)
+    values = answer_as_json(value)
     if not isinstance(values, list):
         raise CourseError(
             f"The answer to {question} must be numbers or text, and it is {values or 'blank'}."
@@ -246,7 +255,7 @@ def _under_nbgrader() -> bool:
 
 def _hashed_question(name: str, answer: Any, digits: int, points: float, written: bool) -> Question:
     """A question with the salted hashes of its right answer."""
-    values = plain(answer)
+    values = answer_as_json(answer)
     is_set = isinstance(answer, set | frozenset)
     if is_set:
         answer = list(answer)
@@ -280,7 +289,7 @@ def _hashed_mistakes(name: str, question: Question, mistakes: dict[str, Any]) ->
     """For each hint, the salted hashes of the wrong answer that it explains."""
     hashed = {}
     for hint, mistake in mistakes.items():
-        values = plain(mistake)
+        values = answer_as_json(mistake)
         if not isinstance(values, list):
             raise CourseError(f"Each mistake of {name} must be numbers or text.")
         # With a student's own data, a mistake can give the right answer by chance.
@@ -317,7 +326,7 @@ def _exam_verdict(answer: Any) -> Verdict:
 def _answer_to_mark(namespace: dict[str, Any], question: str) -> Any:
     """What is marked: the question's variable or, if that is blank, what was last checked."""
     try:
-        in_variable = plain(namespace.get(variable_for(question)))
+        in_variable = answer_as_json(namespace.get(variable_for(question)))
         return in_variable or session.current.given.get(question)
     except Exception:  # an object that cannot be converted must not stop the other answers' marking
         return "something unreadable"

@@ -41,7 +41,7 @@ MAX_REORDERED = 6  # a longer list has too many orders to try
 MAX_KEY_BYTES = 10**7  # after decompression, since a key can come from a student's file
 
 # A line of code that waits for an answer. Its groups are the chapter and the number.
-STUB = r"answer_(\w+)_(\w+) *= *\.\.\."
+BLANK_ANSWER_LINE = r"answer_(\w+)_(\w+) *= *\.\.\."
 
 Chapter = int | str  # 3, or "11a" for a primer
 Hashes = list[list[str]]  # for each value in an answer, the hashes that are accepted
@@ -71,7 +71,7 @@ class Question:
     mistakes: dict[str, Hashes] = field(default_factory=dict)  # by the hint for each
 
     def judge(self, values: Any) -> Verdict:
-        """Mark an answer that `plain` has converted."""
+        """Mark an answer that `answer_as_json` has converted."""
         if values is None:
             return Verdict("blank", f"not attempted yet. Give {self.wanted}.")
         if self.kind == "written":
@@ -172,7 +172,7 @@ def _as_number(value: float | str) -> float:
         return math.nan
 
 
-def plain(value: Any) -> Any:
+def answer_as_json(value: Any) -> Any:
     """Convert an answer to data that JSON can store.
 
     The result is None for a blank answer, and a list of floats and texts for a usable one.
@@ -315,7 +315,7 @@ class Key:
         raise CourseError(f"This key has format {version}. Update the course to read it.")
 
 
-def in_order(name: object) -> list[tuple[int, str]]:
+def natural_sort_key(name: object) -> list[tuple[int, str]]:
     """A sort key for chapters or questions, in natural order: 3.2b, 3.10, 11, 11a."""
     return [(int(number), letter) for number, letter in re.findall(r"(\d+)([a-z]?)", str(name))]
 

@@ -23,7 +23,7 @@ class NewOrder:
     letters: dict[str, str]
 
 
-Swap = NewNumber | NewOrder
+Replacement = NewNumber | NewOrder
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Session:
 
     # These are filled only by a solution.
     expected: dict[str, Any] = field(default_factory=dict)
-    swaps: list[Swap] = field(default_factory=list)
+    swaps: list[Replacement] = field(default_factory=list)
 
     def seed(self, what: str) -> str:
         """A random seed that is the same for one student and assignment, on every computer."""

@@ -8,13 +8,10 @@ import pandas as pd
 
 from .. import moved
 from .distributions import chi2_p, f_p
-from .errors import CourseError
 from .explanation import Origin, Step, explanation_of
 from .suggestions import no_such, with_call_errors
 from .table_layout import html_notes, html_title
 from .tables import Shown, Table
-
-PICKLE_VERSION = 3  # raise it in a release that changes what a fit stores
 
 
 class Report:
@@ -35,16 +32,6 @@ class Report:
             if present := moved.present_name(self, name):
                 return getattr(self, present)
             raise no_such("member", name, dir(self))
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_pickle_version": PICKLE_VERSION}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        if state.pop("_pickle_version", None) != PICKLE_VERSION and "design" in state:
-            raise CourseError(
-                "Another version of the course pickled this fit. Fit the model again."
-            )
-        vars(self).update(state)
 
     def __repr__(self) -> str:
         explanation = explanation_of(self)

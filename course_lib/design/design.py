@@ -13,6 +13,7 @@ from ..core import arguments
 from ..core.arguments import Data, Names, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
+from ..core.pickling import SameVersionOnly
 from ..core.tables import Table
 from ..data.catalogue import unit_of
 from .coding import Block, design_matrix, term_blocks
@@ -29,7 +30,7 @@ MAX_ROWS_OF_SATURATED_FACTOR = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(SameVersionOnly):
     """Everything a fit needs to know about its data."""
 
     formula: Formula

@@ -86,7 +86,8 @@ def overall(
         variation = "weighted squared variation" if fit.weighted else "squared variation"
         yield (
             f"The {variation} of {name} about {centre} is {number(total, 6)}. The model accounts "
-            f"for {number(difference.ss, 6)} ({percent(difference.ss / total)}) and leaves {number(fit.sse, 6)}."
+            f"for {number(difference.ss, 6)} ({percent(difference.ss / total)}) "
+            f"and leaves {number(fit.sse, 6)}."
         )
         if difference.df:
             which = "slope" if corrected else "coefficient, intercept included,"

@@ -14,7 +14,7 @@ from .. import storage
 from ..notebook.data_files import is_named
 from ..notebook.editions import course_prompts
 from ..notebook.sections import edition_of
-from ..notebook.solutions import Solution, Worked
+from ..notebook.solutions import Solution, SolutionRun
 from ..notebook.written import is_checklist, line_digests
 from ..platforms.names import safe_name
 from ..platforms.persons import Person, same_people
@@ -70,7 +70,9 @@ def _folder_name(student: str, person: Person) -> str:
     return f"{safe_name(person.name)} ({safe_name(person.id)})"
 
 
-def _files_to_hand_out(solution: Solution, common: Worked, students_text: str) -> dict[str, bytes]:
+def _files_to_hand_out(
+    solution: Solution, common: SolutionRun, students_text: str
+) -> dict[str, bytes]:
     """The data files that the solution reads, and the modules that the students' cells name."""
     files = {}
     for name, content in solution.files.items():
@@ -211,9 +213,9 @@ def assign(
         handout = _with_earlier_students(read_handout(keys_file), handout, keys_file)
     _refuse_to_overwrite(files)
 
-    storage.write(keys_file, handout.as_bytes(out))
+    storage.atomic_write(keys_file, handout.as_bytes(out))
     for path, content in files.items():
         if not path.exists():
-            storage.write(path, content)
+            storage.atomic_write(path, content)
     wrote = f"Wrote {count(len(notebooks), 'notebook')} to {out}."
     return handout, [wrote, *_remarks(handout, notebooks)]

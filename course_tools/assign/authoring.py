@@ -6,7 +6,7 @@ import re
 import nbformat
 from nbformat import NotebookNode as Cell
 
-from course_lib.checks.keys import STUB, Key, digest, variable_for
+from course_lib.checks.keys import BLANK_ANSWER_LINE, Key, digest, variable_for
 from course_lib.core.errors import CourseError
 
 from ..notebook import written
@@ -18,12 +18,14 @@ from ..notebook.sections import (
     prompts,
     questions_passed_to,
 )
-from ..notebook.solutions import Solution, Worked
+from ..notebook.solutions import Solution, SolutionRun
 from .personal_text import personal_cells
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 _ASSIGNMENT_CALL = re.compile(r"""cl\.assignment\(\s*(chapter\s*=\s*)?["'\w]+\s*\)""")
-STUBS_ABOVE_SOLUTION = re.compile(rf"(?m)^(# Give .*\n{STUB}\n+)+(?=.*BEGIN {SOLUTION})")
+STUBS_ABOVE_SOLUTION = re.compile(
+    rf"(?m)^(# Give .*\n{BLANK_ANSWER_LINE}\n+)+(?=.*BEGIN {SOLUTION})"
+)
 _PART_OF_AN_ANSWER = re.compile(
     rf"(BEGIN|END) ({SOLUTION}|{HIDDEN_TESTS}|{MARK_SCHEME})|cl\.expect\("
 )
@@ -69,7 +71,7 @@ def _student_cell(cell: Cell, source: str, position: int) -> Cell:
     return text_cell
 
 
-def _question_cells(solution: Solution, worked: Worked, exam: bool = False) -> list[Cell]:
+def _question_cells(solution: Solution, worked: SolutionRun, exam: bool = False) -> list[Cell]:
     """The cells without their answers, hidden tests or mark schemes, and cells for written answers."""
     key = worked.key
     cells: list[Cell] = []
@@ -95,7 +97,7 @@ def _question_cells(solution: Solution, worked: Worked, exam: bool = False) -> l
     return cells
 
 
-def class_prompts(solution: Solution, common: Worked) -> dict[str, str]:
+def class_prompts(solution: Solution, common: SolutionRun) -> dict[str, str]:
     """A digest of each question as the class reads it, and of any data files."""
     found = prompts(_question_cells(solution, common))
     names = [
@@ -125,7 +127,7 @@ def _assignment_call(key: Key, name: str, edition: str, exam: bool) -> str:
 
 
 def student_copy(
-    solution: Solution, worked: Worked, edition: str, exam: bool = False
+    solution: Solution, worked: SolutionRun, edition: str, exam: bool = False
 ) -> nbformat.NotebookNode:
     """The notebook for the student on whose data the solution was run."""
     cells = _question_cells(solution, worked, exam)

@@ -28,7 +28,7 @@ from ..json_schema import (
 from ..notebook.solutions import Solution
 from ..platforms.names import safe_name
 from ..platforms.persons import Person
-from .picking import picked, whole_exam
+from .picking import pick_questions, whole_exam
 
 FORMAT = 2
 SOLUTIONS = COURSE / "solutions"
@@ -47,11 +47,11 @@ class Recipe:
 
     def solution(self) -> Solution:
         if self.questions and self.source.is_dir():
-            return picked(self.questions, self.source, self.name)
+            return pick_questions(self.questions, self.source, self.name)
         path = notebook_of(self.chapter, self.source) if self.source.is_dir() else self.source
         solution = Solution.read(path)
         if self.questions:
-            return picked(self.questions, solution, self.name)
+            return pick_questions(self.questions, solution, self.name)
         if self.exam:
             return whole_exam(solution, self.name)
         return replace(solution, assignment=self.name)
@@ -96,7 +96,7 @@ class Handout:
         return (json.dumps(fields, indent=1) + "\n").encode()
 
     def save(self, path: Path) -> None:
-        storage.write(path, self.as_bytes(path.parent), backup=True)
+        storage.atomic_write(path, self.as_bytes(path.parent), backup=True)
 
 
 def file_label(assignment: str) -> str:
@@ -150,7 +150,7 @@ def _schema(folder: Path) -> Record:
         return (folder / text if text else SOLUTIONS).resolve()
 
     def encode_path(path: Path) -> str:
-        return "" if path.resolve() == SOLUTIONS.resolve() else storage.seen_from(folder, path)
+        return "" if path.resolve() == SOLUTIONS.resolve() else storage.relative_path(folder, path)
 
     recipe = Record(
         Recipe,

@@ -5,7 +5,7 @@ import re
 
 from nbformat import NotebookNode as Cell
 
-from course_lib.checks.session import NewNumber, NewOrder, Swap
+from course_lib.checks.session import NewNumber, NewOrder, Replacement
 from course_lib.core.errors import CourseError, count, listing
 
 from ..notebook.sections import MARK_SCHEME, OPTION, block_pattern, sections
@@ -66,7 +66,7 @@ def _reorder_options(texts: list[Cell], order: NewOrder) -> None:
     )
 
 
-def personal_cells(cells: list[Cell], swaps: dict[int, list[Swap]]) -> list[Cell]:
+def personal_cells(cells: list[Cell], swaps: dict[int, list[Replacement]]) -> list[Cell]:
     """A copy of a solution's cells, with the changes from `cl.my_number` and `cl.my_letters`."""
     cells = copy.deepcopy(cells)
     position = 0

@@ -64,7 +64,7 @@ def _sections_with(wanted: str, solution: Solution) -> list[list[Cell]]:
     return found
 
 
-def picked(questions: list[str], source: Solution | Path, name: str) -> Solution:
+def pick_questions(questions: list[str], source: Solution | Path, name: str) -> Solution:
     """The sections that hold these questions, from one solution or from a folder of them."""
     solutions: dict[object, Solution] = {}  # by chapter
     chosen: list[list[Cell]] = []
@@ -100,4 +100,4 @@ def whole_exam(solution: Solution, name: str) -> Solution:
     """An instructor's notebook is kept whole. A chapter loses its introduction and closing links."""
     if chapter_from(solution.name) is None or expected_in(sections(solution.cells)[0]):
         return replace(solution, assignment=name)
-    return picked(expected_in(solution.cells), solution, name)
+    return pick_questions(expected_in(solution.cells), solution, name)

@@ -103,7 +103,7 @@ def export(notebook: Path, out: Path) -> list[str]:
         )
     page = Page(notebook.parent)
     sections = [f"<section>{_cell_html(cell, page)}</section>" for cell in cells]
-    storage.write(out, _document(notebook.stem, sections).encode(errors="replace"))
+    storage.atomic_write(out, _document(notebook.stem, sections).encode(errors="replace"))
     return [f"Wrote {out}.", *dict.fromkeys(page.remarks), *_remarks_on_unrun_cells(cells)]
 
 

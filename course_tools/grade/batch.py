@@ -89,7 +89,7 @@ def _next_finished(finished: SimpleQueue[Future]) -> Future:
 def _save_result(future: Future, path: Path) -> None:
     """An exception here is not the student's error. It is logged, and the job gets no result."""
     try:
-        storage.write(path, json.dumps(future.result()).encode())
+        storage.atomic_write(path, json.dumps(future.result()).encode())
     except Exception:
         with path.with_name(ERROR_LOG).open("a", encoding="utf-8", errors="replace") as log:
             traceback.print_exc(file=log)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from course_lib.checks.keys import STUB
+from course_lib.checks.keys import BLANK_ANSWER_LINE
 from course_lib.core.errors import CourseError
 
 from ..assign.handouts import SOLUTIONS, Handout, read_handouts
@@ -274,7 +274,7 @@ def _job_for(submission: Submission, selected: SelectedKey) -> Job:
     assert submission.content
     cells = submission.content.cells
     if marking_rules(submission.content.header).stub_keeps_earlier_answer:
-        untouched_stub = rf"(?m)^{STUB}(?=[ \t]*($|[#;]))"
+        untouched_stub = rf"(?m)^{BLANK_ANSWER_LINE}(?=[ \t]*($|[#;]))"
         keep_answer = r'answer_\1_\2 = globals().get("answer_\1_\2", ...)'
         cells = [re.sub(untouched_stub, keep_answer, cell) for cell in cells]
     return {

@@ -74,6 +74,6 @@ def save_documents(attempt: Attempt, submission: Submission, out: Path) -> None:
     for name, content in documents.items():
         stem, _, extension = name.rpartition(".")
         path = f"{folder}/{safe_name(stem)}.{extension}"
-        storage.write(out / path, content)
+        storage.atomic_write(out / path, content)
         if path not in attempt.documents:
             attempt.documents.append(path)

@@ -43,7 +43,7 @@ def write_feedback(entries: list[Entry], out: Path, earlier_pages: list[str]) ->
     for file, own in pages.items():
         title = f"Feedback for {own[0].name}"
         sections = [_section(entry) for entry in own]
-        storage.write(out / "feedback" / file, html_page(title, sections))
+        storage.atomic_write(out / "feedback" / file, html_page(title, sections))
         for entry, section in zip(own, sections):
             if entry.label and (entry.attempts or entry.misplaced):
                 zips[entry.label][_path_in_zip(entry, file)] = html_page(title, [section])
@@ -52,7 +52,7 @@ def write_feedback(entries: list[Entry], out: Path, earlier_pages: list[str]) ->
         if file.casefold() not in current:
             (out / "feedback" / file).unlink(missing_ok=True)
     for label, files in zips.items():
-        storage.write(out / f"feedback-{file_label(label)}.zip", zipped(files))
+        storage.atomic_write(out / f"feedback-{file_label(label)}.zip", zipped(files))
     return list(pages)
 
 
@@ -93,7 +93,7 @@ def _section(entry: Entry) -> str:
         lines.append("</table>")
     if entry.counted and entry.counted.errors:
         items = [
-            f"<li>Code cell {number}: {escape(error)}</li>"
+            f"<li>{_place_of_error(number)}: {escape(error)}</li>"
             for number, error in entry.counted.errors
         ]
         lines.append(f"<h3>Cells that failed</h3><ul>{''.join(items)}</ul>")
@@ -147,3 +147,8 @@ def _path_in_zip(entry: Entry, default: str) -> str:
     if senders[0].system == "Blackboard":
         return f"{safe_name(entry.id)}.html"
     return default
+
+
+def _place_of_error(number: int) -> str:
+    """An error that belongs to no cell is stored under the number 0."""
+    return f"Code cell {number}" if number else "The notebook as a whole"

@@ -5,7 +5,7 @@ Only a person changes a mark or a comment. A row that cannot be used stays, with
 
 from dataclasses import dataclass, field
 
-from course_lib.checks.keys import in_order
+from course_lib.checks.keys import natural_sort_key
 from course_lib.core.errors import CourseError
 
 from .entry_finder import EntryFinder, UnusableRow
@@ -86,7 +86,7 @@ def _flag(row: Row) -> str:
 
 def _row_order(row: Row) -> tuple[object, ...]:
     assignment = assignment_order(row["assignment"])
-    return (assignment, in_order(row["question"]), row["student"].casefold(), row["id"])
+    return (assignment, natural_sort_key(row["question"]), row["student"].casefold(), row["id"])
 
 
 def _group_rows(rows: list[Row], finder: EntryFinder) -> _GroupedRows:

@@ -8,7 +8,7 @@ from course_lib.checks.keys import digest
 from course_lib.checks.notebooks import QUESTION
 from course_lib.core.errors import CourseError
 
-from .. import storage
+from .. import spreadsheets
 from ..platforms.file_names import Sender
 from ..platforms.persons import identifier, normalized_id
 from ..platforms.senders import File, senders_of
@@ -20,7 +20,9 @@ REQUIRED_COLUMNS = ("student", "assignment", "score", "max_score", "file")
 
 def import_grades_csv(out: Path) -> Gradebook:
     """Each row keeps its points until its file is graded again. With no rows, an empty gradebook."""
-    rows = [row for row in storage.read_sheet(out / "grades.csv", REQUIRED_COLUMNS) if row["file"]]
+    rows = [
+        row for row in spreadsheets.read_sheet(out / "grades.csv", REQUIRED_COLUMNS) if row["file"]
+    ]
     senders = senders_of([File(tuple(row["file"].split("/")), is_notebook=True) for row in rows])
     written_answers = _written_answers(out)
 

@@ -24,7 +24,7 @@ def with_remembered_keys(book: Gradebook, given: Handouts, out: Path) -> Handout
         with suppress(CourseError, OSError):
             found[(out / name).resolve()] = read_handout(out / name)
     found |= {path.resolve(): handout for path, handout in given.items()}
-    book.key_files = [storage.seen_from(out, path) for path in found]
+    book.key_files = [storage.relative_path(out, path) for path in found]
     return found
 
 
@@ -54,7 +54,7 @@ def update_key_copies(
                     known[path].save(original)
         else:
             remarks += compare_with_solution(known[path], solutions)
-        storage.write(path, known[path].as_bytes(path.parent))
+        storage.atomic_write(path, known[path].as_bytes(path.parent))
     return list(known.values()), [known[path] for path in current], list(dict.fromkeys(remarks))
 
 

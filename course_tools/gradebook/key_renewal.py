@@ -10,7 +10,7 @@ from ..assign.authoring import class_prompts
 from ..assign.handouts import Handout, fingerprint
 from ..notebook.content import Header
 from ..notebook.editions import solution_for
-from ..notebook.solutions import Solution, Worked
+from ..notebook.solutions import Solution, SolutionRun
 
 
 def renew_keys(handout: Handout, solutions: Path | None) -> tuple[Handout, list[str]]:
@@ -79,7 +79,7 @@ def _current_solution(handout: Handout, solutions: Path | None) -> Solution:
     return solution_for(header, recipe.source)
 
 
-def _unchanged_questions(handout: Handout, solution: Solution, class_run: Worked) -> list[str]:
+def _unchanged_questions(handout: Handout, solution: Solution, class_run: SolutionRun) -> list[str]:
     """The questions that the solution still asks as they were handed out."""
     names = list(handout.common.questions)
     if not handout.prompts:  # format 1 did not record them

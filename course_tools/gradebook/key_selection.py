@@ -10,7 +10,7 @@ from course_lib.core.errors import CourseError
 
 from ..assign.authoring import class_prompts
 from ..assign.handouts import SOLUTIONS, Handout
-from ..assign.picking import picked
+from ..assign.picking import pick_questions
 from ..notebook.content import Header
 from ..notebook.editions import (
     course_key,
@@ -20,7 +20,7 @@ from ..notebook.editions import (
     solution_for,
 )
 from ..notebook.sections import edition_of
-from ..notebook.solutions import Solution, Worked
+from ..notebook.solutions import Solution, SolutionRun
 from ..notebook.written import line_digests
 from .gradebook import Attempt
 from .personal_keys import CLASS, PersonalKeys
@@ -137,7 +137,7 @@ class KeysFromSolutions:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._solutions: dict[object, tuple[Solution, Worked, dict[str, str]]] = {}
+        self._solutions: dict[object, tuple[Solution, SolutionRun, dict[str, str]]] = {}
         self._personal_keys: dict[object, Key] = {}
 
     def key_for(self, header: Header, key_name: str) -> SelectedKey:
@@ -164,7 +164,7 @@ class KeysFromSolutions:
             self._personal_keys[cache_key] = solution.run(key_name).key
         return self._personal_keys[cache_key]
 
-    def _solution(self, header: Header) -> tuple[Solution, Worked, dict[str, str]]:
+    def _solution(self, header: Header) -> tuple[Solution, SolutionRun, dict[str, str]]:
         """The solution, its run on the class's data, and its prompts."""
         if not self.folder.is_dir():
             raise CourseError("Its key is not available. Grade with --keys or --solutions.")
@@ -180,6 +180,6 @@ class KeysFromSolutions:
         if not header.name:
             return solution_for(header, self.folder)
         try:
-            return picked(header.questions, self.folder, header.name)
+            return pick_questions(header.questions, self.folder, header.name)
         except CourseError:
             raise CourseError(NEEDS_KEYS) from None

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from course_lib.core.errors import CourseError
 
-from .. import storage
+from .. import spreadsheets, storage
 from .gradebook import Attempt, Gradebook
 from .student_matching import IGNORE, Decisions, Student, with_id_or_name
 
@@ -42,11 +42,13 @@ def write_matches(out: Path, book: Gradebook, students: dict[str, Student]) -> N
             continue
         if student.flag or attempt.misplaced_in:
             table.append([attempt.file, "", "; ".join(student.could_be), _token(attempt)])
-    storage.write(out / FILE, storage.as_csv([COLUMNS, *table]), backup=True, was=before)
+    storage.atomic_write(
+        out / FILE, spreadsheets.as_csv([COLUMNS, *table]), backup=True, was=before
+    )
 
 
 def _filled_rows(out: Path) -> list[dict[str, str]]:
-    rows = storage.read_sheet(out / FILE, REQUIRED_COLUMNS)
+    rows = spreadsheets.read_sheet(out / FILE, REQUIRED_COLUMNS)
     return [row for row in rows if row["belongs_to"].strip()]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from course_lib.core.errors import CourseError, count
 
-from .. import storage
+from .. import spreadsheets, storage
 from . import tables, written_csv
 from .feedback import write_feedback
 from .gradebook import Gradebook
@@ -31,18 +31,18 @@ def write_output_files(
     changes = tables.changed_marks(grades, entries, book.runs)
     if changes:
         tables.log_changes(out / "changes.csv", changes)
-    storage.write(grades, storage.as_csv(tables.grades_table(entries)), backup=True)
-    storage.write(out / "term.csv", storage.as_csv(tables.term_table(entries)))
+    storage.atomic_write(grades, spreadsheets.as_csv(tables.grades_table(entries)), backup=True)
+    storage.atomic_write(out / "term.csv", spreadsheets.as_csv(tables.term_table(entries)))
 
     upload, on_upload = upload_csv(book, entries, labels)
     if upload is not None:
-        storage.write(out / "upload.csv", upload)
+        storage.atomic_write(out / "upload.csv", upload)
     elif book.export:
         (out / "upload.csv").unlink(missing_ok=True)  # an earlier one would be out of date
     book.feedback_pages = write_feedback(entries, out, book.feedback_pages)
     save_gradebook(book, out)
     report = out / "report.html"
-    storage.write(report, report_page(entries, remarks + on_upload, labels[0]))
+    storage.atomic_write(report, report_page(entries, remarks + on_upload, labels[0]))
 
     return entries, [
         f"Wrote {count(len(entries), 'row')} to {grades}. See {report}.",
@@ -80,7 +80,7 @@ def _entries_with_hand_marks(
             book.has_hand_marks = any(row["mark"] or row["comment"] for row in rows)
             # The gradebook goes first, so that after a crash it knows the names in either sheet.
             save_gradebook(book, out)
-            storage.write(path, written_csv.as_bytes(rows), backup=True, was=before)
+            storage.atomic_write(path, written_csv.as_bytes(rows), backup=True, was=before)
             if book.has_hand_marks:
                 storage.back_up(path)
             write_matches(out, book, students)

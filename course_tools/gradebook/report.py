@@ -4,7 +4,7 @@ from collections import Counter
 from html import escape
 from statistics import fmean, median
 
-from course_lib.checks.keys import in_order
+from course_lib.checks.keys import natural_sort_key
 from course_lib.core.errors import count
 
 from .feedback import html_page
@@ -50,7 +50,7 @@ def _section(entries: list[Entry]) -> str:
 def _score_by_question(marked: list[Entry]) -> str:
     rows = []
     points = [entry.points for entry in marked]
-    for name in sorted({name for own in points for name in own}, key=in_order):
+    for name in sorted({name for own in points for name in own}, key=natural_sort_key):
         all_points = [own[name] for own in points if name in own]
         marks = [mark for mark in all_points if mark is not None]
         possible = [entry.questions[name].points for entry in marked if name in entry.questions]

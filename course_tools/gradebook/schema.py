@@ -122,7 +122,7 @@ GRADEBOOK = Record(
 
 def save_gradebook(book: Gradebook, out: Path) -> None:
     text = json.dumps({"format": FORMAT} | GRADEBOOK.write(book))
-    storage.write(out / FILE, text.encode())
+    storage.atomic_write(out / FILE, text.encode())
 
 
 def open_gradebook(out: Path) -> Gradebook | None:
@@ -143,7 +143,7 @@ def open_gradebook(out: Path) -> Gradebook | None:
         raise CourseError(
             f"{path} is damaged: {error}. Put the copy in {storage.BACKUP} in its place."
         ) from None
-    storage.write(out / storage.BACKUP / FILE, raw)
+    storage.atomic_write(out / storage.BACKUP / FILE, raw)
     return book
 
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from course_lib.checks.keys import Question, Verdict, in_order
+from course_lib.checks.keys import Question, Verdict, natural_sort_key
 
 from ..notebook.editions import marking_rules
 from ..platforms.persons import Person
@@ -163,7 +163,7 @@ def entries_of(
 
 def assignment_order(label: str) -> tuple[bool, list[tuple[int, str]], str]:
     """A sort key: chapters in their order, and then assignments that have names."""
-    return (not label[:1].isdigit(), in_order(label), label)
+    return (not label[:1].isdigit(), natural_sort_key(label), label)
 
 
 def _total_points(questions: dict[str, Question]) -> float:

@@ -5,11 +5,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from course_lib.checks.keys import in_order
+from course_lib.checks.keys import natural_sort_key
 from course_lib.checks.notebooks import QUESTION
 from course_lib.core.errors import CourseError
 
-from .. import storage
+from .. import spreadsheets, storage
 from .notes import flags_for_instructor, notes_for_student
 from .scores import Entry, assignment_order
 from .student_matching import Student
@@ -30,7 +30,7 @@ class Change(NamedTuple):
 
 def grades_table(entries: list[Entry]) -> list[list[object]]:
     """A row for each student and assignment."""
-    questions = sorted({name for entry in entries for name in entry.points}, key=in_order)
+    questions = sorted({name for entry in entries for name in entry.points}, key=natural_sort_key)
     header = ["student", "assignment", "score", "max_score", *questions, "notes", "file"]
     table: list[list[object]] = [[*header, "id", "late", "submitted"]]
     for entry in entries:
@@ -79,7 +79,7 @@ def title_of(label: str) -> str:
 def changed_marks(grades: Path, entries: list[Entry], run: int) -> list[Change]:
     """Each mark that differs from the one in the last grades.csv. A first mark is no change."""
     try:
-        rows = storage.read_sheet(grades, ("student", "assignment", "score", "file"))
+        rows = spreadsheets.read_sheet(grades, ("student", "assignment", "score", "file"))
     except CourseError:  # it is about to be replaced, and its backup keeps it
         return []
     by_student = {(row["assignment"], row.get("id") or row["student"]): row for row in rows}
@@ -99,13 +99,13 @@ def changed_marks(grades: Path, entries: list[Entry], run: int) -> list[Change]:
 
 def _changes_in_row(old_row: dict[str, str], entry: Entry) -> list[Change]:
     was = {title: cell.replace(",", ".") for title, cell in old_row.items() if cell}
-    now = {name: storage.cell_text(points) for name, points in entry.points.items()}
+    now = {name: spreadsheets.cell_text(points) for name, points in entry.points.items()}
     who = (entry.name, entry.id, entry.label)
     changes = []
     for name in was:
         if re.fullmatch(QUESTION, name) and was[name] != now.get(name, ""):
             changes.append(Change(*who, f"Q{name}", was[name], now.get(name, "")))
-    score = storage.cell_text(entry.score)
+    score = spreadsheets.cell_text(entry.score)
     has_same_points = bool(now) and all(was.get(name) == now[name] for name in now)
     if has_same_points and was.get("score", "0") != score:  # somebody edited the score by hand
         changes.append(Change(*who, "score", was.get("score", ""), score))
@@ -113,7 +113,7 @@ def _changes_in_row(old_row: dict[str, str], entry: Entry) -> list[Change]:
 
 
 def log_changes(path: Path, changes: list[Change]) -> None:
-    earlier = storage.read_sheet(path, CHANGE_COLUMNS)
+    earlier = spreadsheets.read_sheet(path, CHANGE_COLUMNS)
     rows = [[row[title] for title in CHANGE_COLUMNS] for row in earlier]
     rows += [[f"{datetime.now():%Y-%m-%d %H:%M}", *change] for change in changes]
-    storage.write(path, storage.as_csv([CHANGE_COLUMNS, *rows]))
+    storage.atomic_write(path, spreadsheets.as_csv([CHANGE_COLUMNS, *rows]))

@@ -7,7 +7,7 @@ import re
 
 from course_lib.core.errors import count, listing
 
-from .. import storage
+from .. import spreadsheets
 from ..platforms.grade_columns import (
     Column,
     add_column,
@@ -132,7 +132,7 @@ def _write_scores(
             differing.append(f"{entry} had {cell}")
             if not overwrite:
                 continue
-        row[column.index] = storage.cell_text(score)
+        row[column.index] = spreadsheets.cell_text(score)
         n_unmarked += entry.n_unmarked
 
     title = title_of(entries[0].label)
@@ -195,4 +195,4 @@ def _escape_formula(cell: str) -> str:
     """The platform's own "-" and numbers stay as they are. Other text cannot run as a formula."""
     if cell == "-" or number_in(cell) is not None:
         return cell
-    return storage.cell_text(cell)
+    return spreadsheets.cell_text(cell)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from course_lib.core.errors import CourseError
 
-from .. import storage
+from .. import spreadsheets
 
 FILE = "written.csv"
 REQUIRED_COLUMNS = ("student", "question", "mark", "comment")
@@ -30,7 +30,7 @@ Row = dict[str, str]
 def read_written_csv(out: Path) -> list[Row]:
     """Its rows, each with every column. A mark that is no number, or out of range, is refused."""
     rows = []
-    for cells in storage.read_sheet(out / FILE, REQUIRED_COLUMNS):
+    for cells in spreadsheets.read_sheet(out / FILE, REQUIRED_COLUMNS):
         row = blank_row() | cells
         where = f"In {FILE}, the mark of {describe(row)}"
         try:
@@ -55,7 +55,7 @@ def as_bytes(rows: list[Row]) -> bytes:
     for row in rows:
         cells = row | {"mark": row["mark"].strip().replace(",", ".")}
         table.append([cells.get(title, "") for title in header])
-    return storage.as_csv(table)
+    return spreadsheets.as_csv(table)
 
 
 def blank_row() -> Row:

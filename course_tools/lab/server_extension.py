@@ -12,7 +12,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 FOR_STUDENTS = "COURSE_LAB"  # `course lab` sets this
 
 
-def keep_stills(notebook: Mapping[str, Any]) -> None:
+def remove_explorer_widgets(notebook: Mapping[str, Any]) -> None:
     """Remove the widget from each explorer's output, and keep its image. Other widgets stay."""
     for cell in notebook.get("cells", []):
         for output in cell.get("outputs", []):
@@ -27,7 +27,7 @@ def _is_explorer(data: Mapping[str, Any]) -> bool:
 
 def _before_saving(model: Mapping[str, Any], **_: object) -> None:
     if model.get("type") == "notebook" and isinstance(model.get("content"), Mapping):
-        keep_stills(model["content"])
+        remove_explorer_widgets(model["content"])
 
 
 def _disable_extensions(_: object, page_config: dict[str, Any]) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def _write_new_copy(folder: Path, name: str, content: bytes, record: Versions) -
         unedited = _content_if_unedited(copy, [new, *record.get(copy_name, [])])
         if _is_absent(copy) or unedited is not None:
             break
-    storage.write(copy, content, was=unedited)
+    storage.atomic_write(copy, content, was=unedited)
     record[copy_name] = [new]
     return copy.name
 
@@ -103,7 +103,7 @@ def _update_file(
     """Returns "copied", "updated", the name of a copy beside the student's file, or "" for no change."""
     path = folder / name
     if _is_absent(path):
-        storage.write(path, content, was=None)
+        storage.atomic_write(path, content, was=None)
         return "copied"
     new = version_of(name, content)
     recorded = record.get(name, [])
@@ -120,7 +120,7 @@ def _update_file(
     was_only_run = theirs.text_digest == new.text_digest and theirs not in known
     if theirs == new or was_only_run:
         return ""  # their outputs are kept
-    storage.write(path, content, was=unedited)
+    storage.atomic_write(path, content, was=unedited)
     return "updated"
 
 
@@ -152,7 +152,7 @@ def update(folder: Path, course: Path = COURSE) -> list[str]:
                 f'Your {name} is kept, with your work. The new version is beside it, as "{outcome}".'
             )
     with contextlib.suppress(CourseError, PermissionError):  # a read-only course can still be read
-        storage.write(folder / RECORD, as_json(record))
+        storage.atomic_write(folder / RECORD, as_json(record))
     changes = [f"{count} {outcome}" for outcome, count in counts.items() if count]
     summary = f" (files: {', '.join(changes)})" if changes else ""
     return [f"The course is in {folder}{summary}.", *remarks]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from course_lib.checks.keys import Chapter, Key, in_order
+from course_lib.checks.keys import Chapter, Key, natural_sort_key
 from course_lib.checks.notebooks import (
     CHAPTER,
     assignment_arguments,
@@ -89,7 +89,7 @@ def recognise(raw: bytes) -> Content:
         name=str(arguments.get("name", "")),
         edition=edition[1] if edition else "",
         exam=bool(arguments.get("exam")),
-        questions=in_key or sorted(set(mentioned), key=in_order),
+        questions=in_key or sorted(set(mentioned), key=natural_sort_key),
         has_key=bool(in_key),
     )
     return Content(header, cells, texts, packed, all_cells, pictures)

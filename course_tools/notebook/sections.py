@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from nbformat import NotebookNode as Cell
 
-from course_lib.checks.keys import STUB, digest
+from course_lib.checks.keys import BLANK_ANSWER_LINE, digest
 from course_lib.checks.notebooks import QUESTION
 
 from .written import is_checklist
@@ -14,7 +14,7 @@ SOLUTION = "SOLUTION"
 HIDDEN_TESTS = "HIDDEN TESTS"
 MARK_SCHEME = "MARK SCHEME"
 OPTION = re.compile(r"(?m)^- \*\*([a-z])\.\*\* (.*)$")
-_PLACE_FOR_ANSWER = re.compile(rf"(?m)^{STUB}$|^\*\*Your answer to (\S+)\*\*")
+_PLACE_FOR_ANSWER = re.compile(rf"(?m)^{BLANK_ANSWER_LINE}$|^\*\*Your answer to (\S+)\*\*")
 
 
 def block_pattern(name: str) -> re.Pattern[str]:

@@ -16,19 +16,21 @@ from typing import Any
 import nbformat
 
 from course_lib.checks import session
-from course_lib.checks.keys import Key, plain, variable_for
+from course_lib.checks.keys import Key, answer_as_json, variable_for
 from course_lib.core.errors import CourseError
 
 from .data_files import named_files, put_files
 
 
 @dataclass(frozen=True)
-class Worked:
+class SolutionRun:
     """The result of running a solution on one student's data."""
 
     key: Key
     answers: dict[str, Any]  # their values, which the key does not show
-    swaps: dict[int, list[session.Swap]]  # changes to the text, by the position of their code cell
+    swaps: dict[
+        int, list[session.Replacement]
+    ]  # changes to the text, by the position of their code cell
     made: list[str]  # the files that it wrote
 
 
@@ -95,7 +97,7 @@ class Solution:
         text = "\n".join(cell.source for cell in cells)
         return Solution(path.name, cells, named_files(path.parent, text))
 
-    def _execute(self, student: str) -> tuple[dict[str, Any], dict[int, list[session.Swap]]]:
+    def _execute(self, student: str) -> tuple[dict[str, Any], dict[int, list[session.Replacement]]]:
         namespace: dict[str, Any] = {"display": lambda *_, **__: None}
         swaps = {}
         for position, cell in enumerate(self.cells):
@@ -112,7 +114,7 @@ class Solution:
             session.current.swaps = []
         return namespace, swaps
 
-    def run(self, student: str = "") -> Worked:
+    def run(self, student: str = "") -> SolutionRun:
         """Run it on one student's data, or on the class's."""
         with (
             _silent_session(student, self.assignment),
@@ -124,7 +126,7 @@ class Solution:
             made = [file for file, path in paths.items() if path.exists() and path.stat().st_mtime]
         self._check_questions(recorded, namespace)
         key = Key(recorded.chapter, student, recorded.questions)
-        return Worked(key, recorded.expected, swaps, made)
+        return SolutionRun(key, recorded.expected, swaps, made)
 
     def _check_questions(self, recorded: session.Session, namespace: dict[str, Any]) -> None:
         if not recorded.chapter or not recorded.questions:
@@ -132,7 +134,7 @@ class Solution:
                 f"{self.name} needs a call of cl.assignment, and after it at least one of cl.expect."
             )
         for name, answer in recorded.expected.items():
-            if plain(namespace.get(variable_for(name))) != answer:
+            if answer_as_json(namespace.get(variable_for(name))) != answer:
                 raise CourseError(
                     f"In {self.name}, the answer to {name} must be in {variable_for(name)}."
                 )
@@ -141,7 +143,7 @@ class Solution:
                     f"In {self.name}, question {name} must belong to the chapter in cl.assignment."
                 )
 
-    def run_all(self, students: list[str]) -> dict[str, Worked]:
+    def run_all(self, students: list[str]) -> dict[str, SolutionRun]:
         """Run it for the class (under "") and for each student. An answer that differs is `personal`."""
         common = self.run()
         found = {"": common}

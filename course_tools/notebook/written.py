@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from course_lib.checks.keys import STUB, digest, variable_for
+from course_lib.checks.keys import BLANK_ANSWER_LINE, digest, variable_for
 
 from .pictures import LINK
 
@@ -20,7 +20,9 @@ _HEADING = re.compile(r"(?im)^[#*_ \t]*your answer to (\d+[a-z]?\.\d+[a-z]?)\b[*
 _CELL_ID = re.compile(r"answer-(\d+[a-z]?)-(\d+[a-z]?)")
 _NEXT_SECTION = re.compile(r"\s*## (\d+[a-z]?\.\d+ |Where you stand)")
 _LATEX_READ_AS_ESCAPE = re.compile(r"(?<!\\)\\[abfrtv0-7]|\$[^$]*(?<!\\)\\n[a-z]")
-_GIVEN_IN_CODE = re.compile(rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*|{STUB})$")
+_GIVEN_IN_CODE = re.compile(
+    rf"(?m)^(# Edition .*|# Give .*|# Your code here\..*|{BLANK_ANSWER_LINE})$"
+)
 _MAGIC = re.compile(r"(?m)^([ \t]*)[%!].*")  # such as %pip, which is not Python
 _COMMENT = re.compile(r"(^|\s)#")
 _SENTENCE = re.compile(r"\b\w+,? \w+,? \w+,? \w|[^\x00-\x7f]{4}")  # or four non-ASCII letters

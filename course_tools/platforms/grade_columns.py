@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .. import storage
+from .. import spreadsheets
 from .rosters import Roster
 
 _COLUMN_HEADERS = {
@@ -79,7 +79,7 @@ def add_column(roster: Roster, title: str, out_of: float) -> Column:
     roster.header[index] = f"{title} Points Grade" if roster.system == "Brightspace" else title
     points_row = _points_row(roster)
     if points_row:
-        points_row[index] = storage.cell_text(out_of)
+        points_row[index] = spreadsheets.cell_text(out_of)
     return Column(index, title, None)
 
 

@@ -46,7 +46,7 @@ def write_autograder(handout: Handout, path: Path) -> None:
     files = {"setup.sh": SETUP.encode(), "run_autograder": RUN.encode()}
     files[handout.file_name] = handout.as_bytes(path.parent)
     files |= {f"course/{name}": content for name, content in course_files().items()}
-    storage.write(path, zipped(files, executable=("setup.sh", "run_autograder")))
+    storage.atomic_write(path, zipped(files, executable=("setup.sh", "run_autograder")))
 
 
 def _sender(metadata: dict[str, Any]) -> Sender:
@@ -109,4 +109,6 @@ def results(root: Path) -> dict[str, object]:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
-    storage.write(folder / "results/results.json", json.dumps(results(folder), indent=1).encode())
+    storage.atomic_write(
+        folder / "results/results.json", json.dumps(results(folder), indent=1).encode()
+    )

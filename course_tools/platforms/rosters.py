@@ -7,7 +7,7 @@ from pathlib import Path
 
 from course_lib.core.errors import CourseError, listing
 
-from ..storage import read_rows
+from ..spreadsheets import read_rows
 from .names import SUFFIXES, safe_name, words_of
 from .persons import Person, identifier
 

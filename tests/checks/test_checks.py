@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
-from course_lib.checks.keys import Key, plain
+from course_lib.checks.keys import Key, answer_as_json
 from tests.support import ROOT, refused
 
 
@@ -143,7 +143,7 @@ def test_rounding_passes_and_two_units_off_fails(size, sign, digits):
 def test_a_key_of_format_one_still_opens():
     key = Key.unpack((ROOT / "tests/checks/key_format_1.txt").read_text())
     verdicts = [
-        key.questions[name].judge(plain(value)).status
+        key.questions[name].judge(answer_as_json(value)).status
         for name, value in [("3.1", 272), ("3.1", 939), ("3.6", "b")]
     ]
     assert verdicts == ["right", "wrong", "right"]

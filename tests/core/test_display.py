@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import course_lib as cl
-from course_lib.core import numbers
+from course_lib.core import numbers, pickling
 from tests.support import close, refused
 
 finite = st.floats(-1e200, 1e200).filter(lambda x: x == 0 or abs(x) > 1e-200)
@@ -86,3 +86,10 @@ def test_a_test_of_your_own_displays():
         "<table"
         in cl.TestResult("Mine", "n", "f", "t", 2.0, 9, 0.08, (), table=table)._repr_html_()
     )
+
+
+def test_a_fit_that_another_version_pickled_is_refused(d, monkeypatch):
+    stored = pickle.dumps(cl.ols("y ~ x", d))
+    monkeypatch.setattr(pickling, "PICKLE_VERSION", pickling.PICKLE_VERSION + 1)
+    with refused("Fit the model again"):
+        pickle.loads(stored)

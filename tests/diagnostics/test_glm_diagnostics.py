@@ -9,7 +9,7 @@ from tests.support import check_explained, close
 def test_vif_matches_car(name):
     column = cl.vif(model(name))
     close(column, R["vif"][name], 1e-7)
-    check_explained(column)
+    check_explained(column, arithmetic=name != "gamma")  # its terms have several columns each
 
 
 @pytest.mark.parametrize("name", R["dfbetas"])

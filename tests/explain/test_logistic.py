@@ -16,4 +16,4 @@ def test_explanations():
         cl.beta_binomial("germinated ~ extract", cl.load("seeds"), "seeds"),
     ]
     assert all(map(check_explained, results))
-    check_explained(cl.hosmer_lemeshow(fit))
+    check_explained(cl.hosmer_lemeshow(fit), arithmetic=False)

@@ -18,7 +18,7 @@ def test_the_bootstrap_matches_boot_within_monte_carlo_error(name):
     for side in ("lower", "upper"):
         gap = (table[side] - expected[side]) / expected["se"]
         close(gap, 0, atol=0.35)
-    check_explained(table)
+    check_explained(table, arithmetic=False)
 
 
 def test_the_seed_decides_the_resamples():

@@ -13,7 +13,7 @@ def test_marginal_effects_match_the_delta_method_in_r(name):
     assert list(table.index) == expected["names"]
     same_intervals(table, expected, 1e-6)
     close(table["p"], expected["p"], 1e-4, 1e-15)
-    check_explained(table)
+    check_explained(table, arithmetic=False)
 
 
 def test_marginal_effects_match_statsmodels():

@@ -11,7 +11,7 @@ import pytest
 from course_lib.checks.notebooks import code_cells
 from course_tools.assign.authoring import student_copy
 from course_tools.assign.exercises import stale_files
-from course_tools.assign.picking import picked
+from course_tools.assign.picking import pick_questions
 from course_tools.notebook.sections import expected_in, sections
 from course_tools.notebook.solutions import Solution
 from course_tools.notebook.written import is_checklist
@@ -139,7 +139,7 @@ def test_each_question_can_be_picked_alone(name):
     solution = Solution.read(ROOT / "solutions" / name)
     _, answers = run_solution(ROOT / "solutions" / name)
     for section in filter(expected_in, sections(solution.cells)):
-        alone = picked(expected_in(section), solution, "quiz").run()
+        alone = pick_questions(expected_in(section), solution, "quiz").run()
         assert alone.answers == {number: answers[number] for number in expected_in(section)}
 
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from course_tools import storage
+from course_tools import spreadsheets
 from course_tools.grade import grading
 from tests.course_tools import students
 from tests.course_tools.students import read_csv
@@ -215,7 +215,7 @@ def test_no_order_of_steps_and_no_crash_loses_or_moves_a_mark(
     given = {}  # by pupil's number, week and question
 
     def mark():
-        rows = storage.read_sheet(out / "written.csv", ["mark"])
+        rows = spreadsheets.read_sheet(out / "written.csv", ["mark"])
         written = [row for row in rows if row["question"].endswith(".4") and row["answer"]]
         if not written:
             return

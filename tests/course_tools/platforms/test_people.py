@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from course_tools.platforms.names import safe_name
 from course_tools.platforms.persons import Person, possible_matches
 from course_tools.platforms.rosters import read_roster, students_of
-from course_tools.storage import as_csv, read_sheet
+from course_tools.spreadsheets import as_csv, read_sheet
 from tests.support import refused
 
 

@@ -9,7 +9,7 @@ import course_lib as cl
 from course_lib.explore.engine.controls import HiddenSetting, slider
 from course_lib.explore.engine.explorer import Explorer
 from course_lib.plots import style
-from course_tools.lab.server_extension import WIDGET, keep_stills
+from course_tools.lab.server_extension import WIDGET, remove_explorer_widgets
 from tests.explore.sweep import moving_axes, scene
 
 AWKWARD = '<b>$a$</b> style="fill: #ffffff" &'
@@ -102,5 +102,5 @@ def test_users_text_stays_text():
 def test_saving_drops_only_an_explorers_widget():
     ours = scatter(10)[0]._repr_mimebundle_()[0]
     other = {WIDGET: {}, "text/plain": "IntSlider(value=0)"}
-    keep_stills({"cells": [{"outputs": [{"data": ours}, {"data": other}]}]})
+    remove_explorer_widgets({"cells": [{"outputs": [{"data": ours}, {"data": other}]}]})
     assert set(ours) == {"image/png", "text/plain"} and WIDGET in other
