@@ -39,6 +39,13 @@ def _course_lib_in_examples(doctest_namespace):
     doctest_namespace["cl"] = course_lib
 
 
+def pytest_configure(config):
+    """With -n, the cells of one notebook must go to one worker, in order."""
+    if getattr(config.option, "dist", "no") == "load":
+        config.option.dist = "loadscope"
+        config.option.loadscopereorder = False
+
+
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no worker is left with one at the end."""
 

@@ -45,8 +45,8 @@ EXTRAS = {"lab": "", "export": "", "book": "book", "test": "dev", "setup": "dev"
 # The folders that a command needs, and that the students' zip leaves out.
 CLONE_ONLY_FOLDERS = {"book": "book", "test": "tests"}
 
-# Flags for pytest-xdist. loadscope gives all of a notebook's cells to one process.
-PARALLEL_TESTS = ["-n", "auto", "--maxprocesses", "4", "--dist=loadscope", "--no-loadscope-reorder"]
+# Flags for pytest-xdist.
+PARALLEL_TESTS = ["-n", "auto", "--maxprocesses", "4"]
 
 # uv does not read pip's settings. These are passed to it as environment variables.
 UV_VARIABLES = {

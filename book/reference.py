@@ -1,5 +1,6 @@
-"""Rewrite the function tables of docs/reference.md from the docstrings: python -m book.reference"""
+"""Rewrite the tables of docs/reference.md from the docstrings: python -m book.reference"""
 
+import importlib
 import inspect
 import re
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import Any
 import nbformat
 
 import course_lib as cl
+from course_lib.core.suggestions import TabCompletion, offered_by
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs/reference.md"
@@ -28,9 +30,34 @@ def signature(function: Callable[..., Any]) -> str:
     return str(inspect.Signature(bare)).replace("'", '"')
 
 
+def result_classes() -> list[type]:
+    """Each class that offers members of its own, with its parent before it."""
+    importlib.import_module("course_lib.explore")  # which is otherwise loaded on first use
+    found: list[type] = []
+    waiting = [TabCompletion]
+    while waiting:
+        kind = waiting.pop()
+        if offered_by(kind):
+            found.append(kind)
+        waiting += sorted(kind.__subclasses__(), key=lambda child: child.__name__, reverse=True)
+    return found
+
+
+def members_table() -> str:
+    lines = ["## Members\n", "| Result | Has |", "|---|---|"]
+    for kind in result_classes():
+        members = ", ".join(f"`{name}`" for name in offered_by(kind))
+        parents = [parent.__name__ for parent in kind.__mro__[1:] if offered_by(parent)]
+        if parents:
+            members = f"All of {parents[0]}, and {members}"
+        lines.append(f"| {kind.__name__} | {members} |")
+    return "\n".join([*lines, ""])
+
+
 def page() -> str:
     """Each function is listed under the first chapter that shows it."""
-    left, parts = functions(), [PAGE.read_text("utf-8").partition(MARK)[0] + MARK]
+    left = functions()
+    parts = [PAGE.read_text("utf-8").partition(MARK)[0] + MARK, members_table()]
     sections = []
     for path in sorted(ROOT.glob("notebooks/*.ipynb")):
         cells = nbformat.read(path, 4).cells

@@ -59,6 +59,5 @@ jobs:
           export PATH="$PWD/.venv/bin:$PWD/.venv/Scripts:$PATH"
           cd my-course
           python -m pytest -c ../pyproject.toml --noconftest --nbval notebooks/00_start_here.ipynb
-      # With CI=true, a test fails if R, Chromium or a Linux feature is missing. Here it is skipped.
       - name: Run the tests
-        run: CI=false python start.py test
+        run: python start.py test

@@ -9,12 +9,12 @@ import pandas as pd
 from .. import moved
 from .distributions import chi2_p, f_p
 from .explanation import Origin, Step, explanation_of
-from .suggestions import no_such, with_call_errors
+from .suggestions import TabCompletion, no_such, with_call_errors
 from .table_layout import html_notes, html_title
 from .tables import Shown, Table
 
 
-class Report:
+class Report(TabCompletion):
     """A result displayed as a title, then tables and lines of text."""
 
     def __init_subclass__(cls) -> None:
@@ -62,6 +62,8 @@ class TestResult(Report):
     >>> round(test.statistic, 2), test.df, round(test.p, 3)
     (1.83, (1, 9), 0.209)
     """
+
+    _offered = "statistic df p ss table"
 
     __test__ = False  # tells pytest that, despite the name, this is not one of its tests
 

@@ -82,6 +82,20 @@ class NoSuchLabel(CourseError, KeyError):
     __str__ = CourseError.__str__  # a KeyError would put its message in quotes
 
 
+class TabCompletion:
+    """Tab offers only the members that the manual lists. The others work all the same."""
+
+    _offered = ""  # their names, separated by spaces. A subclass lists only those that it adds
+
+    def __dir__(self) -> list[str]:
+        return [name for kind in type(self).__mro__ for name in offered_by(kind)]
+
+
+def offered_by(kind: type) -> list[str]:
+    """The members that a class offers beyond those of its parents."""
+    return vars(kind).get("_offered", "").split()
+
+
 def no_such(kind: str, name: str, names: Iterable[str]) -> NoSuchName:
     """The error for a name that does not exist, with the name that was probably meant."""
     public = [known for known in names if not known.startswith("_")]

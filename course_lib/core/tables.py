@@ -122,6 +122,10 @@ class Shown:
             mixed=self._mixed,
         )
 
+    def __dir__(self) -> list[str]:
+        """Tab offers what pandas does, without the two methods that the course itself uses."""
+        return [name for name in super().__dir__() if name not in ("explained_as", "described")]
+
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle a plain table and its explanation as text, without the fit and its data."""
         explanation = self._explanation()

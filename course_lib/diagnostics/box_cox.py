@@ -26,6 +26,8 @@ SMALLEST_SSE = 1e-300  # keeps the log-likelihood of a perfect fit finite
 class BoxCox(Report):
     """The best `power`, its interval from `lower` to `upper`, and the log-likelihood `profile`."""
 
+    _offered = "power lower upper profile"
+
     power: float
     lower: float
     upper: float

@@ -23,6 +23,8 @@ IN_SAMPLE_FACTOR = 1.25  # by convention, accuracy on the fitted rows should exc
 class Concordance(Report):
     """Counts of success-failure pairs, with `somers_d` and `auc`."""
 
+    _offered = "concordant discordant tied pairs somers_d auc"
+
     concordant: int
     discordant: int
     tied: int
@@ -103,6 +105,8 @@ def roc(fit: GeneralizedFit) -> Table:
 @dataclass(frozen=True, repr=False)
 class Classification(Report):
     """The `table` of observed against predicted, its `accuracy`, and the two benchmarks."""
+
+    _offered = "table threshold accuracy sensitivity specificity c_max c_pro"
 
     table: Table
     threshold: float | None  # None when the likeliest of several categories is predicted

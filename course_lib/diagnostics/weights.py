@@ -61,6 +61,8 @@ class GroupVariances:
 class Weighting(Report):
     """Estimated `weights`, the weighted `fit` that uses them, and `for_rows` for new rows."""
 
+    _offered = "weights fit table for_rows"
+
     first: LinearFit  # the unweighted fit
     table: Table
     w: Vector

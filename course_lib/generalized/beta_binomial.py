@@ -165,6 +165,8 @@ def _maximize_likelihood(design: Design, start: Vector) -> tuple[Vector, _Object
 class BetaBinomialFit(LikelihoodFit):
     """`rho` is the correlation between two trials of one group. `deviance` is -2 ln L."""
 
+    _offered = "rho"
+
     kind = "beta-binomial"
 
     def __init__(

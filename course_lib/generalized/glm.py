@@ -145,6 +145,8 @@ class GeneralizedFit(LikelihoodFit):
     The chapter's symbols are here as plain arrays: `X`, `y`, `b`, `eta` and `mu`.
     """
 
+    _offered = "residuals pearson dispersion history event X y b eta mu"
+
     event_is_guessed = False  # did alphabetical order alone decide which outcome is the event?
 
     def __init__(self, model: GeneralizedModel, search: Search | None = None) -> None:
@@ -368,6 +370,8 @@ class GeneralizedFit(LikelihoodFit):
 
 class NegativeBinomialFit(GeneralizedFit):
     """A GLM for counts with variance μ + μ² / θ. It also has `theta` and `theta_se`."""
+
+    _offered = "theta theta_se"
 
     @classmethod
     def estimate(cls, design: Design, link: Link) -> Self:

@@ -23,6 +23,8 @@ ZERO_DEVIANCE = 1e-6  # under complete separation, the search stops with a devia
 class LikelihoodFit(Fit):
     """A fit with a `deviance`. It also says whether it `converged`, and if it is `separated`."""
 
+    _offered = "deviance null_deviance pseudo_r2 converged separated"
+
     deviance: float
     solution: Solution  # the last weighted regression, if the model is fitted by Fisher scoring
     converged: bool = True

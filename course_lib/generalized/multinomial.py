@@ -69,6 +69,8 @@ def baseline_category_logits(
 class MultinomialFit(CategoricalFit):
     """Its coefficients are named "category: column". `equations` lays them out as a table."""
 
+    _offered = "categories reference equations"
+
     kind = "multinomial"
 
     def __init__(

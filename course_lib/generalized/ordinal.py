@@ -91,6 +91,8 @@ def fit_ordinal(design: Design, categories: list[str], model_name: str, link: Li
 class OrdinalFit(CategoricalFit):
     """`coef` holds the slopes, which all the equations share, and `cutpoints` their intercepts."""
 
+    _offered = "categories cutpoints cutpoint_se"
+
     def __init__(self, search: Search, model_name: str, link: Link) -> None:
         self._store(search)
         self.model = model_name

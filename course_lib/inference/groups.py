@@ -19,6 +19,8 @@ from .nested import compare
 class GroupModels(Report):
     """The `pooled`, constant-`shift` and `full` fits, and the `tests` between them."""
 
+    _offered = "pooled shift full tests"
+
     pooled: LinearFit
     shift: LinearFit
     full: LinearFit

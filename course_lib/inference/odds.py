@@ -105,6 +105,8 @@ def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
 class CaseControl(Report):
     """A logistic fit with its intercept moved by `shift`, to suit the population. Has `coef`, `predict`."""
 
+    _offered = "coef shift predict"
+
     fit: GeneralizedFit
     prevalence: float
     cases: float

@@ -22,6 +22,11 @@ class Fit(Report):
     `coef`, `cov` and `se` are labelled tables. `b`, `V` and `se_b` are the same as plain arrays.
     """
 
+    _offered = """
+        coef se cov coefficients intervals fitted predict formula terms n df_resid loglik aic
+        aicc bic
+    """
+
     design: Design
     n: int
     df_resid: int

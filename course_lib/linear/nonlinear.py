@@ -105,6 +105,8 @@ def _damped_regression(J: Matrix, e: Vector, damping: float) -> Vector:
 class NonlinearFit(Fit):
     """A curve fitted by `cl.nonlinear`. Its standard errors rest on a linear approximation."""
 
+    _offered = "residuals sse sigma"
+
     def __init__(self, curve: Curve, b: Vector) -> None:
         self._curve = curve
         self.design = curve.design

@@ -69,6 +69,11 @@ class LinearFit(Fit):
     The chapter's symbols are here as plain arrays: `X`, `y`, `w`, `b`, `y_hat`, `e` and `h`.
     """
 
+    _offered = """
+        residuals df_model sse ssr ssto uss mse sigma r2 r2_adj r2_uncorrected f p X y w b y_hat
+        e h
+    """
+
     def __init__(self, design: Design, solution: Solution | None = None) -> None:
         """Without a solution, this solves the least-squares problem first."""
         self.design = design

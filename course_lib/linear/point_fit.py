@@ -16,6 +16,8 @@ from .base import EquationOnly, by_row
 class PointFit(EquationOnly):
     """Has `coef`, `fitted`, `residuals`, `sse` and `predict`."""
 
+    _offered = "coef coefficients fitted residuals sse predict"
+
     design: Design
     b: Vector
     extra_columns: dict[str, Vector]  # further columns of the table of coefficients

@@ -14,6 +14,8 @@ from .point_fit import PointFit
 class RobustFit(PointFit):
     """Also has `weights`: the weight of each row in the fit, from 0 to 1."""
 
+    _offered = "weights"
+
     weights: Column
 
 

@@ -32,6 +32,8 @@ ALPHA = 0.10  # to enter and to stay
 class Assistance(Report):
     """`fit` is the final model in the original units, `steps` the search, `report_card` the checks."""
 
+    _offered = "fit steps unusual report_card"
+
     fit: LinearFit
     selection: Selection
 

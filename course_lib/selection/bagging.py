@@ -25,6 +25,8 @@ from .validation import search_again
 class Bagged(PointFit):
     """The average of the models chosen in resamples. `inclusion` is how often each term was chosen."""
 
+    _offered = "inclusion"
+
     inclusion: Column
 
 

@@ -46,6 +46,8 @@ class Standardized:
 class LassoFit(PointFit):
     """Also has the `penalty` and, if cross-validation chose it, the `path` of those it tried."""
 
+    _offered = "penalty path"
+
     penalty: float
     path: Table | None
 

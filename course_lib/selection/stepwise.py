@@ -20,6 +20,8 @@ CRITERIA = {"p": "p-value", "F": "partial F", "aic": "AIC", "aicc": "AICc", "bic
 class Selection(Report):
     """A finished search: `fit` is the final model, `steps` the trace and `fits` each step's model."""
 
+    _offered = "fit fits steps sigma_star"
+
     def __init__(self, models: Candidates, rules: Rules, search: Search | None = None) -> None:
         """If the finished `search` is not given, it is run here."""
         if search is None:

@@ -34,6 +34,8 @@ class Validation(Report):
     The loss is what the fit minimizes: the squared error, or for a GLM the deviance.
     """
 
+    _offered = "errors sse rmse loss"
+
     errors: Column
     w: Vector  # each error's weight
     loss: float

@@ -28,6 +28,8 @@ TOLERANCE = 1e-11  # for the change in ρ
 class CochraneOrcutt(Fit):
     """Coefficients on the original scale, with `rho` and the `transformed` fit to check."""
 
+    _offered = "residuals sigma rho transformed forecast"
+
     def __init__(
         self,
         design: Design,

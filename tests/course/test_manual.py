@@ -7,10 +7,13 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.completer import IPCompleter, provisionalcompleter
 
 import course_lib as cl
 from book import reference
-from tests.support import ROOT, close, small
+from course_lib.core.suggestions import TabCompletion
+from tests.course.test_every_function import FITS, PUBLIC, calls, split, table
+from tests.support import ROOT, close
 
 SHEET = (ROOT / "docs/named_tests.md").read_text(encoding="utf-8")
 ROWS = [cells for line in SHEET.splitlines() if len(cells := line[2:-2].split(" | ")) == 6][1:]
@@ -22,11 +25,36 @@ def test_the_reference_is_current_and_every_function_is_taught():
     )
 
 
-@pytest.mark.parametrize("kind", ["Linear", "Generalized"])
-def test_fits_have_what_the_reference_lists(kind):
-    fit = cl.ols("y ~ x", small()) if kind == "Linear" else cl.glm("y ~ x", small(), "gamma")
-    line = re.search(rf"\| {kind} fit .*", reference.PAGE.read_text(encoding="utf-8"))[0]
-    assert [name for name in re.findall(r"`(\w+)", line) if not hasattr(fit, name)] == []
+def listed_members(kind):
+    """What the manual lists for a class, following "All of" to its parent's row."""
+    row = re.search(rf"\| {kind} \| (.*)", reference.PAGE.read_text(encoding="utf-8"))[1]
+    inherited = re.match(r"All of (\w+)", row)
+    return set(re.findall(r"`(\w+)`", row)) | (listed_members(inherited[1]) if inherited else set())
+
+
+@pytest.mark.filterwarnings("ignore::course_lib.CourseWarning")
+def test_tab_offers_what_the_manual_lists():
+    cl.assignment(3)
+    made = calls(table())
+    names = [name for name in made if "." not in name]
+    results = [make(table()) for make in FITS.values()]
+    for name in [*names, "explore.workbench", "explore.planner"]:
+        args, named = split(made[name]())
+        results.append(PUBLIC[name](*args, **named))
+    results = [result for result in results if isinstance(result, TabCompletion)]
+    assert len({type(result) for result in results}) > 20
+    for result in results:
+        offered = tab_completions(result)
+        assert offered == listed_members(type(result).__name__)
+        for name in offered:
+            getattr(result, name)
+
+
+def tab_completions(result):
+    """What IPython offers after "r.", as JupyterLab asks for it."""
+    completer = IPCompleter(namespace={"r": result})
+    with provisionalcompleter():
+        return {found.text for found in completer.completions("r.", 2) if found.text[0] != "_"}
 
 
 def test_each_term_of_the_glossary_points_to_a_section():

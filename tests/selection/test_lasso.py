@@ -13,7 +13,7 @@ def test_the_lasso_matches_glmnet(name):
         fit = cl.lasso(model(name), penalty=penalty)
         assert fit.penalty == penalty
         close(fit.coef, expected, 1e-6)  # so that a dropped slope must be exactly 0
-        check_explained(fit)
+        check_explained(fit, arithmetic=any(expected[1:]))
 
 
 def test_a_formula_gives_the_same_lasso_as_a_fit():

@@ -21,6 +21,7 @@ from IPython.display import display
 
 from ...core.errors import CourseError
 from ...core.markup import as_html
+from ...core.suggestions import TabCompletion
 from ...plots import style
 from . import svg
 from .controls import button, nearest_allowed, row, value_of
@@ -71,11 +72,13 @@ class Stage(anywidget.AnyWidget):
     scene = traitlets.Unicode("{}").tag(sync=True)
 
 
-class Explorer:
+class Explorer(TabCompletion):
     """Redraws its panels whenever a control changes.
 
     `controls` holds the widgets, `settings` their values, and `figure` the picture in matplotlib.
     """
+
+    _offered = "controls settings figure reset"
 
     def __init__(
         self,

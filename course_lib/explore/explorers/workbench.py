@@ -42,6 +42,8 @@ class Workbench(Explorer):
     Reset keeps the table, and goes back to the model that it opened on.
     """
 
+    _offered = "data fit code"
+
     def __init__(self, data: pd.DataFrame | None) -> None:
         self._given = data
         self.fit: AnyFit | None = None
