@@ -1,6 +1,6 @@
-"""The released explorers as the chapters call them, and what one update costs Python.
+"""The explorers as the chapters call them, and what one update costs Python.
 
-This file runs under both versions of course_lib, so it uses only what both have.
+With --against it also runs under another commit, so it uses only released names.
 """
 
 import json

@@ -1,8 +1,9 @@
-"""Explorers' updates beside the first release's: python -m benchmarks.explorers [--browser] [names]
+"""The time of one update: python -m benchmarks.explorers [--browser] [--against COMMIT] [NAME ...]
 
-It needs git, and for --browser Chromium.
+--browser needs Chromium. --against needs git, and adds the ratio to that commit's time.
 """
 
+import argparse
 import io
 import json
 import os
@@ -27,7 +28,8 @@ from tests.support import ROOT
 from .explorer_cases import CASES
 from .measure import header, row
 
-RELEASE = "28d5854"
+PYTHON_LIMIT = 30  # milliseconds of processor time, with the chapter's data
+BROWSER_LIMIT = 68  # milliseconds from the click to the frame
 IN_BROWSER = ["confounding", "influence", "variables"]
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
 
@@ -46,8 +48,8 @@ STOPWATCH = """explorer => {
 }"""
 
 
-def unpack_release(folder: Path) -> None:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True)
+def unpack(commit: str, folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
 
@@ -99,28 +101,38 @@ def browser_times(version: Path, times: int, cases: list[str], session: Any) -> 
 
 
 def main() -> None:
-    in_browser = "--browser" in sys.argv
-    cases = [name for name in sys.argv[1:] if name != "--browser"]
-    cases = cases or (IN_BROWSER if in_browser else list(CASES))
-    header("Explorer", "Release (ms)", "Now (ms)", "Ratio", "Ratio at ten times the rows")
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--browser", action="store_true")
+    parser.add_argument("--against", metavar="COMMIT")
+    parser.add_argument("names", nargs="*")
+    options = parser.parse_args()
+    cases = options.names or (IN_BROWSER if options.browser else list(CASES))
+    limit = BROWSER_LIMIT if options.browser else PYTHON_LIMIT
+    titles = ["Explorer", "Time (ms)", "Limit (ms)", "With ten times the rows (ms)"]
+    if options.against:
+        titles.append(f"Ratio to {options.against}")
+    header(*titles)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        unpack_release(folder / "release")
+        if options.against:
+            unpack(options.against, folder / "other")
         measure: Callable[[Path, int, list[str]], dict[str, float]] = python_times
-        if in_browser:
+        groups = [cases[start : start + 12] for start in range(0, len(cases), 12)]
+        if options.browser:
             about = stack.enter_context(lab.server(folder))
             page = stack.enter_context(lab.browser_page(lab.chromium()))
             measure = partial(browser_times, session=(page, about))
-        # The two versions are timed close together, since a machine's speed drifts.
-        for group in [[case] for case in cases] if in_browser else [cases[:12], cases[12:]]:
-            before = {}
-            now = {}
-            for times in (1, 10):
-                before[times] = measure(folder / "release", times, group)
-                now[times] = measure(ROOT, times, group)
+            groups = [[case] for case in cases]
+        for group in groups:  # two versions are timed close together, as a machine's speed drifts
+            usual = measure(ROOT, 1, group)
+            other = measure(folder / "other", 1, group) if options.against else {}
+            large = measure(ROOT, 10, group)
             for case in group:
-                ratios = [round(now[times][case] / before[times][case], 2) for times in (1, 10)]
-                row([case, round(before[1][case]), round(now[1][case]), *ratios])
+                verdict = f"{limit} MISSED" if usual[case] > limit else limit
+                cells = [case, round(usual[case]), verdict, round(large[case])]
+                if other:
+                    cells.append(round(usual[case] / other[case], 2))
+                row(cells)
 
 
 if __name__ == "__main__":

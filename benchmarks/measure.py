@@ -30,16 +30,14 @@ def megabytes(job: Callable[[], object]) -> float:
     return peak / 1e6
 
 
+def _text(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    return f"{cell:,.0f}" if cell >= 1000 else f"{cell:.3g}"
+
+
 def row(cells: Iterable[object]) -> None:
-    texts = (
-        f"{c:,.0f}"
-        if isinstance(c, float) and c >= 1000
-        else f"{c:.3g}"
-        if isinstance(c, float)
-        else str(c)
-        for c in cells
-    )
-    print(f"| {' | '.join(texts)} |", flush=True)
+    print(f"| {' | '.join(map(_text, cells))} |", flush=True)
 
 
 def header(*names: str) -> None:

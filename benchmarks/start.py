@@ -1,12 +1,11 @@
-"""The first start with empty caches, beside the first release's: python -m benchmarks.start
+"""The first start with empty caches, beside the same with pip: python -m benchmarks.start
 
-Needs git and the network, and downloads about 400 MB. Each clock starts with `python start.py`.
+Needs the network, and downloads about 400 MB. Each clock starts with `python start.py`.
 """
 
 import json
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -19,11 +18,11 @@ from urllib.request import ProxyHandler, build_opener
 import psutil
 
 from course_tools.pack import student_zip
-from tests.support import ROOT
 
 from .measure import header, row
 
-RELEASE = "28d5854"
+# start.py leaves the job to pip when pip has a setting that uv lacks. This one changes nothing else.
+WITH_PIP = {"PIP_NO_WARN_CONFLICTS": "1"}
 TARGET = 0.4
 STAGES = ["Installed", "JupyterLab answers", "Chapter 0 has run"]
 # JupyterLab depends on nbclient, so a student's .venv has it.
@@ -34,14 +33,7 @@ nbclient.NotebookClient(notebook).execute()
 """
 
 
-def unpack_release(home: Path) -> Path:
-    archive = home / "course.zip"
-    subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
-    shutil.unpack_archive(archive, home / "course")
-    return home / "course"
-
-
-def unpack_current(home: Path) -> Path:
+def unpack(home: Path) -> Path:
     (home / "course.zip").write_bytes(student_zip())
     with zipfile.ZipFile(home / "course.zip") as archive:
         archive.extractall(home)
@@ -56,13 +48,14 @@ def server_responds(url: str) -> bool:
         return False
 
 
-def first_start(course: Path, home: Path) -> list[float]:
+def first_start(course: Path, home: Path, settings: dict[str, str]) -> list[float]:
     """The seconds to each of the stages."""
     unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
     environment = {name: value for name, value in os.environ.items() if name not in unwanted}
     folders = ["PIP_CACHE_DIR", "UV_CACHE_DIR", "MPLCONFIGDIR", "IPYTHONDIR"]
     for name in [*folders, "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"]:
         environment[name] = str(home / name.lower())
+    environment |= settings
     token = secrets.token_hex()
     environment["JUPYTER_TOKEN"] = token
     with socket.create_server(("127.0.0.1", 0)) as free:
@@ -102,13 +95,13 @@ def first_start(course: Path, home: Path) -> list[float]:
 
 def main() -> None:
     times = []
-    for unpack in (unpack_current, unpack_release):
+    for settings in ({}, WITH_PIP):
         with tempfile.TemporaryDirectory() as folder:
             home = Path(folder)
-            times.append(first_start(unpack(home), home))
-    header("From `python start.py` until", "Seconds", f"At {RELEASE}", "Ratio", "Target")
-    for stage, ours, released in zip(STAGES, *times):
-        row([stage, ours, released, ours / released, TARGET])
+            times.append(first_start(unpack(home), home, settings))
+    header("From `python start.py` until", "Seconds", "With pip", "Ratio", "Target")
+    for stage, ours, with_pip in zip(STAGES, *times):
+        row([stage, ours, with_pip, ours / with_pip, TARGET])
 
 
 if __name__ == "__main__":

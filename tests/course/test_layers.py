@@ -129,3 +129,12 @@ def test_a_fit_loads_nothing_that_draws_or_grades():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "course_lib.linear.ols" in loaded
     assert {"matplotlib", "ipywidgets", "pytest", "nbval", "nbformat"}.isdisjoint(loaded)
+
+
+def test_the_manual_draws_every_folder_and_names_only_files_that_exist():
+    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    folders = {path.parent.name for path in TREES}
+    assert [name for name in folders if f"{name}/" not in page] == []
+    files = re.findall(rf"`((?:{'|'.join(LAYERS)})/\w+\.py)`", page)
+    assert len(files) > 50
+    assert [name for name in files if not (ROOT / "course_lib" / name).exists()] == []
