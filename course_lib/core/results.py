@@ -9,13 +9,16 @@ import pandas as pd
 from .. import moved
 from .distributions import chi2_p, f_p
 from .explanation import Origin, Step, explanation_of
+from .export import Destination, Document, deliver, write_html, write_latex, write_markdown
 from .suggestions import TabCompletion, no_such, with_call_errors
 from .table_layout import html_notes, html_title
-from .tables import Shown, Table
+from .tables import Shown, Table, document_of
 
 
 class Report(TabCompletion):
     """A result displayed as a title, then tables and lines of text."""
+
+    _offered = "to_latex to_markdown to_html"
 
     def __init_subclass__(cls) -> None:
         for name, member in list(vars(cls).items()):
@@ -49,6 +52,35 @@ class Report(TabCompletion):
             elif part:
                 page += html_notes([str(part)])
         return page
+
+    def to_latex(
+        self, buf: Destination = None, *, caption: str | None = None, label: str | None = None
+    ) -> str | None:
+        """All that is displayed, in LaTeX. `buf` is a file to write, and `caption` your own title."""
+        return deliver(write_latex(_document(self, caption), label), buf)
+
+    def to_markdown(self, buf: Destination = None, *, caption: str | None = None) -> str | None:
+        """The same in Markdown."""
+        return deliver(write_markdown(_document(self, caption)), buf)
+
+    def to_html(self, buf: Destination = None, *, caption: str | None = None) -> str | None:
+        """The same in HTML, which Word opens."""
+        return deliver(write_html(_document(self, caption)), buf)
+
+
+def _document(result: Report, caption: str | None = None) -> Document:
+    """The title, and the tables and notes of the result and of the results inside it."""
+    explanation = explanation_of(result)
+    document = Document(explanation.title if caption is None else caption, [])
+    for part in explanation.body:
+        if isinstance(part, Report):
+            inner = _document(part)
+        elif isinstance(part, pd.DataFrame | Shown):
+            inner = document_of(part if isinstance(part, Shown) else Table(part))
+        else:
+            inner = Document(str(part or ""), [])
+        document.parts.extend(filter(None, [inner.title, *inner.parts]))
+    return document
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,45 +10,22 @@ from typing import Any, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from . import numbers
 from .arguments import data_frame, describe_value, integer, is_polars
 from .errors import CourseError, unknown
 from .explanation import Explanation, Origin, Step, explanation_of
+from .export import Destination, Document, deliver, write_html, write_latex, write_markdown
 from .suggestions import NoSuchLabel
 from .table_layout import html_notes, html_table, html_title, text_table
+from .table_text import all_rows, rows_on_screen
 
-MAX_ROWS = 40  # a longer table displays only its first and last five rows
 MAX_STEPS_PICKLED = 1000
 T = TypeVar("T")
 
-
-def _cell(value: object, digits: int) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, tuple | list):
-        return ", ".join(_cell(item, digits) for item in value)
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else numbers.number(float(value), digits)
-    return str(value)
-
-
-def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
-    """One column as text."""
-    if not pd.api.types.is_float_dtype(values):
-        return [_cell(value, digits) for value in values]
-    floats = values.to_numpy(dtype=float, na_value=np.nan)
-    if str(name).split("_")[0] == "p" and not ((floats < 0) | (floats > 1)).any():
-        return [numbers.p_value(p) for p in floats]
-    return numbers.column(floats, digits)
-
-
-def _cell_rounded_alone(x: object, digits: int) -> str:
-    """A number that is rounded by itself. One that is exactly whole, such as a count, stays so."""
-    if not isinstance(x, float) or np.isnan(x) or x.is_integer():
-        return _cell(x, digits)
-    return numbers.padded(x, digits)
+# With one of these options, pandas' exports are given the numbers themselves, not their text.
+NUMBER_FORMATS = {"float_format", "formatters", "floatfmt", "decimal", "na_rep"}
+# A function such as exp keeps the meaning of an estimate and its limits, but not of these.
+TEST_COLUMNS = ["se", "statistic", "df", "p"]
+EXPONENTIALS = {"exp", "exp2", "expm1", "expit", "power"}
 
 
 def _lazily(make: Callable[[], Iterable[T]]) -> Iterator[T]:
@@ -143,38 +120,11 @@ class Shown:
         plain.attrs = self.attrs  # type: ignore[attr-defined]
         return _unpickle, (type(self), plain, display)
 
-    def _as_text(self, explanation: Explanation) -> tuple[list[str], list[list[str]], list[int]]:
-        """The header, the rows as text, and which columns hold words."""
-        table = pd.DataFrame(self)
-        too_long = len(table) > MAX_ROWS and not explanation.mixed
-        part = table.iloc[np.r_[:5, -5:0]] if too_long else table
-        if explanation.mixed:
-            columns = [
-                [_cell_rounded_alone(x, explanation.digits) for x in values]
-                for _, values in part.items()
-            ]
-        else:
-            columns = [_cells(name, values, explanation.digits) for name, values in part.items()]
-        rows = [[_cell(label, 6), *cells] for label, *cells in zip(part.index, *columns)]
-        if too_long:
-            rows.insert(5, [f"… {len(table) - 10:,} more", *["" for _ in columns]])
-
-        corner = _cell(tuple(filter(None, table.index.names)), 6)
-        header = [_cell(name, 6) for name in table.columns]
-        if isinstance(self, pd.Series) and self.name is None:
-            header = [""]
-
-        left = [0]
-        for j, kind in enumerate(table.infer_objects().dtypes, start=1):
-            if not pd.api.types.is_numeric_dtype(kind):
-                left.append(j)
-        return [corner, *header], rows, left
-
     def __repr__(self) -> str:
         explanation = self._explanation()
         lines = [
             explanation.title,
-            text_table(*self._as_text(explanation)),
+            text_table(*rows_on_screen(self, explanation)),
             *map(str, explanation.body),
         ]
         return "\n".join(filter(None, lines))
@@ -184,9 +134,88 @@ class Shown:
         notes = [str(note) for note in explanation.body if note]
         return (
             html_title(explanation.title)
-            + html_table(*self._as_text(explanation))
+            + html_table(*rows_on_screen(self, explanation))
             + html_notes(notes)
         )
+
+    def _for_pandas(self, options: Mapping[str, object]) -> pd.DataFrame:
+        """A plain DataFrame of the displayed text, unless the options format the numbers."""
+        table = pd.DataFrame(self)
+        if NUMBER_FORMATS & set(options):
+            return table
+        cells = all_rows(self, self._explanation()).without_labels().rows
+        return pd.DataFrame(cells, table.index, table.columns)
+
+    def to_latex(
+        self,
+        buf: Destination = None,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        index: bool = True,
+        **options: Any,
+    ) -> str | None:
+        r"""The table as it is displayed, with all its rows, in LaTeX that needs no package.
+
+        Parameters
+        ----------
+        buf
+            A file to write. Without one, the text is returned.
+        caption
+            Your own title, as plain text.
+        label
+            A name for LaTeX's cross-references.
+        index
+            Whether to include the rows' labels.
+        **options
+            With any other option of pandas, pandas lays the table out, without the notes.
+
+        Examples
+        --------
+        >>> print(cl.ols("y ~ x1", cl.load("cement")).coef.to_latex().splitlines()[7])
+        x1 & 1.87 \\
+        """
+        if options or isinstance(caption, tuple):
+            options = {"escape": True, "caption": caption, "label": label} | options
+            return self._for_pandas(options).to_latex(buf, index=index, **options)
+        return deliver(write_latex(document_of(self, caption, index), label), buf)
+
+    def to_markdown(
+        self,
+        buf: Destination = None,
+        *,
+        caption: str | None = None,
+        index: bool = True,
+        **options: Any,
+    ) -> str | None:
+        """The table as it is displayed, in Markdown. The arguments are as in `to_latex`."""
+        if options:
+            options = {"disable_numparse": not NUMBER_FORMATS & set(options)} | options
+            return self._for_pandas(options).to_markdown(buf, index=index, **options)
+        return deliver(write_markdown(document_of(self, caption, index)), buf)
+
+    def to_html(
+        self,
+        buf: Destination = None,
+        *,
+        caption: str | None = None,
+        index: bool = True,
+        **options: Any,
+    ) -> str | None:
+        """The table as it is displayed, in HTML for Word. The arguments are as in `to_latex`."""
+        if options:
+            return self._for_pandas(options).to_html(buf, index=index, **options)
+        return deliver(write_html(document_of(self, caption, index)), buf)
+
+
+def document_of(table: Shown, caption: str | None = None, index: bool = True) -> Document:
+    """A table's title, rows and notes, ready to export."""
+    explanation = explanation_of(table)
+    text = all_rows(table, explanation)
+    if not index:
+        text = text.without_labels()
+    notes = [str(note) for note in explanation.body if note]
+    return Document(explanation.title if caption is None else caption, [text, *notes])
 
 
 def _unpickle(kind: Any, plain: pd.DataFrame | pd.Series, display: dict[str, object]) -> Shown:
@@ -213,6 +242,33 @@ class Table(Shown, pd.DataFrame):
             if axis not in (0, "index"):
                 raise
             raise _no_such("row", key, self.index, self.columns) from None
+
+    def _prepared_for(self, function_name: str) -> "Table":
+        """Before exponentiating estimates and their limits, drop the columns of their tests."""
+        if function_name in EXPONENTIALS and {"lower", "upper"} <= set(self.columns):
+            return self.drop(columns=TEST_COLUMNS, errors="ignore")
+        return self
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **named: Any) -> Any:
+        """`np.exp(fit.intervals())` gives the estimates and limits, and no exponential of p."""
+        table = self
+        if inputs[-1] is self and not named:
+            table = self._prepared_for(ufunc.__name__)
+            inputs = (*inputs[:-1], table)
+        return pd.DataFrame.__array_ufunc__(table, ufunc, method, *inputs, **named)
+
+    def __rpow__(self, base: object) -> Any:
+        return pd.DataFrame.__rpow__(self._prepared_for("power"), base)
+
+    def apply(self, func: Any, *args: Any, **named: Any) -> Any:
+        """As in pandas, and `table.apply(np.exp)` is `np.exp(table)`."""
+        table = self._prepared_for(getattr(func, "__name__", ""))
+        return pd.DataFrame.apply(table, func, *args, **named)
+
+    def map(self, func: Any, *args: Any, **named: Any) -> Any:
+        """As in pandas, and `table.map(math.exp)` is `np.exp(table)`."""
+        table = self._prepared_for(getattr(func, "__name__", ""))
+        return pd.DataFrame.map(table, func, *args, **named)
 
     @property
     def _constructor(self) -> type["Table"]:
