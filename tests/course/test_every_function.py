@@ -156,7 +156,7 @@ FRAMES = {}
 
 def shared_frame(panel, draw=svg.frame):
     """Hundreds of these explorers have the same axes, which are drawn once."""
-    key = svg.frame_key(panel)
+    key = svg.frame_cache_key(panel)
     if key not in FRAMES or panel.backdrop_artists:
         FRAMES[key] = draw(panel)
     return FRAMES[key]
