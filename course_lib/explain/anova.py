@@ -141,8 +141,8 @@ def deviance(
 
     def meaning() -> Iterator[str]:
         for difference in differences.values():
-            given = list(difference.reduced.design.formula.terms)
-            added = [term for term in difference.full.design.formula.terms if term not in given]
+            given = list(difference.terms_before)
+            added = [term for term in difference.terms_after if term not in given]
             yield conclusion(difference.test.p, added_terms_finding(added, given, name))
         yield from notes
 

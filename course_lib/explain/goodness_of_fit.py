@@ -94,7 +94,7 @@ def _parallel_lines_result(test: Statistic, method: str, steps: list[Step]) -> T
 
 @explains("parallel lines")
 def parallel_lines(test: Statistic, difference: DevianceDifference) -> TestResult:
-    numbers = f"{tex(difference.reduced.deviance, 8)} - {tex(difference.full.deviance, 8)}"
+    numbers = f"{tex(difference.before, 8)} - {tex(difference.after, 8)}"
     steps = _steps(test, "The fall in deviance with separate slopes", "G", numbers=numbers)
     return _parallel_lines_result(test, "likelihood ratio", steps)
 

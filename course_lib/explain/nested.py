@@ -4,17 +4,20 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ..core.arrays import Matrix, Vector
 from ..core.errors import listing
 from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.results import Statistic, TestResult
 from ..core.tables import Table
+from ..generalized.glm import NegativeBinomialFit
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.groups import GroupModels
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.base import Fit
 from ..linear.nonlinear import NonlinearFit
-from .hypothesis_tests import ALPHA, build_test_result, conclusion, f_or_chi2_p_step
+from .hypothesis_tests import ALPHA, build_test_result, conclusion, f_or_chi2_p_step, p_value_step
 from .latex import SSE, frac, tex, tex_sum
 
 
@@ -92,9 +95,37 @@ def deviance_steps(difference: DevianceDifference) -> Iterator[Step]:
         yield from dispersion_steps(difference.test, difference.g, difference.error_from)
 
 
+def _offsets_differ(a: Fit, b: Fit) -> bool:
+    return bool(np.any(a.design.extras.get("offset", 0) != b.design.extras.get("offset", 0)))
+
+
+def _model_names(reduced: Fit, full: Fit) -> list[str]:
+    """The two formulas, each with its offset if the offsets differ."""
+    names = []
+    for fit in (reduced, full):
+        if _offsets_differ(reduced, full) and "offset" in fit.design.extras:
+            offset = fit.design.given.get("offset", "as given")
+            names.append(f"{fit.formula} (offset {offset})")
+        else:
+            names.append(fit.formula)
+    return names
+
+
+def _convergence_notes(*fits: Fit) -> list[str]:
+    """A separated fit has a deviance to compare. One that did not converge has not."""
+    notes = []
+    for fit in fits:
+        if isinstance(fit, LikelihoodFit) and not fit.converged and fit.separated is None:
+            notes.append(fit.convergence_warning)
+    return list(dict.fromkeys(notes))
+
+
 def _null_and_finding(reduced: Fit, full: Fit) -> tuple[str, str]:
     if isinstance(full, NonlinearFit):
         return f"{reduced.formula} is enough", f"{full.formula} fits better than {reduced.formula}"
+    if _offsets_differ(reduced, full):
+        without, with_more = _model_names(reduced, full)
+        return f"{without} is enough", f"{with_more} fits better than {without}"
     small = reduced.design.formula
     large = full.design.formula
     if set(reduced.terms) < set(full.terms) and small.intercept == large.intercept:
@@ -113,7 +144,7 @@ def compare(
     test: Statistic, difference: ExtraSumOfSquares | DevianceDifference, reduced: Fit, full: Fit
 ) -> TestResult:
     null, finding = _null_and_finding(reduced, full)
-    models = [reduced.formula, full.formula]
+    models = _model_names(reduced, full)
     if isinstance(difference, ExtraSumOfSquares):
         return build_test_result(
             test,
@@ -128,13 +159,8 @@ def compare(
         "df": [reduced.df_resid, full.df_resid, difference.df],
         "deviance": [difference.before, difference.after, difference.g],
     }
-    not_converged = [
-        fit
-        for fit in (difference.reduced, difference.full)
-        if not fit.converged and fit.separated is None
-    ]
-    notes = list({fit.convergence_warning for fit in not_converged})
-    if difference.after != difference.full.deviance:
+    notes = _convergence_notes(reduced, full)
+    if isinstance(full, NegativeBinomialFit):
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return build_test_result(
         test,
@@ -147,9 +173,55 @@ def compare(
     )
 
 
+@explains("overdispersion")
+def overdispersion(test: Statistic, reduced: LikelihoodFit, full: LikelihoodFit) -> TestResult:
+    simple = "Poisson" if isinstance(full, NegativeBinomialFit) else "binomial"
+    wider = "negative binomial" if isinstance(full, NegativeBinomialFit) else "beta-binomial"
+    small, large = _model_names(reduced, full)
+    before = -2 * reduced.loglik
+    after = -2 * full.loglik
+    g = tex(test.statistic)
+    decrease = Step(
+        "The decrease in -2 ln L",
+        symbol="G",
+        formula=r"-2 \ln L(\text{reduced}) - (-2 \ln L(\text{full}))",
+        numbers=f"{tex(before, 10)} - {tex(after, 10)}",
+        answer=g,
+    )
+    df = full.n_parameters - reduced.n_parameters
+    tail = rf"P(\chi^2_{{{df}}} \gt {g})"
+    if df == 1:
+        null = f"the counts vary no more than a {simple} model allows"
+        finding = f"the counts vary more than a {simple} model allows"
+        note = "The p-value is half of the usual one, because extra variance cannot be negative."
+    else:
+        null = f"the {simple} model {small} is enough"
+        finding = f"the {wider} model {large} fits better than the {simple} model {small}"
+        tail += rf" + P(\chi^2_{{{df - 1}}} \gt {g})"
+        note = (
+            f"The p-value is the average of those on {df} and {df - 1} df, because extra variance "
+            "cannot be negative."
+        )
+    columns = {
+        "parameters": [reduced.n_parameters, full.n_parameters, df],
+        "-2 ln L": [before, after, test.statistic],
+    }
+    return build_test_result(
+        test,
+        title="Likelihood-ratio test",
+        null=null,
+        finding=finding,
+        steps=[decrease, p_value_step(frac(tail, "2"), test.p)],
+        table=Table(columns, [f"{small}, {simple}", f"{large}, {wider}", "difference"]),
+        notes=[note, *_convergence_notes(reduced, full)],
+    )
+
+
 @explains("lack_of_fit")
 def lack_of_fit(test: Statistic, difference: ExtraSumOfSquares, fit: Fit) -> TestResult:
     formula = rf"{SSE} - \sum (y - \text{{mean at the same }} x)^2"
+    if "weights" in fit.design.extras:
+        formula = rf"{SSE} - \sum w (y - \text{{weighted mean at the same }} x)^2"
     first = ss_step(
         difference, "Lack of fit is the error that is not pure error", r"\text{SS}", formula
     )

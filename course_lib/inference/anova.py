@@ -4,6 +4,7 @@ import math
 
 from ..core.arguments import one_of
 from ..core.errors import CourseError
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
 from ..design.design import Design
 from ..design.formula import Term
@@ -73,7 +74,7 @@ def _anova_by_term(fit: LinearFit, type: int) -> Table:
     design = fit.design
     models = LinearCandidates(design)
     extra = {}
-    for term in design.formula.terms:
+    for term in with_progress_bar(design.formula.terms, "Testing each term"):
         if type == 3 and _is_in_interaction(design, term):
             reduced = LinearFit(_type_three_reduced_model(design, term))
             df = reduced.df_resid - fit.df_resid
@@ -122,7 +123,8 @@ def _analysis_of_deviance(fit: LikelihoodFit, type: str | int) -> Table:
     if not design.formula.terms:
         raise CourseError("The model has no terms to test. Add a predictor.")
     if isinstance(type, int):
-        sources = {term.label: _deviance_of_term(fit, term, type) for term in design.formula.terms}
+        terms = with_progress_bar(design.formula.terms, "Testing each term")
+        sources = {term.label: _deviance_of_term(fit, term, type) for term in terms}
     else:
         sources = {"Regression": DevianceDifference(fit.null_fit, fit, error_from=fit)}
 

@@ -7,12 +7,14 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.results import TestResult
 from ..design.design import Design
+from ..design.evaluate import Factor
 from ..linear.base import require_fit
 from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit
 from .nested import ExtraSumOfSquares
 
 ZERO_PURE_ERROR = 1e-24  # as a share of Σ y²: anything smaller is rounding error
+ROUNDING_ERROR = 1e-14  # as a share of the largest value
 
 
 def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
@@ -20,6 +22,7 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
 
     Pure error is Σ (y - mean of the rows with the same x)², and lack of fit is the rest of SSE.
     With c settings, F = [lack of fit / (c - coefficients)] / [pure error / (n - c)].
+    In a weighted fit the sums and means are weighted.
 
     Parameters
     ----------
@@ -61,11 +64,20 @@ def lack_of_fit(fit: LinearFit | NonlinearFit) -> TestResult:
 def _replicate_groups(design: Design) -> Vector:
     """Number the rows 0, 1, 2, ..., so that rows with the same predictors share a number."""
     columns = [np.zeros(design.n)]
-    for term, places in design.places.items():
-        for variable in term.variables:
-            if variable.has_lag:  # a lag or a difference
-                columns += list(design.X[:, places].T)
-            else:
-                for name in variable.columns:
-                    columns.append(design.source[name].to_numpy()[design.rows])
+    for variable in design.formula.predictors:
+        values = design.values[variable]
+        if len(set(variable.columns)) == 1 and not variable.has_lag:
+            # x and -x are different settings, even if the model has only x².
+            columns.append(design.source[variable.columns[0]].to_numpy()[design.rows])
+        elif isinstance(values, Factor):
+            columns.append(values.codes)
+        else:
+            columns += [_ranks(column) for column in np.reshape(values, (design.n, -1)).T]
     return pd.MultiIndex.from_arrays(columns).factorize()[0]
+
+
+def _ranks(values: Vector) -> Vector:
+    """Number the distinct values. Two that differ by rounding error, as 0.1 × 3 and 0.3, are one."""
+    distinct, position = np.unique(values, return_inverse=True)
+    is_new = np.diff(distinct) > ROUNDING_ERROR * np.abs(distinct).max()
+    return np.append(0, np.cumsum(is_new))[position]

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Vector
+from ..core.distributions import chi2_p
 from ..core.errors import CourseError, listing
 from ..core.results import Statistic, TestResult, chi_square_test, f_test
 from ..design.design import Design
 from ..design.evaluate import Factor
+from ..generalized.beta_binomial import BetaBinomialFit
+from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, require_fit
 from ..linear.least_squares import outside_span, ss_decrease
@@ -17,6 +20,8 @@ from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit, perfect_fit_error
 
 DEVIANCE_TOLERANCE = 1e-11  # a relative decrease this small is within the convergence error
+ROUNDING_ERROR = 1e-13  # a column that varies less than this share of its size is constant
+WRONG_ORDER = "The smaller model comes first: cl.compare(reduced, full). Swap the two."
 
 
 @dataclass(frozen=True)
@@ -42,26 +47,26 @@ class ExtraSumOfSquares:
         return f_test(f, self.df, self.df_error, self.ss)
 
 
-@dataclass(frozen=True)
 class DevianceDifference:
-    """The same for maximum likelihood, with deviance for SSE: a likelihood ratio test."""
+    """The same for maximum likelihood, with deviance for SSE: a likelihood ratio test.
 
-    reduced: LikelihoodFit
-    full: LikelihoodFit
-    error_from: LikelihoodFit  # supplies the dispersion
-    separately: bool = False  # was each fitted by itself, with its own θ if it has one?
+    It keeps the two deviances and not the two fits, so that a table of many tests stays small.
+    `error_from` supplies the dispersion. `separately` says that each model has its own θ, if any.
+    """
 
-    @property
-    def before(self) -> float:
-        return self.reduced.deviance_for_comparison if self.separately else self.reduced.deviance
-
-    @property
-    def after(self) -> float:
-        return self.full.deviance_for_comparison if self.separately else self.full.deviance
-
-    @property
-    def df(self) -> int:
-        return self.reduced.df_resid - self.full.df_resid
+    def __init__(
+        self,
+        reduced: LikelihoodFit,
+        full: LikelihoodFit,
+        error_from: LikelihoodFit,
+        separately: bool = False,
+    ) -> None:
+        self.before = reduced.deviance_for_comparison if separately else reduced.deviance
+        self.after = full.deviance_for_comparison if separately else full.deviance
+        self.df = reduced.df_resid - full.df_resid
+        self.error_from = error_from
+        self.terms_before = reduced.design.formula.terms
+        self.terms_after = full.design.formula.terms
 
     @property
     def g(self) -> float:
@@ -84,7 +89,8 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     ----------
     reduced, full
         Two fits of the same kind to the same rows, the smaller first. A nonlinear fit may also be
-        tested against a linear special case.
+        tested against a linear special case, a negative binomial against a Poisson, and a
+        beta-binomial against a binomial. An offset is the special case of a coefficient of 1.
 
     Returns
     -------
@@ -100,6 +106,8 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     """
     reduced = require_fit(reduced, "compare")
     full = require_fit(full, "compare")
+    if _adds_overdispersion(reduced, full):
+        return _overdispersion_test(reduced, full)
     _check_comparable(reduced, full)
     difference = nested_difference(reduced, full)  # in SSE, or in deviance
     test = difference.test
@@ -136,6 +144,33 @@ def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Statistic:
     return f_test(statistic / df / fit.dispersion, df, fit.df_resid)
 
 
+def _adds_overdispersion(reduced: Fit, full: Fit) -> bool:
+    """Whether the full model's distribution is the reduced one's, with a parameter for extra variance."""
+    if not isinstance(reduced, GeneralizedFit):
+        return False
+    if isinstance(full, NegativeBinomialFit):
+        return reduced.family.name == "poisson" and reduced.link.name == full.link.name
+    if isinstance(full, BetaBinomialFit):
+        return reduced.family.name == "binomial" and reduced.link.name == "logit"
+    return False
+
+
+def _overdispersion_test(reduced: Fit, full: Fit) -> TestResult:
+    """A likelihood ratio test whose null hypothesis, no extra variance, is on the boundary.
+
+    Extra variance cannot be negative, so half of the time its estimate is 0 and adds nothing to G.
+    G is therefore an equal mixture of two chi-squares (Self and Liang, 1987).
+    """
+    _check_same_data(reduced.design, full.design)
+    _check_nested(reduced.design, full.design)
+    g = max(2 * (full.loglik - reduced.loglik), 0.0)
+    df = full.n_parameters - reduced.n_parameters
+    p_with = float(chi2_p(g, df))
+    p_without = float(chi2_p(g, df - 1)) if df > 1 else 0.0
+    test = Statistic("χ²", g, p=(p_with + p_without) / 2, df=df)
+    return test.explained_as("overdispersion", reduced=reduced, full=full)
+
+
 def _check_comparable(reduced: Fit, full: Fit) -> None:
     """Both must be of one kind, fitted to the same data, and nested."""
     if isinstance(full, NonlinearFit) and isinstance(reduced, LinearFit | NonlinearFit):
@@ -144,6 +179,13 @@ def _check_comparable(reduced: Fit, full: Fit) -> None:
     elif type(reduced) is type(full):
         _check_same_data(reduced.design, full.design)
         _check_nested(reduced.design, full.design)
+        same_size = len(reduced.design.names) == len(full.design.names)
+        if same_size and getattr(reduced, "kind", "") == getattr(full, "kind", ""):
+            raise CourseError(
+                "These are one model written in two ways, so there is nothing to test."
+            )
+    elif _adds_overdispersion(full, reduced):
+        raise CourseError(WRONG_ORDER)
     else:
         raise CourseError(
             "The models are of different kinds. Fit both with the same function and family or, "
@@ -152,7 +194,7 @@ def _check_comparable(reduced: Fit, full: Fit) -> None:
 
 
 def _check_same_data(a: Design, b: Design) -> None:
-    if a.n != b.n or not np.array_equal(_response(a), _response(b)):
+    if a.n != b.n or not np.array_equal(response_values(a), response_values(b)):
         if a.response != b.response:
             raise CourseError(
                 f"The models have different responses, {a.response} and {b.response}, "
@@ -165,12 +207,13 @@ def _check_same_data(a: Design, b: Design) -> None:
                 "to data.dropna(subset=[...]) with every column that either model uses."
             )
         raise CourseError(f"{a.response} has different values in the two fits. Use the same data.")
-    for name in sorted({*a.extras, *b.extras}):
+    for name in sorted({*a.extras, *b.extras} - {"offset"}):
         if not np.array_equal(a.extras.get(name, []), b.extras.get(name, [])):
             raise CourseError(f"The models have different {name}. Give both the same.")
 
 
-def _response(design: Design) -> Vector:
+def response_values(design: Design) -> Vector:
+    """The response in each row used, as numbers or as the names of its categories."""
     y = design.values[design.formula.response]
     return np.array(y.levels)[y.codes] if isinstance(y, Factor) else y
 
@@ -178,27 +221,34 @@ def _response(design: Design) -> Vector:
 def _check_nested(reduced: Design, full: Design) -> None:
     missing = _columns_outside_span(reduced, full)
     if missing and not _columns_outside_span(full, reduced):
-        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+        raise CourseError(WRONG_ORDER)
     if missing:
         raise CourseError(
             f"The models are not nested: the first has {listing(missing)}, which "
             "the second lacks. Test each against a model that holds both, or compare their AIC."
         )
-    if len(reduced.names) == len(full.names):
-        raise CourseError("These are one model written in two ways, so there is nothing to test.")
 
 
 def _columns_outside_span(a: Design, b: Design) -> list[str]:
-    """The columns of a that no combination of b's columns gives."""
-    if not a.names:
+    """The columns of a that no combination of b's columns gives. A different offset is one too."""
+    names = list(a.names)
+    columns = a.X
+    offset = a.extras.get("offset", 0.0) - b.extras.get("offset", 0.0)
+    if np.any(offset):
+        names.append("its own offset")
+        columns = np.column_stack([columns, offset])
+    if not names:
         return []
-    return [name for name, outside in zip(a.names, outside_span(b.X, a.X)) if outside]
+    if b.formula.intercept:  # so that a large mean cannot hide what a column adds
+        varies = np.ptp(columns, axis=0) > ROUNDING_ERROR * np.abs(columns).max(axis=0)
+        columns = (columns - columns.mean(axis=0)) * varies
+    return [name for name, outside in zip(names, outside_span(b.X, columns)) if outside]
 
 
 def _check_nested_curves(reduced: LinearFit | NonlinearFit, full: NonlinearFit) -> None:
     """Test numerically for nesting, by fitting the full curve to the reduced one's fitted values."""
     if len(reduced.b) > len(full.b):
-        raise CourseError("The smaller model comes first: cl.compare(reduced, full). Swap the two.")
+        raise CourseError(WRONG_ORDER)
     if len(reduced.b) == len(full.b):
         raise CourseError(
             "The curves have equally many parameters, so there is no F test. Compare their AIC."

@@ -42,6 +42,7 @@ def _empty_cell_message(design: Design, column: int) -> str:
         if column not in places or len(factors) < 2:
             continue
         codes = [factor.codes.tolist() for factor in factors.values()]
+        columns = [name for v in term.variables if v in design.factors for name in v.columns]
         observed_cells = set(zip(*codes))
         level_numbers = [range(len(factor.levels)) for factor in factors.values()]
         for cell in product(*level_numbers):
@@ -51,7 +52,12 @@ def _empty_cell_message(design: Design, column: int) -> str:
                 )
                 return (
                     f"No row has {where}. With that cell empty, {term.label} cannot be estimated. "
-                    "Drop the interaction, merge two levels, or leave out one level's rows."
+                    "Drop the interaction, merge two levels, or leave out one level's rows. "
+                    "To test the interaction on the cells that exist, number them with "
+                    f'data["cell"] = data.groupby({columns}).ngroup(). Fit one model with C(cell) in '
+                    f"place of {' * '.join(factors)}, and one without the interaction, and give both "
+                    "to cl.compare. For the other sums of squares, use cl.anova(fit, type=2) on the "
+                    "model without the interaction."
                 )
     return ""
 

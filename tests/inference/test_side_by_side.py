@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import course_lib as cl
@@ -37,3 +38,18 @@ def test_trailing_zeros_are_kept():
     lines = [line.split() for line in repr(table).splitlines()]
     assert ["Intercept", "10.50"] in lines
     assert ["n", "2"] in lines
+
+
+def test_equal_aics_are_a_tie():
+    cars = cl.load("cars")
+    fits = [cl.ols(f"distance ~ {x}", cars) for x in ("speed", "1", "center(speed)")]
+    # R: AIC(lm(dist ~ speed, cars)) is 419.157
+    assert "(1) and (3) tie for the lowest AIC, at 419.157" in cl.interpret(cl.side_by_side(*fits))
+
+
+def test_a_changed_response_of_the_same_name_is_not_compared():
+    cars = cl.load("cars")
+    logged = cars.assign(distance=np.log(cars.distance))
+    said = cl.interpret(cl.side_by_side(*[cl.ols("distance ~ speed", t) for t in (cars, logged)]))
+    assert "The responses differ" in said
+    assert "lowest AIC" not in said and "The coefficient of speed is" not in said
