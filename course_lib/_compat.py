@@ -4,6 +4,8 @@ Each function here tells its caller if the private part no longer works, and the
 public API. tests/course/test_compat.py fails on such a change. This file imports no library.
 """
 
+import traceback
+from types import TracebackType
 from typing import Any
 
 
@@ -27,3 +29,14 @@ def write_svg_paths(renderer: Any, gc: Any, css_class: str, paths: list[dict[str
     except Exception:
         return False
     return True
+
+
+def failed_lookup(trace: TracebackType) -> tuple[Any, Any]:
+    """The table and the key of a `table[key]` that raised, from the local variables of pandas' method.
+
+    If pandas renames them, the result is (None, None), and the usual traceback is shown.
+    """
+    for frame, _ in traceback.walk_tb(trace):
+        if frame.f_code.co_name == "__getitem__" and {"self", "key"} <= set(frame.f_locals):
+            return frame.f_locals["self"], frame.f_locals["key"]
+    return None, None

@@ -19,7 +19,7 @@ from course_lib.checks.keys import Key, Question
 from course_lib.core.errors import CourseError
 
 from .grade.answers import answers_expression, read_answers
-from .notebook.content import Content, recognise
+from .notebook.content import Content, parse_notebook
 from .notebook.editions import course_key
 
 REPLY_SECONDS = 60
@@ -57,12 +57,21 @@ def _key_for(content: Content) -> Key:
 
 
 @pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
+    """A notebook's kernel starts without progress bars, or a slow computer's output would differ."""
+    with pytest.MonkeyPatch.context() as patch:
+        if isinstance(item.parent, IPyNbFile):
+            patch.setenv("TQDM_DISABLE", "1")
+        yield
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, Any]:
     """Add the questions' tests after the tests that nbval made for a notebook's cells."""
     report = yield
     if not isinstance(collector, IPyNbFile) or not report.passed:
         return report
-    content = recognise(collector.path.read_bytes())
+    content = parse_notebook(collector.path.read_bytes())
     if not any("course_lib" in cell for cell in content.cells):
         return report
     # The student's kernel, such as conda-base-py, may not exist on this computer.

@@ -5,6 +5,7 @@ Timings and widget state are stripped, so a notebook changes on disk only when i
 
 import base64
 import io
+import os
 import sys
 from pathlib import Path
 
@@ -45,5 +46,6 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["TQDM_DISABLE"] = "1"  # a progress bar must not be saved as output
     for name in sys.argv[1:]:
         refresh(Path(name))

@@ -92,8 +92,8 @@ def assignment(
     is_primer = isinstance(chapter, str) and re.fullmatch(r"(0|[1-9][0-9]?)[a-z]", chapter)
     if not is_primer:
         chapter = arguments.integer("chapter", chapter, 1, 99)
-    if session.imposed is not None:
-        student, name = session.imposed
+    if session.assignment_override is not None:
+        student, name = session.assignment_override
     if _under_nbgrader():
         key = ""
     session.current = session.Session(

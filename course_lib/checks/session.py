@@ -38,7 +38,7 @@ class Session:
 
     # These are filled only by a solution.
     expected: dict[str, Any] = field(default_factory=dict)
-    swaps: list[Replacement] = field(default_factory=list)
+    replacements: list[Replacement] = field(default_factory=list)
 
     def seed(self, what: str) -> str:
         """A random seed that is the same for one student and assignment, on every computer."""
@@ -48,4 +48,4 @@ class Session:
 current = Session()
 # While a solution runs to make a student's key: the student and the assignment's name, which
 # replace the arguments of `cl.assignment`.
-imposed: tuple[str, str] | None = None
+assignment_override: tuple[str, str] | None = None

@@ -2,32 +2,27 @@
 
 import contextlib
 import sys
-import traceback
 from types import TracebackType
 from typing import Any
 
 import pandas as pd
 
+from .._compat import failed_lookup
 from ..core.errors import CourseError, unknown
 
 
 def _short_error(trace: TracebackType) -> CourseError | None:
     """An error that lists the valid names, if a DataFrame or Series raised this KeyError."""
-    for frame, _ in traceback.walk_tb(trace):
-        if frame.f_code.co_name != "__getitem__":
-            continue
-        container = frame.f_locals.get("self")
-        name = frame.f_locals.get("key")
-        if isinstance(container, pd.DataFrame):
-            wanted = name if isinstance(name, list) else [name]
-            absent = [column for column in wanted if column not in container.columns]
-            return CourseError(unknown("column", absent[0], container.columns))
-        if isinstance(container, pd.Series):
-            message = unknown("entry", name, container.index)
-            if isinstance(name, int):
-                message += f" To go by position, write .iloc[{name}]."
-            return CourseError(message)
-        return None
+    container, name = failed_lookup(trace)
+    if isinstance(container, pd.DataFrame):
+        wanted = name if isinstance(name, list) else [name]
+        absent = [column for column in wanted if column not in container.columns]
+        return CourseError(unknown("column", absent[0], container.columns))
+    if isinstance(container, pd.Series):
+        message = unknown("entry", name, container.index)
+        if isinstance(name, int):
+            message += f" To go by position, write .iloc[{name}]."
+        return CourseError(message)
     return None
 
 

@@ -153,7 +153,7 @@ def my_number(
         steps = int(random.Random(seed).random() * possible_values)
         own = round(low + step * steps, decimals)
     times = arguments.integer("times", times, 1)
-    session.current.swaps.append(session.NewNumber(usual_value, own, decimals, times))
+    session.current.replacements.append(session.NewNumber(usual_value, own, decimals, times))
     return int(own) if isinstance(usual, int) and decimals == 0 else own
 
 
@@ -187,5 +187,5 @@ def my_letters(question: str, options: str = "abcd") -> dict[str, str]:
         uniform = random.Random(session.current.seed(f"options of {question}")).random
         shuffled.sort(key=lambda _: uniform())  # random.shuffle may change between versions
     letters = dict(zip(options, shuffled))
-    session.current.swaps.append(session.NewOrder(letters))
+    session.current.replacements.append(session.NewOrder(letters))
     return letters

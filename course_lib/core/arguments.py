@@ -90,12 +90,20 @@ def numbers(name: str, value: object) -> Vector:
     try:
         vector = np.atleast_1d(np.array(value, dtype=float))
     except (TypeError, ValueError):
+        items = value if isinstance(value, list | tuple | np.ndarray | pd.Series) else []
+        words = [str(item)[:40] for item in items if _is_word(item)]
+        if words:
+            raise CourseError(f"{name} must be numbers, not text such as {words[0]!r}.") from None
         raise CourseError(
             f"{name} must be a list of numbers, not {describe_value(value)}."
         ) from None
     if vector.ndim != 1 or len(vector) == 0 or not np.isfinite(vector).all():
         raise CourseError(f"{name} must be a plain list of numbers, with none missing or infinite.")
     return vector
+
+
+def _is_word(item: object) -> bool:
+    return isinstance(item, str) and pd.isna(pd.to_numeric(item, errors="coerce"))
 
 
 def data_frame(value: Data, name: str = "data") -> pd.DataFrame:

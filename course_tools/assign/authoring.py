@@ -76,7 +76,7 @@ def _question_cells(solution: Solution, worked: SolutionRun, exam: bool = False)
     key = worked.key
     cells: list[Cell] = []
     last_written = None
-    for position, cell in enumerate(personal_cells(solution.cells, worked.swaps)):
+    for position, cell in enumerate(personal_cells(solution.cells, worked.replacements)):
         source = _without_answers(cell.source, key, exam)
         if _PART_OF_AN_ANSWER.search(source):
             raise CourseError(

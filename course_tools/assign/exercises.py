@@ -12,7 +12,7 @@ from course_lib.checks.keys import Key
 from course_lib.checks.notebooks import notebook_of
 from course_lib.core.errors import CourseError
 
-from ..notebook.content import recognise
+from ..notebook.content import parse_notebook
 from ..notebook.sections import (
     HIDDEN_TESTS,
     MARK_SCHEME,
@@ -72,7 +72,7 @@ def stale_files(path: Path, exercises: Path) -> dict[Path, str]:
     target = exercises / path.name
     old = target.read_text(encoding="utf-8") if target.exists() else ""
     has_same_text = without_key(old) == without_key(new)
-    if not has_same_text or Key.unpack(recognise(old.encode()).packed) != common.key:
+    if not has_same_text or Key.unpack(parse_notebook(old.encode()).packed) != common.key:
         changes[target] = new
     return changes
 

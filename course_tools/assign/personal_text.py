@@ -66,7 +66,7 @@ def _reorder_options(texts: list[Cell], order: NewOrder) -> None:
     )
 
 
-def personal_cells(cells: list[Cell], swaps: dict[int, list[Replacement]]) -> list[Cell]:
+def personal_cells(cells: list[Cell], replacements: dict[int, list[Replacement]]) -> list[Cell]:
     """A copy of a solution's cells, with the changes from `cl.my_number` and `cl.my_letters`."""
     cells = copy.deepcopy(cells)
     position = 0
@@ -76,7 +76,7 @@ def personal_cells(cells: list[Cell], swaps: dict[int, list[Replacement]]) -> li
         for cell in section:
             if cell.cell_type == "markdown":
                 texts.append(cell)
-            for swap in swaps.get(position, []):
+            for swap in replacements.get(position, []):
                 if isinstance(swap, NewOrder):
                     _reorder_options(texts, swap)
                 else:

@@ -21,8 +21,8 @@ GENERATOR_TAG = (
 )
 CONTENT_SECURITY_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = Path(__file__).with_name("export.css")
-_PACKED = r"""["'][A-Za-z0-9+/=]+["']"""
-_KEY = re.compile(rf"\bkey\s*=\s*(?:{_PACKED}|\(\s*(?:{_PACKED}\s*)+\))")
+_BASE64_LITERAL = r"""["'][A-Za-z0-9+/=]+["']"""
+_KEY = re.compile(rf"\bkey\s*=\s*(?:{_BASE64_LITERAL}|\(\s*(?:{_BASE64_LITERAL}\s*)+\))")
 _ANSI_ESCAPE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from course_lib.core.errors import CourseError
 
-from ..notebook.content import Content, recognise
+from ..notebook.content import Content, parse_notebook
 from ..notebook.data_files import is_named, named_files
 from ..platforms.file_names import Sender
 from ..platforms.senders import File, Parts, senders_of
@@ -59,7 +59,7 @@ def _content_or_problem(found: DownloadedFile) -> tuple[Content | None, str]:
         kind = PurePosixPath(name).suffix
         return None, f"This is a {kind} file, not a notebook. Hand in the .ipynb."
     try:
-        content = recognise(found.content)
+        content = parse_notebook(found.content)
     except CourseError as error:
         return None, str(error)
     if content.header.chapter is None:

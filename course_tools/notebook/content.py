@@ -68,7 +68,7 @@ class Content:
         return any(_ONLY_IN_SOLUTIONS.search(source) for source in sources)
 
 
-def recognise(raw: bytes) -> Content:
+def parse_notebook(raw: bytes) -> Content:
     """Read a notebook's cells, and find which assignment it is."""
     cells = code_cells(raw)
     all_cells, pictures = _cells_and_pictures(raw)

@@ -28,7 +28,7 @@ class SolutionRun:
 
     key: Key
     answers: dict[str, Any]  # their values, which the key does not show
-    swaps: dict[
+    replacements: dict[
         int, list[session.Replacement]
     ]  # changes to the text, by the position of their code cell
     made: list[str]  # the files that it wrote
@@ -66,7 +66,7 @@ def _silent_session(student: str, assignment: str) -> Iterator[None]:
     """A new session for this student, without printing, warnings or plot windows."""
     previous = session.current
     session.current = session.Session()
-    session.imposed = (student, assignment)
+    session.assignment_override = (student, assignment)
     os.environ.setdefault("MPLBACKEND", "Agg")  # or plt.show() would wait for a window to close
     try:
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
@@ -74,7 +74,7 @@ def _silent_session(student: str, assignment: str) -> Iterator[None]:
             yield
     finally:
         session.current = previous
-        session.imposed = None
+        session.assignment_override = None
         if "matplotlib.pyplot" in sys.modules:
             sys.modules["matplotlib.pyplot"].close("all")
 
@@ -99,7 +99,7 @@ class Solution:
 
     def _execute(self, student: str) -> tuple[dict[str, Any], dict[int, list[session.Replacement]]]:
         namespace: dict[str, Any] = {"display": lambda *_, **__: None}
-        swaps = {}
+        replacements = {}
         for position, cell in enumerate(self.cells):
             if cell.cell_type != "code":
                 continue
@@ -110,9 +110,9 @@ class Solution:
                 raise CourseError(
                     f"{self.name}, cell {position + 1}, fails{whose}: {error!r}"
                 ) from error
-            swaps[position] = session.current.swaps
-            session.current.swaps = []
-        return namespace, swaps
+            replacements[position] = session.current.replacements
+            session.current.replacements = []
+        return namespace, replacements
 
     def run(self, student: str = "") -> SolutionRun:
         """Run it on one student's data, or on the class's."""
@@ -120,13 +120,13 @@ class Solution:
             _silent_session(student, self.assignment),
             _temporary_working_folder(self.files) as folder,
         ):
-            namespace, swaps = self._execute(student)
+            namespace, replacements = self._execute(student)
             recorded = session.current
             paths = {file: folder / file for file in self.files}
             made = [file for file, path in paths.items() if path.exists() and path.stat().st_mtime]
         self._check_questions(recorded, namespace)
         key = Key(recorded.chapter, student, recorded.questions)
-        return SolutionRun(key, recorded.expected, swaps, made)
+        return SolutionRun(key, recorded.expected, replacements, made)
 
     def _check_questions(self, recorded: session.Session, namespace: dict[str, Any]) -> None:
         if not recorded.chapter or not recorded.questions:

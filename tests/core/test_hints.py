@@ -125,3 +125,12 @@ def test_means_adjusted_for_a_comparison_or_a_truth():
     data = penguins.assign(male=penguins.sex == "male")
     for term in ('I(sex == "male")', "male"):
         close(cl.adjusted_means(cl.ols(f"body_mass ~ species + {term}", data), "species"), right)
+
+
+def test_text_in_place_of_numbers_is_named_as_the_cause(d):
+    with refused("must be numbers", "text such as 'a'"):
+        cl.plots.histogram(d.g)
+
+
+def test_the_workbench_names_a_repeated_column(d):
+    assert "2 columns are called" in cl.explore.workbench(d[["y", "x", "x"]]).readout.value

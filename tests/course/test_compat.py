@@ -7,12 +7,14 @@ import sys
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.transforms import Bbox
 
 import course_lib as cl
 from course_lib import _compat
+from course_lib._compat import failed_lookup
 from tests.explore.sweep import scene
 from tests.support import close
 
@@ -90,3 +92,21 @@ def test_importing_it_loads_neither_matplotlib_nor_ipywidgets():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "course_lib._compat" in loaded
     assert {"matplotlib", "ipywidgets"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame({"x": [1]}), pd.Series({"x": 1})])
+def test_pandas_still_names_the_table_and_the_key_of_a_lookup(table):
+    with pytest.raises(KeyError) as error:
+        table["absent"]
+    container, key = failed_lookup(error.tb)
+    assert container is table and key == "absent"
+
+
+def test_a_lookup_with_other_names_is_left_to_python():
+    class Renamed:
+        def __getitem__(self, label):
+            raise KeyError(label)
+
+    with pytest.raises(KeyError) as error:
+        Renamed()["absent"]
+    assert failed_lookup(error.tb) == (None, None)

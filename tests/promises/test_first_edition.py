@@ -8,7 +8,7 @@ import pytest
 
 from course_lib.checks.keys import Key
 from course_lib.checks.notebooks import class_key
-from course_tools.notebook.content import Header, recognise
+from course_tools.notebook.content import Header, parse_notebook
 from course_tools.notebook.editions import course_key, first_key, solution_for
 from tests.support import ROOT
 
@@ -35,7 +35,7 @@ def test_an_old_notebook_gets_its_old_key(chapter):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("exercises/*.ipynb")), ids=lambda path: path.stem)
 def test_a_new_notebook_gets_the_new_key(path):
-    header = recognise(path.read_bytes()).header
+    header = parse_notebook(path.read_bytes()).header
     today = class_key(header.chapter)
     assert course_key(header) == course_key(replace(header, edition="")) == today
     assert solution_for(header, ROOT / "solutions").name == path.name

@@ -22,7 +22,7 @@ from ..shared.observations import Observations, read_observations
 from ..shared.slider_range import SliderRange, power_of_ten_below
 
 MAX_TRAIL = 400
-Visit = tuple[str, Point]  # a family, and a point that the student tried
+EvaluatedPoint = tuple[str, Point]  # a family, and a point that the student tried
 
 
 def distribution(
@@ -82,17 +82,17 @@ def distribution(
     if sds:
         sd_scale = SliderRange(min(sds) / 4, 3 * max(sds), max_step=min(sds) / 50)
         sd_slider = sd_scale.slider("sd", 1.4 * sds[0])
-    opening = (centre_slider.value, sd_slider.value)
+    initial = (centre_slider.value, sd_slider.value)
 
     @cache
     def panels_for(family: str) -> FamilyPanels:
-        return FamilyPanels(observations, families[family], value_limits, centre_limits, opening)
+        return FamilyPanels(observations, families[family], value_limits, centre_limits, initial)
 
     def point_at(family: str, centre: float, sd: float) -> Point:
         sd = sd if families[family].has_sd else 0.0
         return centre, sd, families[family].loglik(centre, sd)
 
-    def extend(settings: dict[str, Any]) -> tuple[Visit, ...]:
+    def extend(settings: dict[str, Any]) -> tuple[EvaluatedPoint, ...]:
         """Add this visit. A full trail drops its oldest, but never a family's best."""
         family = settings["family"]
         visit = (family, point_at(family, settings["centre"], settings["sd"]))
@@ -110,7 +110,7 @@ def distribution(
         sd: float,
         zoom: bool,
         reveal: bool,
-        trail: tuple[Visit, ...],
+        trail: tuple[EvaluatedPoint, ...],
     ) -> Readout:
         panels = panels_for(family)
         name = panels.family.name

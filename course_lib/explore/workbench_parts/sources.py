@@ -16,6 +16,7 @@ from ...core.table_layout import html_table
 from ...data.catalogue import catalogue, load
 from ...data.reader.options import ReadOptions
 from ...data.reader.read_table import read_bytes
+from ...design.columns import get_column
 from ..engine.explorer import Problem
 from .advice import first_model
 from .code_generation import clean_csv
@@ -47,10 +48,12 @@ class Source:
 
 def _with_guessed_model(data: pd.DataFrame, loading: str, notes: tuple[str, ...] = ()) -> Source:
     """A table that names no model of its own."""
-    if not 1 <= data.shape[1] <= MAX_COLUMNS or not data.columns.is_unique:
-        raise CourseError(
-            f"The workbench takes 1 to {MAX_COLUMNS} differently named columns. Give it fewer."
-        )
+    for name in data.columns[data.columns.duplicated()]:
+        get_column(data, name)  # which says that the name is repeated
+    if data.shape[1] == 0:
+        raise CourseError("The table has no columns.")
+    if data.shape[1] > MAX_COLUMNS:
+        raise CourseError(f"The workbench takes at most {MAX_COLUMNS} columns. Give it fewer.")
     try:
         return Source(data, loading, notes, first_model(data))
     except TypeError:

@@ -190,7 +190,7 @@ def test_a_student_reads_the_very_number_that_their_key_used(student, units, dec
     cl.assignment(3, student=student)
     usual = round(units / 10**decimals, decimals)
     own = cl.my_number(usual, usual, usual + 50)
-    cells = personal_cells([text(f"It is {usual:f}.")], {0: session.current.swaps})
+    cells = personal_cells([text(f"It is {usual:f}.")], {0: session.current.replacements})
     assert float(cells[0].source[6:-1]) == own and usual <= own <= usual + 50.001
 
 

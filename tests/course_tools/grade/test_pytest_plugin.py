@@ -49,3 +49,15 @@ def test_plain_nbval_passes_only_a_correct_submission(tmp_path):
         *(f"FAILED blank.ipynb::Question {name}" for name in CHECKED),
         "FAILED wrong.ipynb::Question 3.2",
     ]
+
+
+def test_a_progress_bar_cannot_change_a_notebooks_output(tmp_path):
+    source = """from course_lib.core import progress_bar
+progress_bar.DELAY = 0
+for _ in progress_bar.with_progress_bar([1], "Slow"):
+    pass"""
+    cell = nbformat.v4.new_code_cell(source, execution_count=1)
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "slow.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval", "slow.ipynb"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout

@@ -6,7 +6,7 @@ import pytest
 
 from course_tools.grade import downloads
 from course_tools.grade.submissions import find_submissions
-from course_tools.notebook.content import recognise
+from course_tools.notebook.content import parse_notebook
 from tests.course_tools.students import NAME
 from tests.support import ROOT, refused
 
@@ -133,7 +133,10 @@ def test_a_students_own_files_go_with_their_notebook_only(tmp_path):
 def test_the_students_name_is_found_whatever_else_is_in_its_cell(before):
     source = before + "cl.assignment(\n  3, student='One (7)',\n)"
     raw = json.dumps({"cells": [{"cell_type": "code", "source": source}]}).encode()
-    assert (recognise(raw).header.chapter, recognise(raw).header.student) == (3, "One (7)")
+    assert (parse_notebook(raw).header.chapter, parse_notebook(raw).header.student) == (
+        3,
+        "One (7)",
+    )
 
 
 def test_bad_zips_cost_only_their_owner(tmp_path, monkeypatch):

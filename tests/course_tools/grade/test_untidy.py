@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_tools.notebook.content import recognise
+from course_tools.notebook.content import parse_notebook
 from course_tools.notebook.editions import course_lines
 from course_tools.notebook.written import own_words, words_in
 from tests.course_tools.students import blank, place, read_csv, save
@@ -99,7 +99,7 @@ def test_a_comment_is_found_whatever_code_is_above_it(pieces):
 
 def test_no_given_code_is_taken_for_a_written_answer():
     for path in ROOT.glob("exercises/*.ipynb"):
-        content = recognise(path.read_bytes())
+        content = parse_notebook(path.read_bytes())
         assert own_words(content.words, course_lines(content.header.chapter)) == {}, path.name
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from course_tools.assign.assigning import assign
 from course_tools.assign.handouts import Recipe
-from course_tools.notebook.content import recognise
+from course_tools.notebook.content import parse_notebook
 from course_tools.notebook.written import is_checklist, written_answers
 from tests.course_tools.students import NAME, blank, writing
 from tests.support import ROOT
@@ -16,7 +16,7 @@ TEXT = 'The slope $\\beta$ is "odd".\n\n## My heading\nMore.'
 
 
 def answers(notebook):
-    return written_answers(recognise(json.dumps(notebook).encode()).texts)
+    return written_answers(parse_notebook(json.dumps(notebook).encode()).texts)
 
 
 def own_place(notebook):
