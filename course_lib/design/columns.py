@@ -48,6 +48,20 @@ def get_column(data: pd.DataFrame, name: str) -> pd.Series:
     return column
 
 
+def column_or_level(data: pd.DataFrame, name: str) -> pd.Index:
+    """The column with this name, or else the level of the index."""
+    if name not in data.columns and name in data.index.names:
+        return data.index.get_level_values(name)
+    return pd.Index(get_column(data, name), name=name, tupleize_cols=False)
+
+
+def is_missing(values: pd.Index) -> Vector:
+    """For each value, whether it is missing or blank text."""
+    if values.dtype.kind == "O":
+        return as_categories(values).codes < 0
+    return values.isna()
+
+
 def as_categories(values: object) -> pd.Categorical:
     """Levels in categorical order, or else sorted. Blank text counts as missing."""
     try:

@@ -26,6 +26,8 @@ SPACING_TOLERANCE = 0.01
 # With more steps than this for each row, fractional numbers are measurements and not times.
 MAX_STEPS_PER_ROW = 10
 
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _ISO_DATE = r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?|-?Q[1-4])"
 _TEXT_FORMATS = [
     *("%m/%d/%Y", "%m/%d/%y", "%m/%d/%Y %H:%M", "%b %d %Y", "%B %d %Y", "%Y/%m/%d"),
@@ -124,6 +126,8 @@ def integer_times(values: pd.Index) -> Vector | None:
     """Dates, whole numbers or evenly spaced numbers as integer times. Anything else gives None."""
     if values.hasnans or not len(values):
         return None
+    if isinstance(values, pd.TimedeltaIndex):
+        return np.asarray(values.asi8)
     dates = as_dates(values)
     if dates is not None:
         return dates_as_integers(dates)
@@ -139,6 +143,43 @@ def integer_times(values: pd.Index) -> Vector | None:
     is_dense = steps.max() < MAX_STEPS_PER_ROW * len(steps)
     if is_dense and np.allclose(steps, steps.round(), rtol=0, atol=SPACING_TOLERANCE):
         return steps.round().astype(np.int64)
+    return None
+
+
+def labels_as_times(values: pd.Index, in_order: bool = False) -> Vector | None:
+    """Like `integer_times`, for values that are known to be times, so labels are converted too.
+
+    Labels such as "2006", "Q1" or "Jan" have their own order, and so has an ordered categorical.
+    With `in_order`, any others are numbered as they appear.
+    """
+    if values.hasnans:
+        return None
+    is_ordered = isinstance(values, pd.CategoricalIndex) and values.ordered
+    plain = pd.Index(np.asarray(values)) if isinstance(values, pd.CategoricalIndex) else values
+    times = integer_times(plain)
+    if times is not None or types.is_numeric_dtype(plain):
+        return times
+    if is_ordered and not in_order:
+        return values.codes.astype(np.int64)
+    numbers = month_or_weekday_numbers(values)
+    if numbers is not None:
+        return integer_times(numbers)
+    digits = values.astype(str).str.extract(r"^[^\d-]*(-?\d+(?:\.\d+)?)$", expand=False)
+    if not digits.hasnans and digits.nunique() == values.nunique():
+        return integer_times(pd.to_numeric(digits))
+    return pd.factorize(values)[0] if in_order else None
+
+
+def month_or_weekday_numbers(values: pd.Index) -> pd.Index | None:
+    """The names of months or weekdays, in full or abbreviated, as numbers from 1."""
+    if types.infer_dtype(values) not in ("string", "categorical"):
+        return None
+    for names in (_MONTHS.split(), _WEEKDAYS.split()):
+        number_of: dict[str, int] = {}
+        for number, name in enumerate(names, start=1):
+            number_of |= {name: number, name[:3]: number, name[:4]: number}
+        if all(str(value).lower() in number_of for value in values):
+            return pd.Index([number_of[str(value).lower()] for value in values])
     return None
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -21,8 +22,9 @@ from .columns import read_column, refuse_index, warn_of_similar_levels
 from .evaluate import Evaluator, Factor, TransformState, Values
 from .expressions import Variable, column_variable
 from .formula import Formula, Term, not_a_formula_error, parse
-from .periods import Timeline, timeline
+from .periods import time_names, timeline
 from .rows import named_variable, pad_to_all_rows, row_values, rows_in_use
+from .timeline import Timeline
 
 MAX_LEVELS = 1000
 # A factor with a level for each row is an identifier, unless the table is this small.
@@ -44,6 +46,7 @@ class Design(SameVersionOnly):
     learned: TransformState  # the fitted means, levels and knots, which prediction reuses
     notes: tuple[str, ...]
     given: dict[str, str]  # the text of each of the extras that was given as text
+    time: tuple[str, ...] = ()  # the columns of the unit and the time, if the user stated them
 
     @property
     def n(self) -> int:
@@ -85,14 +88,12 @@ class Design(SameVersionOnly):
 
     @property
     def unit_column(self) -> str | None:
-        """The column of a panel's units, if a lag or difference in the formula names one."""
-        variables = [self.formula.response, *self.formula.predictors]
-        named = [name for variable in variables for name in variable.units]
-        return named[0] if named else None
+        """The column of a panel's units, if a lag or difference names one and `time` does not."""
+        return _unit_column(self.formula, self.time)
 
     def timeline(self) -> Timeline:
         """The period, and in a panel the unit, of each row in use."""
-        return timeline(self.source, self.unit_column).take(self.rows)
+        return timeline(self.source, self.unit_column, self.time).take(self.rows)
 
     def is_logical(self, variable: Variable) -> bool:
         """Whether the variable is True or False: a column of those, or a comparison."""
@@ -200,7 +201,7 @@ class Design(SameVersionOnly):
                 f"To predict, the new data needs {listing(absent, quote=True)}. It has {present}."
             )
         predictors = self.formula.predictors
-        evaluator = Evaluator(new, self.learned.copy())
+        evaluator = Evaluator(new, self.learned.copy(), self.time)
         complete = np.ones(len(new), dtype=bool)
         for variable in predictors:
             complete &= ~evaluator.missing(variable.tree)
@@ -233,6 +234,12 @@ class Design(SameVersionOnly):
             else:
                 notes.append(f"The reference level of {label} is {level}.")
         return notes
+
+
+def _unit_column(formula: Formula, time: tuple[str, ...]) -> str | None:
+    variables = [formula.response, *formula.predictors]
+    named = [name for variable in variables for name in variable.units]
+    return named[0] if named and len(time) < 2 else None
 
 
 def _check_factor(variable: Variable, factor: Factor) -> None:
@@ -269,17 +276,13 @@ def _copy_table(data: pd.DataFrame) -> pd.DataFrame:
     return data.copy(deep=major_version < 3)
 
 
-def _reserved_columns(given: Mapping[str, PerRow | None], data: pd.DataFrame) -> list[str]:
-    """The columns used in per-row arguments such as weights, which the . in a formula leaves out."""
-    reserved: list[str] = []
-    for value in given.values():
-        if isinstance(value, str):
-            reserved.extend(named_variable(value, data).columns)
-    return reserved
+def _columns_used(value: PerRow | None, data: pd.DataFrame) -> list[str]:
+    """The columns in a per-row argument such as weights, which the . in a formula leaves out."""
+    return list(named_variable(value, data).columns) if isinstance(value, str) else []
 
 
 def _parse_with_notes(
-    text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None]
+    text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None], time: tuple[str, ...]
 ) -> tuple[Formula, list[str]]:
     """The formula, and a note if its . leaves out a column that may be a predictor."""
     for name in data.index.names:
@@ -287,43 +290,51 @@ def _parse_with_notes(
             wanted = parse(text, [*data.columns, name], [name])
             if name in (*wanted.response.columns, *wanted.predictor_columns):
                 refuse_index(name, data)
-    formula = parse(text, data.columns, _reserved_columns(given, data))
-    expressions = [
-        name
-        for name, value in given.items()
-        if isinstance(value, str) and value not in data.columns
-    ]
+    reserved = {name: _columns_used(value, data) for name, value in given.items()}
+    reserved["time"] = list(time)
+    formula = parse(text, data.columns, chain(*reserved.values()))
+
     notes = []
-    if expressions:
-        others = {name: value for name, value in given.items() if name not in expressions}
-        with_those_columns = parse(text, data.columns, _reserved_columns(others, data))
-        left_out = [
-            c for c in with_those_columns.predictor_columns if c not in formula.predictor_columns
-        ]
+    for name, columns in reserved.items():
+        if not columns or columns == [given.get(name)]:  # a column of weights is no predictor
+            continue
+        others = chain(*(used for other, used in reserved.items() if other != name))
+        with_those_columns = parse(text, data.columns, others).predictor_columns
+        left_out = [c for c in with_those_columns if c not in formula.predictor_columns]
         if left_out:
             notes.append(
-                f"The . leaves out {listing(left_out)}, used in the {listing(expressions)}. "
+                f"The . leaves out {listing(left_out)}, used in the {name}. "
                 "Name it in the formula if it is a predictor too."
             )
     return formula, notes
 
 
-def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
-    """Apply a formula to a table. Keyword arguments are per-row numbers, such as weights."""
+def build(
+    formula: str | Formula, data: Data, *, time: Names | None = None, **given: PerRow | None
+) -> Design:
+    """Apply a formula to a table. Other keyword arguments are per-row numbers, such as weights.
+
+    `time` names the column of times, after any columns of units. To build again from a design's
+    table, pass `time=design.time`.
+    """
     if not isinstance(formula, str | Formula):
         raise not_a_formula_error(formula)
     source = _copy_table(arguments.data_frame(data))
     if source.empty:
         raise CourseError("The data has no rows. If you filtered it, check the condition.")
+    time = time_names(time, source)
     formula_notes: list[str] = []
     if isinstance(formula, str):
-        formula, formula_notes = _parse_with_notes(formula, source, given)
+        formula, formula_notes = _parse_with_notes(formula, source, given, time)
     variables = [formula.response, *formula.predictors]
-    evaluator = Evaluator(source)
+    evaluator = Evaluator(source, time=time)
+    if time:  # so that unusable times are refused now, and not by a later test
+        evaluator.timeline(_unit_column(formula, time))
     extras = {}
     for name, value in given.items():
         if value is not None:
-            extras[name] = row_values(name, pad_to_all_rows(value, evaluator, variables), source)
+            padded = pad_to_all_rows(value, evaluator, variables)
+            extras[name] = row_values(name, padded, source, time)
 
     rows, notes = rows_in_use(evaluator, variables, extras)
     if len(rows) < len(source):  # with every row in use, no column needs to be copied
@@ -347,6 +358,7 @@ def build(formula: str | Formula, data: Data, **given: PerRow | None) -> Design:
         learned=evaluator.state,
         notes=(*formula_notes, *notes),
         given={name: value for name, value in given.items() if isinstance(value, str)},
+        time=time,
     )
 
 

@@ -15,9 +15,10 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown
 from .columns import as_categories, get_column, level_name, read_column, row_name
 from .expressions import Variable, function_name, lag_arguments, optional_arguments
-from .periods import Timeline, timeline
+from .periods import timeline
 from .polynomials import Recurrence, find_recurrences, orthogonal_polynomials
 from .splines import find_knots, natural_spline
+from .timeline import Timeline
 
 _OPERATORS: dict[type[ast.AST], Callable[..., Vector]] = {
     ast.Add: np.add,
@@ -127,12 +128,15 @@ def _is_call(node: ast.expr, *names: str) -> TypeGuard[ast.Call]:
 class Evaluator:
     """Evaluates variables on one table. To predict, pass the fit's `design.learned`."""
 
-    def __init__(self, data: pd.DataFrame, state: TransformState | None = None) -> None:
+    def __init__(
+        self, data: pd.DataFrame, state: TransformState | None = None, time: tuple[str, ...] = ()
+    ) -> None:
         self.data = data
+        self.time = time  # the columns of the unit and the time, if the user stated them
         self.state = TransformState() if state is None else state
         self.rows: Vector | slice = slice(None)  # the rows in use, once the missing ones are known
         self._columns: dict[str, _Operand] = {}
-        self._timelines: dict[str | None, Timeline] = {}
+        self.timelines: dict[str | None, Timeline] = {}  # one for each `by` of a lag or difference
 
     def missing(self, node: ast.expr) -> Vector:
         """The rows for which this cannot be computed because a value is missing."""
@@ -183,6 +187,12 @@ class Evaluator:
         with np.errstate(all="ignore"):
             return np.broadcast_to(self._numbers(variable.tree), len(self.data))
 
+    def timeline(self, by: str | None) -> Timeline:
+        """Each row's period and unit, which are found only once."""
+        if by not in self.timelines:
+            self.timelines[by] = timeline(self.data, by, self.time)
+        return self.timelines[by]
+
     def _column(self, name: str) -> _Operand:
         """A column of the data, which is read only once."""
         if name not in self._columns:
@@ -192,11 +202,8 @@ class Evaluator:
     def _lagged_positions(self, call: ast.Call) -> Vector:
         """For each row, the position of the earlier row that a lag() or diff() uses, or -1."""
         periods, by = lag_arguments(call)
-        if by not in self._timelines:
-            self._timelines[by] = timeline(self.data, by)
-        time = self._timelines[by]
-        positions = time.lagged_positions(integer("The number of periods", periods, low=1))
-        return np.where(time.units < 0, -1, positions)  # if the unit is missing, so is the lag
+        lag = integer("The number of periods", periods, low=1)
+        return self.timeline(by).lagged_positions(lag)
 
     def _refuse_infinite(self, variable: Variable, used: Vector) -> None:
         """Raise an error that names the first row in use whose value is infinite or undefined."""

@@ -23,6 +23,7 @@ from .time_variables import (
     last_word,
     subsets,
 )
+from .timeline import is_increasing, steps_within_units
 
 ALREADY_SORTED_HINT = (
     "If the rows are one series in order already, say so with "
@@ -30,17 +31,6 @@ ALREADY_SORTED_HINT = (
 )
 # Rows are in reverse order if more than this share of the steps go back. A cycle has fewer.
 REVERSED_SHARE = 0.7
-
-
-def steps_within_units(times: Vector, units: Vector) -> Vector:
-    """The change in time from each row to the next row of the same unit."""
-    order = np.argsort(units, kind="stable")
-    same_unit = np.diff(units[order]) == 0
-    return np.diff(times[order])[same_unit]
-
-
-def is_increasing(times: Vector, units: Vector) -> bool:
-    return bool((steps_within_units(times, units) > 0).all())
 
 
 def _ever_decreases(times: Vector, units: Vector) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.arguments import PerRow
 from ..core.arrays import Vector
 from ..core.errors import CourseError, count, listing
-from .columns import per_row, refuse_fractions, refuse_negative
+from .columns import column_or_level, is_missing, per_row, refuse_fractions, refuse_negative
 from .evaluate import Evaluator
 from .expressions import Variable, column_variable, read_variable
 
@@ -22,13 +22,13 @@ def named_variable(text: str, data: pd.DataFrame) -> Variable:
     return read_variable(text, knows_pi="pi" not in data.columns)
 
 
-def row_values(name: str, value: PerRow, data: pd.DataFrame) -> Vector:
+def row_values(name: str, value: PerRow, data: pd.DataFrame, time: tuple[str, ...] = ()) -> Vector:
     """A per-row argument: a column's name, an expression such as "1 / x", or the numbers."""
     if isinstance(value, str):
         variable = named_variable(value, data)
         if variable.is_column:
             return per_row(name, variable.label, data)
-        value = Evaluator(data).with_constants(variable, {})
+        value = Evaluator(data, time=time).with_constants(variable, {})
     return per_row(name, value, data)
 
 
@@ -37,7 +37,7 @@ def pad_to_all_rows(value: PerRow, evaluator: Evaluator, variables: list[Variabl
     index = evaluator.data.index
     if isinstance(value, str) or np.ndim(value) != 1 or np.size(value) >= len(index):
         return value
-    complete = ~np.any([evaluator.missing(variable.tree) for variable in variables], axis=0)
+    complete = ~np.any(list(_missing_by_name(evaluator, variables, {}).values()), axis=0)
     if isinstance(value, pd.Series):
         labels = index[complete]
         can_select = value.index.is_unique and labels.isin(value.index).all()
@@ -62,6 +62,8 @@ def _missing_by_name(
         missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
     for name, values in extras.items():
         missing[name] = np.isnan(values) | missing.get(name, False)
+    for name in evaluator.time:
+        missing[name] = is_missing(column_or_level(evaluator.data, name)) | missing.get(name, False)
     return missing
 
 

@@ -21,6 +21,8 @@ from .dates import (
     integer_times,
     is_monotonic,
     is_regular,
+    labels_as_times,
+    month_or_weekday_numbers,
 )
 
 YEAR_WORDS = {"year", "yr"}
@@ -43,9 +45,6 @@ UNIT_WORDS = {
 }
 # The most variables that are combined into one time. The number of subsets grows quickly.
 MAX_COMBINED = 5
-
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 
 # "calendar" is dates or years, "count" is 1, 2, 3, ..., and a "cycle" such as months may restart.
 Kind = Literal["calendar", "count", "cycle"]
@@ -76,7 +75,7 @@ def as_time_variable(values: pd.Index) -> TimeVariable | None:
     if dates is not None:
         return _date_variable(values, dates)
 
-    has_period_names = _month_or_weekday_numbers(values) is not None
+    has_period_names = month_or_weekday_numbers(values) is not None
     kind: Kind
     if word in YEAR_WORDS or _looks_like_years(values):
         kind = "calendar"
@@ -86,7 +85,7 @@ def as_time_variable(values: pd.Index) -> TimeVariable | None:
         kind = "cycle"
     else:
         return None
-    times = labels_as_times(values)
+    times = labels_as_times(values, in_order=True)
     if times is None or (kind == "count" and not is_regular(times)):
         return None
     if not types.is_numeric_dtype(values) and times.min() == 0:
@@ -133,37 +132,6 @@ def _words(name: object) -> list[str]:
 
 def last_word(name: object) -> str:
     return _words(name)[-1]
-
-
-def labels_as_times(values: pd.Index) -> Vector | None:
-    """Like `integer_times`, for values that are known to be times, so text is converted too."""
-    return None if values.hasnans else integer_times(_labels_as_numbers(values))
-
-
-def _labels_as_numbers(values: pd.Index) -> pd.Index:
-    """Labels like "2006", "FY2006", "Q1" or "Jan" as numbers, and others in order of appearance."""
-    if types.is_numeric_dtype(values) or as_dates(values) is not None:
-        return values
-    numbers = _month_or_weekday_numbers(values)
-    if numbers is not None:
-        return numbers
-    digits = values.astype(str).str.extract(r"^[^\d-]*(-?\d+(?:\.\d+)?)$", expand=False)
-    if not digits.hasnans and digits.nunique() == values.nunique():
-        return pd.to_numeric(digits)
-    return pd.Index(pd.factorize(values)[0])
-
-
-def _month_or_weekday_numbers(values: pd.Index) -> pd.Index | None:
-    """The names of months or weekdays, in full or abbreviated, as numbers from 1."""
-    if types.infer_dtype(values) not in ("string", "categorical"):
-        return None
-    for names in (_MONTHS.split(), _WEEKDAYS.split()):
-        number_of: dict[str, int] = {}
-        for number, name in enumerate(names, start=1):
-            number_of |= {name: number, name[:3]: number, name[:4]: number}
-        if all(str(value).lower() in number_of for value in values):
-            return pd.Index([number_of[str(value).lower()] for value in values])
-    return None
 
 
 def all_columns(data: pd.DataFrame) -> list[pd.Index]:

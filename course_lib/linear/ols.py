@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..core import arguments
-from ..core.arguments import Data, PerRow
+from ..core.arguments import Data, Names, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import f_p, t_multiplier
 from ..core.errors import CourseError
@@ -22,7 +22,9 @@ from .prediction import new_rows, new_weights
 from .submodels import spans_intercept
 
 
-def ols(formula: str, data: Data, weights: PerRow | None = None) -> "LinearFit":
+def ols(
+    formula: str, data: Data, weights: PerRow | None = None, *, time: Names | None = None
+) -> "LinearFit":
     """Fit a linear model by least squares.
 
     The coefficients b make Σ w (y - x'b)² smallest, so b = (X'WX)⁻¹X'Wy.
@@ -35,6 +37,10 @@ def ols(formula: str, data: Data, weights: PerRow | None = None) -> "LinearFit":
         A table, or a dict of columns. Rows with a missing value are left out.
     weights
         A column's name, an expression such as "1 / x", or one number for each row.
+    time
+        The column that gives the order of time, such as "day". For several series, name the unit
+        first: ["subject", "day"]. `lag`, `diff` and the tests of autocorrelation use it, and the
+        rows may then come in any order. Without it, the order is guessed when it is needed.
 
     Returns
     -------
@@ -50,7 +56,7 @@ def ols(formula: str, data: Data, weights: PerRow | None = None) -> "LinearFit":
     x1            1.468
     x2            0.662
     """
-    design = build(formula, data, weights=weights)
+    design = build(formula, data, weights=weights, time=time)
     X = design.X  # a row for each observation, and a column for each coefficient
     y = design.y
     w = design.extras.get("weights")  # None if the fit is unweighted
@@ -321,10 +327,12 @@ def perfect_fit_error(fit: Fit, caller: str) -> CourseError:
     )
 
 
-def design_of(model: Model, data: Data | None, caller: str) -> Design:
+def design_of(model: Model, data: Data | None, caller: str, time: Names | None = None) -> Design:
     """The design of a formula with its data, or of a fit from `cl.ols`."""
     if not isinstance(model, Fit):
-        design = build(model, data)
+        design = build(model, data, time=time)
+    elif time is not None:
+        raise CourseError(f"A fit brings its own order of time. Give time to cl.ols, not {caller}.")
     elif data is None:
         design = require_linear_fit(model, caller).design
     else:

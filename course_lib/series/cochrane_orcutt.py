@@ -14,7 +14,8 @@ from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..design.expressions import quote
-from ..design.periods import forecast_horizon, timeline
+from ..design.guessed_time import forecast_horizon
+from ..design.periods import timeline
 from ..linear.base import Fit, Model, by_row
 from ..linear.least_squares import least_squares
 from ..linear.ols import LinearFit, design_of, ols

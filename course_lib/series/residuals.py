@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError
-from ..design.periods import Timeline
+from ..design.timeline import Timeline
 from ..linear.ols import LinearFit, require_residual_variance
 
 
