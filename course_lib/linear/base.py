@@ -10,6 +10,7 @@ from ..core.arguments import describe_value, one_of, proportion
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError
+from ..core.progress_bar import progress_bar
 from ..core.results import Report
 from ..core.tables import Column, Table
 from ..design.design import Design
@@ -156,16 +157,23 @@ class Fit(Report):
         if one_of("method", method, ("wald", "profile")) == "wald":
             return table.explained_as("coefficients", fit=self, level=level)
         critical_value = t_multiplier(level, self.df_profile)
-        for j, name in enumerate(self.names):
-            unbounded = self._unbounded_directions(j)
-            if len(unbounded) == 1:
-                table.loc[name, "estimate"] = unbounded[0] * math.inf
-            statistic = partial(self.profile_statistic, j)
-            profile = Profile(statistic, self.b[j], self._first_profile_step(j), unbounded)
-            z = profile.signed_root(0)
-            table.loc[name, "statistic"] = z
-            table.loc[name, "p"] = t_p(z, self.df_profile)
-            table.loc[name, ["lower", "upper"]] = profile.limits(critical_value)
+        with progress_bar("Profile intervals", total=len(self.names)) as advance:
+
+            def statistic_of(j: int, value: float) -> float:
+                advance(0)  # updates the time, since one coefficient needs many refits
+                return self.profile_statistic(j, value)
+
+            for j, name in enumerate(self.names):
+                unbounded = self._unbounded_directions(j)
+                if len(unbounded) == 1:
+                    table.loc[name, "estimate"] = unbounded[0] * math.inf
+                statistic = partial(statistic_of, j)
+                profile = Profile(statistic, self.b[j], self._first_profile_step(j), unbounded)
+                z = profile.signed_root(0)
+                table.loc[name, "statistic"] = z
+                table.loc[name, "p"] = t_p(z, self.df_profile)
+                table.loc[name, ["lower", "upper"]] = profile.limits(critical_value)
+                advance()
         return table.explained_as("profile", fit=self, level=level, critical_value=critical_value)
 
     def _unbounded_directions(self, j: int) -> list[int]:

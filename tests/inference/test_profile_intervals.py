@@ -79,3 +79,12 @@ def test_separation_leaves_a_profile_interval_open(data, family, open_ends):
 def test_a_profile_names_the_event():
     fit = cl.glm("damaged ~ temperature", cl.load("shuttle"))
     assert f"The event is {fit.event}." in repr(fit.intervals(method="profile"))
+
+
+def test_a_slow_profile_shows_a_progress_bar(monkeypatch, capsys):
+    fit = cl.glm("damaged ~ temperature", cl.load("shuttle"))
+    fit.intervals(method="profile")
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("course_lib.core.progress_bar.DELAY", 0)
+    fit.intervals(method="profile")
+    assert "Profile intervals:" in capsys.readouterr().err
