@@ -53,6 +53,12 @@ def coefficient_meanings(fit: Fit, table: Table, level: float) -> Iterator[str]:
         yield f"With no predictors, the intercept {number(table.iloc[0, 0])} is the {mean} {response.label}."
 
 
+@singledispatch
+def fit_cautions(fit: Fit) -> list[str]:
+    """Reasons to distrust the fit's own tests and intervals. Likelihood fits register theirs."""
+    return []
+
+
 def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[str]:
     yield from coefficient_meanings(fit, table, level)
     yield from remarks
@@ -100,10 +106,11 @@ def _limits_note(fit: Fit, level: float) -> str:
 
 @explains("coefficients")
 def coefficients(table: Table, fit: Fit, level: float) -> Explanation:
+    cautions = fit_cautions(fit)
     return Explanation(
-        body=[_limits_note(fit, level)],
+        body=[_limits_note(fit, level), *cautions],
         work=_wald_work(table, level, fit.df_wald),
-        meaning=_meanings(fit, table, level),
+        meaning=_meanings(fit, table, level, *cautions),
     )
 
 
@@ -160,9 +167,9 @@ def profile(table: Table, fit: Fit, level: float, critical_value: float) -> Expl
     notes = [note]
     if isinstance(fit, GeneralizedFit) and fit.levels:
         notes.append(event_note(fit.event))
-    return Explanation(
-        "With profile intervals", notes, work(), _meanings(fit, table, level, remark)
-    )
+    cautions = fit_cautions(fit)
+    meaning = _meanings(fit, table, level, remark, *cautions)
+    return Explanation("With profile intervals", [*notes, *cautions], work(), meaning)
 
 
 @explains("bootstrap")
@@ -192,6 +199,7 @@ def bootstrap(
         notes.append(f"{runs - fitted} more resamples could not be fitted, and are left out.")
     if by_case:
         notes.append("Single trials were drawn, as if each had a row of its own.")
+        notes += fit_cautions(fit)  # drawing single trials does not allow for overdispersion
     elif "trials" in fit.design.extras:
         notes.append("Groups were drawn whole, since this model lets their trials be related.")
     units = "trials" if by_case else "rows"

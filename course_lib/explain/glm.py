@@ -16,7 +16,7 @@ from ..generalized.families import Link
 from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
 from ..linear.prediction import NewRows
 from .asking import MAX_TOPICS
-from .coefficients import coefficient_meanings
+from .coefficients import coefficient_meanings, fit_cautions
 from .latex import abbreviated_sum, equation_step, frac, operand, prediction_step, tex
 from .likelihood import effect_sentences, explain_likelihood_fit
 from .ols import prediction_notes
@@ -142,6 +142,10 @@ def prediction(
             f"The {fit.link.name} link gives no valid {mean_name(fit)} in "
             f"{rows_named(table.index[invalid])}. The model cannot be used there."
         )
+    if "lower" in table:
+        notes += fit_cautions(fit)
+    elif fit.convergence_warning:
+        notes.append(fit.convergence_warning)
 
     def work() -> Iterator[Step]:
         for row, x, row_eta, mu in zip(table.index, rows.X, eta, table["fit"]):

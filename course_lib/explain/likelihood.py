@@ -11,10 +11,12 @@ from ..core.numbers import fixed, number, p_phrase
 from ..core.results import Statistic
 from ..core.tables import Table
 from ..design.design import Design
+from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
+from ..generalized.overdispersion import is_overdispersed
 from ..inference.nested import DevianceDifference
 from ..linear.base import Fit
-from .coefficients import coefficient_meanings
+from .coefficients import coefficient_meanings, fit_cautions
 from .comparisons import comparisons, estimate_and_limits
 from .hypothesis_tests import SELECTION_CAUTION, conclusion, statistic_with_df
 from .latex import frac, tex
@@ -44,6 +46,28 @@ def effect_sentences(
             yield f"{comparison.opening}, {subject} {change}{limits_and_p}."
         else:
             yield f"{prefix}{comparison.name} has no finite estimate{limits_and_p}."
+
+
+def overdispersion_caution(fit: Fit) -> str:
+    """A caution for any test or interval that assumes a dispersion of 1, or "" if none is needed."""
+    if not (isinstance(fit, GeneralizedFit) and is_overdispersed(fit)):
+        return ""
+    if fit.family.is_binomial:
+        model = "binomial"
+        remedy = 'family="quasibinomial" or cl.beta_binomial'
+    else:
+        model = "Poisson"
+        remedy = 'family="quasipoisson" or family="negative_binomial"'
+    return (
+        f"Overdispersion: the dispersion (X² / df) is {number(fit.pearson / fit.df_resid, 3)}, and "
+        f"a {model} model assumes 1. So the intervals are too narrow, and the p-values too small. "
+        f"Look for a missing term, or use {remedy}."
+    )
+
+
+@fit_cautions.register
+def _cautions(fit: LikelihoodFit) -> list[str]:
+    return [text for text in (fit.convergence_warning, overdispersion_caution(fit)) if text]
 
 
 def _overall_test(fit: LikelihoodFit) -> Statistic | None:
@@ -94,7 +118,7 @@ def explain_likelihood_fit(
         yield headline(fit)
         yield from fit.design.coding_notes()
         yield from caveats()
-        yield fit.convergence_warning
+        yield from fit_cautions(fit)
 
     def work() -> Iterator[Step]:
         yield from equations
@@ -111,7 +135,7 @@ def explain_likelihood_fit(
             yield aic_step(fit, "Fit, plus a charge for size", topic="aic")
 
     def meaning() -> Iterator[str]:
-        yield fit.convergence_warning
+        yield from fit_cautions(fit)
         yield from coefficient_meanings(fit, fit.coefficients, 0.95)
         test = _overall_test(fit)
         if fit.selected:
