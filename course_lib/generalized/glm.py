@@ -65,7 +65,8 @@ def glm(
         Counts: "log", "identity", "sqrt". Gamma: "inverse", "log", "identity".
         Gaussian: "identity", "log", "inverse".
     trials
-        The column with the number of trials, when the response counts successes.
+        The column with the number of trials, when the response is the number of successes or
+        their share. A quasibinomial model also takes a share without trials.
     offset
         What to add to the linear predictor, such as "log(months)".
     counts

@@ -21,7 +21,7 @@ from ..linear.least_squares import (
 from .families import FAMILIES, LINKS, Family, Link, mean_at, slope_at
 from .fisher_scoring import DEVIANCE_TOLERANCE, LikelihoodModel, Tolerance
 from .likelihood import term_labels
-from .responses import binary_levels, glm_response
+from .responses import binary_levels, glm_response, is_share, with_shares_as_successes
 
 LARGE_N = 50_000  # with this many rows or more, a fit uses faster methods
 LARGE_N_TOLERANCE = 1e-9  # standard errors are smaller there, so this keeps seven digits too
@@ -157,6 +157,10 @@ def model_from_arguments(
             f"trials is for binomial models. For a {chosen.name} rate, give an offset."
         )
     is_binary = chosen.is_binomial and not has_trials
+    if has_trials and is_share(design):
+        design = with_shares_as_successes(design, chosen)
+    elif chosen.name == "quasibinomial" and is_share(design):
+        is_binary = False  # each share has the same weight
     if event is not None and not is_binary:
         raise CourseError(
             "event is for a response with two values, in a binomial model without trials."

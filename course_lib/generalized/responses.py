@@ -1,5 +1,7 @@
 """Check that a response suits its model, and put it in the form the model needs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -62,6 +64,11 @@ def _is_conventional_pair(levels: list[str]) -> bool:
 def binary_levels(design: Design, event: object = None) -> list[str]:
     """The two outcomes of a yes-or-no response. The second is the event."""
     _, levels = categories_of(design)
+    if len(levels) > 2 and is_share(design):
+        raise CourseError(
+            f"{design.response} is a share, and a binomial model needs to know of how many. Give "
+            'trials=. If there is no such number, use family="quasibinomial".'
+        )
     if len(levels) > 2:
         raise CourseError(
             f"{design.response} has {len(levels):,} different values ({listing(levels, 4, quote=True)}), "
@@ -80,6 +87,29 @@ def binary_levels(design: Design, event: object = None) -> list[str]:
     return levels
 
 
+def is_share(design: Design) -> bool:
+    """Whether the response is from 0 to 1 in every row, and strictly between them in some."""
+    y = design.values[design.formula.response]
+    if isinstance(y, Factor) or y.min() < 0 or y.max() > 1:
+        return False
+    return bool((np.minimum(y, 1 - y) > ROUNDING_TOLERANCE).any())
+
+
+def with_shares_as_successes(design: Design, family: Family) -> Design:
+    """The design with share × trials as its response."""
+    successes = design.y * design.extras["trials"]
+    if family.name == "binomial":
+        advice = (
+            "If the shares were rounded, give the number of successes instead, "
+            'or use family="quasibinomial".'
+        )
+        refuse_fractions(f"{design.response} × trials", successes, design.index, advice)
+        successes = successes.round()
+    values = design.values | {design.formula.response: successes}
+    note = f"{design.response} is between 0 and 1, so it is taken as a share of the trials."
+    return replace(design, values=values, notes=(*design.notes, note))
+
+
 def glm_response(design: Design, family: Family, levels: list[str] | None) -> Vector:
     """y for the family: for a binomial, the proportion of successes."""
     name = design.response
@@ -96,7 +126,8 @@ def glm_response(design: Design, family: Family, levels: list[str] | None) -> Ve
         too_many = y > trials + ROUNDING_TOLERANCE
         if too_many.any():
             raise CourseError(
-                f"In {row_name(index, too_many.argmax())}, {name} is more than the number of trials."
+                f"In {row_name(index, too_many.argmax())}, {name} is more than the number of trials. "
+                "Give the number of successes, and not a percentage."
             )
         return np.minimum(y / trials, 1)
     if family.name in ("poisson", "negative_binomial"):
