@@ -24,6 +24,7 @@ from . import (
     ols,
     planning,
     point_fits,
+    robust_se,
     selection,
     series,
     side_by_side,

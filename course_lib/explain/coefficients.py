@@ -7,7 +7,6 @@ from functools import singledispatch
 import numpy as np
 
 from ..core.distributions import t_multiplier
-from ..core.errors import count
 from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
@@ -66,7 +65,7 @@ def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[s
         yield SELECTION_CAUTION
 
 
-def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
+def wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
     """From an estimate and its standard error to a test and an interval."""
     letter = "z" if math.isinf(df) else "t"
     distribution = "Z" if math.isinf(df) else f"t_{{{df}}}"
@@ -99,8 +98,8 @@ def _wald_work(table: Table, level: float, df: float) -> Iterator[Step]:
         )
 
 
-def _limits_note(fit: Fit, level: float) -> str:
-    test = "z" if math.isinf(fit.df_wald) else f"t on {fit.df_wald} df"
+def limits_note(level: float, df: float) -> str:
+    test = "z" if math.isinf(df) else f"t on {df} df"
     return f"statistic is {test}; lower and upper are {percent(level)} confidence limits."
 
 
@@ -108,38 +107,10 @@ def _limits_note(fit: Fit, level: float) -> str:
 def coefficients(table: Table, fit: Fit, level: float) -> Explanation:
     cautions = fit_cautions(fit)
     return Explanation(
-        body=[_limits_note(fit, level), *cautions],
-        work=_wald_work(table, level, fit.df_wald),
+        body=[limits_note(level, fit.df_wald), *cautions],
+        work=wald_work(table, level, fit.df_wald),
         meaning=_meanings(fit, table, level, *cautions),
     )
-
-
-@explains("robust_se")
-def robust_se(table: Table, fit: Fit, level: float, lags: int | None) -> Explanation:
-    if lags is None:
-        title = "With HC3 standard errors"
-        formula = sqrt(r"\sum u_i^2 / (1 - h_i)^2")
-        allows = "unequal variance, but not for related rows"
-    else:
-        title = f"With Newey-West standard errors, over {count(lags, 'lag')}"
-        formula = sqrt(
-            rf"\sum u_t^2 + 2 \sum_{{k \le {lags}}} (1 - k/{lags + 1}) \sum u_t\, u_{{t-k}}"
-        )
-        allows = f"unequal variance, and for related errors up to {count(lags, 'period')} apart"
-
-    def work() -> Iterator[Step]:
-        for name, se in table["se"].items():
-            yield Step(
-                f"From each row's pull u on {name}",
-                symbol=r"\text{se}",
-                formula=formula,
-                answer=tex(se),
-                topic=name,
-            )
-            yield from _wald_work(table.loc[[name]], level, fit.df_wald)
-
-    meaning = _meanings(fit, table, level, f"These intervals allow for {allows}.")
-    return Explanation(title, [_limits_note(fit, level)], work(), meaning)
 
 
 @explains("profile")
