@@ -52,12 +52,13 @@ from .inference.lack_of_fit import lack_of_fit
 from .inference.margins import marginal_effects
 from .inference.means import adjusted_means, contrast, pairwise, slopes
 from .inference.nested import compare
-from .inference.odds import CaseControl, case_control, empirical_logits, odds_ratios
+from .inference.odds import CaseControl, case_control, empirical_logits, odds_ratios, rate_ratios
 from .inference.planning import power, sample_size
 from .inference.robust_se import robust_se
 from .inference.side_by_side import side_by_side
 from .inference.sums_of_squares import intercept_vector, sums_of_squares
 from .inference.trend import trend
+from .inference.welch import welch
 from .linear.base import Fit
 from .linear.huber import huber
 from .linear.nonlinear import NonlinearFit, nonlinear

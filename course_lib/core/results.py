@@ -104,7 +104,7 @@ class TestResult(Report):
     finding: str  # what a small p-value shows, as a clause
     symbol: str
     statistic: float
-    df: int | tuple[int, int] | None
+    df: int | tuple[int, float] | None
     p: float
     steps: tuple[Step, ...]
     ss: float | None = None
@@ -119,7 +119,7 @@ class Statistic:
     symbol: str
     statistic: float
     p: float
-    df: int | tuple[int, int] | None = None
+    df: int | tuple[int, float] | None = None
     ss: float | None = None
 
     def explained_as(self, topic: str, **facts: object) -> TestResult:
@@ -132,6 +132,6 @@ def chi_square_test(statistic: float, df: int) -> Statistic:
     return Statistic("χ²", statistic, p=float(chi2_p(statistic, df)), df=df)
 
 
-def f_test(f: float, df: int, df_error: int, ss: float | None = None) -> Statistic:
+def f_test(f: float, df: int, df_error: float, ss: float | None = None) -> Statistic:
     """The test of a statistic that is F under the null hypothesis."""
     return Statistic("F", f, p=float(f_p(f, df, df_error)), df=(df, df_error), ss=ss)

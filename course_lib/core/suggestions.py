@@ -55,6 +55,15 @@ NAMES_IN_OTHER_PACKAGES = {
     "cooks_distance": "influence",
     "hatvalues": "influence",
     "stargazer": "side_by_side",
+    "oneway_test": "welch",
+    "anova_oneway": "welch",
+    "welch_anova": "welch",
+    "risk_ratios": "rate_ratios",
+    "relative_risk": "rate_ratios",
+    "irr": "rate_ratios",
+    "vcovHC": "robust_se",
+    "vcovCL": "robust_se",
+    "get_robustcov_results": "robust_se",
 }
 
 # What to do instead, where no name corresponds.

@@ -31,4 +31,5 @@ from . import (
     sums_of_squares,
     validation,
     variance,
+    welch,
 )

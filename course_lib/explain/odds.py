@@ -1,6 +1,7 @@
-"""Odds ratios, empirical logits and the case-control correction."""
+"""Odds ratios and rate ratios, empirical logits and the case-control correction."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,43 @@ from ..inference.odds import CaseControl
 from .categories import order_note
 from .coefficients import coefficient_meanings
 from .comparisons import Comparison, comparisons
+from .glm import mean_name, models_a_rate
+from .hypothesis_tests import SELECTION_CAUTION
 from .latex import frac, tex
 from .phrases import ratio_digits, ratio_text
 
 
-def _odds_note(fit: LikelihoodFit) -> str:
-    """A note that says which outcome the odds are for."""
+class RatioNames(NamedTuple):
+    """What exp(b) is called in one kind of model."""
+
+    plural: str
+    singular: str
+    article: str
+    subject: str  # of a sentence that ends "... times as high"
+
+
+ODDS = RatioNames("odds ratios", "odds ratio", "an", "the odds are")
+RATE = RatioNames("rate ratios", "rate ratio", "a", "the rate is")
+RISK = RatioNames("risk ratios", "risk ratio", "a", "the probability is")
+MEAN = RatioNames("ratios of means", "ratio of means", "a", "the mean is")
+COUNT_FAMILIES = ("poisson", "quasipoisson", "negative_binomial")
+
+
+def _ratio_names(fit: LikelihoodFit) -> RatioNames:
+    if not isinstance(fit, GeneralizedFit) or fit.link.name == "logit":
+        return ODDS
+    if fit.family.is_binomial:
+        return RISK
+    return RATE if fit.family.name in COUNT_FAMILIES or models_a_rate(fit) else MEAN
+
+
+def _outcome_note(fit: LikelihoodFit) -> str:
+    """A note that says which odds, rates or means the ratios compare."""
+    if isinstance(fit, GeneralizedFit) and models_a_rate(fit):
+        offset = fit.design.given.get("offset", "the numbers given")
+        return f"These are for the rate of {fit.design.response}. The offset is {offset}."
+    if isinstance(fit, GeneralizedFit) and fit.link.name == "log":
+        return f"These are for the {mean_name(fit)}."
     if isinstance(fit, MultinomialFit):
         return f"Each is for the odds of that category against {fit.reference}."
     if isinstance(fit, OrdinalFit):
@@ -34,8 +66,8 @@ def _odds_note(fit: LikelihoodFit) -> str:
     return f"These are for the odds of {event}."
 
 
-def _interaction_notes(design: Design) -> list[str]:
-    """Say whether an interaction's rows are odds ratios, or ratios of two odds ratios."""
+def _interaction_notes(design: Design, names: RatioNames) -> list[str]:
+    """Say whether an interaction's rows are plain ratios, or ratios of two ratios."""
     within = []
     between = []
     for term, blocks in term_blocks(design.formula, design.values).items():
@@ -49,18 +81,20 @@ def _interaction_notes(design: Design) -> list[str]:
             within.append(term.label)
     notes = []
     if within:
-        notes.append(f"Each row of {listing(within)} is an odds ratio within one group.")
+        a_ratio = f"{names.article} {names.singular}"
+        notes.append(f"Each row of {listing(within)} is {a_ratio} within one group.")
     if between:
         row = f"A row of {listing(between)}" if within else "An interaction's row"
         notes.append(
-            f"{row} is a ratio of two odds ratios. cl.interpret says where the others hold."
+            f"{row} is a ratio of two {names.plural}. cl.interpret says where the others hold."
         )
     return notes
 
 
-@explains("odds_ratios")
-def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Explanation:
-    notes = [_odds_note(fit), *fit.design.coding_notes()]
+@explains("ratios")
+def ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) -> Explanation:
+    names = _ratio_names(fit)
+    notes = [_outcome_note(fit), *fit.design.coding_notes()]
     for comparison in comparisons(fit.design):
         if (
             isinstance(comparison, Comparison)
@@ -69,23 +103,31 @@ def odds_ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: fl
         ):
             with np.errstate(over="ignore"):
                 ratio = np.exp(comparison.increment * coefficients.loc[comparison.name, "estimate"])
-            notes.append(f"{comparison.opening}, the odds are {ratio_text(ratio)} times as high.")
-    notes += _interaction_notes(fit.design)
+            notes.append(
+                f"{comparison.opening}, {names.subject} {ratio_text(ratio)} times as high."
+            )
+    notes += _interaction_notes(fit.design, names)
+    cautions = [fit.convergence_warning]
 
     def work() -> Iterator[Step]:
         for name, ratio in table["estimate"].items():
             yield Step(
-                f"The odds ratio for {name}",
+                f"The {names.singular} for {name}",
                 formula=r"\exp(b)",
                 numbers=rf"\exp({tex(coefficients.loc[name, 'estimate'])})",
                 answer=tex(ratio),
                 topic=name,
             )
 
-    title = f"Odds ratios, with {percent(level)} intervals"
-    meaning = coefficient_meanings(fit, coefficients, level)
+    def meaning() -> Iterator[str]:
+        yield from coefficient_meanings(fit, coefficients, level)
+        yield from cautions
+        if fit.selected:
+            yield SELECTION_CAUTION
+
+    title = f"{names.plural.capitalize()}, with {percent(level)} intervals"
     digits = max(map(ratio_digits, table["estimate"]))
-    return Explanation(title, [*notes, fit.convergence_warning], work(), meaning, digits)
+    return Explanation(title, notes + cautions, work(), meaning(), digits)
 
 
 @explains("empirical_logits")

@@ -1,4 +1,4 @@
-"""Odds ratios, empirical logits and case-control studies (chapter 13)."""
+"""Odds ratios and rate ratios, empirical logits and case-control studies (chapters 12 and 13)."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
 from ..generalized.observed_and_fitted import outcomes, require_binomial_fit
 from ..generalized.ordinal import OrdinalFit
-from ..linear.base import require_fit
+from ..linear.base import Fit, require_fit
 from ..linear.submodels import hidden_intercept_terms, with_shared_intercept
 
 
@@ -44,16 +44,56 @@ def odds_ratios(fit: LikelihoodFit, level: float = 0.95, method: str = "wald") -
     >>> cl.odds_ratios(cl.glm("damaged ~ temperature", cl.load("shuttle")))["estimate"].round(3).tolist()
     [0.793]
     """
-    _check_logit(fit, "odds_ratios")
+    link = _link_name(fit, "odds_ratios")
+    if link != "logit":
+        raise CourseError(f"odds_ratios needs the logit link. {_advice_for_link(fit, link)}")
+    return _exponentiated_slopes(fit, level, method)
+
+
+def rate_ratios(fit: GeneralizedFit, level: float = 0.95, method: str = "wald") -> Table:
+    """e to the power of each slope of a model with the log link, with its confidence interval.
+
+    For counts, exp(b) is a rate ratio. For a yes-or-no response it is a risk ratio, and for
+    amounts, as in a gamma model, it is a ratio of means. Its limits are exp(b ± z* × se), with t*
+    in place of z* if the model estimates a dispersion.
+
+    Parameters
+    ----------
+    fit
+        A model from `cl.glm` with the log link, which is the default for counts.
+    level
+        The confidence level, between 0 and 1.
+    method
+        "wald", or "profile" for limits and p-values from the likelihood.
+
+    Returns
+    -------
+    Table
+        estimate, lower, upper and p, for each slope.
+
+    Examples
+    --------
+    >>> fit = cl.glm("breaks ~ wool", cl.load("looms"), family="quasipoisson")
+    >>> cl.rate_ratios(fit)["estimate"].round(3).tolist()
+    [0.814]
+    """
+    link = _link_name(fit, "rate_ratios")
+    if link != "log":
+        raise CourseError(f"rate_ratios needs the log link. {_advice_for_link(fit, link)}")
+    return _exponentiated_slopes(fit, level, method)
+
+
+def _exponentiated_slopes(fit: LikelihoodFit, level: float, method: str) -> Table:
+    """exp(b) and its limits. The p-value for b = 0 is also the p-value for exp(b) = 1."""
     fit = _with_intercept(fit)
     coefficients = fit.intervals(level, method)
     slopes = coefficients.loc[fit.slope_names]
     if slopes.empty:
-        raise CourseError("The model has no slopes, so it has no odds ratios. Add a predictor.")
+        raise CourseError("The model has no slopes, so it has no ratios. Add a predictor.")
     with np.errstate(over="ignore"):
         table = np.exp(slopes[["estimate", "lower", "upper"]])
     table["p"] = slopes["p"]
-    return table.explained_as("odds_ratios", fit=fit, coefficients=coefficients, level=level)
+    return table.explained_as("ratios", fit=fit, coefficients=coefficients, level=level)
 
 
 def empirical_logits(fit: GeneralizedFit, x: str, bins: int = 8) -> Table:
@@ -152,7 +192,8 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
     >>> cl.case_control(fit, prevalence=0.01).predict({"any": 0}).round(6).tolist()
     [0.01]
     """
-    _check_logit(require_binomial_fit(fit, "case_control"), "case_control")
+    if require_binomial_fit(fit, "case_control").link.name != "logit":
+        raise CourseError('case_control needs the logit link. Refit with link="logit".')
     if fit.event_is_guessed:
         raise CourseError(
             f"Only the order of its values made {fit.event} the event, and case_control must know "
@@ -167,16 +208,28 @@ def case_control(fit: GeneralizedFit, prevalence: float) -> CaseControl:
     return CaseControl(fit, arguments.proportion("prevalence", prevalence), cases, controls)
 
 
-def _check_logit(fit: object, caller: str) -> None:
-    other_link = isinstance(fit, GeneralizedFit | OrdinalFit) and fit.link.name != "logit"
-    if not isinstance(require_fit(fit, caller), LikelihoodFit) or other_link:
-        raise CourseError(
-            f"{caller} needs the logit link. With a log link, np.exp(fit.coef) gives ratios of means."
-        )
+def _link_name(fit: Fit, caller: str) -> str:
+    """The name of the model's link. A least-squares fit has the identity link."""
+    if isinstance(fit, GeneralizedFit | OrdinalFit):
+        return fit.link.name
+    return "logit" if isinstance(require_fit(fit, caller), LikelihoodFit) else "identity"
+
+
+def _advice_for_link(fit: Fit, link: str) -> str:
+    """How to get ratios from a model that has this link."""
+    if link == "logit":
+        return "This model has the logit link, so use cl.odds_ratios(fit)."
+    if link == "log":
+        return "This model has the log link, so use cl.rate_ratios(fit)."
+    if not isinstance(fit, GeneralizedFit | OrdinalFit):
+        return "This model has no link. cl.interpret(fit) says what its coefficients mean."
+    has_odds = isinstance(fit, OrdinalFit) or fit.family.is_binomial
+    refit = '"logit", and use cl.odds_ratios' if has_odds else '"log", and use cl.rate_ratios'
+    return f"With this model's {link} link, exp(b) is not a ratio. Refit with link={refit}(fit)."
 
 
 def _with_intercept(fit: LikelihoodFit) -> LikelihoodFit:
-    """In y ~ 0 + g, exp(b) is a group's odds and not a ratio. So refit that as y ~ g."""
+    """In y ~ 0 + g, exp(b) is a group's odds or mean, and not a ratio. So refit that as y ~ g."""
     intercept_terms = hidden_intercept_terms(fit.design)
     if not intercept_terms:
         return fit
@@ -184,6 +237,6 @@ def _with_intercept(fit: LikelihoodFit) -> LikelihoodFit:
     if not design.formula.intercept:
         raise CourseError(
             f"{listing(term.label for term in intercept_terms)} stand in for an intercept, so "
-            "exp(b) gives odds and not odds ratios. Put the intercept back, and leave one of them out."
+            "exp(b) is not a ratio between groups. Put the intercept back, and leave one of them out."
         )
     return fit.refit(design)

@@ -75,6 +75,8 @@ def calls(data, names=USUAL):
         "box_cox variance_weights robust_se show_work interpret plots.residuals "
         "plots.coefficients plots.bands plots.orderings plots.added_variable "
         "plots.diagnostics plots.influence plots.series plots.acf plots.spread": lambda: [ols()],
+        "welch": lambda: [ols(formula("y ~ g"))],
+        "rate_ratios": lambda: [cl.glm(formula("k ~ x"), data, "poisson")],
         "trend": lambda: [ols(), g, [2, 1, 3]],
         "adjusted_means pairwise brown_forsythe group_weights extra_ss": lambda: [ols(), g],
         "classification concordance roc hosmer_lemeshow odds_ratios "
@@ -243,7 +245,7 @@ SUCCEED = {
     "one row": DESCRIPTIVE,
     # Three rows fit a line with one degree of freedom left, or a plane with none.
     "three rows": f"""{DESCRIPTIVE} ols ridge ridge_trace lasso pcr nonlinear multinomial ordinal
-        beta_binomial stepwise bagging assistant plots.curves plots.decomposition explore.coding
+        rate_ratios beta_binomial stepwise bagging assistant plots.curves plots.decomposition explore.coding
         explore.distribution explore.holding_fixed explore.influence explore.irls explore.line
         explore.ordering explore.projection explore.ridge explore.sampling explore.shift
         explore.stepwise explore.transformations explore.variables""",
@@ -252,7 +254,7 @@ SUCCEED = {
         explore.variables lack_of_fit explore.distribution""",
     # A constant count still varies about its mean, and a curve need not be flat.
     "constant response": f"""{DESCRIPTIVE} beta_binomial goodness_of_fit nonlinear explore.irls
-        explore.distribution explore.coding explore.adjusting""",
+        rate_ratios explore.distribution explore.coding explore.adjusting""",
     "all missing": "lack_of_fit explore.distribution plots.lines",
 }
 
