@@ -18,7 +18,7 @@ from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
 from ..inference.odds import CaseControl
 from .categories import order_note
-from .coefficients import coefficient_meanings
+from .coefficients import coefficient_meanings, fit_cautions
 from .comparisons import Comparison, comparisons
 from .glm import mean_name, models_a_rate
 from .hypothesis_tests import SELECTION_CAUTION
@@ -107,7 +107,7 @@ def ratios(table: Table, fit: LikelihoodFit, coefficients: Table, level: float) 
                 f"{comparison.opening}, {names.subject} {ratio_text(ratio)} times as high."
             )
     notes += _interaction_notes(fit.design, names)
-    cautions = [fit.convergence_warning]
+    cautions = fit_cautions(fit)
 
     def work() -> Iterator[Step]:
         for name, ratio in table["estimate"].items():

@@ -71,3 +71,13 @@ def test_the_sentences_keep_the_caution_about_separation():
     with pytest.warns(cl.CourseWarning):
         fit = cl.glm("y ~ g", {"y": [2, 3, 5, 4, 0, 0], "g": list("aabbcc")}, "poisson")
     assert "separation" in cl.interpret(cl.rate_ratios(fit))
+
+
+def test_both_kinds_of_ratio_keep_the_caution_about_overdispersion():
+    quine, seeds = cl.load("quine"), cl.load("seeds")
+    for prefix in ("", "quasi"):
+        counts = cl.glm("days ~ ethnicity", quine, f"{prefix}poisson")
+        shares = cl.glm("germinated ~ variety", seeds, f"{prefix}binomial", trials="seeds")
+        for table in (cl.rate_ratios(counts), cl.odds_ratios(shares)):
+            for text in (repr(table), cl.interpret(table)):
+                assert text.count("Overdispersion") == (0 if prefix else 1)
