@@ -10,7 +10,7 @@ from ..core.distributions import t_multiplier
 from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
-from ..generalized.glm import GeneralizedFit
+from ..generalized.glm import FirthFit, GeneralizedFit
 from ..linear.base import Fit
 from ..linear.transformations import LOG_BASES, inner_column
 from .comparisons import comparisons, estimate_and_limits
@@ -130,11 +130,14 @@ def profile(table: Table, fit: Fit, level: float, critical_value: float) -> Expl
                 topic=row.Index,
             )
 
+    likelihood = "penalized likelihood" if isinstance(fit, FirthFit) else "likelihood"
     note = (
         f"lower and upper are {percent(level)} profile limits. statistic is the signed root of the "
-        "likelihood-ratio statistic, and p is that test's."
+        f"{likelihood}-ratio statistic, and p is that test's."
     )
-    remark = "These limits follow the likelihood, so they need not lie evenly round the estimate."
+    remark = (
+        f"These limits follow the {likelihood}, so they need not lie evenly round the estimate."
+    )
     notes = [note]
     if isinstance(fit, GeneralizedFit) and fit.levels:
         notes.append(event_note(fit.event))
@@ -170,9 +173,11 @@ def bootstrap(
         notes.append(f"{runs - fitted} more resamples could not be fitted, and are left out.")
     if by_case:
         notes.append("Single trials were drawn, as if each had a row of its own.")
-        notes += fit_cautions(fit)  # drawing single trials does not allow for overdispersion
     elif "trials" in fit.design.extras:
         notes.append("Groups were drawn whole, since this model lets their trials be related.")
+    # Drawing whole rows allows for overdispersion, and drawing single trials does not.
+    if by_case or (isinstance(fit, FirthFit) and fit.separated_without_penalty is not None):
+        notes += fit_cautions(fit)
     units = "trials" if by_case else "rows"
     remark = (
         f"These intervals assume that the {units} are independent, but not that their variance is "

@@ -13,7 +13,8 @@ from ..core.numbers import number, percent
 from ..core.tables import Column, Table
 from ..generalized.beta_binomial import BetaBinomialFit
 from ..generalized.families import Link
-from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
+from ..generalized.firth import log_determinant
+from ..generalized.glm import FirthFit, GeneralizedFit, NegativeBinomialFit
 from ..linear.prediction import NewRows
 from .asking import MAX_TOPICS
 from .coefficients import coefficient_meanings, fit_cautions
@@ -21,6 +22,11 @@ from .latex import abbreviated_sum, equation_step, frac, operand, prediction_ste
 from .likelihood import effect_sentences, explain_likelihood_fit
 from .ols import prediction_notes
 from .phrases import event_note
+
+FIRTH_NOTE = (
+    "The estimates maximize Firth's penalized likelihood, so there is no AIC. The intervals are "
+    'Wald\'s. In a small sample, prefer intervals(method="profile").'
+)
 
 _INVERSE_LINKS = {
     "identity": "ETA",
@@ -77,8 +83,14 @@ def _details(fit: GeneralizedFit) -> Iterator[str]:
         yield event_note(fit.event)
     if "offset" in fit.design.extras:
         yield f"The offset is {fit.design.given.get('offset', 'the numbers given')}."
+    yield from _estimation_notes(fit)
+
+
+def _estimation_notes(fit: GeneralizedFit) -> Iterator[str]:
     if isinstance(fit, NegativeBinomialFit):
         yield _theta_note(fit)
+    if isinstance(fit, FirthFit):
+        yield FIRTH_NOTE
 
 
 def _theta_note(fit: NegativeBinomialFit) -> str:
@@ -101,6 +113,15 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
         answer=tex(fit.deviance),
         topic="deviance",
     )
+    if isinstance(fit, FirthFit):
+        log_det = log_determinant(fit.solution)
+        yield Step(
+            "The penalized log-likelihood, which the estimates maximize",
+            formula=rf"\ln L + {frac('1', '2')} \ln \det(X'WX)",
+            numbers=rf"{tex(fit.loglik, 8)} + 0.5 \times {operand(log_det, 8)}",
+            answer=tex(fit.loglik + log_det / 2),
+            topic="penalty",
+        )
     if isinstance(fit, NegativeBinomialFit) and np.isfinite(fit.theta):
         mean = float(np.average(fit.mu, weights=fit.counts))
         yield Step(
@@ -124,10 +145,10 @@ def _work(fit: GeneralizedFit) -> Iterator[Step]:
 @explanation_of.register
 def _fit(fit: GeneralizedFit) -> Explanation:
     kind = f"{fit.family.name.replace('_', ' ').capitalize()} model, {fit.link.name} link"
+    if isinstance(fit, FirthFit):
+        kind += ", Firth's penalty"
     explanation = explain_likelihood_fit(fit, kind, _details(fit), _work(fit))
-    if isinstance(fit, NegativeBinomialFit):
-        return replace(explanation, meaning=chain(explanation.meaning or (), [_theta_note(fit)]))
-    return explanation
+    return replace(explanation, meaning=chain(explanation.meaning or (), _estimation_notes(fit)))
 
 
 @explains("glm prediction")

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.errors import listing
 from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import fixed, number, p_phrase
 from ..core.results import Statistic
 from ..core.tables import Table
 from ..design.design import Design
-from ..generalized.glm import GeneralizedFit
+from ..generalized.glm import FirthFit, GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
 from ..generalized.overdispersion import is_overdispersed
 from ..inference.nested import DevianceDifference
@@ -58,6 +59,8 @@ def overdispersion_caution(fit: Fit) -> str:
     else:
         model = "Poisson"
         remedy = 'family="quasipoisson" or family="negative_binomial"'
+    if isinstance(fit, FirthFit):
+        remedy += ", without firth=True"
     return (
         f"Overdispersion: the dispersion (X² / df) is {number(fit.pearson / fit.df_resid, 3)}, and "
         f"a {model} model assumes 1. So the intervals are too narrow, and the p-values too small. "
@@ -67,7 +70,18 @@ def overdispersion_caution(fit: Fit) -> str:
 
 @fit_cautions.register
 def _cautions(fit: LikelihoodFit) -> list[str]:
-    return [text for text in (fit.convergence_warning, overdispersion_caution(fit)) if text]
+    cautions = [fit.convergence_warning, _penalty_caution(fit), overdispersion_caution(fit)]
+    return [text for text in cautions if text]
+
+
+def _penalty_caution(fit: LikelihoodFit) -> str:
+    if not isinstance(fit, FirthFit) or fit.separated_without_penalty is None:
+        return ""
+    return (
+        f"The data are separated by {listing(fit.separated_without_penalty) or 'the intercept'}, "
+        "so the size of some estimates depends mostly on Firth's penalty. For tests and intervals, "
+        'use only method="profile" or cl.anova.'
+    )
 
 
 def _overall_test(fit: LikelihoodFit) -> Statistic | None:
@@ -86,7 +100,10 @@ def headline(fit: LikelihoodFit) -> str:
         facts.append(f"dispersion = {number(fit.dispersion)}")
     test = _overall_test(fit)
     if test is not None:
-        facts.append(f"against no predictors, {statistic_with_df(test)}, {p_phrase(test.p)}")
+        penalized = "penalized " if isinstance(fit, FirthFit) else ""
+        facts.append(
+            f"against no predictors, {penalized}{statistic_with_df(test)}, {p_phrase(test.p)}"
+        )
     return " · ".join(facts)
 
 

@@ -3,13 +3,14 @@
 import math
 from contextlib import suppress
 from functools import cached_property
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from ..core import arguments
-from ..core.arguments import Data, PerRow
+from ..core.arguments import Data, Names, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
 from ..core.errors import CourseError
@@ -18,7 +19,14 @@ from ..design.design import Design, build, row_values
 from ..linear.base import by_row
 from ..linear.least_squares import DependentColumns, Solution, least_squares
 from ..linear.prediction import for_each_row, new_rows
+from ..linear.submodels import null_model
 from .families import Link, eta_range, log_density, negative_binomial
+from .firth import (
+    CANONICAL_LINKS,
+    PenalizedModel,
+    check_family_and_link,
+    maximize_penalized_likelihood,
+)
 from .fisher_scoring import MAX_ITERATIONS, Search, Tolerance
 from .glm_model import GeneralizedModel, model_from_arguments, warn_if_offset_is_not_a_logarithm
 from .likelihood import LikelihoodFit
@@ -46,6 +54,9 @@ def glm(
     offset: PerRow | None = None,
     counts: PerRow | None = None,
     event: str | float | None = None,
+    *,
+    time: Names | None = None,
+    firth: bool = False,
 ) -> "GeneralizedFit":
     """Fit a generalized linear model.
 
@@ -74,6 +85,13 @@ def glm(
     event
         Which of a response's two values to give the probability of. The default is the later in
         order, except that yes, true, case and success come after their opposites.
+    time
+        The column that gives the order of time, such as "day". For several series, name the unit
+        first: ["subject", "day"]. The rows may then come in any order.
+    firth
+        If True, maximize Firth's penalized likelihood, ln L + ½ ln det(X'WX). Its estimates have
+        less bias in a small sample, and are finite under separation. It is only for the binomial
+        with the logit link, and the Poisson with the log link.
 
     Returns
     -------
@@ -85,11 +103,14 @@ def glm(
     >>> cl.glm("damaged ~ temperature", cl.load("shuttle")).coef.round(3).tolist()
     [15.043, -0.232]
     """
-    design = build(formula, data, trials=trials, offset=offset, counts=counts)
+    design = build(formula, data, trials=trials, offset=offset, counts=counts, time=time)
     model = model_from_arguments(design, family, link, event)
 
     fit: GeneralizedFit
-    if model.family.name == "negative_binomial":
+    if arguments.one_of("firth", firth, (False, True)):
+        check_family_and_link(model)
+        fit = FirthFit(model)
+    elif model.family.name == "negative_binomial":
         fit = NegativeBinomialFit.estimate(design, model.link)  # runs irls for each estimate of θ
     else:
         # Iteratively reweighted least squares: repeat b = (X'WX)⁻¹X'Wz until b stops changing.
@@ -354,6 +375,13 @@ class GeneralizedFit(LikelihoodFit):
         restricted = GeneralizedFit(model, irls(model, start))
         return (restricted.deviance - self.deviance) / self.dispersion
 
+    def _advice_for_separation(self) -> str:
+        link = CANONICAL_LINKS.get(self.family.name)
+        if link is None:
+            return super()._advice_for_separation()
+        options = "firth=True" if link == self.link.name else f'link="{link}", firth=True'
+        return f"use cl.glm(..., {options}), or {super()._advice_for_separation()}"
+
     def _is_unbounded(self, j: int) -> bool:
         return self.separated is not None and np.isnan(self.se_b[j])
 
@@ -367,6 +395,70 @@ class GeneralizedFit(LikelihoodFit):
             return super()._first_profile_step(j)
         # There is no standard error. Take an eighth of b, or enough to change η by 1.
         return max(abs(self.b[j]) / 8, 1 / self._model.column_sizes[j])
+
+
+class FirthFit(GeneralizedFit):
+    """A fit from `cl.glm(..., firth=True)`. Its `deviance` and `loglik` do not include the penalty.
+
+    Its standard errors are those of R's brglm2. Its profile intervals and its analysis of deviance
+    use the penalized likelihood, as R's logistf does.
+    """
+
+    # These need a maximum of the likelihood, and each model would have a different penalty.
+    aic = aicc = bic = math.nan
+
+    def __init__(self, model: GeneralizedModel, search: Search | None = None) -> None:
+        if search is None:
+            penalized = PenalizedModel(model, full=model)
+            search = maximize_penalized_likelihood(penalized, starting_values(model))
+        super().__init__(model, search)
+        self.kind = f"{model.kind}, with Firth's penalty"
+        self.penalized_deviance = search.deviance
+        self.deviance = model.deviance(self.b)
+        self.path = [(b, model.deviance(b)) for b, _ in search.history]
+        self.solution = irls_step(model, self.b)  # its X'WX has no added events
+
+    @property
+    def separated_without_penalty(self) -> list[str] | None:
+        """The terms that separate the data, or None if there is no separation."""
+        return self._model.separating_terms
+
+    @property
+    def null_deviance(self) -> float:
+        """The deviance of Firth's fit with no predictors."""
+        return self.refit(null_model(self.design)).deviance
+
+    @cached_property
+    def deviance_for_comparison(self) -> float:
+        """Two separate fits have different penalties, so they are compared without any."""
+        return GeneralizedFit(self._model).deviance
+
+    def reduced_to(self, design: Design) -> Self:
+        """A sub-model with this fit's penalty. Its deviance is larger by the test statistic."""
+        model = self._model.with_design(design)
+        search = self._restricted_search(model, starts=[])
+        reduced = type(self)(model, search)
+        reduced.deviance = self.deviance + search.deviance - self.penalized_deviance
+        return reduced
+
+    def profile_statistic(self, j: int, value: float) -> float:
+        model = self._model.with_fixed_coefficient(j, value)
+        starts = []
+        if value * self.b[j] > 0:
+            starts.append(np.delete(self.b, j) * value / self.b[j])  # a steeper or flatter curve
+        return self._restricted_search(model, starts).deviance - self.penalized_deviance
+
+    def _restricted_search(self, model: GeneralizedModel, starts: list[Vector]) -> Search:
+        """Fit a special case of this model. There may be local maxima, so try several starts."""
+        penalized = PenalizedModel(model, full=self._model)
+        nearest = model.weighted_least_squares(self.eta - model.offset, self.w * self.counts).coef
+        searches = []
+        for b in [nearest, starting_values(model), *starts]:
+            if math.isfinite(penalized.deviance(b)):
+                searches.append(maximize_penalized_likelihood(penalized, b))
+        if not searches:
+            raise CourseError("The smaller model has no valid starting point.")
+        return min(searches, key=attrgetter("deviance"))
 
 
 class NegativeBinomialFit(GeneralizedFit):

@@ -119,7 +119,7 @@ class LikelihoodFit(Fit):
                 f"{kind} separation: {listing(self.separated) or 'the intercept'} can predict {rows} "
                 "perfectly, so some coefficients are infinite and have no standard error. "
                 "Likelihood-ratio tests (cl.compare, cl.anova) still work. For finite estimates, "
-                "merge levels, drop the term or get more data."
+                f"{self._advice_for_separation()}."
             )
         if not self.converged:
             return (
@@ -127,6 +127,9 @@ class LikelihoodFit(Fit):
                 "edge of the valid range: try the family's default link, or a simpler model."
             )
         return ""
+
+    def _advice_for_separation(self) -> str:
+        return "merge levels, drop the term or get more data"
 
     def warn_if_not_converged(self) -> Self:
         """The fit itself, after a warning if it is separated or did not converge."""

@@ -176,3 +176,17 @@ def test_a_beta_binomial_with_no_extra_spread_is_the_binomial():
     fit = cl.beta_binomial("s ~ x", data, "n")
     assert fit.rho == 0
     close(fit.coef, cl.glm("s ~ x", data, trials="n").coef)
+
+
+@pytest.mark.parametrize("options", [{}, {"firth": True}, {"family": "negative_binomial"}])
+def test_a_stated_time_lets_the_rows_come_in_any_order(options):
+    rng = np.random.default_rng(0)
+    panel = pd.DataFrame({"who": np.repeat(list("abc"), 10), "round": np.tile(range(10), 3)})
+    panel = panel.assign(y=rng.negative_binomial(2, 0.3, 30)).drop(14)  # simulated, with a gap
+    earlier = panel.assign(round=panel["round"] + 1).rename(columns={"y": "last"})
+    options = {"family": "poisson"} | options
+    by_hand = cl.glm("y ~ last", panel.merge(earlier), **options)
+    shuffled = panel.sample(frac=1, random_state=0)
+    fit = cl.glm("y ~ lag(y)", shuffled, time=["who", "round"], **options)
+    assert fit.n == 25
+    close(fit.coef, by_hand.coef, 1e-6)
