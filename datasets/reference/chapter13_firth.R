@@ -1,4 +1,4 @@
-# Firth's fit, found by maximizing the penalized likelihood itself.
+# Firth's fit, found by maximizing the penalized likelihood itself, and by brglm2.
 source("common.R")
 shuttle <- load_set("shuttle")
 firth_slope <- function(x, y) {
@@ -13,8 +13,10 @@ firth_slope <- function(x, y) {
 }
 damage <- as.numeric(shuttle$damaged == "yes")
 cold <- as.numeric(shuttle$temperature < 65)
+by_brglm2 <- glm(damage ~ cold, binomial, method = brglm2::brglmFit, type = "AS_mean", epsilon = 1e-12)
 
 save_values(list(
+  cold = coefs(by_brglm2)[c("coef", "se")],
   slopes = list(constructed = firth_slope(shuttle$temperature, cold), cold = firth_slope(cold, damage),
                 real = firth_slope(shuttle$temperature, damage))
-), "chapter13_firth", "numDeriv")
+), "chapter13_firth", c("numDeriv", "brglm2"))
