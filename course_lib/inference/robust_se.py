@@ -1,31 +1,53 @@
-"""Sandwich estimators of the standard errors: HC3 and Newey-West (chapters 9 and 10)."""
+"""Sandwich estimators of the standard errors: HC0 to HC3, clustered, and Newey-West (chapters 9, 10)."""
 
 import numpy as np
 
 from ..core import arguments
-from ..core.arrays import Matrix
-from ..core.errors import CourseError
+from ..core.arguments import PerRow
+from ..core.arrays import Matrix, Vector
+from ..core.distributions import t_multiplier, t_p
+from ..core.errors import CourseError, warn
 from ..core.tables import Table
 from ..design.columns import row_name
 from ..generalized.glm import GeneralizedFit
 from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.least_squares import leverage_or_nan
-from ..linear.ols import LinearFit
+from ..linear.ols import LinearFit, perfect_fit_error
+from .clusters import Clusters, cluster_warnings, read_clusters
+
+KINDS = ("hc0", "hc1", "hc2", "hc3", "newey-west")
+LEVERAGE_POWERS = {"hc2": 1, "hc3": 2}  # the power of 1 - h that a squared residual is divided by
+ZERO_SE = 1e-7  # a standard error that is this share of the ordinary one is rounding error
+
+
+class _Default(str):
+    """Text that can be told apart from the same text passed by the caller."""
+
+
+DEFAULT_KIND = _Default("hc3")
 
 
 def robust_se(
     fit: LinearFit | GeneralizedFit,
     level: float = 0.95,
     *,
-    kind: str = "hc3",
+    kind: str = DEFAULT_KIND,
     lags: int | None = None,
+    cluster: PerRow | None = None,
 ) -> Table:
-    """Sandwich standard errors, which allow for unequal variance, or for autocorrelation too.
+    """Sandwich standard errors, which allow for unequal variance, clusters or autocorrelation.
 
     The sandwich estimator is Var(b) = bread × meat × bread. The bread is (X'WX)⁻¹. The meat, or
-    filling, is made from each row's score s = x w e. For HC3 it is Σ s s' / (1 - h)². For
-    Newey-West it is Σ s s', plus the products of scores k periods apart, each weighted by
-    1 - k / (lags + 1).
+    filling, is made from each row's score s = x w e. With n rows and k coefficients, it is
+
+        HC0          Σ s s'
+        HC1          Σ s s' × n / (n - k)
+        HC2          Σ s s' / (1 - h)
+        HC3          Σ s s' / (1 - h)²
+        clustered    Σ S S' × G / (G - 1) × (n - 1) / (n - k), where S is the sum of s in one of
+                     the G clusters. The tests use t on G - 1 df.
+        Newey-West   Σ s s', plus the products of scores j periods apart, each weighted by
+                     1 - j / (lags + 1).
 
     Parameters
     ----------
@@ -34,9 +56,13 @@ def robust_se(
     level
         The confidence level, between 0 and 1.
     kind
-        "hc3" for independent rows, or "newey-west" for rows in order of time.
+        "hc0" to "hc3" for independent rows, or "newey-west" for rows in order of time. With
+        `cluster` the default is "hc1", and "hc0" leaves out the factor (n - 1) / (n - k).
     lags
         How many periods apart errors may be related. The default is 4 (n / 100)^(2/9), rounded down.
+    cluster
+        The groups, such as schools or patients, within which errors may be related: the name of a
+        column or of the index, or one label for each row.
 
     Returns
     -------
@@ -53,31 +79,71 @@ def robust_se(
     >>> meat = fit.X.T @ np.diag((fit.e / (1 - fit.h)) ** 2) @ fit.X
     >>> np.sqrt(np.diag(bread @ meat @ bread)).round(3).tolist()
     [59.955, 0.066]
+    >>> heights = cl.ols("height ~ father + mother + sex", cl.load("galton"))
+    >>> cl.robust_se(heights, cluster="family").loc["father", "se"].round(3)
+    np.float64(0.036)
     """
     fit = require_linear_or_glm(fit, "robust_se")
+    if not fit.df_resid:
+        raise perfect_fit_error(fit, "robust_se")
     level = arguments.proportion("level", level)
-    lags = _newey_west_lags(fit, kind, lags)  # None for HC3
+    kind = _check_kind(kind, clustered=cluster is not None)
+    lags = _newey_west_lags(fit, kind, lags)  # None for the other kinds
+    clusters = None if cluster is None else read_clusters(cluster, fit.design)
 
     # The meat is a sum of products s s', and bread × s s' × bread is u u', with u = bread × s.
     # So the meat's formula, applied to u, gives the whole sandwich. This order loses fewer digits.
     bread = fit.solution.inverse  # (X'WX)⁻¹
     u = fit.X @ bread * (fit.w * fit.e)[:, None]
-    sandwich = _hc3_meat(fit, u) if lags is None else _newey_west_meat(fit, u, lags)
-    se = np.sqrt(np.diag(sandwich))
-    return fit.wald_table(se, level).explained_as("robust_se", fit=fit, level=level, lags=lags)
+    if clusters is not None:
+        meat = _clustered_meat(fit, u, clusters)
+    elif lags is not None:
+        meat = _newey_west_meat(fit, u, lags)
+    else:
+        meat = _hc_meat(fit, u, kind)
+    sums = np.diag(meat)
+    se = np.sqrt(sums * _small_sample_factor(fit, kind, clusters))
+    se[se < ZERO_SE * fit.se_b] = np.nan
+
+    warnings = (
+        _leverage_warnings(fit) if clusters is None else cluster_warnings(clusters, fit.design)
+    )
+    for message in warnings:
+        warn(message)
+    df = fit.df_wald if clusters is None else clusters.count - 1
+    return _wald_table(fit, se, level, df).explained_as(
+        "robust_se",
+        fit=fit,
+        level=level,
+        kind=kind,
+        lags=lags,
+        clusters=clusters,
+        sums=sums,
+        df=df,
+        warnings=warnings,
+    )
 
 
-def _hc3_meat(fit: LinearFit | GeneralizedFit, scores: Matrix) -> Matrix:
-    """Σ s s' / (1 - h)², which is heteroskedasticity consistent (HC)."""
-    h = leverage_or_nan(fit.h)
-    if np.isnan(h).any():
-        row = row_name(fit.design.index, np.isnan(h).argmax())
-        raise CourseError(
-            f"HC3 is undefined because {row} has leverage 1. Merge its level with another."
-        )
-    adjusted = scores / (1 - h)[:, None]
+def _hc_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, kind: str) -> Matrix:
+    """Σ s s', which is heteroskedasticity consistent (HC). HC2 and HC3 adjust s for its leverage."""
+    if kind in LEVERAGE_POWERS:
+        h = leverage_or_nan(fit.h)
+        if np.isnan(h).any():
+            row = row_name(fit.design.index, np.isnan(h).argmax())
+            raise CourseError(
+                f"{kind.upper()} is undefined because {row} has leverage 1. "
+                "Merge its level with another."
+            )
+        scores = scores / np.sqrt((1 - h) ** LEVERAGE_POWERS[kind])[:, None]
     counts = fit.design.extras.get("counts", 1)
-    return (adjusted.T * counts) @ adjusted
+    return (scores.T * counts) @ scores
+
+
+def _clustered_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, clusters: Clusters) -> Matrix:
+    """Σ S S', where S is the sum of the scores in one cluster."""
+    counts = fit.design.extras.get("counts", 1)
+    totals = np.column_stack([np.bincount(clusters.codes, s * counts) for s in scores.T])
+    return totals.T @ totals
 
 
 def _newey_west_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, lags: int) -> Matrix:
@@ -94,13 +160,59 @@ def _newey_west_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, lags: int)
     return meat
 
 
-def _newey_west_lags(fit: LinearFit | GeneralizedFit, kind: str, lags: int | None) -> int | None:
-    """Check `kind` and `lags`. Return the number of lags, or None if the kind is HC3."""
+def _small_sample_factor(
+    fit: LinearFit | GeneralizedFit, kind: str, clusters: Clusters | None
+) -> float:
+    """Residuals are smaller than errors, and this factor makes up for some of that."""
+    n = fit.n
+    k = len(fit.b)
+    if clusters is None:
+        return n / (n - k) if kind == "hc1" else 1
+    G = clusters.count
+    return G / (G - 1) * (n - 1) / (n - k) if kind == "hc1" else G / (G - 1)
+
+
+def _wald_table(fit: LinearFit | GeneralizedFit, se: Vector, level: float, df: float) -> Table:
+    """The table of coefficients, with its tests and limits on these degrees of freedom."""
+    table = fit.wald_table(se, level)
+    margin = t_multiplier(level, df) * se
+    return table.assign(p=t_p(fit.b / se, df), lower=fit.b - margin, upper=fit.b + margin)
+
+
+def _leverage_warnings(fit: LinearFit | GeneralizedFit) -> list[str]:
+    """A row with leverage 1 has a residual of 0, so the meat leaves out that row's variance."""
+    exact = np.isnan(leverage_or_nan(fit.h))
+    if not exact.any():
+        return []
+    row = row_name(fit.design.index, exact.argmax())
+    return [
+        f"The fit passes through {row}, whose leverage is 1. The standard error of a coefficient "
+        "that depends on that row is too small. Merge its level with another."
+    ]
+
+
+def _check_kind(kind: str, clustered: bool) -> str:
+    """The kind of estimator, in lower case."""
+    if clustered and kind is DEFAULT_KIND:
+        return "hc1"
     if isinstance(kind, str):
         kind = kind.lower().replace("_", "-")
-    if arguments.one_of("kind", kind, ("hc3", "newey-west")) == "hc3":
+    kind = arguments.one_of("kind", kind, KINDS)
+    if clustered and kind not in ("hc0", "hc1"):
+        raise CourseError(
+            f'With cluster, kind must be "hc1" or "hc0", not "{kind}". Leave kind out. The result '
+            "allows for unequal variance, and for any correlation within a cluster."
+        )
+    return kind
+
+
+def _newey_west_lags(fit: LinearFit | GeneralizedFit, kind: str, lags: int | None) -> int | None:
+    """Check `lags`. Return their number, or None if the kind is not Newey-West."""
+    if kind != "newey-west":
         if lags is not None:
-            raise CourseError('lags is for kind="newey-west". Add that, or leave lags out.')
+            raise CourseError(
+                'lags is for kind="newey-west", without cluster. Use that, or leave lags out.'
+            )
         return None
     if lags is None:
         lags = min(int(4 * (fit.n / 100) ** (2 / 9)), fit.n - 1)

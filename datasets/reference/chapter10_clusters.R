@@ -1,0 +1,8 @@
+# Standard errors for Galton's children, clustered by family.
+source("common.R")
+fit <- lm(height ~ father + mother + sex, load_set("galton"))
+V <- sandwich::vcovCL(fit, cluster = ~family, type = "HC1")
+limits <- lmtest::coefci(fit, vcov. = V, df = 205 - 1)
+save_values(list(
+  galton = list(se = unname(sqrt(diag(V))), lower = unname(limits[, 1]), upper = unname(limits[, 2]))
+), "chapter10_clusters", c("lmtest", "sandwich"))
