@@ -44,6 +44,7 @@ from .generalized.multinomial import MultinomialFit, multinomial
 from .generalized.ordinal import OrdinalFit, ordinal
 from .inference.anova import anova
 from .inference.bootstrap import bootstrap
+from .inference.descriptives import describe
 from .inference.extra_sums import extra_ss, orderings, partial_r2
 from .inference.false_alarms import false_alarms
 from .inference.groups import GroupModels, group_models

@@ -61,6 +61,8 @@ NAMES_IN_OTHER_PACKAGES = {
     "risk_ratios": "rate_ratios",
     "relative_risk": "rate_ratios",
     "irr": "rate_ratios",
+    "tableone": "describe",
+    "tbl_summary": "describe",
     "vcovHC": "robust_se",
     "vcovCL": "robust_se",
     "get_robustcov_results": "robust_se",

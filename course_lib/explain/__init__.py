@@ -10,6 +10,7 @@ from . import (
     classification,
     coefficients,
     collinearity,
+    descriptives,
     extra_sums,
     glm,
     goodness_of_fit,

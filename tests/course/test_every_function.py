@@ -77,6 +77,7 @@ def calls(data, names=USUAL):
         "plots.diagnostics plots.influence plots.series plots.acf plots.spread": lambda: [ols()],
         "welch": lambda: [ols(formula("y ~ g"))],
         "rate_ratios": lambda: [cl.glm(formula("k ~ x"), data, "poisson")],
+        "describe": lambda: [data, g],
         "trend": lambda: [ols(), g, [2, 1, 3]],
         "adjusted_means pairwise brown_forsythe group_weights extra_ss": lambda: [ols(), g],
         "classification concordance roc hosmer_lemeshow odds_ratios "
@@ -237,7 +238,7 @@ DEGENERATE = {
 
 # The calls that do not look at the table, or that only display it.
 ALWAYS_SUCCEED = """against_r assignment check expect false_alarms load my_data my_letters my_number
-    power published read_table sample_size show plots.histogram explore.workbench"""
+    describe power published read_table sample_size show plots.histogram explore.workbench"""
 DESCRIPTIVE = "model_matrix plots.boxes plots.interaction plots.lines plots.pairs plots.scatter"
 
 # The other calls that must succeed. All the rest must be refused.
