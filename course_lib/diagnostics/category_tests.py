@@ -1,9 +1,12 @@
 """Tests of the assumptions behind multinomial and ordinal models (chapter 14)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core import arguments
 from ..core.errors import CourseError
+from ..core.progress_bar import progress_bar
 from ..core.results import TestResult, chi_square_test
 from ..design.columns import level_name
 from ..generalized.categories import CategoricalFit
@@ -11,6 +14,7 @@ from ..generalized.fisher_scoring import predicted_decrease
 from ..generalized.multinomial import MultinomialFit
 from ..generalized.ordinal import OrdinalFit
 from ..inference.nested import DevianceDifference
+from ..linear.least_squares import orthogonalize
 
 NO_CHANGE = 1e-7  # in standard errors: two fits this close differ only by their convergence error
 RANK_TOLERANCE = 1e-12  # the pseudo-inverse takes eigenvalues this small, relatively, to be 0
@@ -42,16 +46,19 @@ def hausman(fit: MultinomialFit, drop: str | float) -> TestResult:
     _check_fit(fit, MultinomialFit, "hausman", "multinomial")
     drop = arguments.one_of("category", level_name(drop), fit.categories)
     rest = [name for name in fit.categories if name != drop]
-    if drop == fit.reference:
-        fit = MultinomialFit(fit.design, fit.categories, rest[0])
+    reference = rest[0] if drop == fit.reference else fit.reference
     rows = np.flatnonzero(fit.codes != fit.categories.index(drop))
-    restricted = MultinomialFit(fit.design.take(rows), rest, fit.reference)
-    if not restricted.converged:
-        raise CourseError(
-            f"Without {drop}, the model has no finite estimates. {restricted.convergence_warning}"
-        )
+    # H is the same with orthogonal columns, and there the predictors' origins cost it no digits.
+    design = replace(fit.design, X=orthogonalize(fit.design.X)[0])
+    with progress_bar("Refitting"):
+        restricted = MultinomialFit(fit.design.take(rows), rest, reference)
+        if not restricted.converged:
+            raise CourseError(
+                f"Without {drop}, the model has no finite estimates. {restricted.convergence_warning}"
+            )
+        fit = MultinomialFit(design, fit.categories, reference)
+        restricted = MultinomialFit(design.take(rows), rest, reference)
 
-    # Both are measured in standard errors, so that the predictors' units do not matter.
     names = restricted.names
     se = restricted.se_b
     change = (restricted.b - fit.coef[names].to_numpy()) / se
@@ -88,9 +95,10 @@ def parallel_test(fit: OrdinalFit) -> TestResult:
     if not fit.names:
         raise CourseError("The model has no slopes to test. Add a predictor.")
     start = np.concatenate([[alpha, *fit.b] for alpha in fit.cutpoints])
-    separate_slopes = CategoricalFit(
-        fit.design, fit.categories, fit.rule, shared=False, start=start
-    )
+    with progress_bar("Fitting separate slopes"):
+        separate_slopes = CategoricalFit(
+            fit.design, fit.categories, fit.rule, shared=False, start=start
+        )
     difference = DevianceDifference(fit, separate_slopes, error_from=separate_slopes)
     if separate_slopes.converged:
         return difference.test.explained_as("parallel lines", difference=difference)

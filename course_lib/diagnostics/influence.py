@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core import arguments
-from ..core.arrays import Vector
+from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
 from ..generalized.glm import GeneralizedFit
 from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.base import Fit, require_fit
-from ..linear.least_squares import leverage_or_nan
+from ..linear.least_squares import leverage_or_nan, orthogonalize
+from ..linear.nonlinear import NonlinearFit
 from ..linear.ols import LinearFit, require_residual_variance
 
 
@@ -26,6 +28,7 @@ class Limits(NamedTuple):
 
 
 ZERO_SSE = 1e-12  # as a share of SSE: what remains below this, without a row, is rounding error
+ILL_CONDITIONED = 1e8  # inverting a matrix with this condition number loses half of the digits
 
 # Here the limit for leverage is a multiple of the mean leverage.
 RULES = {
@@ -198,10 +201,26 @@ def leave_out(fit: Fit, rows: Hashable | Sequence[Hashable]) -> Table:
             "leave_out needs coefficients with standard errors, and every category left in the data."
         )
     change = (without.b - fit.b) / fit.se_b
-    correlation = fit.V / np.outer(fit.se_b, fit.se_b)
-    distance = float(change @ np.linalg.solve(correlation, change))
+    distance = _squared_distance(fit, without, left_out)
     table = Table({"all": fit.b, "without": without.b, "change_in_se": change}, fit.names)
     return table.explained_as("leave_out", rows=design.index[left_out], distance=distance)
+
+
+def _squared_distance(fit: Fit, without: Fit, left_out: Vector) -> float:
+    """d' Var(b)⁻¹ d, where d is the change in the coefficients."""
+    if np.linalg.cond(_correlation_of_b(fit)) > ILL_CONDITIONED and not isinstance(
+        fit, NonlinearFit
+    ):
+        # A predictor far from 0 can cause this. Orthogonal columns give the same distance.
+        design = replace(fit.design, X=orthogonalize(fit.design.X)[0])
+        without = fit.refit(design.without(left_out))
+        fit = fit.refit(design)
+    change = (without.b - fit.b) / fit.se_b
+    return float(change @ np.linalg.solve(_correlation_of_b(fit), change))
+
+
+def _correlation_of_b(fit: Fit) -> Matrix:
+    return fit.V / np.outer(fit.se_b, fit.se_b)
 
 
 def _leave_one_out_s(fit: LinearFit | GeneralizedFit, e: Vector, sse: float) -> Vector:

@@ -1,6 +1,7 @@
 """Logistic regression in which each group's probability varies round the model's (chapter 13)."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ from scipy import special
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
+from ..core.progress_bar import progress_bar
 from ..core.tables import Column
 from ..design.design import Design, build
 from ..linear.base import by_row
+from ..linear.least_squares import orthogonalize
 from .families import BINOMIAL, LINKS, log_choose
 from .glm import GeneralizedFit
 from .glm_model import GeneralizedModel
@@ -58,7 +61,9 @@ def beta_binomial(formula: str, data: Data, trials: PerRow) -> "BetaBinomialFit"
         raise CourseError('Name the column with the number of trials, as in trials="n".')
     design = build(formula, data, trials=trials)
     # Each group's probability has a beta distribution with mean μ. Maximize the likelihood.
-    return fit_beta_binomial(design).warn_if_not_converged()
+    with progress_bar("Fitting"):
+        fit = fit_beta_binomial(design)
+    return fit.warn_if_not_converged()
 
 
 def fit_beta_binomial(design: Design) -> "BetaBinomialFit":
@@ -74,10 +79,12 @@ def fit_beta_binomial(design: Design) -> "BetaBinomialFit":
             design, binomial.b, binomial.V, rho=0.0, deviance=-2 * binomial.loglik
         )
 
-    start = np.append(binomial.b, FIRST_LOG_PRECISION)
-    parameters, minimum, converged = _maximize_likelihood(design, start)
-    b = parameters[:-1]
-    V = np.linalg.pinv(minimum.hessian, hermitian=True)[:-1, :-1]
+    # The search uses orthogonal columns, so that the predictors' units and origins do not matter.
+    Q, T = orthogonalize(design.X)
+    start = np.append(Q.T @ binomial.eta / design.n, FIRST_LOG_PRECISION)  # the binomial's η
+    parameters, minimum, converged = _maximize_likelihood(replace(design, X=Q), start)
+    b = T @ parameters[:-1]
+    V = T @ np.linalg.pinv(minimum.hessian, hermitian=True)[:-1, :-1] @ T.T
     rho = float(special.expit(-parameters[-1]))
     return BetaBinomialFit(design, b, V, rho, deviance=2 * minimum.value, converged=converged)
 
@@ -90,11 +97,11 @@ class _Objective(NamedTuple):
     hessian: Matrix
 
 
-def _minus_loglik(design: Design, parameters: Vector) -> _Objective:
+def _minus_loglik(design: Design, parameters: Vector, offset: Vector | float = 0.0) -> _Objective:
     X = design.X
     y = design.y
     n = design.extras["trials"]
-    mu = special.expit(X @ parameters[:-1])
+    mu = special.expit(X @ parameters[:-1] + offset)
     precision = math.exp(parameters[-1])
     alpha = mu * precision
     beta = (1 - mu) * precision
@@ -209,17 +216,18 @@ class BetaBinomialFit(LikelihoodFit):
     def profile_statistic(self, j: int, value: float) -> float:
         from scipy.optimize import minimize
 
-        # The search measures each free coefficient in standard errors, so units do not matter.
-        units = np.delete(np.append(self.se_b, 1), j)
-
-        def value_and_gradient(free: Vector) -> tuple[float, Vector]:
-            objective = _minus_loglik(self.design, np.insert(free * units, j, value))
-            return objective.value, np.delete(objective.gradient, j) * units
-
         slopes = self.V[j] / self.V[j, j]  # how each best coefficient changes with coefficient j
-        b = self.b + slopes * (value - self.b[j])
+        first_eta = self.design.X @ (self.b + slopes * (value - self.b[j]))
+        # The search adds to that η a combination of the other columns, made orthogonal.
+        Q, _ = orthogonalize(np.delete(self.design.X, j, axis=1))
+        others = replace(self.design, X=Q / math.sqrt(self.n))
+
+        def value_and_gradient(parameters: Vector) -> tuple[float, Vector]:
+            objective = _minus_loglik(others, parameters, offset=first_eta)
+            return objective.value, objective.gradient
+
         log_precision = -special.logit(max(self.rho, MIN_FIRST_RHO))
-        start = np.delete(np.append(b, log_precision), j) / units
+        start = np.append(np.zeros(Q.shape[1]), log_precision)
         no_bounds = [(None, None) for _ in start[:-1]]
         bounds = [*no_bounds, LOG_PRECISION_BOUNDS]
         best = minimize(value_and_gradient, start, jac=True, bounds=bounds, tol=PROFILE_TOLERANCE)

@@ -5,6 +5,7 @@ model the method is called IRLS, and `irls` in glm.py writes it out. This file h
 are the same for every model: step halving, and the rule for when to stop.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
-from ..linear.least_squares import DependentColumns, Solution
+from ..linear.least_squares import EPSILON, DependentColumns, Solution, rounding_error_of_product
 from .separation import separating_terms
 
 MAX_ITERATIONS = 100
@@ -48,7 +49,12 @@ class LikelihoodModel:
     @cached_property
     def separating_terms(self) -> list[str] | None:
         """The terms that separate the data, or None if there is no separation."""
-        return separating_terms(self.separation_constraints(), self.term_labels)
+        A = self.separation_constraints()
+        # Regressing the intercepts out centres the other columns, so their origins do not matter.
+        is_intercept = np.array([not label for label in self.term_labels], dtype=bool)
+        intercepts = A[:, is_intercept]
+        centred = A - intercepts @ np.linalg.lstsq(intercepts, A)[0]
+        return separating_terms(np.where(is_intercept, A, centred), self.term_labels)
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,7 @@ class Search:
         self.history = [(start, self.deviance)]  # and then the same pair after each step
         self.regression: Solution | None = None  # the latest. Its (X'WX)⁻¹ gives the covariance
         self.converged = False
+        self._first_regression: Solution | None = None
         self._previous_b = start
         self._halvings = 0  # of the latest step
         self._separation_ruled_out = False
@@ -95,8 +102,12 @@ class Search:
     def halve_step_until_deviance_falls(self, regression: Solution) -> Vector:
         """Add the regression's coefficients to b, or half of them, or a quarter... Return the new b."""
         self.regression = regression
+        self._first_regression = self._first_regression or regression
         self._previous_b = self.b
         rounding_error = DEVIANCE_ROUNDING * (self.deviance + self.tolerance.scale)
+        # An error in η changes the deviance by about 2 × that error × a residual.
+        eta_error = rounding_error_of_product(regression.R[:, :-1], self.b)
+        rounding_error += 2 * eta_error * math.sqrt(self.deviance)
         step = regression.coef
         self._halvings = 0
         while self._halvings < MAX_HALVINGS:
@@ -124,7 +135,8 @@ class Search:
         # Halved steps can also become short at the edge of the valid range, which is no maximum.
         at_maximum = self._halvings == 0 or decrease < ZERO_DECREASE * scale
         tiny_step = np.abs(self.regression.coef) <= STEP_TOLERANCE * np.abs(self._previous_b)
-        if decrease < self.tolerance.relative * scale or tiny_step.all():
+        only_rounding = self._halvings == 0 and self._is_rounding_error(decrease)
+        if decrease < self.tolerance.relative * scale or tiny_step.all() or only_rounding:
             self.converged = at_maximum
             return True
 
@@ -134,6 +146,20 @@ class Search:
                 return True
             self._separation_ruled_out = True
         return False
+
+    def _is_rounding_error(self, decrease: float) -> bool:
+        """Whether rounding errors, in η and in the regression, could give this predicted decrease.
+
+        Near the edge of the valid range some weights are huge, and so is that estimate of the
+        errors. So the decrease must also be this small by the weights of the first regression.
+        """
+        for regression in (self._first_regression, self.regression):
+            assert regression is not None
+            eta_error = rounding_error_of_product(regression.R[:, :-1], self.b)
+            regression_error = EPSILON * regression.condition * math.sqrt(self.tolerance.scale)
+            if not decrease < (eta_error + regression_error) ** 2:
+                return False
+        return True
 
     @property
     def diverging(self) -> Vector:

@@ -7,6 +7,7 @@ import numpy as np
 from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix
+from ..core.progress_bar import progress_bar
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..design.design import Design, build
@@ -53,7 +54,8 @@ def multinomial(
     # With ηⱼ = x'bⱼ, and η = 0 for the reference, P(category j) = exp(ηⱼ) / Σ exp(η).
     model = baseline_category_logits(design, categories, reference)
     # Maximize Σ ln P(the observed category). The search starts with equal probabilities.
-    search = fisher_scoring(model, start=np.zeros(model.n_parameters))
+    with progress_bar("Fitting"):
+        search = fisher_scoring(model, start=np.zeros(model.n_parameters))
     return MultinomialFit(design, categories, reference, search).warn_if_not_converged()
 
 

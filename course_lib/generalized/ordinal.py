@@ -11,6 +11,7 @@ from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix
 from ..core.errors import CourseError, listing
+from ..core.progress_bar import progress_bar
 from ..core.tables import Column
 from ..design.columns import level_name
 from ..design.design import Design, build
@@ -67,7 +68,9 @@ def ordinal(
         raise CourseError("The cutpoints are an ordinal model's intercepts. Take the 0 or -1 out.")
     categories = _ordered_categories(design, order)
     # Turn the K - 1 values of αⱼ + βx into K probabilities, and maximize the likelihood.
-    return fit_ordinal(design, categories, model, LINKS[link]).warn_if_not_converged()
+    with progress_bar("Fitting"):
+        fit = fit_ordinal(design, categories, model, LINKS[link])
+    return fit.warn_if_not_converged()
 
 
 def fit_ordinal(design: Design, categories: list[str], model_name: str, link: Link) -> "OrdinalFit":
@@ -113,12 +116,16 @@ class OrdinalFit(CategoricalFit):
         # Fisher scoring gives the expected information. For adjacent logits it equals the observed.
         if self.model == "adjacent" or not self.converged:
             return self._with_nan_if_unbounded(self.solution.inverse)
-        return np.linalg.inv(self._observed_information())
+        # The information of the columns of ZT is near the identity, so inverting it loses no digits.
+        T = self.solution.whiten(np.eye(self.n_parameters))
+        return T @ np.linalg.inv(self._observed_information(self._model.Z @ T)) @ T.T
 
-    def _observed_information(self) -> Matrix:
-        """Minus the Hessian of the log-likelihood: Σ (P' / P)² - P'' / P, at the observed categories."""
-        Z = self._model.Z
-        eta = Z @ self.parameters
+    def _observed_information(self, Z: Matrix) -> Matrix:
+        """Minus the Hessian of the log-likelihood: Σ (P' / P)² - P'' / P, at the observed categories.
+
+        The derivatives are with respect to the coefficients of the columns of Z.
+        """
+        eta = self._model.Z @ self.parameters
         rows = np.arange(self.design.n)
         derivatives = self.rule.derivatives(eta, self.P)
         score_by_eta = derivatives[rows, self.codes] / self.P[rows, self.codes, None]  # P' / P

@@ -7,8 +7,9 @@ from ..core.arguments import Data
 from ..core.arrays import Vector
 from ..core.errors import CourseError, warn
 from ..core.explanation import Origin
+from ..core.progress_bar import progress_bar
 from .base import Model, by_row
-from .least_squares import least_squares
+from .least_squares import least_squares, orthogonalize
 from .ols import LinearFit
 from .robust_fit import RobustFit, unweighted_ols
 
@@ -44,26 +45,27 @@ def huber(model: Model, data: Data | None = None, *, k: float = 1.345) -> Robust
     """
     fit = unweighted_ols(model, data, "huber")
     k = arguments.real("k", k, 0.1)
-    X = fit.X
+    Q, T = orthogonalize(fit.X)  # the same model, with less rounding error in its residuals
     y = fit.y
     e = fit.e
-    for _ in range(MAX_ITERATIONS):  # iteratively reweighted least squares
-        scale = float(np.median(np.abs(e))) / MAD_OF_NORMAL
-        _require_positive_scale(scale, fit)
-        w = k / np.maximum(np.abs(e) / scale, k)  # min(1, k × scale / |e|), but e may be 0
-        b = least_squares(X, y, w).coef
-        previous_e = e
-        e = y - X @ b
-        if _has_converged(e, previous_e, y):
-            break
-    else:
-        warn(
-            f"Huber regression did not converge in {MAX_ITERATIONS:,} steps. "
-            "Treat the result as rough."
-        )
+    with progress_bar("Reweighting"):
+        for _ in range(MAX_ITERATIONS):  # iteratively reweighted least squares
+            scale = float(np.median(np.abs(e))) / MAD_OF_NORMAL
+            _require_positive_scale(scale, fit)
+            w = k / np.maximum(np.abs(e) / scale, k)  # min(1, k × scale / |e|), but e may be 0
+            coef = least_squares(Q, y, w).coef
+            previous_e = e
+            e = y - Q @ coef
+            if _has_converged(e, previous_e, y):
+                break
+        else:
+            warn(
+                f"Huber regression did not converge in {MAX_ITERATIONS:,} steps. "
+                "Treat the result as rough."
+            )
     return RobustFit(
         design=fit.design,
-        b=b,
+        b=T @ coef,
         extra_columns={"se": _huber_se(fit, e, w)},
         weights=by_row(fit.design, w, "weight"),
         origin=Origin("huber", {"k": k, "scale": scale}),

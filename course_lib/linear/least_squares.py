@@ -194,6 +194,25 @@ def outside_span(X: Matrix, columns: Vector | Matrix) -> Vector:
     return residual_lengths > SPAN_TOLERANCE * lengths
 
 
+def orthogonalize(X: Matrix) -> tuple[Matrix, Matrix]:
+    """Q and T such that Q = XT has orthogonal columns, each with a mean square of 1.
+
+    A model with Q in place of X is the same model, and b is T times its coefficients. Q does not
+    depend on the predictors' units or origins, so neither does a calculation that uses it.
+    """
+    k = X.shape[1]
+    T = least_squares(X, np.zeros(len(X))).whiten(np.eye(k)) * np.sqrt(len(X))
+    return X @ T, T
+
+
+def rounding_error_of_product(X: Matrix, b: Vector) -> float:
+    """The length of the rounding error in Xb. The R factor of X gives the same answer.
+
+    It is large when Xb is a small difference of large terms, as with a predictor near 1,000,000,000.
+    """
+    return EPSILON * float(np.linalg.norm(X, axis=0) @ np.abs(b))
+
+
 def ss_decrease(before: float, after: float) -> float:
     """The decrease in a sum of squares, or 0 if it is only rounding error."""
     return 0.0 if before - after <= SS_TOLERANCE * before else before - after

@@ -11,12 +11,13 @@ from ..core import arguments
 from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
+from ..core.progress_bar import progress_bar
 from ..core.tables import Column
 from ..design.design import Design
 from ..design.evaluate import Evaluator
 from .base import Fit, by_row
 from .curve import Curve, check_formula_and_start
-from .least_squares import DependentColumns, least_squares
+from .least_squares import DependentColumns, least_squares, rounding_error_of_product
 from .ols import normal_loglik
 
 MAX_ITERATIONS = 1000
@@ -60,7 +61,8 @@ def nonlinear(formula: str, data: Data, start: Mapping[str, float]) -> "Nonlinea
     b = check_formula_and_start(formula, start)
     curve = Curve(formula, arguments.data_frame(data), parameters=list(start))
     # Regress the residuals on the curve's derivatives, add the coefficients to b, and repeat.
-    b = gauss_newton(curve, curve.design.y, b)
+    with progress_bar("Fitting"):
+        b = gauss_newton(curve, curve.design.y, b)
     return NonlinearFit(curve, b)
 
 
@@ -79,20 +81,31 @@ def gauss_newton(curve: Curve, y: Vector, b: Vector, fixed: int | None = None) -
         J = curve.jacobian(b)[:, free]  # the derivatives, with a column for each parameter
         if not np.isfinite(J).all() or not J.any(axis=0).all():
             break  # a derivative is not finite, or a parameter has no effect
+        rounding_error = rounding_error_of_product(J, b[free])
+        sse_error = (ROUNDING_ERROR * length_of_y + 2 * rounding_error) * np.linalg.norm(e)
         step = np.zeros(len(b))
         step[free] = _damped_regression(J, e, damping)
-        with np.errstate(all="ignore"):
-            new_e = y - curve.values(b + step)
-            improved = new_e @ new_e <= e @ e + ROUNDING_ERROR * length_of_y * np.linalg.norm(e)
+        new_e = y - curve.values(b + step)
+        improved = _sum_of_squares(new_e) <= e @ e + sse_error
         if improved:
             b = b + step
             e = new_e
         # With much damping every step is short, so a short step would not show convergence.
-        if damping < 1 and np.linalg.norm(J @ step[free]) <= TOLERANCE * length_of_y:
-            return b
+        is_short = np.linalg.norm(J @ step[free]) <= TOLERANCE * length_of_y + rounding_error
+        if is_short and damping < 1:
+            # If derivatives are almost collinear, even a little damping shortens the step. So check.
+            step[free] = _damped_regression(J, e, MIN_DAMPING)
+            if not _sum_of_squares(y - curve.values(b + step)) < e @ e - sse_error:
+                return b
         damping *= 0.1 if improved else 10
         damping = min(max(damping, MIN_DAMPING), MAX_DAMPING)
     raise CourseError("The search did not converge. Read better starting values off a plot.")
+
+
+def _sum_of_squares(e: Vector) -> float:
+    """After a step that was far too long, this is infinite or NaN."""
+    with np.errstate(all="ignore"):
+        return float(e @ e)
 
 
 def _damped_regression(J: Matrix, e: Vector, damping: float) -> Vector:
