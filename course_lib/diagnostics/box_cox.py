@@ -10,10 +10,10 @@ from scipy import special
 from ..core import arguments
 from ..core.errors import CourseError
 from ..core.numbers import number
+from ..core.progress_bar import progress_bar
 from ..core.results import Report
 from ..core.tables import Column
 from ..design.columns import row_name
-from ..linear.least_squares import qr_r
 from ..linear.ols import LinearFit, normal_loglik, require_residual_variance
 
 MAX_POWER = 3  # the search covers powers from -3 to 3
@@ -64,19 +64,23 @@ def box_cox(fit: LinearFit, level: float = 0.95) -> BoxCox:
     level = arguments.proportion("level", level)
     _check_model(fit)
     geometric_mean = np.exp(np.log(y).mean())  # scaling by it keeps every power in the units of y
+    root_w = np.sqrt(fit.w)
+    Q = fit.solution.whiten(root_w[:, None] * fit.X)  # of X = QR, which every power shares
 
     def loglik(power: float) -> float:
-        z = geometric_mean * special.boxcox(y / geometric_mean, power)
-        sse = qr_r(fit.X, z, fit.w)[-1, -1] ** 2  # of the regression of z on X
-        return normal_loglik(fit.design, max(sse, SMALLEST_SSE))
+        z = root_w * geometric_mean * special.boxcox(y / geometric_mean, power)
+        e = z - Q @ (Q.T @ z)  # the residuals of the regression of z on X
+        return normal_loglik(fit.design, max(e @ e, SMALLEST_SSE))
 
     grid = np.linspace(-MAX_POWER, MAX_POWER, round(2 * MAX_POWER / GRID_STEP) + 1)
-    profile = Column([loglik(power) for power in grid], pd.Index(grid, name="power"), name="loglik")
-    best = _maximize_near(loglik, profile.idxmax())
-    peak = loglik(best)
-    cut = peak - special.chdtri(1, 1 - level) / 2  # chdtri gives the chi-square quantile
-    lower = _confidence_limit(loglik, cut, best, end=-MAX_POWER)
-    upper = _confidence_limit(loglik, cut, best, end=MAX_POWER)
+    with progress_bar("Trying powers"):
+        logliks = [loglik(power) for power in grid]
+        profile = Column(logliks, pd.Index(grid, name="power"), name="loglik")
+        best = _maximize_near(loglik, profile.idxmax())
+        peak = loglik(best)
+        cut = peak - special.chdtri(1, 1 - level) / 2  # chdtri gives the chi-square quantile
+        lower = _confidence_limit(loglik, cut, best, end=-MAX_POWER)
+        upper = _confidence_limit(loglik, cut, best, end=MAX_POWER)
     return BoxCox(float(best), lower, upper, level, profile, cut, peak)
 
 

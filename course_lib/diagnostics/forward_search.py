@@ -9,6 +9,7 @@ from ..core.arguments import Data
 from ..core.arrays import Vector
 from ..core.distributions import t_multiplier
 from ..core.errors import CourseError
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
 from ..linear.base import Model
 from ..linear.least_squares import least_squares
@@ -60,7 +61,7 @@ def forward_search(
 
     rows = {}
     outliers: list[Hashable] = []
-    for m in range(int(inside.sum()), n):
+    for m in with_progress_bar(range(int(inside.sum()), n), "Adding rows"):
         solution = least_squares(fit.X[inside], fit.y[inside])
         s = max(np.sqrt(solution.sse / (m - k)), SMALLEST_S * fit.sigma)
         e = np.abs(fit.y - fit.X @ solution.coef)

@@ -8,7 +8,7 @@ from ..core.explanation import Explanation, Step, explains, explanation_of
 from ..core.numbers import number
 from ..core.tables import Table
 from ..generalized.likelihood import LikelihoodFit
-from ..inference.nested import ExtraSumOfSquares
+from ..inference.candidates import LinearCandidates
 from ..linear.ols import LinearFit
 from ..selection.assistant import ENOUGH_FOR_NORMALITY, Assistance
 from ..selection.stepwise import CRITERIA, Selection
@@ -46,8 +46,6 @@ def _search_work(search: Selection) -> Iterator[Step]:
     criterion = search.rules.criterion
     for i, move in enumerate(search.path, start=1):
         label = f"Step {i}, {search.action(move)}"
-        larger = move.before | move.after
-        difference = models.difference(larger - {move.term}, larger)
         if not search.rules.tests:
             after = tex(models.score(move.after, criterion), 8)
             before = tex(models.score(move.before, criterion), 8)
@@ -58,7 +56,9 @@ def _search_work(search: Selection) -> Iterator[Step]:
                 answer=tex(move.change),
                 topic=str(i),
             )
-        elif isinstance(difference, ExtraSumOfSquares):
+        elif isinstance(models, LinearCandidates):
+            larger = move.before | move.after
+            difference = models.difference(larger - {move.term}, larger)
             for step in f_steps(difference, str(i)):
                 yield replace(step, label=label) if step.symbol == "F" else step
         else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import arguments
 from ..core.errors import CourseError, warn
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
 from ..design.design import Design
 from ..generalized.glm import GeneralizedFit
@@ -52,7 +53,7 @@ def bootstrap(fit: Fit, runs: int = 2000, level: float = 0.95, seed: int = 0) ->
 
     units = _independent_units(fit)
     draws = []
-    for _ in range(runs):
+    for _ in with_progress_bar(range(runs), "Resampling"):
         with suppress(CourseError):  # skip a resample that cannot be fitted
             refitted = fit.refit(resample(units, rng))
             if _converged(refitted) and refitted.names == fit.names:

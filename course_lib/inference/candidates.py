@@ -14,6 +14,7 @@ from ..linear.submodels import has_level_intercepts, submodel
 from .nested import DevianceDifference, ExtraSumOfSquares, nested_difference
 
 TermSet = frozenset[int]  # a model, as the positions of its terms in the full formula
+KEPT_FITS = 3  # enough to keep a search's current model. Each fit holds its own copy of X
 
 
 def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
@@ -22,13 +23,15 @@ def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
 
 
 class Candidates:
-    """Fits sub-models on the same rows, each at most once."""
+    """Fits sub-models on the same rows. It keeps their tests and measures, but few of the fits."""
 
     def __init__(self, design: Design, template: LikelihoodFit | None) -> None:
         self.design = design
         self.template = template  # a fit of the kind wanted, or None for least squares
         self.terms = design.formula.terms
-        self._fits: dict[TermSet, Fit] = {}
+        self._fits: dict[TermSet, Fit] = {}  # in order of use, with the latest last
+        self._measures: dict[tuple[TermSet, str], float] = {}
+        self._tests: dict[tuple[TermSet, TermSet], tuple[float, float]] = {}
 
     def chosen(self, terms: Iterable[Term]) -> TermSet:
         """The model with these terms."""
@@ -41,16 +44,24 @@ class Candidates:
         return [term.label for term in self.terms_of(model)]
 
     def fit(self, model: TermSet) -> Fit:
-        if model not in self._fits:
+        fit = self._fits.pop(model, None)
+        if fit is None:
+            if len(self._fits) == KEPT_FITS:
+                del self._fits[next(iter(self._fits))]
             design = submodel(self.design, self.terms_of(model))
-            self._fits[model] = (
-                LinearFit(design) if self.template is None else self.template.refit(design)
-            )
-        return self._fits[model]
+            fit = LinearFit(design) if self.template is None else self.template.refit(design)
+        self._fits[model] = fit
+        return fit
+
+    def measure(self, model: TermSet, name: str) -> float:
+        """One number from the model's fit, such as its "r2"."""
+        if (model, name) not in self._measures:
+            self._measures[model, name] = getattr(self.fit(model), name)
+        return self._measures[model, name]
 
     def score(self, model: TermSet, criterion: str) -> float:
         """The model's information criterion: "aic", "aicc" or "bic"."""
-        return getattr(self.fit(model), criterion)
+        return self.measure(model, criterion)
 
     def difference(
         self, smaller: TermSet, larger: TermSet
@@ -60,6 +71,11 @@ class Candidates:
 
     def test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         """The statistic and its p-value."""
+        if (smaller, larger) not in self._tests:
+            self._tests[smaller, larger] = self._test(smaller, larger)
+        return self._tests[smaller, larger]
+
+    def _test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         difference = self.difference(smaller, larger)
         if isinstance(difference, ExtraSumOfSquares) and difference.after == 0:
             # The larger model fits exactly. If the smaller one does too, the term adds nothing.

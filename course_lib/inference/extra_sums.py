@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arguments import Names
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
+from ..core.progress_bar import with_progress_bar
 from ..core.results import TestResult
 from ..core.tables import Table
 from ..design.design import Design
@@ -100,7 +101,12 @@ def orderings(fit: LinearFit) -> Table:
         return models.extra_ss(before, [term], error_from=fit).ss
 
     orders = list(filter(_is_hierarchical, permutations(terms)))
-    sums = np.array([[sequential_ss(order, term) for term in terms] for order in orders])
+    sums = np.array(
+        [
+            [sequential_ss(order, term) for term in terms]
+            for order in with_progress_bar(orders, "Trying each order")
+        ]
+    )
     names = [" → ".join(term.label for term in order) for order in orders]
     table = Table(np.vstack([sums, sums.mean(axis=0)]), [*names, "average"], fit.terms)
     return table.explained_as(
@@ -136,7 +142,7 @@ def partial_r2(fit: LinearFit) -> Table:
     models = LinearCandidates(design)
     extras = {}
     rows = []
-    for term in terms:
+    for term in with_progress_bar(terms, "Adding each term"):
         others = adjusted_for(terms, term, type=2)
         extra = models.extra_ss(others, [term], error_from=fit)
         r2 = extra.ss / extra.before

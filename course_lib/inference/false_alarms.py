@@ -8,6 +8,7 @@ import numpy as np
 from ..core import arguments
 from ..core.arrays import Matrix
 from ..core.distributions import f_quantile
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
 
 ALPHA = 0.10
@@ -66,7 +67,7 @@ def false_alarms(runs: int = 10_000, n: int = 15, redraw: bool = True, seed: int
         "interactions": np.concatenate([x, x[..., first] * x[..., second]], axis=2),
     }
     table = Table(index=list(ERRORS))
-    for model, X in models.items():
+    for model, X in with_progress_bar(models.items(), "Simulating"):
         basis, _ = np.linalg.qr(X - X.mean(axis=1, keepdims=True))
         table[model] = [_rejection_rate(basis, draw(rng, (runs, n))) for draw in ERRORS.values()]
     return table.explained_as("false_alarms", runs=runs, n=n)

@@ -10,6 +10,7 @@ from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
 from ..core.explanation import Origin
+from ..core.progress_bar import with_progress_bar
 from .base import Model, by_row
 from .least_squares import DependentColumns, least_squares
 from .robust_fit import RobustFit, unweighted_ols
@@ -57,7 +58,11 @@ def trimmed(
     y = fit.y
     h = _rows_to_keep(X)
 
-    candidates = [_concentrate(X, y, b, MAX_STEPS) for b in _best_random_starts(X, y, starts, rng)]
+    best_starts = _best_random_starts(X, y, starts, rng)
+    candidates = [
+        _concentrate(X, y, b, MAX_STEPS)
+        for b in with_progress_bar(best_starts, "Improving the best starts")
+    ]
     sse, b = min(candidates, key=lambda candidate: candidate.sse)
     if not np.isfinite(sse):
         raise CourseError("Half of the rows are not enough to fit this model. Merge rare levels.")
@@ -112,7 +117,9 @@ def _best_random_starts(
     sample = rng.permutation(n)[:sample_size]
     X = X[sample]
     y = y[sample]
-    candidates = [_random_start(X, y, rng) for _ in range(starts)]
+    candidates = [
+        _random_start(X, y, rng) for _ in with_progress_bar(range(starts), "Trying random starts")
+    ]
     candidates.sort(key=lambda candidate: candidate.sse)
     return [candidate.b for candidate in candidates[:BEST_STARTS]]
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import RendererAgg
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
@@ -150,6 +151,7 @@ def _rotate_crowded_names(picture: Picture, axes: list[Axes]) -> None:
 
     If even rotated names would touch, only every second one is kept, or every third, and so on.
     """
+    renderer = RendererAgg(1, 1, picture.dpi)  # without one, each name would make a whole image
     extra_height: dict[int, float] = {}
     for ax in axes:
         cell = ax.get_subplotspec()
@@ -159,7 +161,7 @@ def _rotate_crowded_names(picture: Picture, axes: list[Axes]) -> None:
         width_per_name = (share * picture.get_figwidth() - AXIS_WIDTH) / len(names)
         for name in names:
             name.set(rotation=0, ha="center")
-        longest = max(name.get_window_extent().width for name in names) / picture.dpi
+        longest = max(name.get_window_extent(renderer).width for name in names) / picture.dpi
         if longest > MAX_FILLED_SHARE * width_per_name:
             step = math.ceil(ROTATED_NAME_WIDTH / width_per_name)
             texts = [name.get_text() for name in names]

@@ -9,6 +9,7 @@ from ..core import arguments
 from ..core.arrays import Vector
 from ..core.errors import CourseError
 from ..core.explanation import Origin
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Column
 from ..design.design import Design
 from ..design.formula import Term
@@ -60,9 +61,10 @@ def bagging(selection: Selection, runs: int = 200, seed: int = 0) -> Bagged:
     require_linear_fit(selection.fit, "bagging")
     design = selection.models.design
     rng = np.random.default_rng(arguments.integer("seed", seed))
+    runs = arguments.integer("runs", runs, 1, 100_000)
     coefficients = []
     choices: list[Term] = []
-    for _ in range(arguments.integer("runs", runs, 1, 100_000)):
+    for _ in with_progress_bar(range(runs), "Resampling"):
         sample = resample(design, rng)
         with suppress(CourseError):  # skip a resample that cannot be fitted
             terms = search_again(selection, sample)

@@ -7,20 +7,15 @@ Gatu and Kontoghiorghes (2007).
 """
 
 import bisect
-import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
-from tqdm import tqdm
 
 from ..core.arrays import Matrix, Vector
+from ..core.progress_bar import progress_bar
 
 Subset = tuple[int, ...]
-
-PROGRESS_FORMAT = "Searching subsets {percentage:3.0f}% {bar} {elapsed}"
-PROGRESS_DELAY = 5  # seconds before the progress bar appears
-PROGRESS_MARGIN = 1e-6  # so that rounding error cannot take the bar past 100%
 
 
 class BranchAndBound:
@@ -33,7 +28,6 @@ class BranchAndBound:
         self.keep = keep
         self.allowed = allowed
         self.has_wide_terms = max(widths) > 1
-        self.n_finished = 0.0  # how many subsets have been fitted or pruned
         self.best: list[list[tuple[float, Subset]]] = [[] for _ in range(sum(widths) + 1)]
         sizes = {0}
         for width in widths:
@@ -47,11 +41,7 @@ class BranchAndBound:
         """R is from the QR decomposition of the free terms and y, adjusted for the `fixed` terms."""
         free = np.array([j for j in range(len(self.widths)) if j not in fixed])
         self._record(float(R[:, -1] @ R[:, -1]), fixed, size)
-        total = len(free) + PROGRESS_MARGIN
-        self.progress = tqdm(
-            total=total, delay=PROGRESS_DELAY, leave=False, bar_format=PROGRESS_FORMAT
-        )
-        with self.progress:
+        with progress_bar("Searching subsets"):  # how much will be pruned is not known in advance
             if len(free):
                 self._visit(R, free, fixed, size)
 
@@ -82,7 +72,6 @@ class BranchAndBound:
         # This is a view, so it changes as the branches are searched.
         cutoffs = self.cutoff[size : size + starts[-1]]
         initial_max_cutoff = np.maximum.accumulate(cutoffs[::-1])[::-1].tolist()
-        finished_here = 2.0**m - 1
         for j in range(m - 2, -1, -1):
             start = starts[j]
             bound = lower_bounds[j]
@@ -90,11 +79,6 @@ class BranchAndBound:
             if bound < initial_max_cutoff[start + 1] and bound < cutoffs[start + 1 :].max():
                 smaller = self._qr_r(R[start:, starts[j + 1] :])
                 self._visit(smaller, free[j + 1 :], (*fixed, *terms[:j]), size + start)
-                finished_here -= 2.0 ** (m - j - 1) - 1
-
-        # Each branch has twice the subsets of the last, so their logarithm is what grows steadily.
-        self.n_finished += finished_here
-        self.progress.update(math.log2(1 + self.n_finished) - self.progress.n)
 
     def _record(self, sse: float, terms: Subset, size: int) -> None:
         """Keep this subset if it is among the best of its size so far."""

@@ -10,6 +10,7 @@ from ..core.arguments import Data
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, warn
 from ..core.explanation import Origin
+from ..core.progress_bar import progress_bar, with_progress_bar
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..linear.base import Model
@@ -106,7 +107,8 @@ def lasso(
         path = _cross_validate_penalties(design, problem, folds, seed)
         penalty = path["rmse"].idxmin()
     penalty = arguments.real("penalty", penalty, 0)
-    beta = _coordinate_descent(problem, penalty, start=np.zeros(len(problem.c)))
+    with progress_bar("Fitting"):
+        beta = _coordinate_descent(problem, penalty, start=np.zeros(len(problem.c)))
     origin = Origin("lasso", {"problem": problem, "beta": beta, "folds": folds})
     return LassoFit(
         design=design,
@@ -182,7 +184,7 @@ def _path(problem: Standardized, penalties: Vector) -> Matrix:
     """The coefficients at each penalty. Each solution is the warm start for the next."""
     beta = np.zeros(len(problem.c))
     rows = []
-    for penalty in penalties:
+    for penalty in with_progress_bar(penalties, "Trying penalties"):
         beta = _coordinate_descent(problem, penalty, start=beta)
         rows.append(problem.to_original_units(beta))
     return np.array(rows)
@@ -200,10 +202,13 @@ def _cross_validate_penalties(
     smallest = SMALLEST_PENALTY if design.n > len(problem.c) else SMALLEST_PENALTY_FEW_ROWS
     penalties = largest * np.geomspace(1, smallest, N_PENALTIES)
     order = np.random.default_rng(arguments.integer("seed", seed)).permutation(design.n)
-    errors = np.zeros((design.n, len(penalties)))
-    for fold in np.array_split(order, arguments.integer("folds", folds, 2, design.n)):
+    parts = np.array_split(order, arguments.integer("folds", folds, 2, design.n))
+    w = design.extras.get("weights", np.ones(design.n))
+    sse = np.zeros(len(penalties))
+    for fold in with_progress_bar(parts, "Cross-validating"):
         B = _path(_standardize(design.without(fold)), penalties)
-        errors[fold] = design.y[fold, None] - design.X[fold] @ B.T
-    rmse = np.sqrt(np.average(errors**2, axis=0, weights=design.extras.get("weights")))
+        errors = design.y[fold, None] - design.X[fold] @ B.T  # a column for each penalty
+        sse += w[fold] @ errors**2
+    rmse = np.sqrt(sse / w.sum())
     kept = np.count_nonzero(_path(problem, penalties)[:, 1:], axis=1)
     return Table({"slopes": kept, "rmse": rmse}, pd.Index(penalties, name="penalty"))

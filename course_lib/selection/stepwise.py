@@ -1,10 +1,12 @@
 """Forward, backward and stepwise selection (chapter 5)."""
 
 import math
+from functools import cached_property
 
 from ..core import arguments
 from ..core.arguments import Data, Names
 from ..core.errors import CourseError, listing
+from ..core.progress_bar import progress_bar, with_progress_bar
 from ..core.results import Report
 from ..core.tables import Table
 from ..generalized.likelihood import LikelihoodFit
@@ -34,14 +36,14 @@ class Selection(Report):
         self.options = search.options
         self.cycled = search.cycled
 
-    @property
+    @cached_property
     def fit(self) -> Fit:
         return self._selected_fit(self.model)
 
-    @property
+    @cached_property
     def fits(self) -> list[Fit]:
-        visited = [self.rules.start, *(move.after for move in self.path)]
-        return [self._selected_fit(model) for model in visited]
+        earlier = with_progress_bar([move.before for move in self.path], "Fitting each step")
+        return [*map(self._selected_fit, earlier), self.fit]
 
     def _selected_fit(self, model: TermSet) -> Fit:
         fit = self.models.fit(model)
@@ -64,9 +66,13 @@ class Selection(Report):
 
     @property
     def steps(self) -> Table:
-        fits = self.fits
-        measures = ["r2", "sigma"] if isinstance(fits[0], LinearFit) else []
+        visited = [self.rules.start, *(move.after for move in self.path)]
+        measures = ["r2", "sigma"] if self.models.template is None else []
         measures.append("aic" if self.rules.tests else self.rules.criterion)
+        rows = [
+            [self.models.measure(model, name) for name in measures]
+            for model in with_progress_bar(visited, "Fitting each step")
+        ]
         table = Table(
             {
                 "action": ["start", *map(self.action, self.path)],
@@ -74,9 +80,8 @@ class Selection(Report):
                 "p": [math.nan, *(move.p for move in self.path)],
             }
         )
-        for name in measures:
-            table[name] = [getattr(fit, name) for fit in fits]
-        table["terms"] = [tuple(fit.terms) for fit in fits]
+        table[measures] = rows
+        table["terms"] = [tuple(self.models.labels(model)) for model in visited]
         return table.rename_axis("step")
 
 
@@ -132,15 +137,16 @@ def stepwise(
     rules = Rules(direction, criterion, enter, stay, forced, first, together)
 
     search = Search(models, rules)
-    while not search.finished:
-        moves = search.allowed_moves()  # each term that may enter or leave, with its partial F test
-        if criterion in ("p", "F"):
-            move = rules.weakest_to_remove(moves)  # None, unless it fails the limit to stay
-            if move is None:
-                move = rules.strongest_to_add(moves)  # None, unless it passes the limit to enter
-        else:
-            move = rules.largest_decrease(moves)  # in AIC, AICc or BIC
-        search.make(move)  # the search ends when there is no move, or a move is repeated
+    with progress_bar("Searching"):
+        while not search.finished:
+            moves = search.allowed_moves()  # each term that may enter or leave, with its F test
+            if criterion in ("p", "F"):
+                move = rules.weakest_to_remove(moves)  # None, unless it fails the limit to stay
+                if move is None:
+                    move = rules.strongest_to_add(moves)  # None, unless it passes the one to enter
+            else:
+                move = rules.largest_decrease(moves)  # in AIC, AICc or BIC
+            search.make(move)  # the search ends when there is no move, or a move is repeated
     return Selection(models, rules, search)
 
 

@@ -8,6 +8,7 @@ from ..core import arguments
 from ..core.arguments import Data, Names
 from ..core.arrays import Matrix
 from ..core.errors import CourseError
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
 from ..design.design import Design
 from ..inference.candidates import LinearCandidates, TermSet, linear_information
@@ -140,10 +141,10 @@ def _exhaustive_search(
             f"and that is limited to {MAX_REFITTED} terms. Add the parts, writing a*b for a:b."
         )
     best: Best = [[] for _ in full.names]
-    for how_many in range(len(free) + 1):
-        for extra in combinations(free, how_many):
-            chosen = tuple(sorted(fixed + extra))
-            if chosen and allowed(chosen):
-                sse, df = models.sse_and_df(frozenset(chosen))
-                best[full.n - df - 1].append((sse, chosen))
+    extras = [extra for size in range(len(free) + 1) for extra in combinations(free, size)]
+    for extra in with_progress_bar(extras, "Searching subsets"):
+        chosen = tuple(sorted(fixed + extra))
+        if chosen and allowed(chosen):
+            sse, df = models.sse_and_df(frozenset(chosen))
+            best[full.n - df - 1].append((sse, chosen))
     return [sorted(found)[:keep] for found in best[: largest + 1]]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...core.arrays import Matrix, Vector
+from ...core.progress_bar import with_progress_bar
 from ...generalized.families import log_choose
 from ...generalized.glm import GeneralizedFit
 
@@ -71,7 +72,7 @@ class LikelihoodSurface:
         # Each direction is one standard error long.
         directions = circle @ np.linalg.cholesky(self.covariance).T
         contour_distances = []
-        for direction in directions:
+        for direction in with_progress_bar(directions, "Finding the contours"):
             distances = [0.0]
             roots = [0.0]
             while roots[-1] ** 2 < max(drops) and len(distances) < MAX_STEPS:
