@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -249,6 +250,140 @@ def test_intervals_hold_their_estimates_and_sentences_have_no_double_negative(ki
                 checked += 1
             assert not re.search(r"do not show.*\bnot\b", cl.interpret(result))
     assert checked >= 2
+
+
+def with_whole_numbers(seed):
+    """z is a whole number, so that adding 1e9 loses none of it. s counts successes in m trials."""
+    data = simulated(seed)
+    rng = np.random.default_rng(seed)
+    data["z"] = (20 * data.z).round()
+    data["m"] = 10
+    data["s"] = rng.binomial(10, rng.beta(2, 2, len(data)))
+    data["curve"] = data.y + 30 * np.exp(-data.x / 2)
+    return data
+
+
+def curve(right, data):
+    """A nonlinear model with x in an exponential. Its arithmetic needs h to be a number or a bool."""
+    start = {"Intercept": 8, "height": 20, "rate": -0.3, "b_h": 0, "b_z": 0}
+    formula = "curve ~ Intercept + height * exp(rate * x) + b_h * h + b_z * z"
+    if "z^2" in right:
+        start["b_z2"] = 0
+        formula += " + b_z2 * z^2"
+    return cl.nonlinear(formula, data.replace({"h": {"p": 0, "q": 1}}).infer_objects(), start)
+
+
+def of_ols(method, **options):
+    return lambda right, data: method(cl.ols(f"y ~ {right}", data), **options)
+
+
+def of_glm(response, family, link=None, **options):
+    return lambda right, data: cl.glm(f"{response} ~ {right}", data, family, link, **options)
+
+
+EVERY_KIND = KINDS | {
+    "probit": of_glm("e", "binomial", "probit"),
+    "cloglog": of_glm("e", "binomial", "cloglog"),
+    "quasibinomial": of_glm("s", "quasibinomial", trials="m"),
+    "poisson": of_glm("k", "poisson"),
+    "poisson identity": of_glm("s", "poisson", "identity"),
+    "quasipoisson": of_glm("k", "quasipoisson"),
+    "gaussian": of_glm("y", "gaussian", "log"),
+    "beta-binomial": lambda right, data: cl.beta_binomial(f"s ~ {right}", data, "m"),
+    "ordinal probit": lambda right, data: cl.ordinal(f"c ~ {right}", data, link="probit"),
+    "adjacent": lambda right, data: cl.ordinal(f"c ~ {right}", data, "adjacent"),
+    "huber": of_ols(cl.huber),
+    "trimmed": of_ols(cl.trimmed, starts=5),
+    "ridge": of_ols(cl.ridge, penalty=0.1),
+    "lasso": of_ols(cl.lasso, penalty=0.05),
+    "pcr": of_ols(cl.pcr, components=2),
+    "cochrane_orcutt": of_ols(cl.cochrane_orcutt),
+    "nonlinear": curve,
+}
+LINE = "x + z + g + h"
+PARABOLA = "x + z + z^2 + g + h"
+
+# Each formula, and other ways to record its data that leave the model the same.
+RECORDINGS = {
+    LINE: {
+        "1e9 + id": lambda data: data.assign(z=1e9 + data.z),
+        "tiny units, 0/1": lambda data: data.assign(z=1e-13 * data.z, h=1 * (data.h == "q")),
+        "huge units, bool": lambda data: data.assign(z=1e13 * data.z, h=data.h == "q"),
+    },
+    PARABOLA: {"dollars": lambda data: data.assign(z=70_000 + 1000 * data.z)},
+}
+# These standardize z², which depends on the origin of z. So does a test of z that leaves z² in.
+SCALE_THE_SQUARE = {"ridge", "ridge_trace", "lasso", "pcr", "principal_components", "vif"}
+TEST_Z_GIVEN_ITS_SQUARE = {"anova 2", "orderings", "partial_r2"}
+
+
+def findings(fit):
+    """The predictions, the test of each slope that keeps its meaning, and the likelihood."""
+    assert getattr(fit, "converged", True)
+    new = fit.design.source.head(5)
+    found = [fit.fitted, fit.predict(new), getattr(fit, "loglik", 0)]
+    table = fit.coefficients
+    if "se" in table:
+        has_square = table.index.str.contains(r"z\^?2").any()
+        slopes = table[~table.index.str.contains(r"Intercept$" + "|z$" * int(has_square))]
+        found.append(slopes["estimate"] / slopes["se"])
+    return np.concatenate([np.ravel(part) for part in found])
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+@settings(max_examples=2)
+@seeds
+def test_no_fit_depends_on_units_origin_or_how_two_groups_are_coded(kind, seed):
+    data = with_whole_numbers(seed)
+    for right, recordings in RECORDINGS.items():
+        if right == PARABOLA and kind in SCALE_THE_SQUARE:
+            continue
+        expected = findings(EVERY_KIND[kind](right, data))
+        for name, record in recordings.items():
+            with warnings.catch_warnings():
+                warnings.filterwarnings("error", ".*did not converge")
+                found = findings(EVERY_KIND[kind](right, record(data)))
+            np.testing.assert_allclose(found, expected, 1e-5, 1e-5, err_msg=name)
+
+
+@pytest.mark.parametrize("kind", ["logistic", "probit", "multinomial", "ordinal", "ols"])
+def test_two_outcomes_may_be_coded_in_any_way(kind):
+    data = with_whole_numbers(0)
+    codings = [data.e, data.e == 1]
+    if kind != "ols":
+        codings.append(pd.Categorical(np.where(data.e, "yes", "no"), ordered=True))
+    first, *others = [EVERY_KIND[kind](LINE, data.assign(e=e, c=e, y=e)) for e in codings]
+    for fit in others:
+        close(findings(fit), findings(first))
+
+
+def group_cooks_distance(fit):
+    return float(re.search(r"of the group is (\S+)\.", repr(cl.leave_out(fit, [1, 2, 3])))[1])
+
+
+DIAGNOSTICS_AND_SEARCHES = {
+    name: use
+    for name, (use, _) in USES.items()
+    if re.search(r"\.(diagnostics|selection)\.", getattr(getattr(cl, name, cl), "__module__", ""))
+    or name in ("anova 1", "anova 2", "extra_ss", "orderings", "partial_r2", "bootstrap")
+} | {"group Cook's distance": group_cooks_distance}
+
+
+@pytest.mark.parametrize("kind", ["ols", "logistic", "multinomial", "ordinal"])
+def test_nor_does_any_diagnostic_or_search(kind):
+    data = with_whole_numbers(1)
+    for right, recordings in RECORDINGS.items():
+        first = EVERY_KIND[kind](right, data)
+        exempt = SCALE_THE_SQUARE | TEST_Z_GIVEN_ITS_SQUARE if right == PARABOLA else set()
+        uses = {name: use for name, use in DIAGNOSTICS_AND_SEARCHES.items() if name not in exempt}
+        before = {name: outcome(use, first) for name, use in uses.items()}
+        before = {name: found[0] for name, found in before.items() if found is not None}
+        assert len(before) >= 6
+        for change, record in recordings.items():
+            second = EVERY_KIND[kind](right, record(data))
+            for name, expected in before.items():
+                found, _ = outcome(uses[name], second)
+                np.testing.assert_allclose(found, expected, 1e-5, 1e-5, err_msg=f"{name}, {change}")
 
 
 LINKS = [("binomial", "e", link) for link in ("logit", "probit", "cloglog", "log", "identity")]
