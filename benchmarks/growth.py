@@ -2,6 +2,7 @@
 
 Words choose the jobs whose names contain them. --shrink 10 uses a tenth of the rows and levels.
 Each job runs twice: once for its processor time, and once for its peak memory.
+The peak is what Python and NumPy allocate, so it leaves out the pixels of a figure.
 """
 
 import argparse

@@ -72,6 +72,8 @@ USES = {
     "trend": (lambda fit: cl.trend(fit, "g")["p"], ""),
     "marginal_effects": (lambda fit: cl.marginal_effects(fit).loc[["x"]], ""),
     "odds_ratios": (lambda fit: cl.odds_ratios(fit).filter(regex="x$", axis=0), ""),
+    "rate_ratios": (lambda fit: cl.rate_ratios(fit).filter(regex="x$", axis=0), ""),
+    "welch": (lambda fit: cl.welch(cl.ols("y ~ g", fit.design.source)), ""),
     "robust_se": (lambda fit: cl.robust_se(fit).loc[["x"]], ""),
     "newey-west": (lambda fit: cl.robust_se(fit, kind="newey-west").loc[["x"]], "order"),
     "bootstrap": (lambda fit: cl.bootstrap(fit, 20).filter(regex="x$", axis=0), "order"),
@@ -140,7 +142,7 @@ USES = {
 }
 TAKE_NO_FIT = """ols glm multinomial ordinal beta_binomial nonlinear group_models assistant model_matrix
     power sample_size false_alarms show show_work interpret load datasets read_table assignment check
-    expect my_data my_letters my_number progress published against_r"""
+    expect my_data my_letters my_number progress published against_r describe"""
 
 # Each change: the formula, what is done to the data, and what it is a change of.
 CHANGES = {
@@ -284,6 +286,7 @@ def of_glm(response, family, link=None, **options):
 EVERY_KIND = KINDS | {
     "probit": of_glm("e", "binomial", "probit"),
     "cloglog": of_glm("e", "binomial", "cloglog"),
+    "firth": of_glm("e", "binomial", firth=True),
     "quasibinomial": of_glm("s", "quasibinomial", trials="m"),
     "poisson": of_glm("k", "poisson"),
     "poisson identity": of_glm("s", "poisson", "identity"),

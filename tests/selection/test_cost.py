@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import RendererAgg
 
 import course_lib as cl
 from benchmarks.growth import simulated
@@ -29,14 +30,22 @@ def backward(fit, criterion="p"):
         (cl.ols, f"y ~ {TEN}", lambda fit: cl.bootstrap(fit, 20)),
         (cl.ols, f"y ~ {TEN}", lambda fit: cl.lasso(fit, penalty="cv", folds=2)),
         (cl.ols, f"y ~ {TEN}", cl.best_subsets),
-        (cl.ols, "y ~ x0 + g", cl.plots.partial_residuals),
     ],
 )
 def test_the_peak_memory_is_that_of_a_few_fits(method, formula, use):
     use(method(formula, simulated(100, 10)))  # so that no import is counted
-    data = simulated(10_000, 10, levels=30)
+    data = simulated(10_000, 10)
     fit = method(formula, data)
     assert megabytes(lambda: use(fit)) < 5 * megabytes(lambda: method(formula, data))
+
+
+def test_partial_residuals_make_no_image_for_each_level(monkeypatch):
+    """tracemalloc does not see an image's memory, so this counts them."""
+    images = []
+    start = RendererAgg.__init__
+    monkeypatch.setattr(RendererAgg, "__init__", lambda *given: images.append(1) or start(*given))
+    cl.plots.partial_residuals(cl.ols("y ~ x0 + g", simulated(100, levels=30)))
+    assert len(images) <= 1
 
 
 @pytest.mark.parametrize("criterion", ["p", "aic"])
