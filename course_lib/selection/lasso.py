@@ -207,8 +207,9 @@ def _cross_validate_penalties(
     sse = np.zeros(len(penalties))
     for fold in with_progress_bar(parts, "Cross-validating"):
         B = _path(_standardize(design.without(fold)), penalties)
-        X, y, weights = design.X[fold], design.y[fold], w[fold]
-        sse += [weights @ (y - X @ b) ** 2 for b in B]
+        X = design.X[fold]
+        y = design.y[fold]
+        sse += [w[fold] @ (y - X @ b) ** 2 for b in B]
     rmse = np.sqrt(sse / w.sum())
     kept = np.count_nonzero(_path(problem, penalties)[:, 1:], axis=1)
     return Table({"slopes": kept, "rmse": rmse}, pd.Index(penalties, name="penalty"))
