@@ -48,6 +48,20 @@ def get_column(data: pd.DataFrame, name: str) -> pd.Series:
     return column
 
 
+def all_columns(data: pd.DataFrame) -> list[pd.Index]:
+    """Each column as a named Index, so that columns and index levels can be treated alike."""
+    return [pd.Index(column, name=name, tupleize_cols=False) for name, column in data.items()]
+
+
+def index_levels(data: pd.DataFrame) -> list[pd.Index]:
+    return [data.index.get_level_values(i) for i in range(data.index.nlevels)]
+
+
+def named_columns(data: pd.DataFrame) -> list[pd.Index]:
+    """The columns, and the levels of the index that have a name."""
+    return [column for column in all_columns(data) + index_levels(data) if column.name is not None]
+
+
 def column_or_level(data: pd.DataFrame, name: str) -> pd.Index:
     """The column with this name, or else the level of the index."""
     if name not in data.columns and name in data.index.names:

@@ -13,16 +13,18 @@ import pandas as pd
 from ..core import arguments
 from ..core.arguments import Data, Names, PerRow
 from ..core.arrays import Matrix, Vector
-from ..core.errors import CourseError, listing
+from ..core.errors import CourseError, listing, warn
 from ..core.pickling import SameVersionOnly
 from ..core.tables import Table
 from ..data.catalogue import unit_of
 from .coding import Block, design_matrix, term_blocks
-from .columns import read_column, refuse_index, warn_of_similar_levels
+from .columns import get_column, read_column, refuse_index, warn_of_similar_levels
 from .evaluate import Evaluator, Factor, TransformState, Values
 from .expressions import Variable, column_variable
-from .formula import Formula, Term, not_a_formula_error, parse
-from .periods import time_names, timeline
+from .formula import Formula, Term, not_a_formula_error, parse, warn_of_unquoted_names
+from .later_rows import joint_timeline
+from .periods import numbering_advice, time_names, timeline
+from .random_effects import refuse_random_effects
 from .rows import named_variable, pad_to_all_rows, row_values, rows_in_use
 from .timeline import Timeline
 
@@ -93,7 +95,15 @@ class Design(SameVersionOnly):
 
     def timeline(self) -> Timeline:
         """The period, and in a panel the unit, of each row in use."""
-        return timeline(self.source, self.unit_column, self.time).take(self.rows)
+        whole = timeline(self.source, self.unit_column, self.time)
+        if whole.warning:
+            warn(whole.warning)
+        return whole.take(self.rows)
+
+    def joint_timeline(self, new: pd.DataFrame, by: str | None) -> Timeline | None:
+        """One timeline for the whole table and then the new rows. None if theirs is not known."""
+        lagged = [name for v in self.formula.predictors if v.has_lag for name in v.columns]
+        return joint_timeline(timeline(self.source, by, self.time), self.source, new, lagged)
 
     def is_logical(self, variable: Variable) -> bool:
         """Whether the variable is True or False: a column of those, or a comparison."""
@@ -194,23 +204,44 @@ class Design(SameVersionOnly):
 
     def matrix_for(self, new: pd.DataFrame) -> Matrix:
         """The rows of X for new data. A row with a missing value is all NaN."""
-        absent = [name for name in self.formula.predictor_columns if name not in new.columns]
-        if absent:
-            present = listing(new.columns, quote=True) or "no columns"
-            raise CourseError(
-                f"To predict, the new data needs {listing(absent, quote=True)}. It has {present}."
-            )
         predictors = self.formula.predictors
-        evaluator = Evaluator(new, self.learned.copy(), self.time)
+        evaluator = self._evaluator_with_past(new)
+        if evaluator is None:
+            _refuse_absent(self.formula.predictor_columns, new)
+            evaluator = Evaluator(new, self.learned.copy(), self.time)
+        first_new = len(evaluator.data) - len(new)
         complete = np.ones(len(new), dtype=bool)
         for variable in predictors:
-            complete &= ~evaluator.missing(variable.tree)
-        evaluator.rows = np.flatnonzero(complete)
+            complete &= ~evaluator.missing(variable.tree)[first_new:]
+        evaluator.rows = first_new + np.flatnonzero(complete)
         values = {variable: evaluator.values(variable) for variable in predictors}
         complete_rows, _, _ = design_matrix(self.formula, values, int(complete.sum()))
         X = np.full((len(new), len(self.names)), np.nan)
         X[complete] = complete_rows
         return X
+
+    def _evaluator_with_past(self, new: pd.DataFrame) -> Evaluator | None:
+        """An evaluator of the fitted table and then the new rows, so that lags can use both.
+
+        None if the model has no lags, or if the new rows' times are not known.
+        """
+        predictors = self.formula.predictors
+        timelines = {}
+        for by in dict.fromkeys(by for variable in predictors for by in variable.lagged_by):
+            joint = self.joint_timeline(new, by) if len(new) else None
+            if joint is None:
+                return None
+            timelines[by] = joint.preferring_rows_from(len(self.source))
+        if not timelines:
+            return None
+        current = [name for v in predictors if v.function != "lag" for name in v.columns]
+        _refuse_absent(list(dict.fromkeys(current)), new)
+        columns = self.formula.predictor_columns
+        given = {name: get_column(new, name) for name in columns if name in new.columns}
+        table = pd.concat([self.source[columns], pd.DataFrame(given, new.index)])
+        evaluator = Evaluator(table, self.learned.copy())
+        evaluator.timelines = timelines
+        return evaluator
 
     def to_predict(self, new: Data | None) -> tuple[pd.DataFrame, Matrix]:
         """The rows to predict, and their rows of X. With no new ones, they are those in use."""
@@ -236,9 +267,18 @@ class Design(SameVersionOnly):
         return notes
 
 
+def _refuse_absent(columns: list[str], new: pd.DataFrame) -> None:
+    absent = [name for name in columns if name not in new.columns]
+    if absent:
+        present = listing(new.columns, quote=True) or "no columns"
+        raise CourseError(
+            f"To predict, the new data needs {listing(absent, quote=True)}. It has {present}."
+        )
+
+
 def _unit_column(formula: Formula, time: tuple[str, ...]) -> str | None:
     variables = [formula.response, *formula.predictors]
-    named = [name for variable in variables for name in variable.units]
+    named = [name for variable in variables for name in variable.lagged_by if name]
     return named[0] if named and len(time) < 2 else None
 
 
@@ -285,6 +325,9 @@ def _parse_with_notes(
     text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None], time: tuple[str, ...]
 ) -> tuple[Formula, list[str]]:
     """The formula, and a note if its . leaves out a column that may be a predictor."""
+    text_columns = [name for name, dtype in data.dtypes.items() if dtype.kind == "O"]
+    refuse_random_effects(text, data.columns, text_columns)
+    warn_of_unquoted_names(text, data.columns)
     for name in data.index.names:
         if isinstance(name, str) and name not in data.columns:
             wanted = parse(text, [*data.columns, name], [name])
@@ -307,6 +350,16 @@ def _parse_with_notes(
                 "Name it in the formula if it is a predictor too."
             )
     return formula, notes
+
+
+def _refuse_lags_without_rows(evaluator: Evaluator, variables: list[Variable]) -> None:
+    """Uneven times, such as days 0, 7 and 30, leave no row one period after another."""
+    for variable in variables:
+        if evaluator.time and variable.has_lag and evaluator.missing(variable.tree).all():
+            raise CourseError(
+                f"No row has the earlier row that {variable.label} needs. "
+                f"{numbering_advice(evaluator.time)}"
+            )
 
 
 def build(
@@ -336,7 +389,11 @@ def build(
             padded = pad_to_all_rows(value, evaluator, variables)
             extras[name] = row_values(name, padded, source, time)
 
+    _refuse_lags_without_rows(evaluator, variables)
     rows, notes = rows_in_use(evaluator, variables, extras)
+    if any(variable.has_lag for variable in variables):
+        time_notes = chain(*(each.notes for each in evaluator.timelines.values()))
+        notes.extend(dict.fromkeys(time_notes))
     if len(rows) < len(source):  # with every row in use, no column needs to be copied
         evaluator.rows = rows
     values = {variable: evaluator.values(variable) for variable in variables}
@@ -362,7 +419,7 @@ def build(
     )
 
 
-def model_matrix(formula: str, data: Data) -> Table:
+def model_matrix(formula: str, data: Data, *, time: Names | None = None) -> Table:
     """The matrix X that a formula makes, with its columns named.
 
     Parameters
@@ -371,6 +428,8 @@ def model_matrix(formula: str, data: Data) -> Table:
         A formula in quotes, such as "y ~ x + g". The response must be in the data too.
     data
         A DataFrame, or a dict of columns.
+    time
+        The column of times, after any columns of units, as in `cl.ols`.
 
     Returns
     -------
@@ -386,5 +445,5 @@ def model_matrix(formula: str, data: Data) -> Table:
     1          1     1     0
     2          1     0     1
     """
-    design = build(formula, data)
+    design = build(formula, data, time=time)
     return Table(design.X, design.index, design.names).described(notes=design.notes)

@@ -12,7 +12,7 @@ from pandas.api.extensions import take
 
 from ..core.arguments import integer, one_of
 from ..core.arrays import Matrix, Vector
-from ..core.errors import CourseError, count, listing, unknown
+from ..core.errors import CourseError, count, listing, unknown, warn
 from .columns import as_categories, get_column, level_name, read_column, row_name
 from .expressions import Variable, function_name, lag_arguments, optional_arguments
 from .periods import timeline
@@ -191,6 +191,8 @@ class Evaluator:
         """Each row's period and unit, which are found only once."""
         if by not in self.timelines:
             self.timelines[by] = timeline(self.data, by, self.time)
+            if self.timelines[by].warning:
+                warn(self.timelines[by].warning)
         return self.timelines[by]
 
     def _column(self, name: str) -> _Operand:

@@ -79,11 +79,10 @@ class Variable:
         return any(function_name(node) in ("lag", "diff") for node in ast.walk(self.tree))
 
     @property
-    def units(self) -> list[str]:
-        """The columns named by `by` in its lags and differences."""
+    def lagged_by(self) -> list[str | None]:
+        """For each of its lags and differences, the column that `by` names, or None."""
         calls = [node for node in ast.walk(self.tree) if function_name(node) in ("lag", "diff")]
-        named = [lag_arguments(call)[1] for call in calls if isinstance(call, ast.Call)]
-        return [name for name in named if name is not None]
+        return [lag_arguments(call)[1] for call in calls if isinstance(call, ast.Call)]
 
     @property
     def inputs(self) -> tuple[str, ...]:

@@ -8,9 +8,10 @@ from functools import lru_cache
 from itertools import product
 
 from ..core.arguments import describe_value
-from ..core.errors import CourseError, unknown
-from .expressions import Variable, column_variable, read_variable
+from ..core.errors import CourseError, unknown, warn
+from .expressions import QUOTED, Variable, column_variable, read_variable
 from .grammar import Node, error_at, is_leaf, normalize_punctuation, parse_sides
+from .random_effects import refuse_random_effects
 
 MAX_TERMS = 2000
 
@@ -186,13 +187,24 @@ class _TermExpander:
             base, exponent = node.args
             return self.power(base, exponent)
         if symbol not in ("*", ":"):
-            raise self.error(node, f"{symbol} does not join terms. For arithmetic, write I(a / b).")
+            raise self.division_error(node)
         left = self.terms(node.args[0], sign=0)
         right = self.terms(node.args[1], sign=0)
         interactions = _cross(left, right)
         if symbol == ":":
             return interactions
         return _unique(left + right + interactions)
+
+    def division_error(self, node: Node) -> CourseError:
+        """R's a/b nests b within a. Here it could also be meant as arithmetic."""
+        is_simple = len(node.args) == 2 and all(map(is_leaf, node.args))
+        a, b = map(self.source, node.args) if is_simple else ("a", "b")
+        return self.error(
+            node,
+            f"{node.operator.symbol} does not join terms. For {b} nested within {a}, write "
+            f"{a} + {a}:{b}, with C() around groups that are numbered. For arithmetic, write "
+            "I(a / b).",
+        )
 
     def sum(self, node: Node, sign: int) -> list[Term]:
         """Add and remove terms, from left to right."""
@@ -249,6 +261,7 @@ class _TermExpander:
 def _parse(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Formula:
     """`parse`, with tuples as arguments so that its results can be cached."""
     text = normalize_punctuation(text)
+    refuse_random_effects(text, columns)
     left, right = parse_sides(text)
     expander = _TermExpander(text, columns)
     response = expander.response(left)
@@ -259,6 +272,19 @@ def _parse(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Fo
     if any(response in term.variables for term in terms):
         raise CourseError(f"{response.label} is the response, so it cannot also be a predictor.")
     return Formula(response, tuple(terms), expander.intercept)
+
+
+def warn_of_unquoted_names(text: str, columns: Iterable[object]) -> None:
+    """Without backticks, a column called x1-x2 is read as the term x1 with x2 removed."""
+    unquoted = re.sub(QUOTED, "``", text)
+    for name in map(str, columns):
+        if name not in unquoted or not re.search(r"[\w)] *[-+*:^]+ *[\w(]", name):
+            continue
+        if re.search(rf"(?<![\w.])(?<!\w\(){re.escape(name)}(?![\w.])", unquoted):
+            warn(
+                f"The data has a column called {name}, but the formula reads the signs in {name} as "
+                f"operators. To use that column, put it between backticks: `{name}`."
+            )
 
 
 def not_a_formula_error(value: object) -> CourseError:

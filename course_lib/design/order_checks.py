@@ -1,29 +1,25 @@
-"""Choose the time variables that order the rows. Refuse unsorted rows, and undeclared panel data.
+"""Choose the time variables that order the rows. Refuse unsorted rows, and undeclared panel data."""
 
-Throughout, `units` holds an integer for each row: its firm, person or other unit in a panel.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Hashable, Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
 from ..core.arrays import Vector
-from ..core.errors import CourseError, listing, warn
+from ..core.errors import CourseError, listing
+from .columns import named_columns
 from .dates import as_dates, is_regular
 from .expressions import quote
 from .time_variables import (
     UNIT_WORDS,
     TimeVariable,
-    all_columns,
     as_time_variable,
     combined_times,
-    index_levels,
     last_word,
-    subsets,
 )
-from .timeline import is_increasing, steps_within_units
+from .timeline import is_increasing, is_repeated, is_sorted, steps_within_units, unit_codes
 
 ALREADY_SORTED_HINT = (
     "If the rows are one series in order already, say so with "
@@ -31,18 +27,7 @@ ALREADY_SORTED_HINT = (
 )
 # Rows are in reverse order if more than this share of the steps go back. A cycle has fewer.
 REVERSED_SHARE = 0.7
-
-
-def _ever_decreases(times: Vector, units: Vector) -> bool:
-    return bool((steps_within_units(times, units) < 0).any())
-
-
-def _is_reversed(times: Vector, units: Vector) -> bool:
-    return bool(np.mean(steps_within_units(times, units) < 0) > REVERSED_SHARE)
-
-
-def _has_duplicates(times: Vector, units: Vector) -> bool:
-    return bool(pd.MultiIndex.from_arrays([units, times]).has_duplicates)
+MAX_COMBINED = 5  # the most variables in one time. The number of subsets grows quickly
 
 
 def choose_time_variables(
@@ -71,9 +56,8 @@ def choose_time_variables(
         shorter = [variable for variable in cycles if variable is not longest[0]]
         groups_to_check.insert(0, longest + shorter)
     for group in groups_to_check:
-        _check_single_series(data, group, units)
-        if _is_unsorted(group, units, in_index):
-            raise _unsorted_error(group, units, in_index)
+        _refuse_several_series(data, group, units)
+        _refuse_unsorted(group, units, in_index)
     return []
 
 
@@ -84,110 +68,69 @@ def _smallest_increasing_subset(variables: list[TimeVariable], units: Vector) ->
         variable.kind == "calendar" and _ever_decreases(variable.times, units)
         for variable in variables
     )
-    for subset in subsets(variables):
-        is_allowed = subset[0].kind == "calendar" or not needs_calendar
-        if is_allowed and is_increasing(combined_times(subset), units):
-            return subset
+    for size in range(1, MAX_COMBINED + 1):
+        for subset in map(list, combinations(variables, size)):
+            is_allowed = subset[0].kind == "calendar" or not needs_calendar
+            if is_allowed and is_increasing(combined_times(subset), units):
+                return subset
     return []
 
 
-def _check_single_series(data: pd.DataFrame, variables: list[TimeVariable], units: Vector) -> None:
-    """Refuse panel data whose units are not declared. Warn if it only may be panel data."""
-    possible = list(_possible_unit_columns(data, variables, units))
-    certain = [column for column in possible if _is_unit_column(column, variables[0], units)]
-    # A column of 0 and 1 is an indicator, and other integers may identify units.
-    integer_ids = [c for c in possible if types.is_integer_dtype(c) and c.max() > 1]
-    if certain:
-        unit = str(certain[0].name)
-    elif integer_ids and variables[0].is_certain:
-        unit = str(integer_ids[0].name)
-    else:
-        return
-    names = [variable.name or "date" for variable in variables]
-    evidence = f"Each {unit} has the same values of {listing(names)}"
-    remedy = (
-        f"lag(x, by={quote(unit)}) or diff(x, by={quote(unit)}), or say it once for everything: "
-        f"data = data.set_index({[unit, *names]}, drop=False).sort_index(). {ALREADY_SORTED_HINT}"
-    )
-    if certain:
-        raise CourseError(f"{evidence}, so these rows look like several series. Write {remedy}")
-    warn(
-        f"{evidence}, yet the rows are taken as one series. If each {unit} is a series, "
-        f"write {remedy}"
-    )
-
-
-def _possible_unit_columns(
+def _refuse_several_series(
     data: pd.DataFrame, variables: list[TimeVariable], units: Vector
-) -> Iterator[pd.Index]:
-    """If times repeat, the other columns that split the rows into groups with sorted times."""
+) -> None:
+    """Refuse panel data whose units are not declared. Numbers may instead be parts of a year."""
+    time = variables[0]
     times = combined_times(variables)
-    if not _has_duplicates(times, units):
-        return
-    for column in [*all_columns(data), *index_levels(data)]:
-        if column.name is None or as_time_variable(column) is not None:
+    starts_again = time.is_certain and time.kind != "cycle" and _ever_decreases(time.times, units)
+    for column in named_columns(data) if is_repeated(times, units).any() else []:
+        is_unit = starts_again if types.is_numeric_dtype(column) else time.is_likely
+        if not (is_unit or last_word(column.name) in UNIT_WORDS) or as_time_variable(column):
             continue
-        group_of_row, groups = pd.MultiIndex.from_arrays([units, column.astype(str)]).factorize()
-        steps = steps_within_units(times, group_of_row)
-        is_sorted = (steps > 0).all() or (steps < 0).all()
-        if is_sorted and len(data) >= 2 * len(groups):  # a series needs two rows
-            yield column
+        groups = unit_codes([pd.Index(units), column.astype(str)], len(data))
+        if is_sorted(times, groups) and len(data) >= 2 * (groups.max() + 1):
+            names = [variable.name or "date" for variable in variables]
+            raise CourseError(
+                f"Each {column.name} has the same values of {listing(names)}, so these rows look "
+                f"like several series. Say so with {time_advice([column.name], names)}, or write "
+                f"by={quote(str(column.name))} in each lag or diff. {ALREADY_SORTED_HINT}"
+            )
 
 
-def _is_unit_column(column: pd.Index, time: TimeVariable, units: Vector) -> bool:
-    """Whether the column certainly holds units, and not parts of a year or a treatment's levels."""
-    if last_word(column.name) in UNIT_WORDS:
-        return True
-    if not types.is_numeric_dtype(column):
-        return time.is_likely
-    return time.is_certain and time.kind != "cycle" and _ever_decreases(time.times, units)
-
-
-def _is_unsorted(variables: list[TimeVariable], units: Vector, in_index: bool) -> bool:
-    """Whether times that do not increase show unsorted rows, and not repeats or a new cycle."""
+def _refuse_unsorted(variables: list[TimeVariable], units: Vector, in_index: bool) -> None:
+    """Refuse times that show unsorted rows, and not only repeats or a new cycle."""
     first = variables[0]
     times = combined_times(variables)
-    steps = steps_within_units(first.times, units)
     is_dates = as_dates(first.values) is not None
-    decreases = bool((steps < 0).any())
-    is_shuffled = (
-        decreases and not _has_duplicates(times, units) and (in_index or is_regular(first.times))
-    )
-
-    if not first.is_certain:
-        if first.kind != "calendar" or not decreases:
-            return False
-        is_descending = bool((steps <= 0).all()) and is_regular(first.times)
-        return is_dates or is_shuffled or is_descending
-    if _is_reversed(times, units) or (in_index and is_dates):
-        return True
-    if first.kind == "cycle":
-        restarts_once = np.sum(steps < 0) <= len(np.unique(units)) and steps.sum() < 0
-        return is_shuffled and not restarts_once and not _has_duplicates(first.times, units)
-    if in_index or first.kind == "calendar":
-        return decreases
-    return is_shuffled
-
-
-def _unsorted_error(variables: list[TimeVariable], units: Vector, in_index: bool) -> CourseError:
-    """The error for unsorted rows, with code that sorts them."""
+    is_reversed = np.mean(steps_within_units(times, units) < 0) > REVERSED_SHARE
+    decreases = np.sum(steps_within_units(first.times, units) < 0)
+    restarts = len(np.unique(units)) if first.kind == "cycle" else 0  # as at a new year
+    is_unique = not is_repeated(first.times, units).any()
+    is_shuffled = decreases > restarts and is_unique and (in_index or is_regular(first.times))
+    must_increase = is_dates or (first.is_certain and first.kind == "calendar")
+    is_unsorted = (must_increase and decreases) or (in_index and is_dates) or is_shuffled
+    if not (first.is_likely and is_unsorted) and not (first.is_certain and is_reversed):
+        return
     names = [variable.name for variable in variables]
-    times = combined_times(variables)
-    # Sorting by month would mix the years.
-    is_repeated_cycle = variables[0].kind == "cycle" and _has_duplicates(times, units)
-    if all(map(_sorts_in_time_order, variables)) and not is_repeated_cycle:
-        remedy = "Try data = " + ("data.sort_index()" if in_index else f"data.sort_values({names})")
-    elif _is_reversed(times, units):
-        remedy = "Try data = data.iloc[::-1]"
-    else:
-        remedy = "Write the time as numbers, or as dates with pd.to_datetime, and sort by it"
-    subject = listing(filter(None, names)) or "The dates"
-    return CourseError(
-        f"{subject} must run forwards, without repeats. {remedy}. {ALREADY_SORTED_HINT}"
+    remedy = "data.sort_index()" if in_index else f"data.sort_values({names})"
+    # pandas sorts text such as Jan or 1/6/2020 by the alphabet, and sorting by month mixes years.
+    can_sort = all((np.diff(v.times[v.values.argsort()]) >= 0).all() for v in variables)
+    if not can_sort or (first.kind == "cycle" and is_repeated(times, units).any()):
+        remedy = "data.iloc[::-1]" if is_reversed else ""
+    raise CourseError(
+        f"{listing(filter(None, names)) or 'The dates'} must run forwards, without repeats. Name "
+        "the column of times with time=, and the rows may come in any order. "
+        f"{remedy and f'Try data = {remedy}. '}{ALREADY_SORTED_HINT}"
     )
 
 
-def _sorts_in_time_order(variable: TimeVariable) -> bool:
-    """False for text such as Jan or 1/6/2020, which pandas sorts alphabetically."""
-    sorted_times = variable.times[variable.values.argsort()]
-    return bool((np.diff(sorted_times) >= 0).all())
+def _ever_decreases(times: Vector, units: Vector) -> bool:
+    return bool((steps_within_units(times, units) < 0).any())
+
+
+def time_advice(unit_names: list[Hashable], time_names: Sequence[Hashable]) -> str:
+    """The code that states this order. A time that has several parts goes in the index."""
+    names = [*unit_names, *time_names]
+    if len(time_names) > 1:
+        return f"data = data.set_index({names}, drop=False).sort_index()"
+    return f"time={names if unit_names else names[0]!r}"

@@ -4,6 +4,7 @@
 then come in any order. Without it, `guessed_time.py` guesses the order from the table.
 """
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,8 @@ def timeline(data: pd.DataFrame, by: str | None = None, time: tuple[str, ...] = 
     *unit_names, time_name = time
     if by is not None and by not in unit_names:
         unit_names.append(by)
-    units = unit_codes([column_or_level(data, name) for name in unit_names], len(data))
+    unit_columns = [column_or_level(data, name) for name in unit_names]
+    units = unit_codes(unit_columns, len(data))
     values = column_or_level(data, time_name)
     units[is_missing(values)] = -1
     known = np.flatnonzero(units >= 0)
@@ -38,8 +40,7 @@ def timeline(data: pd.DataFrame, by: str | None = None, time: tuple[str, ...] = 
         if len(repeated):
             raise _repeated_time_error(data, [*unit_names, time_name], repeated[0])
         periods[known] = period_numbers(times, units[known])
-    within = f", within each {listing(unit_names)}" if unit_names else ""
-    return Timeline(periods, units, (f"The order of time is given by {time_name}{within}.",))
+    return Timeline(periods, units, [values], unit_columns)
 
 
 def time_names(time: Names | None, data: pd.DataFrame) -> tuple[str, ...]:
@@ -75,7 +76,7 @@ def _stated_times(values: pd.Index, unit_names: list[str]) -> Vector:
     )
 
 
-def numbering_advice(time: tuple[str, ...]) -> str:
+def numbering_advice(time: Sequence[Hashable]) -> str:
     """How to make each row follow the one before it, whatever the distance between their times."""
     *unit_names, name = time
     rows = f"data.groupby({unit_names})" if unit_names else "data"

@@ -1,9 +1,7 @@
 """Find the time variables of a table: the columns and index levels that hold dates or periods."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -12,6 +10,7 @@ from pandas.api import types
 
 from ..core.arrays import Vector
 from ..core.errors import CourseError
+from .columns import index_levels
 from .dates import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -24,6 +23,7 @@ from .dates import (
     labels_as_times,
     month_or_weekday_numbers,
 )
+from .timeline import combine_times
 
 YEAR_WORDS = {"year", "yr"}
 COUNT_WORDS = {"t", "date", "wave", "trend", "visit"}
@@ -43,8 +43,6 @@ UNIT_WORDS = {
     *("id", "unit", "subject", "patient", "person"),
     *("firm", "company", "store", "country", "state", "region", "site"),
 }
-# The most variables that are combined into one time. The number of subsets grows quickly.
-MAX_COMBINED = 5
 
 # "calendar" is dates or years, "count" is 1, 2, 3, ..., and a "cycle" such as months may restart.
 Kind = Literal["calendar", "count", "cycle"]
@@ -134,15 +132,6 @@ def last_word(name: object) -> str:
     return _words(name)[-1]
 
 
-def all_columns(data: pd.DataFrame) -> list[pd.Index]:
-    """Each column as a named Index, so that columns and index levels can be treated alike."""
-    return [pd.Index(column, name=name, tupleize_cols=False) for name, column in data.items()]
-
-
-def index_levels(data: pd.DataFrame) -> list[pd.Index]:
-    return [data.index.get_level_values(i) for i in range(data.index.nlevels)]
-
-
 def find_in_columns(columns: list[pd.Index]) -> list[TimeVariable]:
     """The time variables among these columns, from the longest time unit to the shortest."""
     variables = filter(None, map(as_time_variable, columns))
@@ -198,15 +187,4 @@ def time_unit_rank(variable: TimeVariable) -> int:
 
 
 def combined_times(variables: list[TimeVariable]) -> Vector:
-    """One integer time from several variables, such as 4 × year + quarter."""
-    times = variables[0].times - variables[0].times.min()
-    for shorter in variables[1:]:
-        distinct, rank = np.unique(shorter.times, return_inverse=True)
-        times = times * len(distinct) + rank
-    return times
-
-
-def subsets(variables: list[TimeVariable]) -> Iterator[list[TimeVariable]]:
-    """The subsets, smallest first, so that year and month come before year, quarter and month."""
-    for size in range(1, min(len(variables), MAX_COMBINED) + 1):
-        yield from map(list, combinations(variables, size))
+    return combine_times([variable.times for variable in variables])

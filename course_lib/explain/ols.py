@@ -196,6 +196,17 @@ def prediction_notes(labels: pd.Index, rows: NewRows) -> list[str]:
     return notes
 
 
+def _lag_notes(fit: LinearFit, rows: NewRows) -> list[str]:
+    if not any(variable.has_lag for variable in fit.design.formula.predictors):
+        return []
+    note = (
+        "A lag uses the new row for the earlier period. If there is none, it uses the fitted data, "
+        "provided that the new rows have their times."
+    )
+    is_fitted_rows = rows.X is fit.X
+    return [] if is_fitted_rows else [note]
+
+
 def _prediction_sentence(fit: LinearFit, row: object, y_hat: float) -> str:
     unit = fit.design.unit(fit.design.formula.response)
     return f"For row {row} the model predicts {fit.design.response} = {with_unit(y_hat, unit)}."
@@ -203,7 +214,7 @@ def _prediction_sentence(fit: LinearFit, row: object, y_hat: float) -> str:
 
 @explains("prediction")
 def prediction(column: Column, fit: LinearFit, rows: NewRows) -> Explanation:
-    notes = prediction_notes(column.index, rows)
+    notes = [*prediction_notes(column.index, rows), *_lag_notes(fit, rows)]
     first = column.dropna().head(MAX_TOPICS)
     return Explanation(
         title=f"Predicted {fit.design.response}",
@@ -243,7 +254,7 @@ def with_interval(
     se: Vector,
     t: float,
 ) -> Explanation:
-    notes = prediction_notes(table.index, rows)
+    notes = [*prediction_notes(table.index, rows), *_lag_notes(fit, rows)]
 
     def work() -> Iterator[Step]:
         for i, (row, y_hat, lower, upper) in enumerate(table.itertuples()):

@@ -18,16 +18,43 @@ from .hypothesis_tests import build_test_result, f_or_chi2_p_step, p_value_step
 from .latex import frac, operand, sqrt, tex
 from .variance import n_r2_step
 
+FEW_PAIRS = 0.95  # below this share of pairs, gaps move DW and the autocorrelations noticeably
 
-def _gap_notes(series: ResidualSeries) -> list[str]:
+
+def _time_notes(series: ResidualSeries) -> list[str]:
     units = len(np.unique(series.timeline.units))
     gaps = len(series.breaks) - (units - 1)
-    notes = []
+    notes = series.timeline.notes
     if units > 1:
         notes.append(f"There are {units} series. Rows are paired only within each.")
     if gaps:
         notes.append(f"The series has {count(gaps, 'gap')}. Rows are not paired across one.")
     return notes
+
+
+def durbin_watson_gap_notes(series: ResidualSeries, d: float) -> list[str]:
+    """With many gaps or units, independent errors do not give a DW near 2."""
+    share = series.share_paired
+    if share >= FEW_PAIRS:
+        return []
+    return [
+        f"Only {len(series.pairs()[0]):,} of the {len(series.e) - 1:,} steps between rows are in the "
+        f"sum, so independent errors give a DW near {number(2 * share, 3)}, and not 2. The p-value "
+        f"allows for this. On the usual scale, DW is {number(d / share, 3)}."
+    ]
+
+
+def _shrinkage_notes(series: ResidualSeries, subject: str, advice: str) -> list[str]:
+    """Σ e(t) e(t - 1) lacks a term for each gap, while Σ e(t)² does not."""
+    if series.share_paired >= FEW_PAIRS:
+        return []
+    share = percent(len(series.pairs()[0]) / len(series.e))
+    return [f"Only {share} of the rows follow another, which pulls {subject} towards 0. {advice}"]
+
+
+def _acf_notes(series: ResidualSeries) -> list[str]:
+    advice = "The limit is then too wide. cl.ljung_box allows for this."
+    return [*_time_notes(series), *_shrinkage_notes(series, "these correlations", advice)]
 
 
 @explains("durbin_watson")
@@ -47,7 +74,7 @@ def durbin_watson(
     ]
     if z is not None:
         pairs = len(series.pairs()[0])
-        d_without_gaps = d * (len(series.e) - 1) / pairs
+        d_without_gaps = d / series.share_paired
         steps.append(
             Step(
                 "For a long series",
@@ -62,7 +89,7 @@ def durbin_watson(
         "negative": (rf"P(\text{{DW}} \gt {tex(d)})", "negatively autocorrelated"),
         "two-sided": (r"2 \times \text{the smaller tail}", "autocorrelated"),
     }[alternative]
-    notes = _gap_notes(series)
+    notes = [*_time_notes(series), *durbin_watson_gap_notes(series, d)]
     if lagged:
         notes.append(LAGGED_RESPONSE)
     return build_test_result(
@@ -95,7 +122,8 @@ def acf(table: Table, series: ResidualSeries) -> Explanation:
         f"Neighbouring residuals have a correlation of {number(r[1], 2)}.",
         f"Lags beyond the limit: {beyond or 'none'}. About 1 in 20 would exceed it by chance.",
     ]
-    return Explanation("Autocorrelation of the residuals", _gap_notes(series), work(), meaning)
+    notes = _acf_notes(series)
+    return Explanation("Autocorrelation of the residuals", notes, work(), [*meaning, *notes])
 
 
 @explains("pacf")
@@ -118,8 +146,9 @@ def pacf(table: Table, series: ResidualSeries, covariance: Vector, variance: Vec
         f"Lags that add to the shorter ones, beyond the limit: {beyond or 'none'}.",
         "About 1 in 20 would exceed it by chance. The last clear lag suggests how many a model needs.",
     ]
+    notes = _acf_notes(series)
     return Explanation(
-        "Partial autocorrelation of the residuals", _gap_notes(series), work(), meaning
+        "Partial autocorrelation of the residuals", notes, work(), [*meaning, *notes]
     )
 
 
@@ -147,7 +176,7 @@ def ljung_box(
         numbers=rf"{n} \times {n + 2} \times {operand(total)}",
         answer=tex(test.statistic),
     )
-    notes = _gap_notes(series)
+    notes = _time_notes(series)
     if lagged:
         notes.append(
             "The model was fitted to the previous period, which makes this p-value too large. "
@@ -162,7 +191,7 @@ def ljung_box(
 def breusch_godfrey(test: Statistic, series: ResidualSeries, r2: float) -> TestResult:
     label = "From the regression of the residuals on the predictors and on earlier residuals"
     step = n_r2_step(label, test, len(series.e), r2)
-    return _joint_lag_test(test, "Breusch-Godfrey test", step, _gap_notes(series))
+    return _joint_lag_test(test, "Breusch-Godfrey test", step, _time_notes(series))
 
 
 @explains("runs_test")
@@ -204,7 +233,7 @@ def runs_test(
         null="the signs come in random order",
         finding="the residuals' signs follow a pattern",
         steps=steps,
-        notes=[note, *_gap_notes(series)],
+        notes=[note, *_time_notes(series)],
     )
 
 
@@ -218,7 +247,9 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
         f"s = {number(fit.sigma)}",
         f"s of the transformed model = {number(transformed.sigma)}",
     ]
-    notes = [*fit.design.coding_notes(), *fit.design.notes, *_gap_notes(fit.series)]
+    notes = list(dict.fromkeys([*fit.design.notes, *_time_notes(fit.series)]))
+    if fit.method == "one step":
+        notes += _shrinkage_notes(fit.series, "this ρ", "Use iterate=True.")
     steps = [
         Step(
             "The intercept",
@@ -240,31 +271,43 @@ def _cochrane_orcutt(fit: CochraneOrcutt) -> Explanation:
     rho_sentence = f"Each period's error carries over {percent(fit.rho)} of the one before."
     return Explanation(
         title=f"Cochrane-Orcutt, {fit.method}: {fit.formula}",
-        body=[fit.coefficients.described(), " · ".join(facts), *notes],
+        body=[fit.coefficients.described(), " · ".join(facts), *fit.design.coding_notes(), *notes],
         work=steps,
-        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), rho_sentence],
+        meaning=[*coefficient_meanings(fit, fit.coefficients, 0.95), rho_sentence, *notes],
     )
 
 
 @explains("forecast")
 def forecast(
-    table: Table, fit: CochraneOrcutt, horizon: Vector, line: Vector, last: float, level: float
+    table: Table,
+    fit: CochraneOrcutt,
+    last_rows: Vector,
+    horizon: Vector,
+    line: Vector,
+    last: Vector,
+    level: float,
 ) -> Explanation:
     def work() -> Iterator[Step]:
-        for row, h, on_line, y_hat in zip(table.index, horizon, line, table["fit"]):
+        for row, h, on_line, e, y_hat in zip(table.index, horizon, line, last, table["fit"]):
             yield Step(
                 f"Row {row}: the line, and what is left of the last error",
                 symbol=r"\hat{y}",
                 formula=r"x'b + \rho^h e_n",
-                numbers=rf"{tex(on_line)} + {operand(fit.rho)}^{{{h}}} \times {operand(last)}",
+                numbers=rf"{tex(on_line)} + {operand(fit.rho)}^{{{h}}} \times {operand(e)}",
                 answer=tex(y_hat),
                 topic=str(row),
             )
 
-    note = f"Periods ahead of row {fit.design.index[-1]}: {listing(horizon, 4)}."
-    sentence = f"Each period ahead keeps {percent(fit.rho)} of the last error, {number(last)}."
+    if len(set(last_rows)) == 1:
+        start = f"row {fit.design.index[last_rows[0]]}"
+        error = f"the last error, {number(last[0])}"
+    else:
+        start = "the last row of each unit"
+        error = "its unit's last error"
+    notes = [f"Periods ahead of {start}: {listing(horizon, 4)}.", *fit.series.timeline.notes]
+    sentence = f"Each period ahead keeps {percent(fit.rho)} of {error}."
     title = f"Forecasts of {fit.design.response}, with {percent(level)} prediction intervals"
-    return Explanation(title, [note], work(), [sentence, note])
+    return Explanation(title, notes, work(), [sentence, *notes])
 
 
 @explains("multiple_imputation")

@@ -239,7 +239,7 @@ class LinearFit(Fit):
         ----------
         new
             A table, or a dict such as {"x": 5}, with the predictors' values. The default is the
-            rows that were fitted.
+            rows that were fitted. With their times too, a lag can use the fitted data.
         interval
             "confidence" for the mean of such cases, or "prediction" for one new case.
         level

@@ -18,9 +18,11 @@ from .style import Picture
 
 def draw_in_time(ax: Axes, series: ResidualSeries, values: Vector, **options: Any) -> None:
     """A line through time that breaks wherever a period is absent."""
-    periods = series.timeline.times + 1
-    x = np.insert(periods.astype(float), series.breaks, np.nan)  # a line has a gap at NaN
-    y = np.insert(values.astype(float), series.breaks, np.nan)
+    order = series.timeline.order
+    breaks = series.breaks
+    periods = series.timeline.times[order] + 1
+    x = np.insert(periods.astype(float), breaks, np.nan)  # a line has a gap at NaN
+    y = np.insert(values[order].astype(float), breaks, np.nan)
     style.curve(ax, x, y, lw=1, **options)
 
 
@@ -54,7 +56,7 @@ def series(fit: LinearFit) -> Picture:
     Parameters
     ----------
     fit
-        A model from `cl.ols`, fitted to rows in time order.
+        A model from `cl.ols`, with `time` or with its rows in time order.
 
     Returns
     -------
@@ -83,8 +85,8 @@ def acf(fit: LinearFit | CochraneOrcutt, lags: int | None = None) -> Picture:
     Parameters
     ----------
     fit
-        A model from `cl.ols`, fitted to rows in time order, or from `cl.cochrane_orcutt`. The
-        second shows the residuals of its transformed model.
+        A model from `cl.ols`, with `time` or with its rows in time order, or from
+        `cl.cochrane_orcutt`. The second shows the residuals of its transformed model.
     lags
         The longest lag, from 1 to n - 1. The default is n // 3 + 1, but at most 24.
 

@@ -9,6 +9,7 @@ from ..core import arguments
 from ..core.arrays import Vector
 from ..core.distributions import t_p
 from ..core.errors import CourseError, warn
+from ..core.progress_bar import progress_bar
 from ..core.results import Statistic, TestResult, chi_square_test
 from ..core.tables import Table
 from ..linear.base import Fit
@@ -27,12 +28,13 @@ LAGGED_RESPONSE = (
 def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact") -> TestResult:
     """Test for autocorrelation at lag 1. The p-value is "exact", or the "normal" approximation.
 
-    DW = Σ (e(t) - e(t - 1))² / Σ e(t)². It is near 2 when the errors are independent.
+    DW = Σ (e(t) - e(t - 1))² / Σ e(t)². It is near 2 when the errors are independent. Each gap,
+    and each new unit, leaves a step out of the sum and lowers DW. The p-value allows for that.
 
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     alternative
         The autocorrelation to look for: "positive", "negative" or "two-sided".
     method
@@ -49,8 +51,8 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
     0.439
     """
     alternative = arguments.one_of("alternative", alternative, ALTERNATIVES)
-    fit = fit_to_check(fit, "durbin_watson")
     series = residual_series(fit, "durbin_watson")
+    fit = fit_to_check(fit, "durbin_watson")
     method = arguments.one_of("method", method, ("exact", "normal"))
     e = series.e
     later, earlier = series.pairs()
@@ -58,10 +60,11 @@ def durbin_watson(fit: Fit, alternative: str = "positive", method: str = "exact"
 
     z = None
     if method == "exact":
-        basis = fit.solution.whiten(fit.X * np.sqrt(fit.w)[:, None])
-        lower, upper = durbin_watson_tails(d, basis, series.breaks)
+        with progress_bar("The exact p-value"):
+            basis = fit.solution.whiten(fit.X * np.sqrt(fit.w)[:, None])
+            lower, upper = durbin_watson_tails(d, basis[series.timeline.order], series.breaks)
     else:
-        d_adjusted = d * (fit.n - 1) / len(later)  # each gap leaves one difference out
+        d_adjusted = d / series.share_paired  # each gap leaves one difference out
         z = math.sqrt(len(later) + 1) * (d_adjusted / 2 - 1)
         lower = special.ndtr(z)
         upper = special.ndtr(-z)
@@ -84,7 +87,7 @@ def acf(fit: Fit, lags: int | None = None) -> Table:
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     lags
         The longest lag. The default is about a third of the rows, up to 24.
 
@@ -112,7 +115,7 @@ def pacf(fit: Fit, lags: int | None = None) -> Table:
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     lags
         The longest lag. The default is about a third of the rows, up to 24.
 
@@ -150,7 +153,7 @@ def ljung_box(fit: Fit, lags: int | None = None) -> TestResult:
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     lags
         How many lags to test. The default is about a third of the rows, up to 10.
 
@@ -188,7 +191,7 @@ def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     lags
         How many lags to test.
 
@@ -202,8 +205,8 @@ def breusch_godfrey(fit: Fit, lags: int = 1) -> TestResult:
     >>> cl.breusch_godfrey(cl.ols("level ~ year + lag(level)", cl.load("huron")), lags=2).df
     2
     """
-    fit = fit_to_check(fit, "breusch_godfrey")
     series = residual_series(fit, "breusch_godfrey")
+    fit = fit_to_check(fit, "breusch_godfrey")
     lags = arguments.integer("lags", lags, 1, fit.df_resid - 1)
     e = series.e
     lagged_e = np.zeros((fit.n, lags))
@@ -227,7 +230,7 @@ def runs_test(fit: Fit, correct: bool = True) -> TestResult:
     Parameters
     ----------
     fit
-        A model from `cl.ols` or `cl.cochrane_orcutt`, with its rows in order of time.
+        A model from `cl.ols` or `cl.cochrane_orcutt`, with `time` or with its rows in time order.
     correct
         Whether to move the count half a run towards μ.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import arguments
-from ..core.arguments import Data
+from ..core.arguments import Data, Names
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier
 from ..core.errors import CourseError, warn
@@ -14,7 +14,6 @@ from ..core.numbers import number
 from ..core.tables import Column, Table
 from ..design.design import Design
 from ..design.expressions import quote
-from ..design.guessed_time import forecast_horizon
 from ..design.periods import timeline
 from ..linear.base import Fit, Model, by_row
 from ..linear.least_squares import least_squares
@@ -78,15 +77,35 @@ class CochraneOrcutt(Fit):
         table, X = self.design.to_predict(new)
         return Column(X @ self.b, table.index, name="fit")
 
-    def _periods_ahead(self, new: pd.DataFrame, X: Matrix) -> Vector:
-        """From the new rows' time, or else from a trend. Without either, they follow in order."""
+    def _last_rows_and_horizons(self, new: pd.DataFrame, X: Matrix) -> tuple[Vector, Vector]:
+        """For each new row, the last fitted row of its unit, and how many periods ahead it is."""
+        joint = self.design.joint_timeline(new, self.design.unit_column)
+        if joint is None:
+            return np.full(len(new), self.design.n - 1), self._horizons_without_times(new, X)
+        fitted = joint.take(self.design.rows)
+        coming = joint.take(len(self.design.source) + np.arange(len(new)))
+        last_of_unit = dict(zip(fitted.units[fitted.order], fitted.order))
+        last = np.array([last_of_unit.get(unit, -1) for unit in coming.units], dtype=int)
+        horizons = coming.times - fitted.times[last]
+        unusable = (last < 0) | (horizons < 1)
+        if unusable.any():
+            time = joint.time_columns[0]
+            row = last[unusable.argmax()]
+            latest = time[self.design.rows[row if row >= 0 else fitted.times.argmax()]]
+            units = ", in a unit that was fitted" if self.series.timeline.is_panel else ""
+            raise CourseError(
+                f"A forecast needs values of {time.name or 'the date'} for periods after "
+                f"{latest}{units}."
+            )
+        return last, horizons
+
+    def _horizons_without_times(self, new: pd.DataFrame, X: Matrix) -> Vector:
+        """From a trend in the model. Without one, the new rows follow in order."""
         if self.series.timeline.is_panel:
             raise CourseError(
-                "A forecast carries on from one series. Fit one unit's rows at a time."
+                "A forecast carries on from one series. Fit with time=[unit, time], and give the "
+                "new rows both columns."
             )
-        stated = forecast_horizon(self.design.source, self.design.rows[-1], new)
-        if stated is not None:
-            return stated
         for name, old, future in zip(self.names, self.design.X.T, X.T):
             per_period = np.diff(old) / np.diff(self.series.timeline.times)
             if per_period[0] and np.allclose(per_period, per_period[0]):
@@ -108,6 +127,7 @@ class CochraneOrcutt(Fit):
         new
             A table, or a dict, with the predictors' values in the coming periods. Its dates,
             years or trend say how far ahead each row is. Without any, the rows follow in order.
+            If the fit was given `time`, it needs those columns.
         level
             The level of the intervals, between 0 and 1.
 
@@ -125,25 +145,36 @@ class CochraneOrcutt(Fit):
         table = arguments.data_frame(new, "new")
         level = arguments.proportion("level", level)
         X = self.design.matrix_for(table)
-        ahead = self._periods_ahead(table, X)
+        last_rows, ahead = self._last_rows_and_horizons(table, X)
         decay = self.rho**ahead
         line = X @ self.b
-        last = self.residuals.iloc[-1]
+        last = self.residuals.to_numpy()[last_rows]
         y_hat = line + decay * last
 
-        gradient = X - np.outer(decay, self.design.X[-1])  # of ŷ in b
+        gradient = X - decay[:, None] * self.design.X[last_rows]  # of ŷ in b
         variance = self.sigma**2 * (1 - decay**2) + np.sum(gradient @ self.V * gradient, axis=1)
         margin = t_multiplier(level, self.df_resid) * np.sqrt(variance)
         result = Table(
             {"fit": y_hat, "lower": y_hat - margin, "upper": y_hat + margin}, table.index
         )
         return result.explained_as(
-            "forecast", fit=self, horizon=ahead, line=line, last=last, level=level
+            "forecast",
+            fit=self,
+            last_rows=last_rows,
+            horizon=ahead,
+            line=line,
+            last=last,
+            level=level,
         )
 
 
 def cochrane_orcutt(
-    model: Model, data: Data | None = None, *, iterate: bool = False, rho: float | None = None
+    model: Model,
+    data: Data | None = None,
+    *,
+    iterate: bool = False,
+    rho: float | None = None,
+    time: Names | None = None,
 ) -> CochraneOrcutt:
     """Refit after subtracting ρ times the previous row from every row.
 
@@ -152,11 +183,13 @@ def cochrane_orcutt(
     Parameters
     ----------
     model, data
-        A formula and a table in order of time, or an unweighted fit from `cl.ols`.
+        A formula and a table, or an unweighted fit from `cl.ols`.
     iterate
         Whether to refit ρ and the coefficients in turn, until the sum of squares is least.
     rho
         The ρ to use, or to start from. The default is the residuals' first autocorrelation.
+    time
+        With a formula, the column of times, after any columns of units, as in `cl.ols`.
 
     Returns
     -------
@@ -168,7 +201,7 @@ def cochrane_orcutt(
     >>> round(cl.cochrane_orcutt("level ~ year", cl.load("huron")).rho, 2)
     0.76
     """
-    fit = LinearFit(design_of(model, data, "cochrane_orcutt"))
+    fit = LinearFit(design_of(model, data, "cochrane_orcutt", time))
     series = _checked_residuals(fit)
     if rho is None:
         method = "one step"
@@ -203,7 +236,7 @@ def _fit_transformed(
         index = pd.Index(periods.times + 1, name="period")
     names = [f"{name}*" for name in [*first.names[1:], first.design.response]]
     data = pd.DataFrame(np.column_stack([X_star, y_star]), index, names)
-    return ols(f"{quote(names[-1])} ~ .", data)
+    return ols(f"{quote(names[-1])} ~ .", data, time=list(index.names))
 
 
 def _checked_residuals(fit: LinearFit) -> ResidualSeries:

@@ -1,6 +1,8 @@
 """Imputation: replace an outlier in a time series, where deleting it leaves a gap (chapter 9)."""
 
+import warnings
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,10 +10,11 @@ import pandas as pd
 from ..core import arguments
 from ..core.arrays import Vector
 from ..core.distributions import t_multiplier, t_p
-from ..core.errors import CourseError, listing
+from ..core.errors import CourseError, CourseWarning, listing
+from ..core.progress_bar import with_progress_bar
 from ..core.tables import Table
-from ..design.design import build
-from ..design.periods import timeline
+from ..design.design import Design, build
+from ..design.timeline import Timeline
 from ..linear.ols import LinearFit, require_linear_fit, require_residual_variance
 from ..linear.transformations import scale_of
 
@@ -24,7 +27,7 @@ def impute(fit: LinearFit, rows: Rows, method: str = "interpolate") -> pd.DataFr
     Parameters
     ----------
     fit
-        An unweighted model from `cl.ols`, with its rows in order of time.
+        An unweighted model from `cl.ols`, with `time` or with its rows in time order.
     rows
         The label of a row, or a list of labels.
     method
@@ -43,16 +46,22 @@ def impute(fit: LinearFit, rows: Rows, method: str = "interpolate") -> pd.DataFr
     """
     data, positions = _with_missing_response(fit, rows, "impute")
     if arguments.one_of("method", method, ("interpolate", "model")) == "model":
-        clean = LinearFit(build(fit.design.formula, data))
+        clean = LinearFit(build(fit.design.formula, data, time=fit.design.time))
         return _impute_from_model(clean, positions, clean.b, errors=np.zeros(len(positions)))
-    periods = timeline(fit.design.source, fit.design.unit_column)
+    periods = _whole_timeline(fit.design)
+    order = periods.order
     y = data[_response_column(fit)].to_numpy(copy=True)
     is_known = ~np.isnan(y)
     for position in positions:
-        known = np.flatnonzero(is_known & (periods.units == periods.units[position]))
-        if not len(known) or not known[0] < position < known[-1]:
+        known = order[(is_known & (periods.units == periods.units[position]))[order]]
+        times = periods.times[known]
+        if periods.units[position] < 0:
+            raise CourseError(
+                f"Row {data.index[position]} has no time or unit. Fill that in first."
+            )
+        if not len(known) or not times[0] < periods.times[position] < times[-1]:
             raise CourseError('A row at the end has only one neighbour. Use method="model".')
-        y[position] = np.interp(periods.times[position], periods.times[known], y[known])
+        y[position] = np.interp(periods.times[position], times, y[known])
     data[_response_column(fit)] = y
     return data
 
@@ -66,7 +75,7 @@ def multiple_imputation(fit: LinearFit, rows: Rows, draws: int = 20, seed: int =
     Parameters
     ----------
     fit
-        An unweighted model from `cl.ols`, with its rows in order of time.
+        An unweighted model from `cl.ols`, with `time` or with its rows in time order.
     rows
         The label of a row, or a list of labels.
     draws
@@ -88,16 +97,23 @@ def multiple_imputation(fit: LinearFit, rows: Rows, draws: int = 20, seed: int =
     m = arguments.integer("draws", draws, 2, 10_000)
     rng = np.random.default_rng(arguments.integer("seed", seed))
     clean = require_residual_variance(
-        LinearFit(build(fit.design.formula, data)), "multiple_imputation"
+        LinearFit(build(fit.design.formula, data, time=fit.design.time)), "multiple_imputation"
     )
-    fits = [_fit_to_one_imputation(clean, positions, rng) for _ in range(m)]
+    estimates = []
+    variances = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CourseWarning)  # the clean fit has given them once
+        for _ in with_progress_bar(range(m), "Imputing"):
+            coefficients, df_resid = _fit_to_one_imputation(clean, positions, rng)
+            estimates.append(coefficients["estimate"])
+            variances.append(coefficients["se"] ** 2)
 
-    b = np.mean([each.b for each in fits], axis=0)
-    within = np.mean([each.se_b**2 for each in fits], axis=0)
-    between = np.var([each.b for each in fits], axis=0, ddof=1)
+    b = np.mean(estimates, axis=0)
+    within = np.mean(variances, axis=0)
+    between = np.var(estimates, axis=0, ddof=1)
     se = np.sqrt(within + (1 + 1 / m) * between)
     share = 1 - within / se**2
-    df_by_coefficient = _barnard_rubin_df(share, m, fits[0].df_resid)
+    df_by_coefficient = _barnard_rubin_df(share, m, df_resid)
     margin = se * [t_multiplier(0.95, df) for df in df_by_coefficient]
     p = [t_p(t, df) for t, df in zip(b / se, df_by_coefficient)]
     columns = {
@@ -108,7 +124,7 @@ def multiple_imputation(fit: LinearFit, rows: Rows, draws: int = 20, seed: int =
         "upper": b + margin,
         "between": share,
     }
-    return Table(columns, fits[0].names).explained_as(
+    return Table(columns, coefficients.index).explained_as(
         "multiple_imputation", m=m, within=within, between=between
     )
 
@@ -119,18 +135,33 @@ def _response_column(fit: LinearFit) -> str:
 
 
 def _with_missing_response(fit: LinearFit, rows: Rows, caller: str) -> tuple[pd.DataFrame, Vector]:
-    """The data with the response made missing in these rows, and their positions."""
+    """The data with the response made missing in these rows, and their positions in time order."""
     data = require_linear_fit(fit, caller).design.source.copy()
     scale_of(fit.design)  # refuses a response whose transformation has no inverse
     wanted = list(rows) if pd.api.types.is_list_like(rows) else [rows]  # type: ignore[arg-type]
     if not wanted or not all(pd.api.types.is_hashable(row) and row in data.index for row in wanted):
         raise CourseError(f"rows must be labels of the data, such as {listing(data.index, 3)}.")
+    repeated = data.index[data.index.duplicated() & data.index.isin(wanted)]
+    if len(repeated):
+        raise CourseError(
+            f"The label {repeated[0]} names {data.index.isin(repeated[:1]).sum()} rows. Give each "
+            "row its own label with data = data.reset_index(drop=True), and fit again."
+        )
     if fit.weighted:
         raise CourseError(f"{caller} takes an unweighted model. Leave out the weights.")
     chosen = data.index.isin(wanted)
     values = data[_response_column(fit)].to_numpy(dtype=float, na_value=np.nan)
     data[_response_column(fit)] = np.where(chosen, np.nan, values)
-    return data, np.flatnonzero(chosen)
+    positions = np.flatnonzero(chosen)
+    if fit.design.time:
+        times = _whole_timeline(fit.design).times
+        positions = positions[np.argsort(times[positions], kind="stable")]
+    return data, positions
+
+
+def _whole_timeline(design: Design) -> Timeline:
+    """The timeline of every row of the table, whether or not the fit uses it."""
+    return replace(design, rows=np.arange(len(design.source))).timeline()
 
 
 def _impute_from_model(
@@ -140,7 +171,7 @@ def _impute_from_model(
     data = clean.design.source.copy()
     scale = scale_of(clean.design)
     for position, error in zip(positions, errors):
-        x = clean.design.matrix_for(data)[position]
+        x = _row_of_x(clean.design, data, position)
         value = scale.inverse(x @ b + error)
         if not np.isfinite(value):
             raise CourseError(
@@ -150,15 +181,27 @@ def _impute_from_model(
     return data
 
 
+def _row_of_x(design: Design, data: pd.DataFrame, position: int) -> Vector:
+    """Only a lag needs the other rows."""
+    if any(variable.has_lag for variable in design.formula.predictors):
+        return design.matrix_for(data)[position]
+    return design.matrix_for(data.iloc[[position]])[0]
+
+
 def _fit_to_one_imputation(
     clean: LinearFit, positions: Vector, rng: np.random.Generator
-) -> LinearFit:
-    """Draw σ and the coefficients too, because they are uncertain as well as the missing values."""
+) -> tuple[Table, int]:
+    """The coefficients and residual df. The fit itself is not kept, since it holds a copy of X.
+
+    σ and the coefficients are drawn too, because they are uncertain as well as the missing values.
+    """
     sigma = np.sqrt(clean.sse / rng.chisquare(clean.df_resid))
     cholesky = np.linalg.cholesky(clean.solution.inverse)
     b = clean.b + sigma * cholesky @ rng.standard_normal(len(cholesky))
     errors = sigma * rng.standard_normal(len(positions))
-    return LinearFit(build(clean.design.formula, _impute_from_model(clean, positions, b, errors)))
+    data = _impute_from_model(clean, positions, b, errors)
+    fit = LinearFit(build(clean.design.formula, data, time=clean.design.time))
+    return fit.coefficients, fit.df_resid
 
 
 def _barnard_rubin_df(share: Vector, m: int, df_complete: int) -> Vector:

@@ -13,7 +13,7 @@ ZERO_EIGENVALUE = 1e-12  # a smaller one is rounding error
 SADDLE_BOUNDS = (1e-9, 0.9)  # as shares of the way from the pole at 0 to the nearest singularity
 
 # The trapezoid rule, in u, where the height on the contour is proportional to sinh(u).
-STEP = 0.1
+STEP = 0.15  # the error is about exp(-π² / (2 × STEP)), which is below 1e-14
 MAX_U = 60
 NEGLIGIBLE_TERM = 1e-15  # relative to the first term, so below the precision of the sum
 
@@ -44,9 +44,8 @@ def _probability_negative(eigenvalues: Vector, basis: Matrix) -> float:
 
     def log_integrand(s: complex) -> complex:
         """The logarithm of M(s) / -s, where M is the moment generating function."""
-        scale = 1 - 2 * s * eigenvalues.astype(complex)
-        constraint = np.linalg.eigvals(basis.T @ (basis / scale[:, None]))
-        return -(np.log(scale).sum() + np.log(constraint).sum()) / 2 - np.log(-s + 0j)
+        scale = 1 - 2 * s * eigenvalues
+        return -(np.log(scale).sum() + _log_determinant(basis, 1 / scale)) / 2 - np.log(-s + 0j)
 
     if eigenvalues.min() > -ZERO_EIGENVALUE:
         return 0.0
@@ -64,3 +63,26 @@ def _probability_negative(eigenvalues: Vector, basis: Matrix) -> float:
         if abs(term) < NEGLIGIBLE_TERM:
             break
     return float(np.clip(np.exp(peak) * total * width * STEP / np.pi, 0, 1))
+
+
+def _log_determinant(basis: Matrix, weights: Vector) -> complex:
+    """ln det(B'WB), for complex weights with positive real parts.
+
+    Real arithmetic is several times faster. With B'WB = LL' + iC, the determinant is
+    det(L)² × Π (1 + iμ), where μ are the eigenvalues of L⁻¹ C L⁻¹'.
+    """
+    L = np.linalg.cholesky(_cross_product(basis, weights.real))
+    log_determinant = 2 * np.log(np.diag(L)).sum()
+    if not np.iscomplexobj(weights):
+        return float(log_determinant)
+    C = _cross_product(basis, weights.imag) - _cross_product(basis, -weights.imag)
+    mu = np.linalg.eigvalsh(np.linalg.solve(L, np.linalg.solve(L, C).T))
+    return complex(log_determinant + np.log(1 + 1j * mu).sum())
+
+
+def _cross_product(basis: Matrix, weights: Vector) -> Matrix:
+    """B'WB, over the rows whose weight is positive."""
+    positive = weights > 0
+    scaled = basis[positive]
+    scaled *= np.sqrt(weights[positive])[:, None]
+    return scaled.T @ scaled

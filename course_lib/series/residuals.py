@@ -1,13 +1,16 @@
 """A fit's residuals as a time series (chapter 9)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.arrays import Vector
-from ..core.errors import CourseError
-from ..design.timeline import Timeline
+from ..core.errors import CourseError, warn
+from ..design.periods import numbering_advice
+from ..design.timeline import Timeline, steps_within_units
 from ..linear.ols import LinearFit, require_residual_variance
+
+MIN_SORTED_STEPS = 5  # a shorter series may rise at every step by chance
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,13 @@ class ResidualSeries:
 
     @property
     def breaks(self) -> Vector:
-        """The positions of the rows that follow a gap."""
+        """Among the rows sorted by time, the positions of those that follow a gap."""
         return self.timeline.breaks
+
+    @property
+    def share_paired(self) -> float:
+        """The number of neighbouring pairs, as a share of those in a series with no gaps."""
+        return 1 - len(self.breaks) / (len(self.e) - 1)
 
 
 def fit_to_check(fit: object, caller: str) -> LinearFit:
@@ -39,21 +47,39 @@ def fit_to_check(fit: object, caller: str) -> LinearFit:
 
 def residual_series(fit: object, caller: str) -> ResidualSeries:
     """The weighted residuals, if there are enough consecutive rows to study them."""
-    fit = fit_to_check(fit, caller)
-    series = ResidualSeries(fit.e_weighted, fit.design.timeline())
-    units = series.timeline.units
-    changes_of_unit = np.count_nonzero(np.diff(units))
-    if changes_of_unit >= len(np.unique(units)):
-        raise CourseError(
-            f"{caller} needs each unit's rows together. Sort the data by unit, and then by time."
-        )
+    checked = fit_to_check(fit, caller)
+    original: ResidualSeries | None = getattr(fit, "series", None)
+    if original is None:
+        timeline = _with_sorting_warning(checked.design.timeline(), checked)
+    else:  # after Cochrane-Orcutt there is a row for each pair of the original rows
+        timeline = original.timeline.take(original.pairs()[0])
+    series = ResidualSeries(checked.e_weighted, timeline)
     later, _ = series.pairs()
-    if len(later) < 3 or fit.df_resid < 2:
-        raise CourseError(
-            f"{caller} needs a longer run of neighbouring rows. If the row labels are not times, "
-            "number them afresh with data.reset_index(drop=True)."
+    if len(later) < 3 or checked.df_resid < 2:
+        advice = (
+            "If the row labels are not times, number them afresh with data.reset_index(drop=True)."
         )
+        if not timeline.is_guess:
+            advice = numbering_advice([*timeline.unit_names, timeline.time_columns[0].name])
+        raise CourseError(f"{caller} needs a longer run of neighbouring rows. {advice}")
     return series
+
+
+def _with_sorting_warning(timeline: Timeline, fit: LinearFit) -> Timeline:
+    """Sorting by the response puts similar residuals together, which looks like autocorrelation."""
+    if not timeline.is_row_order_only:
+        return timeline
+    steps = steps_within_units(fit.y, timeline.units)
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()
+    if not is_sorted or len(steps) < MIN_SORTED_STEPS:
+        return timeline
+    warning = (
+        f"The rows are sorted by the response, {fit.design.response}. Sorting makes neighbouring "
+        "residuals alike, so this result means nothing unless that is also the order of time. "
+        "Name the column of times with time=, or restore the original order of the rows."
+    )
+    warn(warning)
+    return replace(timeline, warning=f"{timeline.warning} {warning}".strip())
 
 
 def has_lagged_response(fit: LinearFit, series: ResidualSeries) -> bool:

@@ -7,6 +7,7 @@ from ...core.errors import CourseError
 from ...core.numbers import fixed
 from ...design.design import Design, build
 from ...explain.ols import summary_line
+from ...explain.series import durbin_watson_gap_notes
 from ...linear.ols import LinearFit
 from ...plots import style
 from ...plots.data import y_label
@@ -23,7 +24,9 @@ LAGGED_RESPONSE_NOTE = (
 )
 
 
-def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
+def series(
+    formula: str, data: Data, start: Names | None = None, *, time: Names | None = None
+) -> Explorer:
     """Tick a trend, seasons, lags or an intervention, and see what is left in the residuals.
 
     Every model uses the same rows.
@@ -33,9 +36,11 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
     formula
         A formula with 1 to 40 terms, such as "y ~ year + lag(y)".
     data
-        A table that holds the formula's columns, with its rows in time order.
+        A table that holds the formula's columns. Without `time`, its rows must be in order.
     start
         The name of the term to tick at first, or a list of them. The default is the first term.
+    time
+        The column of times, after any columns of units, as in `cl.ols`.
 
     Returns
     -------
@@ -48,7 +53,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
     >>> cl.explore.series("level ~ year + lag(level)", cl.load("huron"))
     Explorer: The fit to level through time, ...
     """
-    design = build(formula, data)
+    design = build(formula, data, time=time)
     boxes = term_checkboxes(design, start)
     observed = _observed(design)
     lags = min(MAX_LAGS, design.n // 3 + 1)
@@ -57,7 +62,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
     # The axes start wide enough for the residuals of the mean alone, and a little more.
     half_range = 1.1 * np.abs(design.y - design.y.mean()).max()
     y_limits = design.y.mean() + np.array([-half_range, half_range])
-    first = observed.timeline.times[0] + 1
+    first = observed.timeline.times.min() + 1
 
     def view(axes: list[Panel], terms: tuple[str, ...]) -> Readout:
         fit = LinearFit(ticked_design(design, terms))
@@ -103,7 +108,7 @@ def series(formula: str, data: Data, start: Names | None = None) -> Explorer:
 def _observed(design: Design) -> ResidualSeries:
     """The response in time. Only one term is fitted: any that names a panel's units, or the first."""
     terms = design.formula.terms
-    with_units = [term for term in terms if any(variable.units for variable in term.variables)]
+    with_units = [term for term in terms if any(any(v.lagged_by) for v in term.variables)]
     term = with_units[0] if with_units else terms[0]
     in_time = residual_series(LinearFit(ticked_design(design, (term.label,))), "explore.series")
     return ResidualSeries(design.y, in_time.timeline)
@@ -121,4 +126,8 @@ def _draw_rows(
 def _durbin_watson_if_valid(fit: LinearFit, in_time: ResidualSeries, lag_pairs: LagPairs) -> str:
     if has_lagged_response(fit, in_time):
         return LAGGED_RESPONSE_NOTE
-    return durbin_watson_sentence(fit.e, fit.solution.whiten(fit.X), lag_pairs, in_time.breaks)
+    basis = fit.solution.whiten(fit.X)[in_time.timeline.order]
+    sentence = durbin_watson_sentence(fit.e, basis, lag_pairs, in_time.breaks)
+    later, earlier = lag_pairs[0]
+    d = float(np.sum((fit.e[later] - fit.e[earlier]) ** 2) / fit.sse)
+    return " ".join([sentence, *durbin_watson_gap_notes(in_time, d)])

@@ -1,0 +1,147 @@
+"""Warn when a column's values look like times or units, and disagree with the guessed order."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, product
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from ..core.arrays import Vector
+from .columns import named_columns
+from .dates import REGULAR_SHARE, integer_times, is_regular
+from .order_checks import time_advice
+from .time_variables import as_time_variable
+from .timeline import Timeline, is_repeated, is_sorted, unit_codes
+
+MOST = 0.6  # the share of a column's steps that must agree, for it to look like a time
+MIN_SHUFFLED_ROWS = 12  # fewer measurements may be consecutive numbers by chance
+MIN_UNEQUAL_BLOCKS = 5  # fewer may be the stages of one series, such as before, during and after
+
+
+def with_order_warning(timeline: Timeline, data: pd.DataFrame) -> Timeline:
+    """The timeline, with the first reason to doubt it."""
+    columns = named_columns(data)
+    later, earlier = timeline.pairs()
+    possible_times = [] if timeline.time_columns else list(_possible_times(columns))
+    agrees = any((t[later] - t[earlier] == 1).all() for _, t in possible_times)
+    timeline = replace(timeline, is_row_order_only=not (timeline.time_columns or agrees))
+    warnings = chain(
+        _several_series(timeline, columns),
+        (_disagreement(timeline, column, periods) for column, periods in possible_times),
+        _blocks(columns) if timeline.is_row_order_only and not timeline.unit_columns else [],
+    )
+    return replace(timeline, warning=next(filter(None, warnings), timeline.warning))
+
+
+def _possible_times(columns: list[pd.Index]) -> Iterator[tuple[pd.Index, Vector]]:
+    """Each column of dates or evenly spaced numbers, and its values as periods from 0."""
+    for column in columns:
+        times = integer_times(column.dropna())
+        if times is not None and len(distinct := np.unique(times)) > 2:
+            periods = np.full(len(column), np.nan)
+            periods[column.notna()] = (times - distinct[0]) / np.diff(distinct).min()
+            if is_regular(distinct) or not types.is_numeric_dtype(column):
+                yield column, periods
+
+
+def _disagreement(timeline: Timeline, column: pd.Index, periods: Vector) -> str:
+    """A warning if the column counts periods, but with a gap or repeat, backwards or shuffled."""
+    later, earlier = timeline.pairs()
+    steps = periods[later] - periods[earlier]
+    most_steps = MOST * np.sum(~np.isnan(steps))
+    known = timeline.units[~np.isnan(periods)]
+    has_repeats = is_repeated(periods[~np.isnan(periods)], known).any()
+    variable = as_time_variable(column.dropna())
+    kind = variable.kind if variable else None
+    is_forward = steps == 1 if types.is_numeric_dtype(column) else steps > 0  # dates may be uneven
+    if is_forward.sum() >= most_steps:
+        restarts = (steps < 0) & (periods[later] == 0) & (has_repeats or kind == "cycle")
+        for i in np.flatnonzero((np.abs(steps - 1) > 0) & ~restarts):
+            return jump_warning([column], timeline.unit_columns, earlier[i], later[i])
+        return ""
+    is_backwards = not (steps > 0).any() and (kind or np.sum(steps < 0) >= most_steps)
+    is_full = len(known) >= REGULAR_SHARE * (np.nanmax(periods) + 1) * (known.max() + 1)
+    is_counter = is_full and (len(known) >= MIN_SHUFFLED_ROWS or column.dropna().min() in (0, 1))
+    is_shuffled = (
+        not has_repeats and timeline.is_row_order_only and (is_counter or kind == "calendar")
+    )
+    if (steps < 0).any() and (is_backwards or is_shuffled):
+        return (
+            f"{column.name} looks like a time, but does not run forwards. The rows are taken as they "
+            f"stand. If it is the time, say so with {time_advice(timeline.unit_names, [column.name])}."
+        )
+    return ""
+
+
+def jump_warning(
+    time: list[pd.Index], units: list[pd.Index], earlier: int, later: int, is_gap: bool = False
+) -> str:
+    names = [column.name for column in time]
+    subject = " with ".join(map(str, names))
+    before, after = (" ".join(str(column[row]) for column in time) for row in (earlier, later))
+    change = f"repeats {after}" if before == after else f"jumps from {before} to {after}"
+    result = (
+        "so those rows are not paired" if is_gap else "yet those rows are treated as neighbours"
+    )
+    advice = time_advice([column.name for column in units], names)
+    return f"{subject} {change}, {result}. If {subject} is the time, say so with {advice}."
+
+
+def _several_series(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str]:
+    """Warnings if each group of one column passes once through the values of another."""
+    n = len(timeline.units)
+    sizes = [(c, c.astype(str).nunique() if c.dtype == object else c.nunique()) for c in columns]
+    repeating = [(column, size) for column, size in sizes if 1 < size <= MOST * n]
+    times = [(c, size) for c, size in repeating if types.is_numeric_dtype(c) and c.max() > 1]
+    units = [(c, size) for c, size in repeating if as_time_variable(c) is None]
+    units.sort(
+        key=lambda pair: (types.is_numeric_dtype(pair[0]), not pair[0].is_monotonic_increasing)
+    )
+    for (unit, n_units), (time, n_times) in product(units, times):
+        n_cells = n_units * n_times * (timeline.units.max() + 1)
+        if unit is time or n_cells < n or not _may_be_unit(unit, time, timeline):
+            continue
+        known = time.notna()
+        values = time[known].to_numpy(dtype=float)
+        groups = unit_codes([*timeline.unit_columns, unit.astype(str)], n)[known]
+        is_full = n >= REGULAR_SHARE * n_cells and not is_repeated(values, groups).any()
+        is_panel = is_sorted(values, groups) or (is_full and timeline.is_row_order_only)
+        if is_panel and is_repeated(values, timeline.units[known]).any():
+            yield (
+                f"Each {unit.name} has the same values of {time.name}, yet the rows are taken as "
+                f"one series. If each {unit.name} is a series and {time.name} is the time, say so "
+                f"with {time_advice([*timeline.unit_names, unit.name], [time.name])}."
+            )
+
+
+def _may_be_unit(unit: pd.Index, time: pd.Index, timeline: Timeline) -> bool:
+    """Numbers may instead be the levels of a treatment, or an indicator of later months."""
+    if not types.is_numeric_dtype(unit):
+        return not (timeline.time_columns and time.is_monotonic_increasing)
+    is_indicator = unit.max() <= 1 and as_time_variable(time) is not None
+    return not (timeline.time_columns or is_indicator) and (_is_codes(unit) or time.min() <= 1)
+
+
+def _is_codes(column: pd.Index) -> bool:
+    return bool(np.diff(np.unique(column.dropna().to_numpy(dtype=float))).min() == 1)
+
+
+def _blocks(columns: list[pd.Index]) -> Iterator[str]:
+    """Warnings if a column divides the rows into blocks, as the units of a panel do."""
+    for column in columns:
+        is_number = types.is_numeric_dtype(column)
+        codes = pd.factorize(column if is_number else column.astype(str), use_na_sentinel=False)[0]
+        sizes = np.bincount(codes)
+        if len(sizes) < 3 or np.median(sizes) < 2 or (np.diff(codes) < 0).any():
+            continue
+        is_equal = np.mean(sizes == np.median(sizes)) >= MOST
+        is_many = len(sizes) >= MIN_UNEQUAL_BLOCKS
+        is_unit = (is_equal and _is_codes(column)) if is_number else (is_equal or is_many)
+        if is_unit and as_time_variable(column) is None:
+            yield (
+                f"The rows come in blocks of {column.name}, yet they are taken as one series. If "
+                f'each block is a series, write data["position"] = range(len(data)) and use '
+                f"time={[column.name, 'position']}."
+            )
