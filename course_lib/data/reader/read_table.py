@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...core import arguments
 from ...core.errors import CourseError, count, unknown
+from ...core.progress_bar import progress_bar
 from .column_types.conversion import convert_columns
 from .column_types.typed_columns import convert_typed_columns
 from .decode.archives import unpack
@@ -94,7 +95,10 @@ def read_table(
     if header is not None and header is not False:
         header = arguments.integer("header, the line of the names,", header, 1)
 
-    data, notes = read_bytes(_file_content(file), file.name, options, sheet, sep, header, encoding)
+    with progress_bar(f"Reading {file.name}"):
+        data, notes = read_bytes(
+            _file_content(file), file.name, options, sheet, sep, header, encoding
+        )
     print("\n".join(notes))
     return data
 
@@ -137,6 +141,7 @@ def read_bytes(
         raise CourseError(
             f"There is not enough free memory for {name}. {SAVE_LESS_ADVICE}"
         ) from None
+    notes.show_warnings()
     warn_of_summary_rows(data, notes)
     size = f"{count(len(data), 'row')} and {count(data.shape[1], 'column')}"
     return data, [f"Read {size} from {name}{separated_by}.", *notes.lines()]

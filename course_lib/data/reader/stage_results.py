@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from ...core.arrays import Vector
@@ -65,6 +66,14 @@ class TypedTable:
     data: pd.DataFrame
     labels: dict[str, dict[Any, str]] = field(default_factory=dict)
     missing: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+
+
+def is_filled(column: NumericColumn | pd.Series) -> Any:
+    """For each cell: does it hold a value?"""
+    if isinstance(column, NumericColumn):
+        return ~np.isnan(column.values)
+    blanks = [value for value in column.unique() if not str(value).strip()]
+    return ~column.isin(blanks).to_numpy()
 
 
 def numeric_columns(rows: list[Row]) -> list[int]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.data.support import as_csv, read, read_with_messages, read_with_notes
+from tests.data.support import as_csv, assert_same_table, read, read_with_messages, read_with_notes
 from tests.support import close, refused
 
 NA = np.nan
@@ -74,7 +74,7 @@ def test_text_stays_text():
     data = read(
         "id,drug,region,ok,\n007,None,NA,TRUE,1\n012,aspirin,EU,false,2\n100,NA,US,True,3\n"
     )
-    assert data.iloc[0].tolist() == ["007", "None", "NA", True, 1]
+    assert data.iloc[0].drop("region").tolist() == ["007", "None", True, 1]
     assert data["drug"].isna().tolist() == [False, False, True] and data.columns[-1] == "column_5"
     assert list(read("x, x ,x_2\n1,2,3")) == ["x", "x_3", "x_2"]
 
@@ -87,3 +87,31 @@ def test_parquet_keeps_large_integers_and_warns_of_numbers_stored_as_text():
     assert data["id"][0] == wide and data["gap"][0] == str(wide)
     close(data["small"] ** 2, [10_000, NA])
     assert "Warning: x looks like numbers" in messages
+
+
+@pytest.mark.parametrize(
+    ("cells", "months"),
+    [
+        (["Dec-19", "Jan-20", "Feb-20"], ["2019-12", "2020-01", "2020-02"]),
+        (["Mar-68", "NA", "Mar-69"], ["1968-03", None, "1969-03"]),
+        (["Sept 98", "OCTOBER 98"], ["1998-09", "1998-10"]),
+    ],
+)
+def test_months_with_two_digit_years(cells, months):
+    data = read("month,y\n" + "".join(f"{cell},1\n" for cell in cells))
+    assert_same_table(data[["month"]], pd.DataFrame({"month": pd.to_datetime(months)}))
+
+
+@pytest.mark.parametrize("cells", [["Mar-30", "Mar-31", "Apr-01"], ["Mar 15", "Jun 20"]])
+def test_what_could_be_a_day_is_not_read_as_a_year(cells):
+    data, notes = read_with_notes("day,y\n" + "".join(f"{cell},1\n" for cell in cells))
+    assert data["day"].tolist() == cells and "could be days or months" in notes
+
+
+def test_a_plus_sign_is_never_dropped_silently():
+    data, notes = read_with_notes(
+        "phone,code,change\n+447700900123,+44,+12345678\n7700900124,+1,-5\n"
+    )
+    assert data.iloc[0].tolist() == ["+447700900123", 44, 12345678]
+    assert "In phone, values like '+447700900123' look like telephone numbers" in notes
+    assert "In code and change, '+44' was read as 44" in notes

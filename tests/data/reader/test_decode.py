@@ -7,15 +7,18 @@ import subprocess
 import sys
 import zipfile
 from shutil import which
+from unittest.mock import Mock
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
+import rdata
 from openpyxl.chart import BarChart
 
 import course_lib as cl
+from course_lib.core import progress_bar
 from course_lib.data.reader.decode import sheet_size
 from course_lib.data.reader.decode.encoding import decode
 from tests.data.support import (
@@ -80,6 +83,21 @@ def test_code_pages(words, encoding):
 def test_code_pages_of_other_regions(encoding, words):
     text = "a;b\n" + "".join(f"{word};1\n" for word in words.split())
     assert decode(text.encode(encoding))[0] == text
+    assert read(text.encode(encoding))["a"].tolist() == words.split()
+
+
+@pytest.mark.parametrize("word", ["{}\xa0alba", "{}’s", "{}–west"])
+def test_punctuation_in_every_row_is_not_a_letter(word):
+    words = [
+        word.format(name)
+        for name in ["Carex", "Salix", "Rubus", "Pinus", "Rumex", "Viola", "Acer", "Poa"]
+    ]
+    assert read(";1\n".join(["a", *words, ""]).encode("cp1252"), header=1)["a"].tolist() == words
+
+
+def test_in_a_roster_the_same_bytes_are_letters():
+    text = "García\nMartínez\nDíaz\nRodríguez\nMuñoz\nPeña\nRamírez\n"
+    assert decode(text.encode("mac_roman")) == (text, "mac_roman")
 
 
 def test_a_file_that_an_upload_decoded_as_utf8_is_reported():
@@ -249,7 +267,7 @@ def test_spss_labels_and_missing_values(tmp_path):
 def test_files_that_r_saves(tmp_path):
     needs(which("Rscript"), "needs R")
     script = """
-    d <- data.frame(n = c(1L, NA, 3L), g = factor(c("b", NA, "a")), s = c("x", NA, "z"),
+    d <- data.frame(n = c(1L, NA, 3L), g = addNA(factor(c("b", NA, "a"))), s = c("x", NA, "z"),
       ok = c(TRUE, NA, FALSE), day = as.Date(c("2024-03-14", NA, "1955-01-02")),
       t = ts(c(1.5, -99, 9), start = 1990), row.names = c("u", "v", "w"))
     saveRDS(d, "d.rds"); note <- "text"; save(note, cars, d, file = "two.rda", compress = "xz")
@@ -267,6 +285,36 @@ def test_files_that_r_saves(tmp_path):
     close(cl.read_table(tmp_path / "two.rda"), cl.load("cars"))
     with refused("no data frame"):
         cl.read_table(tmp_path / "vector.rds")
+
+
+@pytest.mark.skipif(not rdata.__version__.startswith("1.1."), reason="only rdata 1.1 is sped up")
+@pytest.mark.parametrize("write", [rdata.write_rds, lambda p, t: rdata.write_rda(p, {"t": t})])
+def test_equal_strings_in_an_r_file_are_parsed_once(write, tmp_path, monkeypatch):
+    towns = pd.array(["Köln", None, "", "NA", "Bonn"] * 200, "string[python]")
+    write(tmp_path / "t", pd.DataFrame({"town": towns, "g": pd.Categorical(["b", None] * 500)}))
+    parse_object = Mock(wraps=rdata.parser._parser.parse_r_object_info)
+    monkeypatch.setattr(rdata.parser._parser, "parse_r_object_info", parse_object)
+    quick = cl.read_table(tmp_path / "t")
+    assert parse_object.call_count < 100
+    assert quick["town"].count() == 600 and quick["g"].count() == 500
+    monkeypatch.setattr(rdata, "__version__", "9.0")
+    assert cl.read_table(tmp_path / "t").equals(quick)
+    assert parse_object.call_count > 1000
+
+
+def test_a_slow_file_shows_progress(monkeypatch, capsys):
+    monkeypatch.setattr(progress_bar, "DELAY", 0)
+    cl.read_table(FILES / "small.rda")
+    assert "Reading small.rda" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("unused_byte", [0, 1, 0x20, 0xFF])
+def test_stata_may_write_anything_in_its_fourth_byte(unused_byte):
+    file = io.BytesIO()
+    cl.load("cement").to_stata(file, version=114, write_index=False)
+    raw = bytearray(file.getvalue())
+    raw[3] = unused_byte
+    assert_same_table(read(bytes(raw)), cl.load("cement"))
 
 
 def test_times_from_r_keep_their_zone():

@@ -18,6 +18,8 @@ SMALL = {"x": [1, 2, 3], "y": [2, 4, 7]}
 DAYS = {"DAY": pd.to_datetime(["2024-03-14", "2024-04-02"])}
 GROUPS = {"group": list("aabb"), "y": [1, 2, 3, 4]}
 BUILT = {"built": pd.to_datetime(["1955-03-25", "1968-07-14", "1972-11-30"])}
+MONTHS = {"month": pd.date_range("1998-01", "1998-05", freq="MS")}
+TAXA = ["Carex", "Salix", "Rubus", "Juncus", "Festuca", "Rumex", "Viola", "Galium"]
 CODE = {"missing": ("-99",)}
 
 # The file, its options, the table's shape, some of its columns, and what must be said.
@@ -38,19 +40,24 @@ READ = [
     ("hidden_first_sheet.xlsx", {"sheet": "old"}, (2, 2), {"x": [1, 3]}, "is hidden"),
     ("last_row_blank.csv", {}, (3, 3), {"gdp": [1.5, 2.5, NA]}, "'Isle of Cland', and was kept"),
     ("lith.csv", {}, (3, 2), {"miestas": ["Klaipėda", "Šiauliai", "Panevėžys"]}, "cp1257"),
-    ("mean_sd_rows.csv", {}, (3, 3), {"mass": [2, 3, 7]}, "Warning: Line 6 is headed 'SD'"),
+    ("mean_sd_rows.csv", {}, (3, 3), {"mass": [2, 3, 7]}, "Warning: Lines 5 and 6 are headed"),
     ("merged_groups.xlsx", {}, (4, 2), GROUPS, "merged cells A2:A3 and A4:A5"),
     ("minitab_star.txt", {}, (5, 3), {"b": [NA, NA, NA, 2.5, 3.5]}, "'*' was read as missing"),
     ("missing_code.csv", CODE, (3, 2), {"temp": [12.5, NA, 14]}, "'-99' was read as missing"),
     ("missing_code.dta", CODE, (3, 1), {"y": [1.5, NA, 3.5]}, "'-99' was read as missing"),
+    ("month_year_dates.csv", {}, (5, 2), MONTHS, "each a month and a year"),
+    ("na_kept_as_level.csv", {}, (6, 3), {"band": ["XA", None, "XB"] * 2}, "give text=['band']"),
+    ("nbsp_read_as_letter.csv", {}, (8, 2), {"taxon": [f"{t}\xa0spp." for t in TAXA]}, "cp1252"),
     ("none_in_numbers.csv", {}, (4, 2), {"pets": [2, NA, 1, NA]}, "'None' was read as missing"),
     ("offsets.csv", {}, (2, 2), {}, "to UTC, which can change the day"),
     ("zoned_times.rds", {}, (2, 2), {}, "in America/New_York"),
     ("partly_labelled.dta", {}, (5, 2), {"age": [25, 40, 61, 89, 33]}, "89 is '89 or older'"),
     ("qualtrics.csv", {}, (5, 4), {"Q1": [5, 6, 7, 8, 9]}, "In StartDate, the values were read as"),
     ("ranking_semicolons.csv", {}, (6, 3), {"age": range(21, 27)}, "by commas"),
+    ("record_as_name.dat", {"header": False}, (6, 1), {}, ""),
     ("repeated_labels.dta", {}, (4, 1), {"q": ["yes", "no", "no answer", "no answer"]}, "one level"),
     ("seasons.csv", {}, (4, 2), {"season": ["2008-09", "2009-10", "2010-11", "2011-12"]}, "text"),
+    ("short_rows.csv", {}, (6, 4), {"gain": [2.5, 3.1, 4.4, 5.2, 6.8, 7.1]}, "Lines 6 and 7 have"),
     ("single_quotes.csv", {}, (4, 3), {"y": [2.5, 3.5, 4.5, 5.5]}, "Single quotes"),
     ("small.csv.gz", {}, (3, 2), SMALL, ""),
     ("small.csv.zip", {}, (3, 2), SMALL, "'small.csv' from the zip"),
@@ -60,11 +67,14 @@ READ = [
     ("small.rds", {}, (3, 2), SMALL, ""),
     ("small.sav", {}, (3, 2), SMALL, ""),
     ("spaces_then_tab.data", {"header": False}, (3, 5), {"x4": [2300, 3100, 1900]}, "by spaces"),
+    ("stata_fourth_byte.dta", {}, (4, 2), {"gain": [2.5, 3.5, 5, 6.5]}, ""),
     ("surveymonkey_matrix.csv", {}, (3, 6), {"Rate these: Speed": [2, 2, 1]}, "were joined"),
     ("tab_thousands.txt", {}, (3, 2), {}, "'1.250' was read as 1.25; if the point marks thousands"),
     ("tab_thousands.txt", {"decimal": ","}, (3, 2), {"Einwohner": [1250, 980, 12400]}, "as 1250"),
+    ("third_heading_row.xlsx", {}, (8, 4), {"Run 2: Temp": range(21, 29)}, "taken as units"),
     ("title_space.txt", {}, (3, 3), {"height": [3.5, 3.7, 3.9]}, "names are on line 2"),
     ("total_trailing_space.csv", {}, (2, 3), {"b": [2, 3]}, "Warning: Line 4 is headed 'Total'"),
+    ("totals_unflagged.csv", {}, (6, 4), {}, "Warning: The last row is headed 'Whole country'"),
     ("two_digit_year.csv", {}, (3, 2), BUILT, "1940 to 2039"),
     ("units_one_word.csv", {}, (3, 3), {"price": [12.5, 8.25, 9.5]}, "taken as units"),
     ("unlabelled_sum.xlsx", {}, (4, 2), {}, "Warning: The last row equals the sum"),
@@ -72,6 +82,7 @@ READ = [
     ("zip_times_differ.xlsx", {}, (4, 2), GROUPS, ""),
 ]  # fmt: skip
 REFUSED = [
+    ("record_as_name.dat", {}, "header=False"),
     ("spaces_then_tab.data", {}, "header=False"),
     ("two_open_quotes.tsv", {}, "on line 2 is never closed"),
     ("us_dates.csv", {"dayfirst": True}, "'03/25/2024', which dayfirst=True does not fit"),

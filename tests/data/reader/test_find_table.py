@@ -40,6 +40,10 @@ LAYOUTS = {
         ",Before,,After,\nid,a,b,a,b\n1,2,3,4,5\n2,5,1,7,4",
         {"After: a": [4, 7]},
     ),
+    "two levels of names, and units": (
+        "Trial,,,\nA,,B,\nx,y,x,y\nkg,m,kg,m\n---,---,---,---\n1,2,3,4\n2,5,1,7\n",
+        {"B: y": [4, 7]},
+    ),
     "names in a comment": ("# a, b, c\n# x y\n1 2\n3 5\n", {"x": [1, 3]}),
     "a comment inside": ("x,y\n1,2\n# checked\n3,5\n", {"x": [1, 3]}),
     "a long title": ("Results for a, b, c, d\nx,y\n1,2\n3,5\n", {"x": [1, 3]}),
@@ -89,6 +93,17 @@ def test_a_title_that_sums_nothing_gets_no_warning(title):
     assert title in messages and "Warning" not in messages
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "film,gross\nAlien,104\nTotal Recall,261\nHeat,187\nUp,735\n",
+        "a,b,y\n0,1,2.5\n1,0,1.5\n0,1,7.5\n0,0,3.5\n1,2,4.1\n",  # small counts add up by chance
+    ],
+)
+def test_ordinary_rows_are_not_taken_for_totals(text):
+    assert "Warning" not in read_with_messages(text)[1]
+
+
 def test_a_total_is_found_after_many_rows():
     data, messages = read_with_messages(
         "name,a\n" + "".join(f"s{i},{i}.5\n" for i in range(30_000)) + "Total ,4\n"
@@ -111,6 +126,8 @@ def outcome(text):
         "",
         "007|1.5|a|2.125",
         "1|05|a|2.125",
+        "+44|1.5|a|2.125",
+        "+447700900123|1.5|a|2.125",
         "1|?|a|2.125",
         "1|nan|a|2.125",
         "1|inf|a|2.125",

@@ -208,7 +208,7 @@ def test_round_trip_at_both_sizes(
         (
             "id,a\n1,2\n2,7\n3,1\nAverage,3.3\nStd. Dev.,1\nN,3\n",
             3,
-            "Warning: Line 7 is headed 'N'",
+            "Warning: Lines 5, 6 and 7 are headed 'Average', 'Std. Dev.' and 'N'",
         ),
         ("g,a\nAl,2\nBob,7\nMax,1\n", 3, "Warning: The last row is headed 'Max', and was kept"),
         ("g,a,b\nx,1,2\ny,2,7\nz,4,1\n,2.33,3.33\n", 4, "Warning: The last row equals the rounded"),

@@ -40,6 +40,10 @@ def test_a_table_as_r_prints_it():
 
 TEXTS = {
     "semicolons inside": ("id,rank\n" + "1,a;b;c\n" * 9, {"rank": ["a;b;c"] * 9}),
+    "commas in the title and a name": (
+        "Trial, spring, north\nplot;mass, kg\n" + "A;1,5\nB;2,5\n" * 4,
+        {"mass, kg": [1.5, 2.5] * 4},
+    ),
     "spaces above tabs": ("y x1\tx2\n1\t2\t3\n4\t5\t7\n", {"y": [1, 4], "x2": [3, 7]}),
     "runs of tabs": ("y\tx\n1\t\t2\n4\t\t5\n10\t3\n", {"x": [2, 5, 3]}),
     "spaces, then a tab": ('a b name\n21.0  4\t"x y"\n17.5  6\t"z w"', {"name": ["x y", "z w"]}),

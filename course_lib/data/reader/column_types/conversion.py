@@ -11,7 +11,7 @@ from ..find_table import website_exports
 from ..notes import Notes
 from ..options import ReadOptions
 from ..stage_results import NumericColumn, RawTable
-from .dates import are_seasons, looks_like_date, read_dates
+from .dates import looks_like_date, read_dates, two_meanings
 from .distinct_values import DistinctValues, Mask
 from .numeric import WrittenNumbers
 
@@ -137,11 +137,9 @@ def _try_dates(cells: DistinctValues, dayfirst: bool | None, lines: Any, notes: 
     if not cells.any_in_sample(looks_like_date, present):
         return None
     texts = cells.texts[present]
-    if are_seasons(texts):
-        what = (
-            f"values like {texts.iloc[0]!r} could be seasons or months, so they were kept as text"
-        )
-        notes.add_for_column(cells.name, what, "seasons")
+    if meanings := two_meanings(texts):
+        what = f"values like {texts.iloc[0]!r} could be {meanings}, so they were kept as text"
+        notes.add_for_column(cells.name, what, meanings)
         return None
     dates, remarks = read_dates(cells.name, texts, dayfirst)
     invalid = np.zeros(len(present), bool)
@@ -152,7 +150,7 @@ def _try_dates(cells: DistinctValues, dayfirst: bool | None, lines: Any, notes: 
     like_dates = present.copy()
     like_dates[invalid] = [looks_like_date(text) for text in cells.texts[invalid]]
     if cells.mostly(like_dates, present):
-        cells.warn_of_invalid("dates", invalid, lines)
+        cells.warn_of_invalid("dates", invalid, lines, notes)
     return None
 
 
@@ -160,11 +158,10 @@ def _booleans_or_text(cells: DistinctValues, notes: Notes) -> Any:
     """The column as True and False, or else as text."""
     present = ~cells.is_one_of(numerals.MISSING)
     texts = cells.texts[present]
-    if len(texts) > 1 and texts.str.fullmatch("[A-Z]{2}").all():
-        present = present | (cells.texts == "NA").to_numpy()  # among EU and US, NA is a place
-        texts = cells.texts[present]
     if len(texts) < _MAX_BOOLEAN_SPELLINGS and texts.str.lower().isin(["true", "false"]).all():
         texts = (texts.str.lower() == "true").astype(bool if present.all() else "boolean")
+    elif len(texts) and (cells.texts == "NA").any():
+        notes.columns_with_na.append(cells.name)
     return _expand_to_rows(cells, texts, present, notes)
 
 

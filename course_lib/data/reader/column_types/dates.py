@@ -17,16 +17,22 @@ _DATE = re.compile(
     r"(?i)(\d\d?|\d{4})([-/.]) ?\d\d?\2 ?(\d{4}|\d\d?)(?![\d.]\d)|[12]\d{3}-(0\d|1[0-2])$"
     rf"|(\d\d?(st|nd|rd|th)?\.?[ -]?)?{_MONTH}\.?,?[ -]?\d"
 )
+_MONTH_AND_NUMBER = re.compile(rf"(?i){_MONTH}\.?[- ]?\d\d")  # Excel saves March 1998 as Mar-98
 _OFFSET = r":\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?)$"
 _ZONE = r" (?:(?:GMT|UTC)(?:[-+][\d:]+)?|[A-Z]{1,3}T|MESZ|MEZ)$"
 _MONTH_NAME_FORMATS = ["%d %b", "%b %d", "%d %B", "%B %d"]
 _TIME_FORMATS = ["", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p"]
 _LAST_YEAR = 2039  # of the hundred that two digits can stand for
+_CENTURY_REMARK = f"with two-digit years taken as {_LAST_YEAR - 99} to {_LAST_YEAR}"
 _SAMPLE_SIZE = 500
 
 
 def read_dates(name: str, texts: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, list[str]]:
     """The dates, with NaT for any text that is not a date, and remarks on how they were read."""
+    if len(months := _months_with_numbers(texts)):
+        dates = pd.to_datetime(months.str[:3] + months.str[-2:], format="%b%y", errors="coerce")
+        dates = _in_century(dates).dt.as_unit("us").reindex(texts.index)
+        return dates, ["each a month and a year", _CENTURY_REMARK]
     remarks = []
     if texts.str.contains(_ZONE).any():
         texts = texts.str.replace(_ZONE, "", regex=True)
@@ -49,7 +55,41 @@ def looks_like_date(text: str) -> bool:
     return bool(_DATE.match(text))
 
 
-def are_seasons(texts: pd.Series) -> bool:
+def two_meanings(texts: pd.Series) -> str:
+    """What values that look like months could stand for, or "" if they have only one meaning."""
+    if _are_seasons(texts):
+        return "seasons or months"
+    if _could_be_days(_months_with_numbers(texts)):
+        return "days or months"
+    return ""
+
+
+def _months_with_numbers(texts: pd.Series) -> pd.Series:
+    """The values like Mar-98. There are none if the column has dates of another form too."""
+    months = []
+    for position, text in enumerate(texts):
+        if _MONTH_AND_NUMBER.fullmatch(text):
+            months.append(position)
+        elif looks_like_date(text):
+            return texts.iloc[:0]
+    return texts.iloc[months]
+
+
+def _could_be_days(texts: pd.Series) -> bool:
+    """Whether Mar-15 could be 15 March. From row to row, a series of days mostly keeps its month."""
+    if texts.empty or not texts.str[-2:].astype(int).between(1, 31).all():
+        return False
+    months = texts.str[:3].str.lower()
+    same_month = (months == months.shift()).iloc[1:]
+    return not texts.str.contains("-").all() or 2 * same_month.sum() >= len(same_month)
+
+
+def _in_century(dates: pd.Series) -> pd.Series:
+    """Dates that had two digits for the year, moved so that none is after `_LAST_YEAR`."""
+    return dates.mask(dates.dt.year > _LAST_YEAR, dates - pd.DateOffset(years=100))
+
+
+def _are_seasons(texts: pd.Series) -> bool:
     """Whether each is a year and the next, like 2008-09, which could be mistaken for September."""
     for text in texts:
         found = re.fullmatch(r"(\d{4})-(\d\d)", text)
@@ -83,13 +123,13 @@ def _read_as(spaced: pd.Series, dayfirst: bool) -> tuple[pd.Series, list[str]]:
     for date_format in used:
         found = pd.to_datetime(spaced[formats == date_format], format=date_format, errors="coerce")
         if "%y" in date_format:
-            found = found.mask(found.dt.year > _LAST_YEAR, found - pd.DateOffset(years=100))
+            found = _in_century(found)
         dates[found.index] = found.dt.as_unit("us")
     remarks = []
     if any(date_format.startswith(("%d %m", "%m %d")) for date_format in used):
         remarks.append("day first" if dayfirst else "month first")
     if any("%y" in date_format for date_format in used):
-        remarks.append(f"with two-digit years taken as {_LAST_YEAR - 99} to {_LAST_YEAR}")
+        remarks.append(_CENTURY_REMARK)
     return dates, remarks
 
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....core.errors import warn
+from ..notes import Notes
 from ..numerals import as_text
 from ..options import ReadOptions
 
 Mask = NDArray[np.bool_]
 _SAMPLE_SIZE = 100
 _MAX_SHOWN_CHARACTERS = 60
+_MAX_MISSING_CODES = 10  # in one column: more different words are not codes
 
 
 class DistinctValues:
@@ -63,16 +64,27 @@ class DistinctValues:
         row = int(wanted[self.codes].argmax())
         return row, self.texts.iloc[self.codes[row]]
 
-    def warn_of_invalid(self, kind: str, invalid: Mask, lines: Any) -> None:
+    def warn_of_invalid(self, kind: str, invalid: Mask, lines: Any, notes: Notes) -> None:
         """Warn that the column stays text, because these values are not of its kind."""
         row, text = self.first_row_with(invalid)
-        shown = text[:_MAX_SHOWN_CHARACTERS]
-        advice = f"If that means 'unknown', add missing=[{shown!r}]."
+        problem = (
+            f"{self.name} looks like {kind}, but row {row} holds {text[:_MAX_SHOWN_CHARACTERS]!r} "
+            f"(line {lines[row]}), so it was kept as text."
+        )
+        values = self.texts[invalid].head(_MAX_MISSING_CODES + 1).tolist()
         if text == self.name:
             advice = "The names are repeated there. Delete that line, or save each table by itself."
-        elif any(character.isdigit() for character in text):
-            advice = f"Correct it in the file, or give text=[{self.name!r}] if it is meant as text."
-        warn(
-            f"{self.name} looks like {kind}, but row {row} holds {shown!r} (line {lines[row]}), "
-            f"so it was kept as text. {advice}"
-        )
+        elif len(values) <= _MAX_MISSING_CODES and all(map(_could_be_missing_code, values)):
+            advice = (
+                "If that means 'unknown', add missing={values}. "
+                "If the line is not data, delete it from the file."
+            )
+        else:
+            advice = "Correct it in the file, or give text={columns} if it is meant as text."
+        if row == 0:
+            advice += f" If line {lines[row]} holds the names, give header={lines[row]}."
+        notes.warn_for_column(self.name, problem, advice, values)
+
+
+def _could_be_missing_code(text: str) -> bool:
+    return len(text) <= _MAX_SHOWN_CHARACTERS and not any(map(str.isdigit, text))

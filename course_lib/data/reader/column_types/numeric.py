@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core.errors import CourseError, listing, warn
+from ....core.errors import CourseError, listing
 from .. import numerals
 from ..notes import Notes
 from ..options import ReadOptions
@@ -14,6 +14,7 @@ from ..stage_results import NumericColumn
 from .distinct_values import DistinctValues, Mask
 
 _IDENTIFIER = r"0\d+|\d{16,}"  # as a number, it would lose digits
+_TELEPHONE = r"\+(\d ?){8,}"  # with its country code, as in +447700900123
 _HAS_MARK = ".*[.,].*"
 
 
@@ -49,6 +50,7 @@ class WrittenNumbers:
         """Whether the whole column can be numbers. If only most of it can, say why not."""
         name = self.cells.name
         identifiers = self._matching(_IDENTIFIER)
+        telephones = self._matching(_TELEPHONE)
         has_mark = self._matching(_HAS_MARK)
         if not self.cells.mostly(self.present & ~self.invalid, self.present):
             return False
@@ -56,11 +58,18 @@ class WrittenNumbers:
             _, text = self.cells.first_row_with(identifiers)
             what = f"values like {text!r} would lose digits as numbers, so they were kept as text"
             if has_mark.any():
-                warn(f"In {name}, {what}.")
+                advice = (
+                    "If they are amounts, remove the zeros in front, or round them, in the file."
+                )
+                notes.warn_for_column(name, f"In {name}, {what}.", advice)
             else:
                 notes.add_for_column(name, what, "identifiers")
+        elif telephones.any() and not self._matching("-.*|.*[.,].*").any():
+            _, text = self.cells.first_row_with(telephones)
+            what = f"values like {text!r} look like telephone numbers, so they were kept as text"
+            notes.add_for_column(name, what, "telephones")
         elif self.invalid.any():
-            self.cells.warn_of_invalid("numbers", self.invalid, lines)
+            self.cells.warn_of_invalid("numbers", self.invalid, lines, notes)
         elif not self.marks or len(self.units) > 1:
             styles = {}  # one pattern for each combination of a unit and separators
             for code, part in self.parts.items():
@@ -70,7 +79,8 @@ class WrittenNumbers:
                 self.cells.first_row_with(self.pattern_codes == code)[1] for code in styles.values()
             ]
             listed = listing(sorted(examples), 4, quote=True)
-            warn(f"{name} mixes ways of writing numbers ({listed}), so it was kept as text.")
+            problem = f"{name} mixes ways of writing numbers ({listed}), so it was kept as text."
+            notes.warn_for_column(name, problem, "Write them all in one way in the file.")
         else:
             return True
         return False
@@ -116,7 +126,7 @@ class WrittenNumbers:
         """Say how the numbers were read. Return an ambiguous example that has no note yet, or ""."""
         name = self.cells.name
         grouping = "," if mark == "." else r"\."
-        needs_note = self._matching(rf".*\d({grouping}|[ '])\d.*|.*\(.*")
+        needs_note = self._matching(rf".*\d({grouping}|[ '])\d.*|.*\(.*|\+\d+")
         assumed = len(self.marks) == 2 and self._matching(_HAS_MARK).any()
         ambiguous = ""
         if needs_note.any():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core.errors import CourseError, listing, warn
+from ....core.errors import CourseError, listing
 from ..find_table.header import unique_names
 from ..notes import Notes
 from ..numerals import as_text, looks_numeric
@@ -62,7 +62,7 @@ def _convert_column(name: str, column: pd.Series, options: ReadOptions, notes: N
     texts = _as_text_column(name, column, options, notes)
     if kind != "string":
         notes.add_for_column(name, "the values were turned into text")
-    _warn_if_not_words(name, pd.Series(texts))
+    _warn_if_not_words(name, pd.Series(texts), notes)
     return texts
 
 
@@ -119,16 +119,18 @@ def _as_text_column(name: str, column: pd.Series, options: ReadOptions, notes: N
     return keep_as_text(DistinctValues(name, texts, options), notes)
 
 
-def _warn_if_not_words(name: str, texts: pd.Series) -> None:
+def _warn_if_not_words(name: str, texts: pd.Series, notes: Notes) -> None:
     sample = texts.dropna()
     sample = sample.iloc[:: len(sample) // _SAMPLE_SIZE + 1].astype(str)
-    if sample.str.match(r"0\d+$").any():
+    if sample.str.match(r"0\d+$|\+\d{8,}$").any():
         return  # identifiers
     shares = {"numbers": sample.map(looks_numeric), "dates": sample.map(looks_like_date)}
     for kind, fitting in shares.items():
         if 2 * sum(fitting) > len(sample):
             function = "pd.to_numeric" if kind == "numbers" else "pd.to_datetime"
-            warn(
-                f"{name} looks like {kind}, but the file stores it as text, and so it stays. "
-                f"Convert it with {function}, or give text=[{name!r}] if it is meant as text."
+            notes.warn_for_column(
+                name,
+                f"{name} looks like {kind}, but the file stores it as text, and so it stays.",
+                f"Convert it with {function}, where errors='coerce' makes other values missing. "
+                "Or give text={columns} if it is meant as text.",
             )

@@ -37,8 +37,8 @@ def decode_text(raw: bytes, encoding: str | None, notes: Notes) -> bytes:
 
 
 def decode(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the name of the code page if that had to be guessed."""
-    encoding, guessed = _encoding_of(raw, encoding)
+    """The text of a roster or mark sheet, and the name of its code page if that was guessed."""
+    encoding, guessed = _encoding_of(raw, encoding, of_people=True)
     return raw.decode(encoding, "replace").removeprefix("\ufeff"), guessed
 
 
@@ -98,7 +98,7 @@ def _first_invalid_line(raw: bytes, encoding: str) -> int | None:
     return None
 
 
-def _encoding_of(raw: bytes, given: str | None) -> tuple[str, str]:
+def _encoding_of(raw: bytes, given: str | None, of_people: bool = False) -> tuple[str, str]:
     """The encoding, and its name again if it had to be guessed."""
     if (
         raw.startswith(2 * _REPLACEMENT_CHARACTER) and 0 in raw[:20]
@@ -119,7 +119,7 @@ def _encoding_of(raw: bytes, given: str | None) -> tuple[str, str]:
         text = sample.decode("utf-8", "replace")
         mostly_utf8 = 2 * text.count("\ufffd") < sum(not c.isascii() for c in text)
         if not mostly_utf8:
-            guessed = guess_encoding.guess(sample)
+            guessed = guess_encoding.guess(sample, of_people)
             return guessed, guessed
     raise CourseError(f"Line {line} is not valid {known or 'utf-8'}. Retype it, or give encoding=.")
 

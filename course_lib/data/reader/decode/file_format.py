@@ -8,7 +8,7 @@ from ....core.errors import CourseError
 
 _SUPPORTED = {
     "spreadsheet": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",  # or: version, byte order, 1
     "SAS": rb"\0{12}\xc2\xea\x81\x60",
     "SAS transport": rb"HEADER RECORD\*{7}LIB",
     "SPSS": rb"\$FL[23]",

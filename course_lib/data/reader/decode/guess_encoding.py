@@ -66,13 +66,15 @@ _ACCEPT_LATIN_UP_TO = 0.35
 _MIN_COMMON_SHARE = 0.75  # of the characters, to accept an East Asian encoding
 
 
-def _penalty(text: str, languages: list[str]) -> float:
+def _penalty(text: str, languages: list[str], of_people: bool) -> float:
     """How unlike these languages a text is. A word that fits none of them adds 1."""
     total = 0.0
     for character in sorted(set(re.findall(r"[^\x00-\x7f]", text))):
         if character in _SYMBOLS or not character.isalpha():
             each = _COMMON_SYMBOL_PENALTY if character in _SYMBOLS else _RARE_SYMBOL_PENALTY
-            total += text.count(character) * each
+            # Punctuation is as likely in every row as in one, unless the rows are people's names.
+            counts_once = character in _PUNCTUATION and not of_people
+            total += each * (1 if counts_once else text.count(character))
             if character not in "’–\xa0":
                 total += len(re.findall(rf"[^\W\d]{character}[^\W\d]", text))
             if character not in _PUNCTUATION:  # m³ is a unit, but Micha³ is a Polish name
@@ -110,11 +112,11 @@ def _share_of_common_characters(sample: bytes, page: str) -> float:
     return sum(common) / len(common)
 
 
-def guess(sample: bytes) -> str:
+def guess(sample: bytes, of_people: bool) -> str:
     """The likeliest encoding of some words, each of which has a byte beyond ASCII."""
     penalties = {}
     for page, languages in _LATIN.items():
-        penalties[page] = _penalty(sample.decode(page, "replace"), languages)
+        penalties[page] = _penalty(sample.decode(page, "replace"), languages, of_people)
         if page in _COMMON_PAGES:
             penalties[page] += _COMMON_PAGE_PENALTY
         elif page != "cp1252":

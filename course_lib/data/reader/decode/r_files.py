@@ -13,6 +13,7 @@ from ..limits import import_optional
 from ..notes import Notes
 from ..stage_results import TypedTable
 from .file_format import choose_by_sheet
+from .r_objects import read_r_objects
 
 
 def open_r_file(
@@ -20,12 +21,11 @@ def open_r_file(
 ) -> TypedTable:
     rdata = import_optional("rdata", "rdata", "an R file")
     classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
-    classes.update(Date=_r_dates, POSIXct=_r_times)
+    classes.update(factor=_r_factor, Date=_r_dates, POSIXct=_r_times)
     del classes["ts"]  # as a Series, it would be matched to the rows by its times
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of R classes, such as a tibble's, that change nothing
-        parsed = rdata.parser.parse_data(raw)
-        content = rdata.conversion.convert(parsed, classes, default_encoding=encoding or "utf-8")
+        content = read_r_objects(rdata, raw, classes, encoding or "utf-8")
     objects = content if isinstance(content, dict) else {"data": content}
     tables = {str(name): _r_table(r_object) for name, r_object in objects.items()}
     names = [name for name, table in tables.items() if table is not None]
@@ -51,6 +51,13 @@ def _r_table(r_object: Any) -> pd.DataFrame | None:
 
 def _r_floats(values: Any) -> Any:
     return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+
+
+def _r_factor(codes: Any, attributes: Any) -> pd.Categorical:
+    """R counts the levels from 1. pandas counts them from 0, and has -1 for a missing value."""
+    levels = pd.Series(attributes["levels"])  # in R, one may be NA, or occur twice
+    value_of_code = pd.Categorical(levels, levels.dropna().unique())
+    return value_of_code.take(np.ma.filled(codes, 0) - 1, allow_fill=True)
 
 
 def _r_dates(values: Any, _: Any) -> Any:

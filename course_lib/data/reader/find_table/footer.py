@@ -19,19 +19,18 @@ def footer_length(
     """How many rows to leave off the end, given the first and the last rows under the names."""
     numeric = numeric_columns([row for row in head[:_SAMPLE_ROWS] if len(row.cells) >= width])
     kept = list(tail)
+    summaries: list[Row] = []
     remarks: list[Row] = []
     while len(kept) > 1:
         if width > 1 and (size := _summaries_at_end(kept, head + tail)):
-            for row in kept[-size:]:
-                warn(
-                    f"Line {row.line} is headed {row.filled_cells[0]!r}, so it was left out. "
-                    "To keep it, rename that cell."
-                )
+            summaries = kept[-size:] + summaries
         elif size := _notes_at_end(kept, width, numeric, space_separated):
             remarks = kept[-size:] + remarks
         else:
             break
         del kept[-size:]
+    if summaries:
+        _warn_of_left_out(summaries)
     starts = [" ".join(row.filled_cells)[:_MAX_SHOWN_CHARACTERS] for row in remarks]
     texts = listing(starts, 4, quote=True)
     if len(remarks) == 1:
@@ -39,6 +38,18 @@ def footer_length(
     elif remarks:
         notes.add(f"Lines {remarks[0].line} to {remarks[-1].line} were taken as notes: {texts}.")
     return len(tail) - len(kept)
+
+
+def _warn_of_left_out(rows: list[Row]) -> None:
+    lines = listing(row.line for row in rows)
+    labels = listing((row.filled_cells[0] for row in rows), quote=True)
+    if len(rows) == 1:
+        warn(f"Line {lines} is headed {labels}, so it was left out. To keep it, rename that cell.")
+    else:
+        warn(
+            f"Lines {lines} are headed {labels}, so they were left out. "
+            "To keep them, rename those cells."
+        )
 
 
 def _is_note(
@@ -51,10 +62,11 @@ def _is_note(
     text = " ".join(row.filled_cells)
     has_note_prefix = bool(_NOTE_PREFIX.match(text)) and text != "*"
     widths_differ = len(row.cells) != width
+    if any(looks_numeric(row.cell(j)) for j in numeric):
+        start = text if space_separated else f"{first} "
+        return widths_differ and bool(_NOTE_PREFIX.match(start))
     if has_note_prefix and widths_differ:
         return True
-    if any(looks_numeric(row.cell(j)) for j in numeric):
-        return False
     is_single_cell = len(row.filled_cells) == 1 and (width > 1 or bool(numeric))
     if starts_block:
         has_missing_code = not MISSING_AMONG_NUMBERS.isdisjoint(text.casefold().split())

@@ -123,6 +123,8 @@ def _is_better_header(head: list[Row], first: int, later: int, space_separated: 
 def refuse_data_as_names(names: Row, below: list[Row]) -> None:
     """Refuse a header of numbers or dates. Years, and 1, 2, 3, ..., are allowed as names."""
     numbers = [cell for cell in names.cells if looks_numeric(cell)]
+    if len(names.cells) == 1 and below and all(map(_is_unsplit_record, [names, below[0]])):
+        numbers = names.cells
     counting = [[str(start + i) for i in range(len(numbers))] for start in (0, 1)]
     if len(numbers) > 1 and all(map(_YEAR.fullmatch, numbers)):
         return
@@ -141,6 +143,12 @@ def refuse_data_as_names(names: Row, below: list[Row]) -> None:
             f"be. If the file has no names, use header=False. If these are the names, use "
             f"header={names.line}."
         )
+
+
+def _is_unsplit_record(row: Row) -> bool:
+    """Whether a row's one cell holds several values, of which most are numbers."""
+    values = re.findall(r"[^\s,;|]+", row.cells[0])
+    return 2 * sum(map(looks_numeric, values)) > len(values) > 1
 
 
 def are_two_levels(upper: Row, lower: Row, below: list[Row]) -> bool:
@@ -210,7 +218,8 @@ def describes_columns(row: Row, below: list[Row], missing: Collection[str], note
     if labels and not any(" " in word for word in words):  # it has a label, as a row of data would
         notes.add(f"{found}, and was kept. {advice}")
         return False
-    warn(f"{found}, so it was left out. {advice} If it is data, give missing={words[:3]}.")
+    codes = list(dict.fromkeys(words))
+    warn(f"{found}, so it was left out. {advice} If it is data, give missing={codes}.")
     return True
 
 

@@ -99,14 +99,17 @@ def _read_header(
     if website_exports.is_eurostat_labels(second):
         notes.add(f"The names are on lines {names_row.line} and {second.line}.")
         return [second.cell(j) or name for j, name in enumerate(names_row.cells)], position + 2
+    names = names_row.cells
+    used = 0  # of the rows below
     if are_two_levels(names_row, second, below[1:]):
         notes.add(f"The names on lines {names_row.line} and {second.line} were joined.")
-        return join_two_levels(names_row, second), position + 2
-    if header is None:
+        names = join_two_levels(names_row, second)
+        used = 1
+    elif header is None:
         refuse_data_as_names(names_row, below)
-    if describes_columns(second, below[1:], missing, notes):
-        return names_row.cells, position + 2
-    return names_row.cells, position + 1
+    while used < len(below) and describes_columns(below[used], below[used + 1 :], missing, notes):
+        used += 1
+    return names, position + 1 + used
 
 
 def _default_names(rows: Rows, notes: Notes) -> tuple[list[str], int]:
@@ -116,7 +119,10 @@ def _default_names(rows: Rows, notes: Notes) -> tuple[list[str], int]:
         start += 1
     if start:
         notes.add(f"The comments above line {rows.lines[start]} were skipped.")
-    return [f"x{j + 1}" for j in range(len(rows.row(start).cells))], start
+    head = [rows.row(i) for i in range(start, len(rows))[:_SAMPLE_ROWS]]
+    full_widths = sorted(len(row.cells) for row in head if row.cells[-1])
+    width = max([len(head[0].cells), *full_widths[:-1]])  # one longer row may be a mistake
+    return [f"x{j + 1}" for j in range(width)], start
 
 
 def _match_width(names: list[str], head: list[Row]) -> list[str]:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ....core.errors import count
@@ -10,11 +9,11 @@ from ..decode.workbooks import Sheet
 from ..notes import Notes
 from ..options import ReadOptions
 from ..split.records import Records
-from ..stage_results import NumericColumn, RawTable
+from ..stage_results import NumericColumn, RawTable, is_filled
 from . import website_exports
 from .header import unique_names
 from .layout import find_table
-from .text_columns import read_columns, refuse_ragged_rows
+from .ragged_rows import read_ragged_columns
 
 
 def table_in_text(
@@ -24,12 +23,7 @@ def table_in_text(
     layout = find_table(rows, header, options.missing, notes, space_separated=space_separated)
     rows.keep(layout.body)
     _note_blank_rows(rows.blank_lines(), notes)
-    columns = read_columns(rows, layout.names, options, notes)
-    for column in columns[len(layout.names) :]:
-        too_long = np.flatnonzero(_is_filled(column))
-        lines = rows.lines[too_long].tolist()
-        if lines:
-            refuse_ragged_rows(lines[0], len(columns), len(layout.names), lines[1:])
+    columns = read_ragged_columns(rows, layout.names, sep, options, notes)
     named, labels = _named_columns(layout.names, columns, notes, may_have_labels=True)
     return RawTable(named, rows.lines, labels, sep)
 
@@ -57,14 +51,6 @@ def table_in_sheet(
     return RawTable(named, lines)
 
 
-def _is_filled(column: Any) -> Any:
-    """For each cell: does it hold a value?"""
-    if isinstance(column, NumericColumn):
-        return ~np.isnan(column.values)
-    blanks = [value for value in column.unique() if not str(value).strip()]
-    return ~column.isin(blanks).to_numpy()
-
-
 def _is_unique(column: Any) -> bool:
     return pd.Series(column.values if isinstance(column, NumericColumn) else column).is_unique
 
@@ -73,7 +59,7 @@ def _named_columns(
     names: list[str], columns: list[Any], notes: Notes, *, may_have_labels: bool
 ) -> tuple[dict[str, Any], str | None]:
     """The columns that have a name or a value, by name, and the name of the row labels if any."""
-    used = [j for j, name in enumerate(names) if name or _is_filled(columns[j]).any()]
+    used = [j for j, name in enumerate(names) if name or is_filled(columns[j]).any()]
     first_is_unnamed = used[0] == 0 and not names[0] and len(used) > 1
     has_row_labels = may_have_labels and first_is_unnamed and _is_unique(columns[0])
     if has_row_labels:

@@ -13,34 +13,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core.errors import CourseError, count, listing
+from ....core.errors import CourseError
 from .. import numerals
-from ..notes import Notes
 from ..options import ReadOptions
 from ..split.records import CHUNK_BYTES, Records
 from ..stage_results import NumericColumn
 
 SAMPLE_ROWS = 200
-_MAX_RAGGED_ROWS = 1000  # enough for the error message
 _MAX_DIGITS = 300  # a float overflows at 309
 _MAX_EXACT = 1e15  # a float can lose digits of a larger whole number
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]?\d+)?", re.ASCII)
 
 
-def read_columns(body: Records, names: list[str], options: ReadOptions, notes: Notes) -> list[Any]:
+def read_columns(body: Records, names: list[str], options: ReadOptions) -> list[Any]:
     """Each column as `NumericColumn` or as text. There can be more columns than names."""
-    all_columns = list(range(_check_widths(body, len(names), notes)))
+    all_columns = list(range(body.widths.min()))
     guesses, mark = _numeric_guesses(body, names, options)
-    zero_padded = _zero_padded_numbers(body)
+    prefixed = _prefixed_numbers(body)
     text_columns = [j for j in all_columns if j not in guesses]
     codes = {j: ["", *guess.codes] for j, guess in guesses.items() if guess.mark}
     table = _parse(
         body, all_columns, decimal=mark, dtype=dict.fromkeys(text_columns, str), na_values=codes
     )
 
-    reread = {
-        j for j in guesses if not _guess_was_right(guesses[j], table[j].to_numpy(), zero_padded)
-    }
+    reread = {j for j in guesses if not _guess_was_right(guesses[j], table[j].to_numpy(), prefixed)}
     ambiguous = {j for j in guesses if guesses[j].ambiguous}
     if ambiguous and (reread or _may_show_other_mark([table[j] for j in text_columns], mark)):
         reread |= ambiguous
@@ -53,46 +49,6 @@ def read_columns(body: Records, names: list[str], options: ReadOptions, notes: N
         for j, column in _parse(body, sorted(reread), dtype=str).items():
             columns[j] = column
     return columns
-
-
-def refuse_ragged_rows(line: int, size: int, width: int, others: list[int]) -> None:
-    message = (
-        f"Line {line} has {count(size, 'value')}, and the table has {count(width, 'column')}. "
-    )
-    if others:
-        message += f"The same goes for line {listing(others, 5)}. "
-    raise CourseError(
-        f"{message}Look for a missing value, or a separator inside one. If the separator or the "
-        "line of names was misjudged, give sep= or header=."
-    )
-
-
-def _check_widths(body: Records, width: int, notes: Notes) -> int:
-    """Drop comments, refuse rows of the wrong length, and give the number of columns to read."""
-    usual = max(width, int(np.bincount(body.widths).argmax()))
-    wanted = np.ones(len(body), bool)
-    ragged = []
-    suspects = np.flatnonzero(body.widths != usual)
-    if width < usual and (body.widths[suspects] >= width).any():
-        suspects = np.flatnonzero(body.widths != width)  # only some rows end in a spare separator
-        usual = width
-    for i in suspects:
-        row = body.row(int(i))
-        if len(row.cells) < width or any(row.cells[width:]):
-            wanted[i] = False
-            if not re.match(r"#(\s|$)", row.cells[0]):
-                ragged.append(row)
-        if len(ragged) > _MAX_RAGGED_ROWS:
-            break
-    if ragged:
-        others = [row.line for row in ragged[1:]]
-        refuse_ragged_rows(ragged[0].line, len(ragged[0].cells), width, others)
-    if not wanted.any():
-        raise CourseError("The file has column names and comments, but no rows of data.")
-    if not wanted.all():
-        notes.add(f"The comment on line {listing(body.lines[~wanted], 5)} was skipped.")
-        body.keep(wanted)
-    return usual
 
 
 def _stream(body: Records) -> io.BytesIO:
@@ -160,18 +116,22 @@ def _guess_from_sample(cells: list[str], options: ReadOptions) -> NumericGuess |
     return None
 
 
-def _zero_padded_numbers(body: Records) -> tuple[Any, Any]:
-    """The row and the value of each cell that is digits with a leading zero, like 007."""
+def _prefixed_numbers(body: Records) -> tuple[Any, Any]:
+    """The row and the value of each cell that is digits after a zero or a plus, like 007."""
     characters = np.frombuffer(body.text, np.uint8)[: body.ends[-1]]
     is_edge = np.zeros(256, bool)
     is_edge[list(f"{body.dialect.sep}{body.dialect.quote}\n\t ".encode())] = True
+    has_plus = b"+" in body.text
     found = []
     for start in range(body.starts[0], len(characters), CHUNK_BYTES):
         chunk = characters[start : start + CHUNK_BYTES + 1]
         digits = chunk - ord("0")  # a byte that is not a digit gives 10 or more
-        zeros = np.flatnonzero((digits[:-1] == 0) & (digits[1:] < 10)) + start
-        found.append(zeros[is_edge[characters[zeros - 1]]])
-    position = np.concatenate(found)  # of each leading zero; read on from there, a digit at a time
+        is_prefix = digits[:-1] == 0
+        if has_plus:
+            is_prefix |= chunk[:-1] == ord("+")
+        prefixes = np.flatnonzero(is_prefix & (digits[1:] < 10)) + start
+        found.append(prefixes[is_edge[characters[prefixes - 1]]])
+    position = np.concatenate(found) + 1  # after each prefix; read on, a digit at a time
     values = np.zeros(len(position))
     for _ in range(_MAX_DIGITS):
         digits = characters[position] - ord("0")
@@ -185,14 +145,14 @@ def _zero_padded_numbers(body: Records) -> tuple[Any, Any]:
     return rows, values[fills_cell]
 
 
-def _guess_was_right(guess: NumericGuess, values: Any, zero_padded: tuple[Any, Any]) -> bool:
+def _guess_was_right(guess: NumericGuess, values: Any, prefixed: tuple[Any, Any]) -> bool:
     """Whether pandas found what the sample suggested, and lost no digit of an identifier."""
     expected_kinds = ("i", "f") if guess.mark else ("i",)  # integer or float
     if values.dtype.kind not in expected_kinds:
         return False
     if np.fmax.reduce(values) >= _MAX_EXACT or np.fmin.reduce(values) <= -_MAX_EXACT:
         return False
-    rows, numbers = zero_padded
+    rows, numbers = prefixed
     return not (values[rows] == numbers).any()
 
 

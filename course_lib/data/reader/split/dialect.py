@@ -12,6 +12,7 @@ NO_SEPARATOR = "\x1f"  # for a single column: a character that no text contains
 _WEIGHTS = {",": 0.8, " ": 0.55}  # these are common inside cells, so they must do clearly better
 _MIN_CONSISTENT_SHARE = 0.3  # of the lines, or else the text is one column
 _MIN_CONSISTENT_SHARE_FOR_SPACES = 0.5
+_NAME = re.compile(r" *([^\d\s.-]|\d{4}$)")  # how a column's name starts, unless it is a year
 _SAMPLE_BYTES = 300_000
 _SAMPLE_LINES = 200
 
@@ -75,6 +76,17 @@ def _consistent_lines(lines: list[str], sep: str) -> set[int]:
     return consistent
 
 
+def _lines_that_fit_names(lines: list[str], sep: str) -> set[int]:
+    """The lines that are split, if the widest holds names. Rows may leave out their last cells."""
+    widths = [_width(line, sep) for line in lines]
+    if sep == " " or not widths:
+        return set()
+    widest = widths.index(max(widths))
+    if not all(map(_NAME.match, lines[widest].split(sep))):
+        return set()
+    return {i for i in range(widest, len(lines)) if widths[i] > 1}
+
+
 def _tabs_are_spacing(lines: list[str], by_tabs: set[int], by_spaces: set[int]) -> bool:
     """Whether tabs and spaces are used for the same purpose, as in the tables of many textbooks."""
     if not by_spaces >= by_tabs:
@@ -97,14 +109,17 @@ def _detect_separator(lines: list[str]) -> tuple[str, int]:
     are_numbers = all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in lines[1:])
     if len(lines) > 1 and "," not in lines[0] and are_numbers:
         return NO_SEPARATOR, 0  # one column, with decimal commas
-    consistent = {sep: _consistent_lines(lines, sep) for sep in SEPARATORS}
+    same_width = {sep: _consistent_lines(lines, sep) for sep in SEPARATORS}
+    consistent = {
+        sep: max(same_width[sep], _lines_that_fit_names(lines, sep), key=len) for sep in SEPARATORS
+    }
     best = max(consistent, key=lambda sep: len(consistent[sep]) * _WEIGHTS.get(sep, 1))
     min_share = _MIN_CONSISTENT_SHARE_FOR_SPACES if best == " " else _MIN_CONSISTENT_SHARE
     if len(consistent[best]) <= len(lines) * min_share:
         return NO_SEPARATOR, 0
     if best == " " and _width(lines[0], " ") == 1 and not re.search(r"\d|\bq\b", " ".join(lines)):
         return NO_SEPARATOR, 0  # one column, of several words each
-    if best in ";|" and consistent[","] > consistent[best]:
+    if best in ";|" and same_width[","] > consistent[best]:
         best = ","  # commas split the names too, so the other separator is inside the cells
     elif best == "\t" and _tabs_are_spacing(lines, consistent["\t"], consistent[" "]):
         best = " "

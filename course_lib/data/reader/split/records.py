@@ -105,6 +105,17 @@ class Records:
         self.starts = self.starts[wanted]
         self.ends = self.ends[wanted]
 
+    def pad(self, width: int) -> None:
+        """Add empty cells to the end of each row that has fewer than `width`."""
+        added = np.maximum(width - self.widths, 0)
+        characters = np.frombuffer(self.text, np.uint8)
+        line_breaks = np.repeat(self.ends - 1, added)
+        self.text = np.insert(characters, line_breaks, ord(self.dialect.sep)).tobytes()
+        shift = np.cumsum(added, dtype=np.int32)
+        self.starts = self.starts + shift - added
+        self.ends = self.ends + shift
+        self.widths = self.widths + added
+
     def blank_lines(self) -> int:
         """How many lines lie between the rows."""
         gaps = np.flatnonzero(self.starts[1:] != self.ends[:-1])
