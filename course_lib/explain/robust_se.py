@@ -43,7 +43,7 @@ def robust_se(
     clusters: Clusters | None,
     sums: Vector,
     df: float,
-    warnings: list[str],
+    notes: list[str],
 ) -> Explanation:
     source = "From each row's contribution u to"
     if clusters is not None:
@@ -81,8 +81,8 @@ def robust_se(
     def meaning() -> Iterator[str]:
         yield from coefficient_meanings(fit, table, level)
         yield f"These intervals allow for {allows}."
-        yield from warnings
+        yield from notes
         if fit.selected:
             yield SELECTION_CAUTION
 
-    return Explanation(title, [limits_note(level, df), *warnings], work(), meaning())
+    return Explanation(title, [limits_note(level, df), *notes], work(), meaning())

@@ -9,7 +9,8 @@ from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError, warn
 from ..core.tables import Table
 from ..design.columns import row_name
-from ..generalized.glm import GeneralizedFit
+from ..design.timeline import Timeline
+from ..generalized.glm import FirthFit, GeneralizedFit
 from ..generalized.observed_and_fitted import require_linear_or_glm
 from ..linear.least_squares import leverage_or_nan
 from ..linear.ols import LinearFit, perfect_fit_error
@@ -83,12 +84,11 @@ def robust_se(
     >>> cl.robust_se(heights, cluster="family").loc["father", "se"].round(3)
     np.float64(0.036)
     """
-    fit = require_linear_or_glm(fit, "robust_se")
-    if not fit.df_resid:
-        raise perfect_fit_error(fit, "robust_se")
+    fit = _require_residuals(fit)
     level = arguments.proportion("level", level)
     kind = _check_kind(kind, clustered=cluster is not None)
     lags = _newey_west_lags(fit, kind, lags)  # None for the other kinds
+    timeline = None if lags is None else fit.design.timeline()
     clusters = None if cluster is None else read_clusters(cluster, fit.design)
 
     # The meat is a sum of products s s', and bread × s s' × bread is u u', with u = bread × s.
@@ -97,8 +97,8 @@ def robust_se(
     u = fit.X @ bread * (fit.w * fit.e)[:, None]
     if clusters is not None:
         meat = _clustered_meat(fit, u, clusters)
-    elif lags is not None:
-        meat = _newey_west_meat(fit, u, lags)
+    elif timeline is not None and lags is not None:
+        meat = _newey_west_meat(fit, u, timeline, lags)
     else:
         meat = _hc_meat(fit, u, kind)
     sums = np.diag(meat)
@@ -120,7 +120,7 @@ def robust_se(
         clusters=clusters,
         sums=sums,
         df=df,
-        warnings=warnings,
+        notes=[*warnings, *(timeline.notes if timeline else ())],
     )
 
 
@@ -146,11 +146,12 @@ def _clustered_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, clusters: C
     return totals.T @ totals
 
 
-def _newey_west_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, lags: int) -> Matrix:
+def _newey_west_meat(
+    fit: LinearFit | GeneralizedFit, scores: Matrix, timeline: Timeline, lags: int
+) -> Matrix:
     """Σ s s' plus lagged products: heteroskedasticity and autocorrelation consistent (HAC)."""
     if "counts" in fit.design.extras:
         raise CourseError("Newey-West needs one case for each period, so fit without counts.")
-    timeline = fit.design.timeline()
     meat = scores.T @ scores
     for k in range(1, lags + 1):
         later, earlier = timeline.pairs(k)
@@ -189,6 +190,19 @@ def _leverage_warnings(fit: LinearFit | GeneralizedFit) -> list[str]:
         f"The fit passes through {row}, whose leverage is 1. The standard error of a coefficient "
         "that depends on that row is too small. Merge its level with another."
     ]
+
+
+def _require_residuals(fit: object) -> LinearFit | GeneralizedFit:
+    """The argument, if it is a fit whose residuals can measure its errors."""
+    fit = require_linear_or_glm(fit, "robust_se")
+    if not fit.df_resid:
+        raise perfect_fit_error(fit, "robust_se")
+    if isinstance(fit, FirthFit) and fit.separated_without_penalty is not None:
+        raise CourseError(
+            "The data are separated, so some residuals are near 0, and sandwich standard errors "
+            'would be far too small. For independent rows, use fit.intervals(method="profile").'
+        )
+    return fit
 
 
 def _check_kind(kind: str, clustered: bool) -> str:

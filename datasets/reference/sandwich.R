@@ -22,6 +22,7 @@ fits <- list(
   counts = tight_glm(admitted == "yes" ~ I(sex == "male"), binomial, applicants),
   offset = tight_glm(incidents ~ I(type == "B") + offset(log(months)), poisson, ships),
   quasi = tight_glm(incidents ~ I(type == "B") + offset(log(months)), quasipoisson, ships),
+  firth = glm(low ~ age + smoker, binomial, births, method = brglm2::brglmFit, type = "AS_mean", epsilon = 1e-12),
   gamma = tight_glm(distance ~ speed, Gamma("log"), cars),
   negative_binomial = MASS::glm.nb(breaks ~ wool, looms, control = glm.control(1e-13, 100))
 )
@@ -37,4 +38,4 @@ values <- lapply(fits, function(fit) {
     limits = unname(lmtest::coefci(fit, level = 0.9, vcov. = V, df = 6))
   )
 })
-save_values(list(fits = values), "sandwich", c("lmtest", "MASS", "sandwich"))
+save_values(list(fits = values), "sandwich", c("brglm2", "lmtest", "MASS", "sandwich"))

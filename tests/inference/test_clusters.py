@@ -33,6 +33,7 @@ FITS = {
     "counts": lambda: cl.glm('admitted ~ I(sex == "male")', load("admissions"), counts="count"),
     "offset": lambda: ships("poisson"),
     "quasi": lambda: ships("quasipoisson"),
+    "firth": lambda: cl.glm("low ~ age + smoker", load("births"), firth=True),
     "gamma": lambda: cl.glm("distance ~ speed", load("cars"), "gamma", "log"),
     "negative_binomial": lambda: cl.glm("breaks ~ wool", load("looms"), "negative_binomial"),
 }
@@ -169,3 +170,10 @@ def test_a_row_of_leverage_one():
     assert cl.robust_se(merged, kind="hc2")["p"].notna().all()
     with refused("passes through every point"):
         cl.robust_se(cl.glm("y ~ g", {"y": [3, 5], "g": ["a", "b"]}, "poisson"), kind="hc1")
+
+
+def test_a_firth_fit_to_separated_data_is_refused():
+    fit = cl.glm("y ~ x", {"y": [0, 0, 0, 0, 1, 1, 1, 1], "x": range(8)}, firth=True)
+    with refused("separated", 'fit.intervals(method="profile")'):
+        cl.robust_se(fit)
+    assert fit.intervals(method="profile").notna().all(axis=None)

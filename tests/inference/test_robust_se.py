@@ -37,3 +37,11 @@ def test_collinear_predictors_keep_their_digits(kind):
     raw = cl.robust_se(cl.ols("y ~ year + year^2", data), kind=kind)
     centred = cl.robust_se(cl.ols("y ~ centred + centred^2", data), kind=kind)
     close(raw["se"].iloc[-1], centred["se"].iloc[-1], 1e-9)
+
+
+def test_newey_west_says_where_a_guessed_order_came_from():
+    fit = cl.ols("level ~ 1", cl.load("huron"))
+    (note,) = fit.design.timeline().notes
+    table = cl.robust_se(fit, kind="newey-west")
+    assert "year" in note and note in repr(table) and note in cl.interpret(table)
+    assert note not in repr(cl.robust_se(fit))
