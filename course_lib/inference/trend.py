@@ -14,11 +14,13 @@ from ..core import arguments
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from ..core.tables import Table
+from ..design.design import Design
+from ..design.expressions import Variable
 from ..linear.ols import LinearFit, require_residual_variance
 from ..linear.submodels import with_shared_intercept
 from .means import by_level
 from .nested import ExtraSumOfSquares
-from .reference_grid import factor_named
+from .reference_grid import grouping_named
 
 SPACING_TOLERANCE = 1e-9  # steps that differ by this share of the largest are equal
 
@@ -54,7 +56,7 @@ def trend(
     """
     design = with_shared_intercept(require_residual_variance(fit, "trend").design)
     terms = design.formula.terms
-    variable = factor_named(design, factor)
+    variable = _factor_named(design, factor)
     groups = design.factors[variable]
     k = len(groups.levels)
     column = design.source[variable.columns[0]]
@@ -83,6 +85,16 @@ def trend(
         ignores_spacing=scores is None and _unevenly_spaced(column, list(groups.levels)),
         slope=line.coef[variable.label],
     )
+
+
+def _factor_named(design: Design, name: str) -> Variable:
+    """The variable that has a coefficient for each level of this factor."""
+    for variable in design.factors:
+        if isinstance(name, str) and name in (variable.label, variable.code):
+            return variable
+    levels = grouping_named(design, name).labels
+    _check_scores(np.arange(len(levels)), levels)
+    raise CourseError(f"A trend needs {name} itself in the formula, in place of its indicators.")
 
 
 def _scores(column: pd.Series, levels: list[str], scores: object) -> Vector:
