@@ -4,6 +4,7 @@ As in R's emmeans, numbers are held at their means, and the levels of other fact
 Any column with two values is a factor, whether it holds text, True and False, or 0 and 1.
 """
 
+import ast
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -363,19 +364,26 @@ def columns_of(nest: Nest) -> set[str]:
     return {column for grouping in nest for column in grouping.columns}
 
 
-def _rows_of_x(design: Design, grid: Nest, held: dict[str, float]) -> Matrix:
-    """A row of X for each combination. A numeric lag is held at its mean."""
+def _rows_of_x(
+    design: Design, grid: Nest, held: dict[str, float], moved: dict[str, float] | None = None
+) -> Matrix:
+    """A row of X for each combination. A numeric lag is held at its mean.
+
+    The `moved` values replace the held ones, except in steps such as x > 5, which have no slope.
+    """
     n = nesting.size(grid)
     columns = {name: np.full(n, value) for name, value in held.items()}
     for grouping, codes in grid.items():
         for name in grouping.columns:
             columns[name] = grouping.values[name].array.take(codes)
-    evaluator = Evaluator(pd.DataFrame(columns), design.learned.copy())
+    at_held = Evaluator(pd.DataFrame(columns), design.learned.copy())
+    at_moved = Evaluator(pd.DataFrame(columns | moved), design.learned.copy()) if moved else at_held
     values: dict[Variable, Values] = {}
     for variable in design.formula.predictors:
         fitted = design.values[variable]
         if not variable.has_lag:
-            values[variable] = evaluator.values(variable)
+            is_step = isinstance(fitted, Factor) or isinstance(variable.tree, ast.Compare)
+            values[variable] = (at_held if is_step else at_moved).values(variable)
         elif isinstance(fitted, Factor):
             codes = pd.Index(fitted.levels).get_indexer(columns[variable.label])
             values[variable] = replace(fitted, codes=codes)
@@ -390,7 +398,7 @@ def _derivative(design: Design, grid: Nest, held: dict[str, float], x: str) -> M
     step = DERIVATIVE_STEP * design.column(x).std()
     low = held[x] - step
     high = held[x] + step
-    rise = _rows_of_x(design, grid, held | {x: high}) - _rows_of_x(design, grid, held | {x: low})
+    rise = _rows_of_x(design, grid, held, {x: high}) - _rows_of_x(design, grid, held, {x: low})
     return rise / (high - low)  # after rounding, high - low is not quite 2 × step
 
 

@@ -190,3 +190,9 @@ def test_a_lagged_factor_has_means():
         cl.adjusted_means(cl.ols("y ~ lag(g) + x", data), "lag(g)"),
         cl.adjusted_means(column, "before"),
     )
+
+
+@pytest.mark.parametrize("step", ["I(x > 6.5)", "C(x > 6.5)"])
+def test_a_step_at_the_mean_adds_nothing_to_a_slope(d, step):
+    fit = cl.ols(f"y ~ x + g + {step}", d)
+    close(cl.slopes(fit, "x", "g")["estimate"], [fit.coef["x"]] * 3)
