@@ -18,6 +18,7 @@ from .comparisons import interacting_variables
 from .extra_sums import added_terms_finding, extra_ss_step
 from .hypothesis_tests import SELECTION_CAUTION, conclusion
 from .latex import SSE, tex
+from .likelihood import likelihood_ratio_notes
 from .nested import deviance_steps, f_steps, ss_step
 from .ols import weight_symbol
 
@@ -146,7 +147,7 @@ def deviance(
             yield conclusion(difference.test.p, added_terms_finding(added, given, name))
         yield from notes
 
-    notes = _notes(table, fit, type)
+    notes = _notes(table, fit, type) + likelihood_ratio_notes(fit)
     title = f"Analysis of deviance of {name}"
     if isinstance(type, int):
         title += f", {TITLES[type]}"

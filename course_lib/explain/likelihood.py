@@ -68,6 +68,17 @@ def overdispersion_caution(fit: Fit) -> str:
     )
 
 
+def likelihood_ratio_notes(fit: Fit) -> list[str]:
+    """What to know about a likelihood-ratio test in which this is the larger model."""
+    notes = [overdispersion_caution(fit)]
+    if isinstance(fit, FirthFit):
+        notes.append(
+            "Each test uses Firth's penalized likelihood. A smaller model keeps the penalty of "
+            f"{fit.formula}, and its deviance includes the change in that penalty."
+        )
+    return [note for note in notes if note]
+
+
 @fit_cautions.register
 def _cautions(fit: LikelihoodFit) -> list[str]:
     cautions = [fit.convergence_warning, _penalty_caution(fit), overdispersion_caution(fit)]
@@ -80,7 +91,7 @@ def _penalty_caution(fit: LikelihoodFit) -> str:
     return (
         f"The data are separated by {listing(fit.separated_without_penalty) or 'the intercept'}, "
         "so the size of some estimates depends mostly on Firth's penalty. For tests and intervals, "
-        'use only method="profile" or cl.anova.'
+        'use only method="profile", cl.anova or cl.compare.'
     )
 
 

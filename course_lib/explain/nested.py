@@ -17,8 +17,10 @@ from ..inference.groups import GroupModels
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.base import Fit
 from ..linear.nonlinear import NonlinearFit
+from .coefficients import fit_cautions
 from .hypothesis_tests import ALPHA, build_test_result, conclusion, f_or_chi2_p_step, p_value_step
 from .latex import SSE, frac, tex, tex_sum
+from .likelihood import likelihood_ratio_notes
 
 
 def ss_step(
@@ -159,7 +161,7 @@ def compare(
         "df": [reduced.df_resid, full.df_resid, difference.df],
         "deviance": [difference.before, difference.after, difference.g],
     }
-    notes = _convergence_notes(reduced, full)
+    notes = _convergence_notes(reduced, full) + likelihood_ratio_notes(full)
     if isinstance(full, NegativeBinomialFit):
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return build_test_result(
@@ -283,7 +285,12 @@ def wald(
     )
     steps = [*_discrepancy_steps(C, d, fit.b), step, *dispersion_steps(test, W, fit)]
     return build_test_result(
-        test, title="Wald test", null=null, finding=_departure_finding(null), steps=steps
+        test,
+        title="Wald test",
+        null=null,
+        finding=_departure_finding(null),
+        steps=steps,
+        notes=fit_cautions(fit),
     )
 
 

@@ -12,6 +12,7 @@ from ..core.tables import Table
 from ..generalized.likelihood import LikelihoodFit
 from ..inference.nested import response_values
 from ..linear.base import Fit
+from .coefficients import fit_cautions
 from .likelihood import aic_step
 
 AIC_TOLERANCE = 1e-6  # a smaller difference is rounding error or convergence error
@@ -57,11 +58,18 @@ def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Expla
     for label, fit in models.items():
         kind = getattr(fit, "kind", "")
         notes.append(f"{label} {fit.formula}, {kind}." if kind else f"{label} {fit.formula}.")
+    cautions = [f"{label} {text}" for label, fit in models.items() for text in fit_cautions(fit)]
+    notes += cautions
     incomparable = _incomparable_note(fits)
 
     def work() -> Iterator[Step]:
         for label, fit in models.items():
-            yield aic_step(fit, f"The AIC of {label}", topic=label)
+            if math.isnan(fit.aic):
+                yield Step(
+                    f"Model {label}", symbol=r"\text{AIC}", answer=r"\text{none}", topic=label
+                )
+            else:
+                yield aic_step(fit, f"The AIC of {label}", topic=label)
 
     def meaning() -> Iterator[str]:
         same_scale = len({getattr(fit, "kind", "") for fit in fits}) == 1
@@ -76,6 +84,7 @@ def side_by_side(table: Table, fits: tuple[Fit, ...], names: list[str]) -> Expla
         aics = {label: fit.aic for label, fit in models.items() if math.isfinite(fit.aic)}
         if not incomparable and len(aics) > 1:
             yield _lowest_aic(aics)
+        yield from cautions
         yield incomparable
 
     return Explanation("Models side by side", [*notes, incomparable], work(), meaning(), mixed=True)

@@ -113,8 +113,12 @@ def glm(
     elif model.family.name == "negative_binomial":
         fit = NegativeBinomialFit.estimate(design, model.link)  # runs irls for each estimate of θ
     else:
-        # Iteratively reweighted least squares: repeat b = (X'WX)⁻¹X'Wz until b stops changing.
-        # The working response is z = η + (y - μ) / (dμ/dη), with weights w = (dμ/dη)² / V(μ).
+        # Iteratively reweighted least squares repeats these steps until the deviance stops falling:
+        #   η = Xb + offset, and μ = the inverse link of η
+        #   z = η - offset + (y - μ) / (dμ/dη), the working response
+        #   w = (dμ/dη)² / V(μ), the weights
+        #   b = (X'WX)⁻¹X'Wz, a weighted regression of z on X
+        # The code is just below. In a notebook, see cl.generalized.glm.irls?? and irls_step.
         search = irls(model, starting_values(model))
         fit = GeneralizedFit(model, search)
 
@@ -400,7 +404,7 @@ class GeneralizedFit(LikelihoodFit):
 class FirthFit(GeneralizedFit):
     """A fit from `cl.glm(..., firth=True)`. Its `deviance` and `loglik` do not include the penalty.
 
-    Its standard errors are those of R's brglm2. Its profile intervals and its analysis of deviance
+    Its standard errors are those of R's brglm2. Its profile intervals and likelihood-ratio tests
     use the penalized likelihood, as R's logistf does.
     """
 
@@ -427,11 +431,6 @@ class FirthFit(GeneralizedFit):
     def null_deviance(self) -> float:
         """The deviance of Firth's fit with no predictors."""
         return self.refit(null_model(self.design)).deviance
-
-    @cached_property
-    def deviance_for_comparison(self) -> float:
-        """Two separate fits have different penalties, so they are compared without any."""
-        return GeneralizedFit(self._model).deviance
 
     def reduced_to(self, design: Design) -> Self:
         """A sub-model with this fit's penalty. Its deviance is larger by the test statistic."""

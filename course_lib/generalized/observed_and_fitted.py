@@ -11,7 +11,7 @@ from ..linear.base import require_fit
 from ..linear.ols import LinearFit, require_residual_variance
 from .categories import CategoricalFit
 from .glm import GeneralizedFit
-from .responses import categories_of, glm_response
+from .responses import categories_of, glm_response, is_share, with_shares_as_successes
 
 TIE_DECIMALS = 12  # probabilities that agree to this many decimals differ only by rounding error
 
@@ -45,6 +45,11 @@ def outcomes(fit: object, caller: str) -> tuple[Matrix, Matrix, list[str]]:
     if isinstance(fit, CategoricalFit):
         return fit.Y * fit.counts[:, None], fit.P, fit.categories
     fit = require_binomial_fit(fit, caller)
+    if fit.levels is None and "trials" not in fit.design.extras:
+        raise CourseError(
+            f"{caller} counts successes and failures, and a share does not say how many there "
+            "were. Fit the model with trials=."
+        )
     proportions = np.column_stack([1 - fit.y, fit.y])
     observed = np.round(proportions * fit.cases[:, None])
     P = np.column_stack([1 - fit.mu, fit.mu])
@@ -67,6 +72,8 @@ def outcomes_in(fit: object, new: Data, caller: str) -> tuple[Matrix, Matrix, li
     design = _response_design(fit, table)
     if "trials" in design.extras:
         assert isinstance(fit, GeneralizedFit)
+        if is_share(design):
+            design = with_shares_as_successes(design, fit.family)
         y = glm_response(design, fit.family, levels=None)
         observed = np.column_stack([1 - y, y]) * design.extras["trials"][:, None]
     else:

@@ -12,7 +12,7 @@ from ..core.results import Statistic, TestResult, chi_square_test, f_test
 from ..design.design import Design
 from ..design.evaluate import Factor
 from ..generalized.beta_binomial import BetaBinomialFit
-from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
+from ..generalized.glm import FirthFit, GeneralizedFit, NegativeBinomialFit
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, require_fit
 from ..linear.least_squares import outside_span, ss_decrease
@@ -106,6 +106,8 @@ def compare(reduced: Fit, full: Fit) -> TestResult:
     """
     reduced = require_fit(reduced, "compare")
     full = require_fit(full, "compare")
+    if isinstance(reduced, FirthFit) != isinstance(full, FirthFit):
+        raise CourseError("Only one model has Firth's penalty. Use firth=True in both, or neither.")
     if _adds_overdispersion(reduced, full):
         return _overdispersion_test(reduced, full)
     _check_comparable(reduced, full)
@@ -127,6 +129,8 @@ def nested_difference(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDi
                 f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
                 "If they have the same response, compare their AIC."
             )
+        if isinstance(full, FirthFit):
+            reduced = full.reduced_to(reduced.design)  # both must have the same penalty
         return DevianceDifference(reduced, full, error_from=full, separately=True)
     raise CourseError("compare has no test for this kind of model.")
 

@@ -9,7 +9,7 @@ from ..diagnostics import classification
 from ..diagnostics.influence import influence
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.observed_and_fitted import outcomes, require_binomial_fit
+from ..generalized.observed_and_fitted import require_binomial_fit
 from ..inference import odds
 from . import style
 from .elements import draw_band, draw_least_squares_line
@@ -52,7 +52,8 @@ def probabilities(fit: GeneralizedFit | CategoricalFit, x: str | None = None) ->
     >>> cl.plots.probabilities(cl.glm("damaged ~ temperature", cl.load("shuttle")))
     Figure: The fitted probability of damaged along temperature.
     """
-    outcomes(fit, "plots.probabilities")  # refuses a model without probabilities
+    if not isinstance(fit, CategoricalFit):
+        require_binomial_fit(fit, "plots.probabilities")
     design = fit.design
     x = x_column(design, x)
     new = prediction_grid(design, x, points=200)

@@ -339,7 +339,7 @@ def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     density = _f_density(x, df1, df2)
 
     alt = (
-        f"The F({df1}, {df2}) density, with the observed {number(f)} "
+        f"The F({df1}, {number(df2)}) density, with the observed {number(f)} "
         f"and the critical value {number(critical)}."
     )
     picture, (ax,) = style.figure(alt, size=(6, 3))
@@ -350,7 +350,9 @@ def f_test(test: TestResult, alpha: float = 0.05) -> Picture:
     y_max = 0.6 if df1 == 1 else 2  # with df1 = 1 the density rises without limit near 0
     ax.set_ylim(0, min(1.05 * density.max(), y_max))
     style.legend(ax, loc="upper right", framealpha=1)
-    style.label(ax, x=f"F on {df1} and {df2} degrees of freedom", y="density if the null is true")
+    style.label(
+        ax, x=f"F on {df1} and {number(df2)} degrees of freedom", y="density if the null is true"
+    )
     return picture
 
 

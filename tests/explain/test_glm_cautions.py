@@ -25,7 +25,9 @@ def says(result, words):
 def test_overdispersed_counts():
     quine = cl.load("quine")
     fit = cl.glm(ABSENCE, quine, "poisson")
-    for result in results_with_intervals(fit):
+    smaller = cl.glm("days ~ form", quine, "poisson")
+    tests = [cl.anova(fit, 2), cl.compare(smaller, fit), cl.hypothesis(fit, "form[F1] = 0")]
+    for result in [*results_with_intervals(fit), *tests]:
         assert says(result, f"(X² / df) is {DISPERSION['quine']:.1f}")
     assert repr(fit).count("Overdispersion") == 1
     for unaffected in (fit.predict(), cl.robust_se(fit), cl.bootstrap(fit, runs=20)):

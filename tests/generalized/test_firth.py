@@ -116,14 +116,26 @@ def test_refits_keep_the_penalty():
     close(cl.odds_ratios(levels)["estimate"], 42.428571, 1e-6)
 
 
-def test_separate_fits_are_compared_without_their_different_penalties():
-    formulas = ["low ~ age", "low ~ age + smoker + weight"]
-    plain = [cl.glm(formula, cl.load("births")) for formula in formulas]
-    penalized = [cl.glm(formula, cl.load("births"), firth=True) for formula in formulas]
-    close(cl.compare(*penalized).statistic, cl.compare(*plain).statistic)
-    close(cl.stepwise(penalized[1]).steps["p"], cl.stepwise(plain[1]).steps["p"])
-    with refused("different kinds"):
-        cl.compare(plain[0], penalized[1])
+def test_compare_and_stepwise_use_the_penalty_of_the_larger_model():
+    full = firth("counts")
+    reduced = cl.glm("y ~ x", ZEROS, "poisson", counts="n", firth=True)
+    test = cl.compare(reduced, full)
+    close(test.statistic, R["counts"]["terms"][0], 1e-6)
+    check_explained(test)
+    close(cl.stepwise(full).steps["statistic"].iloc[-1], R["counts"]["terms"][1], 1e-6)
+    for result in (test, cl.anova(full)):
+        assert "keeps the penalty of y ~ g + x" in cl.interpret(result)
+    with refused("firth=True in both"):
+        cl.compare(cl.glm("y ~ x", ZEROS, "poisson", counts="n"), full)
+    with refused("or neither"):
+        cl.compare(reduced, cl.glm("y ~ x", ZEROS, "negative_binomial", counts="n"))
+
+
+def test_what_would_be_wrong_for_a_firth_fit_is_refused():
+    with refused("separated", 'method="profile"'):
+        cl.robust_se(firth("quasi_complete"))
+    with refused("Leave firth out"):
+        cl.explore.likelihood(firth("shuttle"))
 
 
 def test_there_is_no_aic():

@@ -73,3 +73,12 @@ def test_successes_of_0_and_1_are_still_counts():
 def test_a_percentage_is_refused(seeds):
     with refused("more than the number of trials", "percentage"):
         cl.glm("I(100 * share) ~ extract", seeds, "quasibinomial", trials="seeds")
+
+
+def test_counting_outcomes_needs_the_trials(seeds):
+    alone = cl.glm("share ~ extract", seeds, "quasibinomial")
+    with refused("trials="):
+        cl.classification(alone)
+    assert cl.plots.probabilities(cl.glm("share ~ seeds", seeds, "quasibinomial")).axes
+    fit = cl.glm("share ~ extract", seeds, "quasibinomial", trials="seeds")
+    close(cl.classification(fit, new=seeds).table, cl.classification(fit).table)

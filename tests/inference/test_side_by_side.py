@@ -53,3 +53,11 @@ def test_a_changed_response_of_the_same_name_is_not_compared():
     said = cl.interpret(cl.side_by_side(*[cl.ols("distance ~ speed", t) for t in (cars, logged)]))
     assert "The responses differ" in said
     assert "lowest AIC" not in said and "The coefficient of speed is" not in said
+
+
+def test_each_models_cautions_are_kept():
+    fits = [cl.glm("days ~ form", cl.load("quine"), f) for f in ("poisson", "quasipoisson")]
+    table = cl.side_by_side(*fits)
+    for text in (repr(table), cl.interpret(table)):
+        assert "(1) Overdispersion" in text and "(2) Overdispersion" not in text
+    check_explained(table)

@@ -8,7 +8,7 @@ from ...core.arrays import Matrix, Vector
 from ...core.errors import CourseError
 from ...core.numbers import fixed, number
 from ...generalized.families import mean_at
-from ...generalized.glm import GeneralizedFit
+from ...generalized.glm import FirthFit, GeneralizedFit
 from ...generalized.observed_and_fitted import require_binomial_fit
 from ...plots import style
 from ...plots.data import one_predictor, x_label
@@ -51,6 +51,8 @@ def likelihood(fit: GeneralizedFit) -> Explorer:
     Explorer: Your curve for damaged, ...
     """
     design = require_binomial_fit(fit, "explore.likelihood").design
+    if isinstance(fit, FirthFit):
+        raise CourseError("This explorer shows the likelihood with no penalty. Leave firth out.")
     x = one_predictor(design)
     if not (fit.converged and design.formula.intercept and fit.link.bounded):
         raise CourseError(

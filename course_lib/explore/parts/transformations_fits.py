@@ -61,7 +61,7 @@ def scaled_fit(design: Design, left: str, right: str, grid: pd.DataFrame) -> Sca
     formula = f"{response} ~ {predictor}"
     if not design.formula.intercept:
         formula += " - 1"
-    fit = LinearFit(build(formula, design.source))
+    fit = LinearFit(build(formula, design.source, time=design.time))
     back = back_transform(fit, grid)
     return ScaledFit(
         fit=fit,

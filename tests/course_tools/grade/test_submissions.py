@@ -108,7 +108,7 @@ BRIGHTSPACE = "31001-7788 - First Last-Name - Oct {}, 2026 {} PM/x.ipynb"
 def test_download_names(tmp_path, files, senders):
     (tmp_path / "all.zip").write_bytes(zipped(files))
     found = [each.sender for each in find_submissions(tmp_path / "all.zip", tmp_path / "out")]
-    assert [(s.name, s.id, s.time, s.late) for s in found] == senders
+    assert [(s.name, s.id, s.time, s.is_late) for s in found] == senders
 
 
 def test_a_zip_that_does_not_say_that_it_is_utf8(tmp_path):
