@@ -1,119 +1,106 @@
-"""Average marginal effects, on the scale of the response (chapter 13)."""
+"""Average marginal effects, on the scale of the response (chapters 13 and 14)."""
 
 import numpy as np
-import pandas as pd
 
 from ..core import arguments
-from ..core.arrays import Vector
+from ..core.arrays import Matrix
 from ..core.distributions import t_multiplier, t_p
-from ..core.errors import CourseError, listing
-from ..core.numbers import number
+from ..core.errors import CourseError
+from ..core.progress_bar import progress_bar
 from ..core.tables import Table
 from ..design.design import Design
-from ..design.rows import named_variable
+from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
-from ..generalized.observed_and_fitted import require_linear_or_glm
-from ..linear.ols import LinearFit
-from .reference_grid import DERIVATIVE_STEP, levels_of, refuse_derived
+from ..linear.base import require_fit
+from ..linear.ols import LinearFit, require_residual_variance
+from .average_predictions import AveragePredictions, shared_with_offset
+from .discrete_columns import DiscreteColumns, lagged_variables
+from .mean_function import MeanFunction
+
+Supported = LinearFit | GeneralizedFit | CategoricalFit
 
 
-def marginal_effects(fit: LinearFit | GeneralizedFit, level: float = 0.95) -> Table:
+def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
     """How much the mean or probability changes with each predictor, on average over the data.
 
     For a number it is the mean of dμ/dx, through any squares and interactions. For a level it is
-    the mean of μ(that level) - μ(the reference). The standard errors come from the delta method.
-    An offset such as "log(n)" moves with n, if n is a predictor too. Any other is held fixed.
+    the mean of μ(that level) - μ(the reference). A column with only two values, such as 0 and 1,
+    counts as two levels. The standard errors come from the delta method.
+
+    Only combinations that can exist are used: nested factors change together, and one indicator of
+    a factor changes while the others are 0. An offset such as "log(n)" moves with n, if n is a
+    predictor too. Any other is held fixed.
 
     Parameters
     ----------
     fit
-        A model from `cl.glm` or `cl.ols`.
+        A model from `cl.glm`, `cl.ols`, `cl.multinomial` or `cl.ordinal`.
     level
         The confidence level, between 0 and 1.
 
     Returns
     -------
     Table
-        estimate, se, lower, upper and p, for each numeric predictor and each level.
+        estimate, se, lower, upper and p, for each numeric predictor and each level. A multinomial
+        or ordinal model has those rows for each category's probability, named "category: row".
+        An effect that does not exist has no row, and a note gives the reason.
 
     Examples
     --------
     >>> cl.marginal_effects(cl.glm("damaged ~ temperature", cl.load("shuttle")))["estimate"].round(3).tolist()
     [-0.033]
     """
-    design = require_linear_or_glm(fit, "marginal_effects").design
+    fit = _require_supported_fit(fit)
     level = arguments.proportion("level", level)
-    refuse_derived(design, "asking for marginal effects")
-    if not design.formula.terms:
-        raise CourseError("The model has no predictors, so it has no marginal effects.")
-    data = design.source.iloc[design.rows]
+    design = fit.design
+    mean = MeanFunction(fit)
+    predictions = AveragePredictions(mean)
+    discrete = DiscreteColumns(design)
+    compared = discrete.comparisons()  # for the name of each row: its column, level and reference
 
-    effects = {}  # each is an estimate, followed by its gradient in b
-    compared: dict[str, tuple[str, object, object]] = {}  # each row's column, level and reference
-    for column in design.formula.predictor_columns:
-        levels = levels_of(design, column)
-        if levels is None:
-            effects[column] = _average_derivative(fit, data, column)
-            continue
-        reference = levels[_reference_position(design, column)]
-        base = _mean_and_gradient(fit, data.assign(**{column: reference}))
-        for other in levels:
-            if other != reference:
-                name = column if isinstance(other, bool) else f"{column}[{other}]"
-                effects[name] = _mean_and_gradient(fit, data.assign(**{column: other})) - base
-                compared[name] = (column, other, reference)
+    effects = {}  # each has a row for each category: an estimate, and its gradient in b
+    omitted = {}  # the reason for each row that is left out
+    rows = discrete.row_names()
+    with progress_bar("Marginal effects", len(rows)) as advance:
+        for name in rows:
+            try:
+                if name in compared:
+                    column, other, reference = compared[name]
+                    at_level = discrete.combinations(column, other)
+                    at_reference = discrete.combinations(column, reference)
+                    effects[name] = predictions.difference(at_level, at_reference)
+                else:
+                    _refuse_lags(design, name)
+                    effects[name] = predictions.derivative(name)
+            except CourseError as reason:
+                omitted[name] = str(reason)
+            advance()
+    if not effects:
+        reasons = " ".join(dict.fromkeys(omitted.values()))
+        raise CourseError(f"This model has no marginal effect that can be estimated. {reasons}")
 
-    table = _delta_method_table(fit, effects, level)
+    table = _delta_method_table(mean, effects, level)
     return table.explained_as(
         "marginal_effects",
         fit=fit,
         level=level,
-        compared=compared,
-        in_offset=_shared_with_offset(design),
+        names=list(effects),
+        compared={name: compared[name] for name in effects if name in compared},
+        omitted=omitted,
+        nested=discrete.nested_pairs(),
+        held={name: discrete.held_with(compared[name][0]) for name in effects if name in compared},
+        empty_cells=discrete.empty_cells,
+        in_offset=shared_with_offset(design),
     )
 
 
-def _average_derivative(fit: LinearFit | GeneralizedFit, data: pd.DataFrame, column: str) -> Vector:
-    """The average of dμ/dx for one column, by a central difference, followed by its gradient in b."""
-    for variable in fit.design.formula.predictors:
-        is_derived = column in variable.columns and not variable.is_column
-        if is_derived and fit.design.is_logical(variable):
-            raise CourseError(
-                f"{variable.label} jumps, so it has no slope. Make it a column of its own."
-            )
-    x = fit.design.column(column)
-    size = np.full(len(x), x.std())
-    if (x > 0).all():
-        size = np.minimum(size, x)  # so that log(x) stays defined
-    step = DERIVATIVE_STEP * size
-    try:
-        above = _mean_and_gradient(fit, data.assign(**{column: x + step}), scale=2 * step)
-        below = _mean_and_gradient(fit, data.assign(**{column: x - step}), scale=2 * step)
-    except CourseError:
-        raise _no_slope_error(fit.design, column) from None
-    return above - below
-
-
-def _mean_and_gradient(
-    fit: LinearFit | GeneralizedFit, rows: pd.DataFrame, scale: Vector | float = 1
-) -> Vector:
-    """The mean of μ / scale over the cases in these rows, followed by its gradient in b."""
-    X = fit.design.matrix_for(rows)
-    if isinstance(fit, LinearFit):
-        return np.mean(np.column_stack([X @ fit.b, X]).T / scale, axis=1)
-    eta = X @ fit.b + _offset(fit, rows)
-    by_row = np.column_stack([fit.link.inverse(eta), X * fit.link.slope(eta)[:, None]])
-    return np.average(by_row.T / scale, axis=1, weights=fit.cases)
-
-
-def _delta_method_table(
-    fit: LinearFit | GeneralizedFit, effects: dict[str, Vector], level: float
-) -> Table:
+def _delta_method_table(mean: MeanFunction, effects: dict[str, Matrix], level: float) -> Table:
     """Intervals and p-values for estimates, each of which is followed by its gradient in b."""
-    values = np.array(list(effects.values()))
+    fit = mean.fit
+    values = np.vstack(list(effects.values()))
     estimate = values[:, 0]
     G = values[:, 1:]
-    se = np.sqrt(np.sum(G @ fit.V * G, axis=1))  # the diagonal of G V G'
+    se = np.sqrt(mean.variances(G))  # the diagonal of G V G'
     margin = t_multiplier(level, fit.df_wald) * se
     p = t_p(estimate / np.where(se > 0, se, np.nan), fit.df_wald)
     columns = {
@@ -123,41 +110,35 @@ def _delta_method_table(
         "upper": estimate + margin,
         "p": p,
     }
+    if isinstance(fit, CategoricalFit):
+        return Table(columns, [f"{k}: {name}" for name in effects for k in fit.categories])
     return Table(columns, list(effects))
 
 
-def _offset(fit: GeneralizedFit, rows: pd.DataFrame) -> Vector | float:
-    """The offset of the fitted rows, once a predictor has been changed in them."""
-    shared = _shared_with_offset(fit.design)
-    if not shared:
-        return fit.offset
-    numeric = [name for name in shared if pd.api.types.is_numeric_dtype(fit.design.source[name])]
-    restored = {name: pd.to_numeric(rows[name]) for name in numeric}  # C(n) has text for levels
-    return fit.new_offset(rows.assign(**restored))
+def _refuse_lags(design: Design, column: str) -> None:
+    for variable in lagged_variables(design, column):
+        raise CourseError(
+            f"{variable.label} uses an earlier row, so a change in {column} acts in another period. "
+            f"To get the effect of {variable.label}, make it a column of its own."
+        )
 
 
-def _shared_with_offset(design: Design) -> list[str]:
-    """The predictors' columns from which the offset is computed, so that it moves with them."""
-    if "offset" not in design.given:
-        return []
-    offset = named_variable(design.given["offset"], design.source)
-    if offset.has_lag:
-        return []
-    return [column for column in design.formula.predictor_columns if column in offset.columns]
-
-
-def _reference_position(design: Design, column: str) -> int:
-    for variable, factor in design.factors.items():
-        if variable.label == column:
-            return factor.reference
-    return 0
-
-
-def _no_slope_error(design: Design, column: str) -> CourseError:
-    x = design.column(column)
-    curves = [v.label for v in design.formula.predictors if column in v.columns and not v.is_column]
-    return CourseError(
-        f"{column} runs from {number(x.min())} to {number(x.max())}, which reaches the edge of where "
-        f"{listing(curves) or 'the offset'} is defined. There is no slope at that edge, and so no "
-        f"average slope. Compare predictions at chosen values of {column} instead."
-    )
+def _require_supported_fit(argument: object) -> Supported:
+    """The argument, if it has predictors and standard errors. Separation is allowed."""
+    fit = require_fit(argument, "marginal_effects")
+    if not isinstance(fit, Supported):
+        raise CourseError(
+            "marginal_effects is about fits from cl.ols, cl.glm, cl.multinomial or cl.ordinal. "
+            "It does not apply to this model."
+        )
+    if not fit.design.formula.terms:
+        raise CourseError("The model has no predictors, so it has no marginal effects.")
+    if isinstance(fit, LinearFit):
+        return require_residual_variance(fit, "marginal_effects")
+    search_failed = not fit.converged and fit.separated is None
+    if search_failed or not fit.dispersion > 0:
+        raise CourseError(
+            "marginal_effects needs a fit with finite estimates and some error. "
+            f"{fit.convergence_warning}"
+        )
+    return fit

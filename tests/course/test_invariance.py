@@ -70,7 +70,7 @@ USES = {
     "contrast": (lambda fit: cl.contrast(fit, "g", {"a": 1, "c": -1}), "words"),
     "slopes": (lambda fit: cl.slopes(fit, "x", "g"), ""),
     "trend": (lambda fit: cl.trend(fit, "g")["p"], ""),
-    "marginal_effects": (lambda fit: cl.marginal_effects(fit).loc[["x"]], ""),
+    "marginal_effects": (lambda fit: cl.marginal_effects(fit).filter(regex="x$", axis=0), ""),
     "odds_ratios": (lambda fit: cl.odds_ratios(fit).filter(regex="x$", axis=0), ""),
     "rate_ratios": (lambda fit: cl.rate_ratios(fit).filter(regex="x$", axis=0), ""),
     "welch": (lambda fit: cl.welch(cl.ols("y ~ g", fit.design.source)), ""),
