@@ -287,7 +287,6 @@ def test_files_that_r_saves(tmp_path):
         cl.read_table(tmp_path / "vector.rds")
 
 
-@pytest.mark.skipif(not rdata.__version__.startswith("1.1."), reason="only rdata 1.1 is sped up")
 @pytest.mark.parametrize("write", [rdata.write_rds, lambda p, t: rdata.write_rda(p, {"t": t})])
 def test_equal_strings_in_an_r_file_are_parsed_once(write, tmp_path, monkeypatch):
     towns = pd.array(["Köln", None, "", "NA", "Bonn"] * 200, "string[python]")

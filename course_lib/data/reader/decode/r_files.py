@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from ...._compat import read_r_objects
 from ....core.errors import CourseError, listing
 from ..limits import import_optional
 from ..notes import Notes
 from ..stage_results import TypedTable
 from .file_format import choose_by_sheet
-from .r_objects import read_r_objects
 
 
 def open_r_file(
