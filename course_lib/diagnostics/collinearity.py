@@ -40,7 +40,9 @@ def vif(fit: LinearFit | GeneralizedFit) -> Column:
     [709.0, 564.0, 105.0]
     """
     regression = _working_regression(fit) if isinstance(fit, GeneralizedFit) else fit
-    Z = _transformed_fit(regression, "vif").Z  # the predictors, centred and scaled
+    # Z stands for the centred and scaled predictors. It is the R of their QR decomposition, which
+    # has few rows but the same sums of squares and products, and so gives the same regressions.
+    Z = _transformed_fit(regression, "vif").Z
     p = Z.shape[1]
     if p > len(fit.terms) or p > MAX_AUXILIARY_REGRESSIONS:
         values = _generalized_vif(Z, fit.design)  # a term has several columns, or there are many

@@ -147,7 +147,7 @@ def _design_from_names(fit: LinearFit, names: list[str]) -> Design:
         fitted[fit.design.rows] = fit.y_hat
         data = data.assign(fitted=fitted)
     formula = f"{fit.design.formula.response.code} ~ {' + '.join(parts) or 1}"
-    design = build(formula, data, weights=in_fit)
+    design = build(formula, data, weights=in_fit, time=fit.design.time)
     if design.n < fit.n:
         raise CourseError(f"These variables are missing in some rows of the fit. {design.notes[0]}")
     return replace(design, extras={})

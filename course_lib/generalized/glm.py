@@ -357,7 +357,9 @@ class GeneralizedFit(LikelihoodFit):
             eta = X @ self.b + self.offset
         else:
             eta = X @ self.b + self.new_offset(table, offset)
-        se = np.sqrt(np.sum(X @ self.V * X, axis=1))  # √(x'Vx) for each row x
+        se = np.sqrt(self.dispersion * self.solution.quadratic_form(X))  # √(x'Vx) for each row x
+        if np.isnan(self.se_b).any():
+            se[:] = np.nan  # an infinite coefficient has no standard error
         mu, lower, upper = self.mean_with_limits(eta, t_multiplier(level, self.df_wald) * se)
         result = Column(mu, table.index, name="fit")
         if interval is not None:

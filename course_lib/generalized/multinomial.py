@@ -7,7 +7,6 @@ import numpy as np
 from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix
-from ..core.progress_bar import progress_bar
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..design.design import Design, build
@@ -53,9 +52,12 @@ def multinomial(
 
     # With ηⱼ = x'bⱼ, and η = 0 for the reference, P(category j) = exp(ηⱼ) / Σ exp(η).
     model = baseline_category_logits(design, categories, reference)
-    # Maximize Σ ln P(the observed category). The search starts with equal probabilities.
-    with progress_bar("Fitting"):
-        search = fisher_scoring(model, start=np.zeros(model.n_parameters))
+    # Fisher scoring maximizes Σ ln P(the observed category). From equal probabilities, it repeats:
+    #   compute each row's probabilities P from the coefficients b
+    #   regress Y - P on the derivatives dP/db, with weights 1 / P, where Y is 1 if observed, else 0
+    #   add the coefficients of that regression to b
+    # The regression is `scoring_step`, in categorical_model.py.
+    search = fisher_scoring(model, start=np.zeros(model.n_parameters))
     return MultinomialFit(design, categories, reference, search).warn_if_not_converged()
 
 

@@ -7,6 +7,7 @@ from ..core.arguments import Names
 from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError
 from ..core.results import TestResult
+from ..generalized.glm import GeneralizedFit
 from ..generalized.likelihood import LikelihoodFit
 from ..linear.base import Fit, require_fit
 from ..linear.least_squares import qr_r
@@ -60,12 +61,15 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
         raise CourseError(
             f"A Wald test needs standard errors, and this fit has none to trust. {fit.convergence_warning}"
         )
-    W = float(discrepancy @ np.linalg.solve(C @ fit.V @ C.T, discrepancy)) * fit.dispersion
+    if isinstance(fit, GeneralizedFit):
+        W = _increase_in_sse(fit, C, discrepancy)  # in the last weighted regression
+    else:
+        W = float(discrepancy @ np.linalg.solve(C @ fit.V @ C.T, discrepancy)) * fit.dispersion
     test = dispersion_test(W, len(C), fit)
     return test.explained_as("wald", fit=fit, W=W, null=null, C=C, d=d)
 
 
-def _increase_in_sse(fit: LinearFit, C: Matrix, discrepancy: Vector) -> float:
+def _increase_in_sse(fit: LinearFit | GeneralizedFit, C: Matrix, discrepancy: Vector) -> float:
     """(Cb - d)' [C (X'X)⁻¹ C']⁻¹ (Cb - d), by QR decomposition, which loses fewer digits."""
     whitened = fit.solution.whiten(C).T
     R = qr_r(whitened, np.zeros(len(whitened)))[:-1, :-1]

@@ -152,7 +152,8 @@ class CochraneOrcutt(Fit):
         y_hat = line + decay * last
 
         gradient = X - decay[:, None] * self.design.X[last_rows]  # of ŷ in b
-        variance = self.sigma**2 * (1 - decay**2) + np.sum(gradient @ self.V * gradient, axis=1)
+        h = self.transformed.solution.quadratic_form(gradient * self._to_original)
+        variance = self.sigma**2 * (1 - decay**2) + self.transformed.mse * h  # the last is g'Vg
         margin = t_multiplier(level, self.df_resid) * np.sqrt(variance)
         result = Table(
             {"fit": y_hat, "lower": y_hat - margin, "upper": y_hat + margin}, table.index
