@@ -6,7 +6,7 @@ Any column with two values is a factor, whether it holds text, True and False, o
 
 import ast
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from math import prod
@@ -23,7 +23,7 @@ from ..design.coding import design_matrix
 from ..design.columns import as_categories, level_name, read_column
 from ..design.design import Design
 from ..design.evaluate import Evaluator, Factor, Values
-from ..design.expressions import Variable, column_variable, quote
+from ..design.expressions import Variable, quote
 from ..design.formula import Term
 from ..design.rows import named_variable
 from . import nesting
@@ -418,24 +418,3 @@ def _offset(design: Design, at: At) -> float:
     if not np.isfinite(offset):
         raise CourseError(f"{text} has no finite value there. In at, give an exposure above 0.")
     return float(offset)
-
-
-def levels_of(design: Design, column: str) -> Sequence[float | str] | None:
-    """A column's levels if the model treats it as groups, or None if it is a number."""
-    for variable, factor in design.factors.items():
-        if variable.label == column:
-            return factor.levels
-    if design.is_logical(column_variable(column)):
-        return [False, True]
-    values = read_column(design.source, column)
-    if isinstance(values, pd.Categorical):
-        return list(values[design.rows].remove_unused_categories().categories)
-    return None
-
-
-def refuse_derived(design: Design, purpose: str) -> None:
-    """Lags, and groups cut from numbers, cannot be set by giving the columns values."""
-    for variable in design.formula.predictors:
-        is_derived_factor = variable in design.factors and variable.label != variable.columns[0]
-        if variable.has_lag or is_derived_factor:
-            raise CourseError(f"Make {variable.label} a column of its own before {purpose}.")

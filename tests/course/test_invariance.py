@@ -325,6 +325,8 @@ def findings(fit):
     assert getattr(fit, "converged", True)
     new = fit.design.source.head(5)
     found = [fit.fitted, fit.predict(new), getattr(fit, "loglik", 0)]
+    if isinstance(fit, cl.LinearFit | cl.GeneralizedFit):
+        found.append(fit.predict(new, "confidence"))
     table = fit.coefficients
     if "se" in table:
         has_square = table.index.str.contains(r"z\^?2").any()

@@ -138,3 +138,13 @@ def test_multiple_imputation_of_a_response_recovers_the_complete_case_fit():
     assert ((pooled["estimate"] - complete.coef).abs() < 0.25 * complete.se).all()
     close(pooled["se"], complete.se, 0.1)
     assert check_explained(pooled)
+
+
+def test_a_variance_test_on_a_lag_uses_the_stated_time():
+    data = cl.load("ice_cream").reset_index(drop=True).assign(t=range(30))
+
+    def statistic(table):
+        fit = cl.ols("consumption ~ lag(temperature)", table, time="t")
+        return cl.breusch_pagan(fit, on="lag(price)").statistic
+
+    close(statistic(data.sample(frac=1, random_state=0)), statistic(data))
