@@ -10,6 +10,9 @@ from .explanation import Explanation
 
 MAX_ROWS = 40  # a longer table displays only its first and last five rows
 LABEL_DIGITS = 6
+ROUNDED = (
+    "decimals"  # the key, in a table's attrs, for the decimals that each column was rounded to
+)
 
 
 class TextTable(NamedTuple):
@@ -36,13 +39,21 @@ def _cell(value: object, digits: int) -> str:
     return str(value)
 
 
-def _cells(name: object, values: pd.Series, digits: int) -> list[str]:
+def _p_value(p: float, decimals: int | None) -> str:
+    """A p-value that was rounded to 0 with one decimal is below 0.1, and perhaps not below 0.0001."""
+    if decimals is None or 10.0**-decimals <= numbers.SMALLEST_P or np.isnan(p):
+        return numbers.p_value(p)
+    decimals = max(decimals, 0)
+    return f"<{10.0**-decimals:g}" if p == 0 else numbers.fixed(p, decimals)
+
+
+def _cells(name: object, values: pd.Series, digits: int, decimals: int | None) -> list[str]:
     """One column as text."""
     if not pd.api.types.is_float_dtype(values):
         return [_cell(value, digits) for value in values]
     floats = values.to_numpy(dtype=float, na_value=np.nan)
     if str(name).split("_")[0] == "p" and not ((floats < 0) | (floats > 1)).any():
-        return [numbers.p_value(p) for p in floats]
+        return [_p_value(p, decimals) for p in floats]
     return numbers.column(floats, digits)
 
 
@@ -62,7 +73,9 @@ def all_rows(values: pd.DataFrame | pd.Series, explanation: Explanation) -> Text
         if explanation.mixed:
             columns.append([_cell_rounded_alone(x, digits) for x in column])
         else:
-            columns.append(_cells(name, column, digits))
+            columns.append(
+                _cells(name, column, digits, values.attrs.get(ROUNDED, {}).get(str(name)))
+            )
     rows = [[_cell(label, LABEL_DIGITS), *cells] for label, *cells in zip(table.index, *columns)]
 
     corner = _cell(tuple(filter(None, table.index.names)), LABEL_DIGITS)

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import islice
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from .explanation import Explanation, Origin, Step, explanation_of
 from .export import Destination, Document, deliver, write_html, write_latex, write_markdown
 from .suggestions import NoSuchLabel
 from .table_layout import html_notes, html_table, html_title, text_table
-from .table_text import all_rows, rows_on_screen
+from .table_text import ROUNDED, all_rows, rows_on_screen
 
 MAX_STEPS_PICKLED = 1000
 T = TypeVar("T")
@@ -98,6 +98,17 @@ class Shown:
             digits=self._digits,
             mixed=self._mixed,
         )
+
+    def round(self, decimals: Any = 0, *args: Any, **named: Any) -> Self:
+        """As in pandas. The table remembers it, so that a p of 0.04 is not then shown as <0.0001."""
+        rounded = super().round(decimals, *args, **named)  # type: ignore[misc]
+        if isinstance(decimals, Integral):
+            decimals = dict.fromkeys(pd.DataFrame(self).columns, decimals)
+        record = dict(rounded.attrs.get(ROUNDED, {}))
+        for name, places in dict(decimals).items():
+            record[str(name)] = min(int(places), record.get(str(name), int(places)))
+        rounded.attrs = rounded.attrs | {ROUNDED: record}
+        return rounded
 
     def __dir__(self) -> list[str]:
         """Tab offers what pandas does, without the two methods that the course itself uses."""
@@ -243,32 +254,38 @@ class Table(Shown, pd.DataFrame):
                 raise
             raise _no_such("row", key, self.index, self.columns) from None
 
-    def _prepared_for(self, function_name: str) -> "Table":
-        """Before exponentiating estimates and their limits, drop the columns of their tests."""
-        if function_name in EXPONENTIALS and {"lower", "upper"} <= set(self.columns):
-            return self.drop(columns=TEST_COLUMNS, errors="ignore")
-        return self
+    def _transform(self, function_name: str, transform: Callable[["Table"], Any]) -> Any:
+        """Exponentiating estimates and their limits drops their tests, and keeps the notes."""
+        if function_name not in EXPONENTIALS or not {"lower", "upper"} <= set(self.columns):
+            return transform(self)
+        result = transform(self.drop(columns=TEST_COLUMNS, errors="ignore"))
+        explanation = self._explanation()
+        if not (explanation.title and isinstance(result, Table)):
+            return result
+        title = f"Transformed by {function_name}, from: {explanation.title}"
+        return result.described(title, [str(note) for note in explanation.body if note])
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **named: Any) -> Any:
         """`np.exp(fit.intervals())` gives the estimates and limits, and no exponential of p."""
-        table = self
-        if inputs[-1] is self and not named:
-            table = self._prepared_for(ufunc.__name__)
-            inputs = (*inputs[:-1], table)
-        return pd.DataFrame.__array_ufunc__(table, ufunc, method, *inputs, **named)
+        if inputs[-1] is not self or named:
+            return super().__array_ufunc__(ufunc, method, *inputs, **named)
+        return self._transform(
+            ufunc.__name__,
+            lambda t: pd.DataFrame.__array_ufunc__(t, ufunc, method, *inputs[:-1], t),
+        )
 
     def __rpow__(self, base: object) -> Any:
-        return pd.DataFrame.__rpow__(self._prepared_for("power"), base)
+        return self._transform("power", lambda t: pd.DataFrame.__rpow__(t, base))
 
     def apply(self, func: Any, *args: Any, **named: Any) -> Any:
         """As in pandas, and `table.apply(np.exp)` is `np.exp(table)`."""
-        table = self._prepared_for(getattr(func, "__name__", ""))
-        return pd.DataFrame.apply(table, func, *args, **named)
+        name = getattr(func, "__name__", "")
+        return self._transform(name, lambda t: pd.DataFrame.apply(t, func, *args, **named))
 
     def map(self, func: Any, *args: Any, **named: Any) -> Any:
         """As in pandas, and `table.map(math.exp)` is `np.exp(table)`."""
-        table = self._prepared_for(getattr(func, "__name__", ""))
-        return pd.DataFrame.map(table, func, *args, **named)
+        name = getattr(func, "__name__", "")
+        return self._transform(name, lambda t: pd.DataFrame.map(t, func, *args, **named))
 
     @property
     def _constructor(self) -> type["Table"]:
@@ -346,4 +363,5 @@ def show(values: object, digits: int = 4) -> Table | Column:
             f"show takes a dict of numbers or of equally long columns, an array or a table. "
             f"It cannot make a table of {describe_value(values)}."
         ) from None
+    shown.attrs = getattr(values, "attrs", {})
     return shown.described(digits=digits)

@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.api import types
 
 from ..core.arrays import Vector
+from ..core.errors import listing
 from .columns import named_columns
 from .dates import REGULAR_SHARE, integer_times, is_regular
 from .order_checks import time_advice
@@ -17,6 +18,7 @@ from .timeline import Timeline, is_repeated, is_sorted, unit_codes
 
 MOST = 0.6  # the share of a column's steps that must agree, for it to look like a time
 MIN_SHUFFLED_ROWS = 12  # fewer measurements may be consecutive numbers by chance
+MIN_FALLING_STEPS = 5  # in a random order, six values all fall with a probability of 1/720
 MIN_UNEQUAL_BLOCKS = 5  # fewer may be the stages of one series, such as before, during and after
 
 
@@ -30,6 +32,7 @@ def with_order_warning(timeline: Timeline, data: pd.DataFrame) -> Timeline:
     warnings = chain(
         _several_series(timeline, columns),
         (_disagreement(timeline, column, periods) for column, periods in possible_times),
+        _newest_first(timeline, columns) if timeline.is_row_order_only else [],
         _blocks(columns) if timeline.is_row_order_only and not timeline.unit_columns else [],
     )
     return replace(timeline, warning=next(filter(None, warnings), timeline.warning))
@@ -75,6 +78,24 @@ def _disagreement(timeline: Timeline, column: pd.Index, periods: Vector) -> str:
     return ""
 
 
+def _newest_first(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str]:
+    """A warning if some numbers fall at every step, however unevenly they are spaced."""
+    later, earlier = timeline.pairs()
+    falling = []
+    for column in filter(types.is_numeric_dtype, columns):
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+        steps = values[later] - values[earlier]
+        steps = steps[~np.isnan(steps)]
+        if len(steps) >= MIN_FALLING_STEPS and (steps < 0).all():
+            falling.append(column.name)
+    if falling:
+        advice = " or ".join(time_advice(timeline.unit_names, [name]) for name in falling[:3])
+        yield (
+            f"Each row has a smaller {listing(falling)} than the row before, so the rows may be "
+            f"newest first. They are taken as they stand. To state the time, use {advice}."
+        )
+
+
 def jump_warning(
     time: list[pd.Index], units: list[pd.Index], earlier: int, later: int, is_gap: bool = False
 ) -> str:
@@ -109,11 +130,15 @@ def _several_series(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str
         is_full = n >= REGULAR_SHARE * n_cells and not is_repeated(values, groups).any()
         is_panel = is_sorted(values, groups) or (is_full and timeline.is_row_order_only)
         if is_panel and is_repeated(values, timeline.units[known]).any():
-            yield (
+            warning = (
                 f"Each {unit.name} has the same values of {time.name}, yet the rows are taken as "
                 f"one series. If each {unit.name} is a series and {time.name} is the time, say so "
                 f"with {time_advice([*timeline.unit_names, unit.name], [time.name])}."
             )
+            if types.is_numeric_dtype(unit):  # then the values do not show which is which
+                swapped = time_advice([*timeline.unit_names, time.name], [unit.name])
+                warning += f" If {unit.name} is the time, use {swapped}."
+            yield warning
 
 
 def _may_be_unit(unit: pd.Index, time: pd.Index, timeline: Timeline) -> bool:

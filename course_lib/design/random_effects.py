@@ -48,7 +48,9 @@ def refuse_random_effects(
         "    import numpy as np, statsmodels.formula.api as smf\n"
         f"    complete = data.dropna(subset={used})\n"
         f"    smf.mixedlm({_for_statsmodels(fixed)!r}, complete, groups={column!r}{random})"
-        ".fit().summary()"
+        ".fit().summary()\n"
+        "For counts or a yes-or-no response, use the first two ways, with cl.glm and your family "
+        "in place of cl.ols."
     )
 
 

@@ -118,13 +118,14 @@ class OrdinalFit(CategoricalFit):
             return self._with_nan_if_unbounded(self.solution.inverse)
         # The information of the columns of ZT is near the identity, so inverting it loses no digits.
         T = self.solution.whiten(np.eye(self.n_parameters))
-        return T @ np.linalg.inv(self._observed_information(self._model.Z @ T)) @ T.T
+        return T @ np.linalg.inv(self.observed_information(T)) @ T.T
 
-    def _observed_information(self, Z: Matrix) -> Matrix:
+    def observed_information(self, T: Matrix) -> Matrix:
         """Minus the Hessian of the log-likelihood: Σ (P' / P)² - P'' / P, at the observed categories.
 
-        The derivatives are with respect to the coefficients of the columns of Z.
+        The derivatives are with respect to the coefficients of the columns of Z @ T.
         """
+        Z = self._model.Z @ T
         eta = self._model.Z @ self.parameters
         rows = np.arange(self.design.n)
         derivatives = self.rule.derivatives(eta, self.P)

@@ -7,7 +7,6 @@ column for each category. A linear or generalized linear model has one of each.
 import numpy as np
 
 from ..core.arrays import Matrix, Vector
-from ..generalized.categorical_model import CategoricalModel
 from ..generalized.categories import CategoricalFit
 from ..generalized.families import LINKS
 from ..generalized.glm import GeneralizedFit
@@ -61,22 +60,10 @@ class MeanFunction:
         """g'Vg for each row g. Using R, and not V, keeps the digits when a predictor is far from 0."""
         fit = self.fit
         if isinstance(fit, OrdinalFit) and fit.model == "cumulative" and fit.converged:
-            information = _whitened_observed_information(fit)  # its V is the inverse of this
+            information = fit.observed_information(
+                fit.solution.whiten(np.eye(len(fit.parameters)))
+            )  # its V is the inverse of this
             whitened = fit.solution.whiten(G)
             return np.sum(whitened @ np.linalg.inv(information) * whitened, axis=1)
         dispersion = fit.mse if isinstance(fit, LinearFit) else fit.dispersion
         return dispersion * fit.solution.quadratic_form(G)
-
-
-def _whitened_observed_information(fit: OrdinalFit) -> Matrix:
-    """Σ (P' / P)² - P'' / P for a cumulative model, with the columns multiplied by R⁻¹."""
-    model = CategoricalModel(fit.design, fit.categories, fit.rule, shared_slopes=True)
-    eta = model.Z @ fit.parameters
-    Z = fit.solution.whiten(model.Z)
-    observed = (np.arange(fit.design.n), fit.codes)
-    score_by_eta = fit.rule.derivatives(eta, fit.P)[observed] / fit.P[observed][:, None]  # P' / P
-    scores = np.einsum("ie,iej->ij", score_by_eta, Z)
-    ratio = -eta if fit.link.name == "probit" else 1 - 2 * fit.link.inverse(eta)  # P'' / P'
-    weights = fit.counts[:, None] * score_by_eta * ratio
-    stacked_Z = Z.reshape(eta.size, -1)
-    return (scores.T * fit.counts) @ scores - (stacked_Z.T * weights.ravel()) @ stacked_Z

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -31,8 +31,35 @@ def explain_dependent_columns(design: Design) -> Iterator[None]:
     try:
         yield
     except DependentColumns as error:
-        message = _empty_cell_message(design, error.column) or _dependence_message(design, error)
+        message = (
+            _nesting_message(design, error.column)
+            or _empty_cell_message(design, error.column)
+            or _dependence_message(design, error)
+        )
         raise CourseError(message) from None
+
+
+def _nesting_message(design: Design, column: int) -> str:
+    """A factor that is nested in another already holds that one's differences. "" if none is."""
+    owners = [term for term, places in design.places.items() if column in places]
+    involved = {variable for term in owners for variable in term.variables}
+    factors = [variable for variable in design.formula.predictors if variable in design.factors]
+    for inner, outer in permutations(factors, 2):
+        if not involved & {inner, outer}:
+            continue
+        n_inner = len(design.factors[inner].levels)
+        cells = set(zip(design.factors[inner].codes.tolist(), design.factors[outer].codes.tolist()))
+        if len(cells) == n_inner > len(design.factors[outer].levels):
+            a = outer.label
+            b = inner.label
+            return (
+                f"The predictors are exactly dependent: each {b} occurs with only one {a}, so {b} "
+                f"is nested in {a}. Fit one model with {a} and not {b}, and one with {b} and not "
+                f"{a}. cl.compare of the two tests whether {b} matters within {a}. To compare the "
+                f"levels of {a}, give cl.contrast the second model, with weights that average the "
+                f"levels of {b} within each."
+            )
+    return ""
 
 
 def _empty_cell_message(design: Design, column: int) -> str:

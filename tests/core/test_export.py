@@ -134,3 +134,22 @@ def test_exponentiated_intervals_keep_only_estimates_and_limits(exponentiate):
     close(ratios.loc["tension[medium]"], [0.725, 0.644, 0.816], atol=5e-4)  # R's confint.default
     assert list(expit(intervals)) == list(ratios)
     assert list(abs(intervals)) == list(np.power(intervals, 2)) == list(intervals)
+
+
+def test_exponentiated_intervals_keep_their_cautions():
+    intervals = cl.glm("days ~ ethnicity", cl.load("quine"), "poisson").intervals()
+    assert "Overdispersion" in np.exp(intervals).to_markdown()
+
+
+def test_rounding_does_not_make_a_p_value_look_smaller():
+    pairs = cl.pairwise(cl.ols("breaks ~ tension", cl.load("looms")), "tension")
+    close(pairs["p"], [0.0385, 0.0014, 0.4631], atol=5e-5)  # R's TukeyHSD
+
+    def shown(table):
+        return [row[-1] for row in cells(table.to_html())[1:]]
+
+    assert shown(pairs.round(1)) == shown(np.round(pairs, 1).round(3)) == ["<0.1", "<0.1", "0.5"]
+    two = ["0.04", "<0.01", "0.46"]
+    assert shown(pairs.round({"p": 2})) == shown(pairs["p"].round(2)) == two
+    assert shown(cl.show(round(pairs, 2)[["estimate", "p"]])) == two
+    assert shown(pairs.round({"estimate": 1})) == shown(pairs.round(6)) == shown(pairs)

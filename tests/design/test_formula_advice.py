@@ -65,3 +65,42 @@ def test_a_column_whose_name_reads_as_a_formula(name):
         cl.ols(f"y ~ g + {name}", data)
     assert cl.ols(f"y ~ g + `{name}`", data).terms == ["g", name]
     cl.ols(f"y ~ g + I({name.replace(':', '*')})", data)
+
+
+@pytest.mark.parametrize("right", ["school + school:room", "school + room", "room * school"])
+def test_the_advice_for_truly_nested_factors_works(right):
+    y = np.random.default_rng(0).normal(size=24)
+    data = pd.DataFrame({"school": np.repeat(list("AB"), 12), "room": np.repeat(list("uvwxyz"), 4)})
+    data["y"] = y
+    with refused("room is nested in school", "cl.compare", "cl.contrast"):
+        cl.ols(f"y ~ {right}", data)
+    rooms = cl.ols("y ~ room", data)
+    assert cl.compare(cl.ols("y ~ school", data), rooms).df == (4, 18)
+    weights = dict(zip("uvwxyz", np.repeat([-1, 1], 3) / 3))
+    close(cl.contrast(rooms, "room", weights)["estimate"], y[12:].mean() - y[:12].mean())
+
+
+def test_a_glm_with_a_random_effect_is_told_to_stay_a_glm():
+    births = cl.load("births")
+    with refused("cl.glm and your family"):
+        cl.glm("low ~ age + (1|visits)", births)
+    with pytest.warns(cl.CourseWarning, match="clusters"):
+        assert len(cl.robust_se(cl.glm("low ~ age", births), cluster="visits")) == 2
+
+
+def test_uneven_times_newest_first_get_a_warning_whose_advice_works():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"x": rng.normal(size=10), "y": rng.normal(size=10)})
+    data["days"] = [0, 3, 7, 14, 21, 28, 42, 56, 70, 90]
+    newest_first = data[::-1].reset_index(drop=True)
+    with pytest.warns(cl.CourseWarning, match="newest first.*time='days'"):
+        cl.ols("y ~ diff(x)", newest_first)
+    close(cl.ols("y ~ diff(x)", newest_first, time="days").coef, cl.ols("y ~ diff(x)", data).coef)
+
+
+def test_two_numbered_columns_are_offered_in_both_orders():
+    data = pd.DataFrame({"id": np.tile(range(1, 9), 4), "session": np.repeat([1, 2, 3, 4], 8)})
+    data["y"] = np.random.default_rng(0).normal(size=32)
+    with pytest.warns(cl.CourseWarning, match=r"time=\['id', 'session'\]"):
+        cl.ols("y ~ lag(y)", data)
+    assert cl.ols("y ~ lag(y)", data, time=["id", "session"]).n == 24
