@@ -45,6 +45,7 @@ _LATEX = {sign: "\\" + sign for sign in "#$%&_{}"} | {
     "✎": r"$\dagger$",
     "✗": r"$\times$",
 }
+LATEX_LINE = 70  # about how many characters fit on a line of a standard article
 _GREEK_LETTER = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"  # LaTeX has no commands for those that look like Latin letters
 _ACCENTS = {"\u0302": r"\^", "\u0304": r"\="}  # the hat of a fitted value, and the bar of a mean
@@ -83,11 +84,14 @@ def _latex_table(table: TextTable) -> list[str]:
         return " & ".join(map(escape_latex, cells)) + r" \\"
 
     columns = "".join("l" if j in table.left else "r" for j in range(len(table.header)))
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline"]
+    width = sum(max(map(len, cells)) + 2 for cells in zip(table.header, *table.rows))
+    smaller = r"\footnotesize\setlength{\tabcolsep}{4pt}" if width > LATEX_LINE else ""
+    # The box centres a table that is wider than the text, so that it uses both margins.
+    lines = [rf"\makebox[\linewidth]{{{smaller}\begin{{tabular}}{{{columns}}}", r"\hline"]
     if any(table.header):
         lines += [line(table.header), r"\hline"]
     lines += map(line, table.rows)
-    return [*lines, r"\hline", r"\end{tabular}\par\smallskip"]
+    return [*lines, r"\hline", r"\end{tabular}}\par\smallskip"]
 
 
 def write_latex(document: Document, label: str | None = None) -> str:

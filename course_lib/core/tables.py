@@ -260,10 +260,11 @@ class Table(Shown, pd.DataFrame):
             return transform(self)
         result = transform(self.drop(columns=TEST_COLUMNS, errors="ignore"))
         explanation = self._explanation()
-        if not (explanation.title and isinstance(result, Table)):
+        notes = [str(note) for note in explanation.body if note]
+        if not (notes and isinstance(result, Table)):
             return result
-        title = f"Transformed by {function_name}, from: {explanation.title}"
-        return result.described(title, [str(note) for note in explanation.body if note])
+        title = f"Transformed by {function_name}. The notes describe the table before that."
+        return result.described(title, notes)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **named: Any) -> Any:
         """`np.exp(fit.intervals())` gives the estimates and limits, and no exponential of p."""

@@ -42,7 +42,8 @@ def _incomparable_note(fits: tuple[Fit, ...]) -> str:
         return "The responses differ, so the measures of fit cannot be compared."
     if any(fit.n != fits[0].n or not fit.design.index.equals(first.index) for fit in fits):
         return "The models use different rows, so the measures of fit cannot be compared."
-    discrete = {isinstance(fit, LikelihoodFit) and not fit.estimates_dispersion for fit in fits}
+    with_aic = [fit for fit in fits if not math.isnan(fit.aic)]
+    discrete = {isinstance(fit, LikelihoodFit) and not fit.estimates_dispersion for fit in with_aic}
     if len(discrete) > 1:
         return (
             "Some of the models are for counts or categories and some are not, so their AICs "

@@ -407,7 +407,8 @@ class FirthFit(GeneralizedFit):
     """A fit from `cl.glm(..., firth=True)`. Its `deviance` and `loglik` do not include the penalty.
 
     Its standard errors are those of R's brglm2. Its profile intervals and likelihood-ratio tests
-    use the penalized likelihood, as R's logistf does.
+    use the penalized likelihood, as R's logistf does. With fewer events than coefficients, that can
+    have several local maxima, and a profile interval may then be slightly too short.
     """
 
     # These need a maximum of the likelihood, and each model would have a different penalty.

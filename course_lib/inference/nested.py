@@ -127,12 +127,18 @@ def nested_difference(reduced: Fit, full: Fit) -> ExtraSumOfSquares | DevianceDi
         if reduced.kind != full.kind:
             raise CourseError(
                 f"One model is {reduced.kind} and the other {full.kind}, so they are not nested. "
-                "If they have the same response, compare their AIC."
+                f"{_advice_on_aic(reduced, full)}"
             )
         if isinstance(full, FirthFit):
             reduced = full.reduced_to(reduced.design)  # both must have the same penalty
         return DevianceDifference(reduced, full, error_from=full, separately=True)
     raise CourseError("compare has no test for this kind of model.")
+
+
+def _advice_on_aic(a: Fit, b: Fit) -> str:
+    if math.isnan(a.aic) or math.isnan(b.aic):
+        return "One of them has no AIC either. To judge a quasi family, look at its dispersion."
+    return "If they have the same response, compare their AIC."
 
 
 def dispersion_test(statistic: float, df: int, fit: LikelihoodFit) -> Statistic:
@@ -192,8 +198,8 @@ def _check_comparable(reduced: Fit, full: Fit) -> None:
         raise CourseError(WRONG_ORDER)
     else:
         raise CourseError(
-            "The models are of different kinds. Fit both with the same function and family or, "
-            "if they have the same response, compare their AIC."
+            "The models are of different kinds. Fit both with the same function and family. "
+            f"{_advice_on_aic(reduced, full)}"
         )
 
 

@@ -20,7 +20,7 @@ def advised_time(call):
         result = call()
     message = str(caught[0].message)
     assert message in " ".join(cl.interpret(result).split())
-    return ast.literal_eval(re.search(r"time=('.*'|\[.*\])", message)[1])
+    return ast.literal_eval(re.search(r"time=('.*?'|\[.*?\])", message)[1])
 
 
 @pytest.mark.parametrize("name", ["session", "days", "age", "Sitzung"])

@@ -61,3 +61,11 @@ def test_each_models_cautions_are_kept():
     for text in (repr(table), cl.interpret(table)):
         assert "(1) Overdispersion" in text and "(2) Overdispersion" not in text
     check_explained(table)
+
+
+def test_a_quasi_model_does_not_stop_the_others_aics_being_compared():
+    families = ("poisson", "quasipoisson", "negative_binomial")
+    fits = [cl.glm("days ~ form", cl.load("quine"), family) for family in families]
+    assert "(3) has the lowest AIC" in cl.interpret(cl.side_by_side(*fits))
+    with pytest.raises(cl.CourseError, match="no AIC"):
+        cl.compare(*fits[:2])
