@@ -14,6 +14,7 @@ from ..inference.anova import adjusted_for
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.ols import LinearFit
 from ..linear.submodels import has_level_intercepts, hidden_intercept_terms
+from .coefficients import repeated_measures_cautions
 from .comparisons import interacting_variables
 from .extra_sums import added_terms_finding, extra_ss_step
 from .hypothesis_tests import SELECTION_CAUTION, conclusion
@@ -59,7 +60,7 @@ def _notes(table: Table, fit: LinearFit | LikelihoodFit, type: str | int) -> lis
         notes.append("θ is held at its estimate. cl.compare estimates it afresh in each model.")
     if fit.selected:
         notes.append(SELECTION_CAUTION)
-    return notes
+    return notes + repeated_measures_cautions(fit)
 
 
 @explains("overall anova")
@@ -69,6 +70,7 @@ def overall(
     name = fit.design.response
     centre = "its mean" if corrected else "zero"
     total = difference.before
+    cautions = repeated_measures_cautions(fit)
 
     def work() -> Iterator[Step]:
         square = r"(y_i - \bar{y})^2" if corrected else "y_i^2"
@@ -95,11 +97,12 @@ def overall(
             yield conclusion(difference.test.p, f"at least one {which} differs from 0")
         if fit.selected:
             yield SELECTION_CAUTION
+        yield from cautions
 
     title = f"Analysis of variance of {name}"
     if not corrected:
         title += ", uncorrected"
-    return Explanation(title, work=work(), meaning=meaning())
+    return Explanation(title, cautions, work(), meaning())
 
 
 @explains("anova")

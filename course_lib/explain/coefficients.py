@@ -11,7 +11,9 @@ from ..core.explanation import Explanation, Step, explains
 from ..core.numbers import number, percent
 from ..core.tables import Table
 from ..generalized.glm import FirthFit, GeneralizedFit
+from ..inference.clusters import repeated_unit
 from ..linear.base import Fit
+from ..linear.ols import LinearFit
 from ..linear.transformations import LOG_BASES, inner_column
 from .comparisons import comparisons, estimate_and_limits
 from .hypothesis_tests import SELECTION_CAUTION, p_value_step
@@ -55,7 +57,23 @@ def coefficient_meanings(fit: Fit, table: Table, level: float) -> Iterator[str]:
 @singledispatch
 def fit_cautions(fit: Fit) -> list[str]:
     """Reasons to distrust the fit's own tests and intervals. Likelihood fits register theirs."""
-    return []
+    return repeated_measures_cautions(fit)
+
+
+def repeated_measures_cautions(fit: Fit) -> list[str]:
+    """A caution if the fit has several rows for each stated unit, and takes them as independent."""
+    unit = repeated_unit(fit.design) if isinstance(fit, LinearFit | GeneralizedFit) else ""
+    if not unit:
+        return []
+    caution = (
+        f"Rows with the same {unit} are repeated measures, but these tests and intervals assume "
+        "independent rows. The standard errors may be far too small, or too large."
+    )
+    if isinstance(fit, FirthFit) and fit.separated_without_penalty is not None:
+        return [caution]  # under separation, there are no clustered standard errors
+    if isinstance(fit, GeneralizedFit) and not fit.converged:
+        return [caution]
+    return [f'{caution} Use cl.robust_se(fit, cluster="{unit}").']
 
 
 def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[str]:
@@ -178,6 +196,8 @@ def bootstrap(
     # Drawing whole rows allows for overdispersion, and drawing single trials does not.
     if by_case or (isinstance(fit, FirthFit) and fit.separated_without_penalty is not None):
         notes += fit_cautions(fit)
+    else:
+        notes += repeated_measures_cautions(fit)
     units = "trials" if by_case else "rows"
     remark = (
         f"These intervals assume that the {units} are independent, but not that their variance is "

@@ -17,7 +17,7 @@ from ..generalized.likelihood import LikelihoodFit
 from ..generalized.overdispersion import is_overdispersed
 from ..inference.nested import DevianceDifference
 from ..linear.base import Fit
-from .coefficients import coefficient_meanings, fit_cautions
+from .coefficients import coefficient_meanings, fit_cautions, repeated_measures_cautions
 from .comparisons import comparisons, estimate_and_limits
 from .hypothesis_tests import SELECTION_CAUTION, conclusion, statistic_with_df
 from .latex import frac, tex
@@ -82,7 +82,7 @@ def likelihood_ratio_notes(fit: Fit) -> list[str]:
 @fit_cautions.register
 def _cautions(fit: LikelihoodFit) -> list[str]:
     cautions = [fit.convergence_warning, _penalty_caution(fit), overdispersion_caution(fit)]
-    return [text for text in cautions if text]
+    return [text for text in cautions if text] + repeated_measures_cautions(fit)
 
 
 def _penalty_caution(fit: LikelihoodFit) -> str:
@@ -90,8 +90,9 @@ def _penalty_caution(fit: LikelihoodFit) -> str:
         return ""
     return (
         f"The data are separated by {listing(fit.separated_without_penalty) or 'the intercept'}, "
-        "so the size of some estimates depends mostly on Firth's penalty. For tests and intervals, "
-        'use only method="profile", cl.anova or cl.compare.'
+        "so the size of some estimates depends mostly on Firth's penalty. Intervals and p-values are "
+        "not reliable unless they come from the profile likelihood, as they do in "
+        'fit.intervals(method="profile"), cl.anova and cl.compare.'
     )
 
 

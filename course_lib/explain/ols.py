@@ -14,7 +14,7 @@ from ..linear.ols import LinearFit
 from ..linear.prediction import NewRows
 from . import latex
 from .asking import MAX_TOPICS
-from .coefficients import coefficient_meanings
+from .coefficients import coefficient_meanings, fit_cautions
 from .hypothesis_tests import SELECTION_CAUTION, conclusion
 from .latex import (
     MSE,
@@ -74,6 +74,7 @@ def _caveats(fit: LinearFit) -> Iterator[str]:
     if not fit.spans_intercept:
         yield "The model spans no intercept, so the usual (corrected) R² is undefined."
     yield from fit.design.notes
+    yield from fit_cautions(fit)
 
 
 def _body(fit: LinearFit) -> Iterator[object]:
@@ -254,7 +255,7 @@ def with_interval(
     se: Vector,
     t: float,
 ) -> Explanation:
-    notes = [*prediction_notes(table.index, rows), *_lag_notes(fit, rows)]
+    notes = [*prediction_notes(table.index, rows), *_lag_notes(fit, rows), *fit_cautions(fit)]
 
     def work() -> Iterator[Step]:
         for i, (row, y_hat, lower, upper) in enumerate(table.itertuples()):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..core.errors import count
 from ..core.explanation import Explanation, Step, explains, explanation_of
@@ -9,6 +10,7 @@ from ..core.numbers import number
 from ..generalized.beta_binomial import BetaBinomialFit
 from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit, NegativeBinomialFit
+from ..inference.clusters import repeated_unit
 from ..linear.ols import LinearFit
 from ..selection.validation import Validation
 from .latex import frac, sqrt, tex
@@ -150,6 +152,22 @@ def _log_likelihood(result: Validation, fit: NegativeBinomialFit | BetaBinomialF
 
 @explanation_of.register
 def _validation(result: Validation) -> Explanation:
+    explanation = _by_kind_of_loss(result)
+    unit = repeated_unit(result.fit.design)
+    if not unit:
+        return explanation
+    caution = (
+        f"Rows with the same {unit} are split between the fitted rows and the unseen ones. So "
+        f"this may underestimate the error for a new {unit}."
+    )
+    return replace(
+        explanation,
+        body=[*explanation.body, caution],
+        meaning=[*(explanation.meaning or ()), caution],
+    )
+
+
+def _by_kind_of_loss(result: Validation) -> Explanation:
     if isinstance(result.fit, LinearFit):
         return _squared_error(result, result.fit)
     if isinstance(result.fit, NegativeBinomialFit | BetaBinomialFit):

@@ -46,6 +46,16 @@ def read_clusters(cluster: PerRow, design: Design) -> Clusters:
     return Clusters(name, labels.codes.astype(np.intp), len(labels.categories))
 
 
+def repeated_unit(design: Design) -> str:
+    """The unit that `time` states, if it has repeated rows and is not a factor. Otherwise ""."""
+    if len(design.time) < 2:
+        return ""
+    unit = design.time[0]
+    if any(list(variable.columns) == [unit] for variable in design.factors):
+        return ""
+    return unit if 1 < _labels(unit, design).nunique() < design.n else ""
+
+
 def _labels(cluster: PerRow, design: Design) -> pd.Series:
     """The label of each row in use."""
     data = design.source
