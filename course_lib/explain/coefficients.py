@@ -73,7 +73,10 @@ def repeated_measures_cautions(fit: Fit) -> list[str]:
         return [caution]  # under separation, there are no clustered standard errors
     if isinstance(fit, GeneralizedFit) and not fit.converged:
         return [caution]
-    return [f'{caution} Use cl.robust_se(fit, cluster="{unit}").']
+    return [
+        f'{caution} Use cl.robust_se(fit, cluster="{unit}"). For means, slopes, comparisons of '
+        "means and marginal effects, add the same cluster= to the call."
+    ]
 
 
 def _meanings(fit: Fit, table: Table, level: float, *remarks: str) -> Iterator[str]:

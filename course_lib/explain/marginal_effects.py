@@ -12,12 +12,14 @@ from ..generalized.categories import CategoricalFit
 from ..generalized.glm import GeneralizedFit
 from ..inference.discrete_columns import EmptyCell
 from ..inference.margins import Supported
+from ..inference.robust_se import ClusteredCovariance
 from .coefficients import fit_cautions
 from .comparisons import higher_by, round_increment
 from .glm import mean_name
 from .hypothesis_tests import SELECTION_CAUTION
 from .latex import frac, tex
 from .phrases import difference_limits, higher_or_lower, interval_and_p
+from .robust_se import clustered_notes
 
 MAX_SETTINGS = 4  # that one note lists
 
@@ -36,6 +38,7 @@ def marginal_effects(
     held: dict[str, dict[str, str]],
     empty_cells: list[EmptyCell],
     in_offset: list[str],
+    clustered: ClusteredCovariance | None = None,
 ) -> Explanation:
     design = fit.design
     is_categorical = isinstance(fit, CategoricalFit)
@@ -61,7 +64,7 @@ def marginal_effects(
         *_nesting_notes(nested),
         *_empty_cell_notes(held, empty_cells),
         *_offset_notes(design, in_offset),
-        *fit_cautions(fit),
+        *(clustered_notes(clustered) if clustered else fit_cautions(fit)),
     ]
     if fit.selected:
         cautions.append(SELECTION_CAUTION)
@@ -81,7 +84,8 @@ def marginal_effects(
                 topic=row.Index,
             )
             yield Step(
-                "Its standard error, from its slope g in each coefficient",
+                "Its standard error, from its slope g in each coefficient"
+                + (" and the clustered V" if clustered else ""),
                 symbol=r"\text{se}",
                 formula=r"\sqrt{g' V g}",
                 answer=tex(row.se),

@@ -16,6 +16,7 @@ from ..generalized.glm import GeneralizedFit
 from ..inference.means import MeanModel, Pair, row_name
 from ..inference.nested import ExtraSumOfSquares
 from ..inference.reference_grid import ReferenceGrid, exposure_columns
+from ..inference.robust_se import ClusteredCovariance
 from ..linear.ols import LinearFit
 from ..linear.transformations import LOG_BASES, inner_column, scale_of
 from .coefficients import fit_cautions
@@ -31,6 +32,7 @@ from .phrases import (
     ratio_text,
 )
 from .reference_grid import grid_notes
+from .robust_se import clustered_notes, clustered_se_steps
 
 ZERO_TOLERANCE = 1e-12  # a term of x'b that is this small, relative to the rest, is rounding error
 SUM_TOLERANCE = 1e-9  # weights sum to 0 if their sum is this small, relative to their sizes
@@ -115,9 +117,11 @@ def _reversed_scale(fit: MeanModel) -> list[str]:
     return []
 
 
-def _cautions(fit: MeanModel, is_finite: Vector) -> list[str]:
+def _cautions(
+    fit: MeanModel, is_finite: Vector, clustered: ClusteredCovariance | None
+) -> list[str]:
     """The fit's own cautions. Separation matters only to the rows that it leaves blank."""
-    cautions = fit_cautions(fit)
+    cautions = clustered_notes(clustered) if clustered else fit_cautions(fit)
     if isinstance(fit, GeneralizedFit) and fit.separated is not None:
         cautions.remove(fit.convergence_warning)
         if not is_finite.all():
@@ -138,7 +142,11 @@ def _for_each(grid: ReferenceGrid) -> str:
 
 
 def _level_steps(
-    table: Table, fit: MeanModel, grid: ReferenceGrid, is_finite: Vector
+    table: Table,
+    fit: MeanModel,
+    grid: ReferenceGrid,
+    is_finite: Vector,
+    clustered: ClusteredCovariance | None,
 ) -> Iterator[Step]:
     for (name, estimate), row in zip(table["estimate"][is_finite].items(), grid.X[is_finite]):
         sizes = np.abs(row * fit.b)
@@ -153,6 +161,8 @@ def _level_steps(
         yield Step(
             f"For {name}", formula=formula, numbers=tex_sum(parts, digits), answer=eta, topic=name
         )
+        if clustered:
+            yield from clustered_se_steps(clustered, clustered.se(row[None])[0], str(name))
         if isinstance(fit, GeneralizedFit) and not np.isnan(estimate):
             yield Step(
                 "Back through the link",
@@ -194,7 +204,12 @@ def _back_transformed(fit: MeanModel, estimates: Vector, grid: ReferenceGrid) ->
 
 @explains("adjusted_means")
 def adjusted_means(
-    table: Table, fit: MeanModel, grid: ReferenceGrid, level: float, is_finite: Vector
+    table: Table,
+    fit: MeanModel,
+    grid: ReferenceGrid,
+    level: float,
+    is_finite: Vector,
+    clustered: ClusteredCovariance | None = None,
 ) -> Explanation:
     notes = grid_notes(fit.design, grid)
     subject = f"adjusted {_adjusted_mean_name(fit)}"
@@ -208,20 +223,27 @@ def adjusted_means(
     estimates = table["estimate"].to_numpy()
     if np.isnan(estimates[is_finite]).any():
         notes.append("In a blank row, the link gives no valid mean at these settings.")
-    notes += _cautions(fit, is_finite)
+    notes += _cautions(fit, is_finite, clustered)
     meaning = chain(
         _ranges(subject, estimates, grid), _back_transformed(fit, estimates, grid), notes
     )
-    work = _level_steps(table, fit, grid, is_finite)
+    work = _level_steps(table, fit, grid, is_finite, clustered)
     return Explanation(
         f"The {subject}{_for_each(grid)}", [_limits_note(level), *notes], work, meaning
     )
 
 
 @explains("slopes")
-def slopes(table: Table, fit: LinearFit, x: str, grid: ReferenceGrid, level: float) -> Explanation:
+def slopes(
+    table: Table,
+    fit: LinearFit,
+    x: str,
+    grid: ReferenceGrid,
+    level: float,
+    clustered: ClusteredCovariance | None = None,
+) -> Explanation:
     is_finite = np.ones(len(table), dtype=bool)
-    notes = [*grid_notes(fit.design, grid, slope_of=x), *_cautions(fit, is_finite)]
+    notes = [*grid_notes(fit.design, grid, slope_of=x), *_cautions(fit, is_finite, clustered)]
     estimates = table["estimate"].to_numpy()
 
     def meaning() -> Iterator[str]:
@@ -236,13 +258,19 @@ def slopes(table: Table, fit: LinearFit, x: str, grid: ReferenceGrid, level: flo
         yield from _reversed_scale(fit)
         yield from notes
 
-    work = _level_steps(table, fit, grid, is_finite)
+    work = _level_steps(table, fit, grid, is_finite, clustered)
     return Explanation(f"The slope of {x}", [_limits_note(level), *notes], work, meaning())
 
 
 @explains("pairwise")
 def pairwise(
-    table: Table, fit: MeanModel, grid: ReferenceGrid, method: str, level: float, pairs: list[Pair]
+    table: Table,
+    fit: MeanModel,
+    grid: ReferenceGrid,
+    method: str,
+    level: float,
+    pairs: list[Pair],
+    clustered: ClusteredCovariance | None = None,
 ) -> Explanation:
     adjustment = f"{ADJUSTMENTS[method]} adjustment"
     is_finite = table["estimate"].notna().to_numpy()
@@ -262,10 +290,11 @@ def pairwise(
         inverse = "np.exp" if base == np.e else f"{base:g} to the power"
         ratio = _ratio_name(fit, plural=True)
         notes.append(f"{inverse} of a difference, or of its limits, is a ratio of the {ratio}.")
-    notes += [*_reversed_scale(fit), *_cautions(fit, is_finite)]
+    notes += [*_reversed_scale(fit), *_cautions(fit, is_finite, clustered)]
 
     def work() -> Iterator[Step]:
         for (name, se), pair in zip(table["se"].items(), pairs):
+            yield from clustered_se_steps(clustered, se, str(name))
             if np.isnan(se):
                 continue
             yield Step(
@@ -301,6 +330,7 @@ def contrast(
     c: dict[str, float],
     rows_of_means: dict[str, Matrix],
     level: float,
+    clustered: ClusteredCovariance | None = None,
 ) -> Explanation:
     written = " ".join(
         f"{'-' if a < 0 else '+'} {number(abs(a))} × {grid.factor.readable(name)}"
@@ -321,7 +351,7 @@ def contrast(
         notes.append(
             f"The intervals and p-values do not allow for making {len(table)} comparisons."
         )
-    notes += [*_reversed_scale(fit), *_cautions(fit, is_finite)]
+    notes += [*_reversed_scale(fit), *_cautions(fit, is_finite, clustered)]
     rows = {block: table.iloc[i] for i, block in enumerate(rows_of_means) if is_finite[i]}
 
     def work() -> Iterator[Step]:
@@ -337,10 +367,11 @@ def contrast(
                 answer=tex(row["estimate"]),
                 topic=topic,
             )
+            yield from clustered_se_steps(clustered, row["se"], topic)
             if row["se"] > 0:
                 yield Step(
                     "How many standard errors that lies from 0",
-                    symbol="z" if np.isinf(fit.df_wald) else "t",
+                    symbol="z" if np.isinf(fit.df_wald) and not clustered else "t",
                     formula=frac("L", r"\text{se}"),
                     numbers=frac(row["estimate"], row["se"]),
                     answer=tex(row["estimate"] / row["se"]),

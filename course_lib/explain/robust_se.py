@@ -8,6 +8,7 @@ from ..core.errors import count
 from ..core.explanation import Explanation, Step, explains
 from ..core.tables import Table
 from ..inference.clusters import Clusters
+from ..inference.robust_se import ClusteredCovariance
 from ..linear.base import Fit
 from .coefficients import coefficient_meanings, limits_note, wald_work
 from .hypothesis_tests import SELECTION_CAUTION
@@ -33,6 +34,44 @@ def _factors(fit: Fit, kind: str, clusters: Clusters | None) -> dict[str, str]:
     return factors
 
 
+def _clusters_text(clusters: Clusters) -> str:
+    return f"{clusters.count:,} clusters" + (f" of {clusters.name}" if clusters.name else "")
+
+
+def clustered_notes(clustered: ClusteredCovariance) -> list[str]:
+    """These replace the fit's own cautions, which are about its ordinary standard errors."""
+    note = (
+        f"The standard errors are clustered (HC1), and t has {clustered.df:,} df. They assume that "
+        f"the {_clusters_text(clustered.clusters)} are independent of each other."
+    )
+    return [note, *clustered.warnings]
+
+
+def clustered_se_steps(
+    clustered: ClusteredCovariance | None, se: float, topic: str
+) -> Iterator[Step]:
+    """The step to one estimate's clustered standard error, if it has one."""
+    if clustered is None:
+        return
+    if math.isnan(se):
+        label = "These clusters give no standard error"
+        yield Step(label, symbol=r"\text{se}", answer=tex(se), topic=topic)
+        return
+    fit = clustered.fit
+    G = clustered.clusters.count
+    factors = _factors(fit, "hc1", clustered.clusters)
+    total = se**2 * (G - 1) / G * (fit.n - len(fit.b)) / (fit.n - 1)
+    yield Step(
+        f"The standard error{topic and ' for '}{topic}, from U, the sum of the rows' "
+        "contributions in each of G clusters",
+        symbol=r"\text{se}",
+        formula=sqrt(r" \times ".join([*factors, r"\sum U_g^2"])),
+        numbers=sqrt(r" \times ".join([*factors.values(), tex(total)])),
+        answer=tex(se),
+        topic=topic,
+    )
+
+
 @explains("robust_se")
 def robust_se(
     table: Table,
@@ -47,7 +86,7 @@ def robust_se(
 ) -> Explanation:
     source = "From each row's contribution u to"
     if clusters is not None:
-        groups = f"{clusters.count:,} clusters" + (f" of {clusters.name}" if clusters.name else "")
+        groups = _clusters_text(clusters)
         title = f"With clustered standard errors ({kind.upper()}), from {groups}"
         source = "From U, which adds up the rows' contributions in each of G clusters, to"
         total = r"\sum U_g^2"

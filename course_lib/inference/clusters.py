@@ -47,13 +47,12 @@ def read_clusters(cluster: PerRow, design: Design) -> Clusters:
 
 
 def repeated_unit(design: Design) -> str:
-    """The unit that `time` states, if it has repeated rows and is not a factor. Otherwise ""."""
-    if len(design.time) < 2:
-        return ""
-    unit = design.time[0]
-    if any(list(variable.columns) == [unit] for variable in design.factors):
-        return ""
-    return unit if 1 < _labels(unit, design).nunique() < design.n else ""
+    """A column of units, stated in `time`, that has repeated rows and is not a factor, or ""."""
+    for unit in design.time[:-1]:
+        is_factor = any(list(variable.columns) == [unit] for variable in design.factors)
+        if not is_factor and 1 < _labels(unit, design).nunique() < design.n:
+            return unit
+    return ""
 
 
 def _labels(cluster: PerRow, design: Design) -> pd.Series:

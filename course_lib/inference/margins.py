@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core import arguments
+from ..core.arguments import PerRow
 from ..core.arrays import Matrix
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError
@@ -16,11 +17,12 @@ from ..linear.ols import LinearFit, require_residual_variance
 from .average_predictions import AveragePredictions, shared_with_offset
 from .discrete_columns import DiscreteColumns, lagged_variables
 from .mean_function import MeanFunction
+from .robust_se import ClusteredCovariance, clustered_covariance
 
 Supported = LinearFit | GeneralizedFit | CategoricalFit
 
 
-def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
+def marginal_effects(fit: Supported, level: float = 0.95, cluster: PerRow | None = None) -> Table:
     """How much the mean or probability changes with each predictor, on average over the data.
 
     For a number it is the mean of dμ/dx, through any squares and interactions. For a level it is
@@ -37,6 +39,9 @@ def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
         A model from `cl.glm`, `cl.ols`, `cl.multinomial` or `cl.ordinal`.
     level
         The confidence level, between 0 and 1.
+    cluster
+        The groups, such as patients, within which errors may be related. The standard errors are
+        then clustered, as in `cl.robust_se`. It is for models from `cl.ols` and `cl.glm`.
 
     Returns
     -------
@@ -52,6 +57,7 @@ def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
     """
     fit = _require_supported_fit(fit)
     level = arguments.proportion("level", level)
+    clustered = clustered_covariance(fit, cluster, "marginal_effects")
     design = fit.design
     mean = MeanFunction(fit)
     predictions = AveragePredictions(mean)
@@ -79,7 +85,7 @@ def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
         reasons = " ".join(dict.fromkeys(omitted.values()))
         raise CourseError(f"This model has no marginal effect that can be estimated. {reasons}")
 
-    table = _delta_method_table(mean, effects, level)
+    table = _delta_method_table(mean, effects, level, clustered)
     return table.explained_as(
         "marginal_effects",
         fit=fit,
@@ -91,18 +97,25 @@ def marginal_effects(fit: Supported, level: float = 0.95) -> Table:
         held={name: discrete.held_with(compared[name][0]) for name in effects if name in compared},
         empty_cells=discrete.empty_cells,
         in_offset=shared_with_offset(design),
+        clustered=clustered,
     )
 
 
-def _delta_method_table(mean: MeanFunction, effects: dict[str, Matrix], level: float) -> Table:
+def _delta_method_table(
+    mean: MeanFunction,
+    effects: dict[str, Matrix],
+    level: float,
+    clustered: ClusteredCovariance | None,
+) -> Table:
     """Intervals and p-values for estimates, each of which is followed by its gradient in b."""
     fit = mean.fit
     values = np.vstack(list(effects.values()))
     estimate = values[:, 0]
     G = values[:, 1:]
-    se = np.sqrt(mean.variances(G))  # the diagonal of G V G'
-    margin = t_multiplier(level, fit.df_wald) * se
-    p = t_p(estimate / np.where(se > 0, se, np.nan), fit.df_wald)
+    se = clustered.se(G) if clustered else np.sqrt(mean.variances(G))  # from the diagonal of G V G'
+    df = clustered.df if clustered else fit.df_wald
+    margin = t_multiplier(level, df) * se
+    p = t_p(estimate / np.where(se > 0, se, np.nan), df)
     columns = {
         "estimate": estimate,
         "se": se,

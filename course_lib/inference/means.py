@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import arguments
+from ..core.arguments import PerRow
 from ..core.arrays import Matrix, Vector
 from ..core.distributions import t_multiplier, t_p
 from ..core.errors import CourseError, listing
@@ -20,13 +21,19 @@ from ..linear.ols import LinearFit, require_residual_variance
 from .estimable import has_finite_estimate
 from .multiple_comparisons import METHODS, multiplier_and_p_values
 from .reference_grid import At, ReferenceGrid, reference_grid
+from .robust_se import ClusteredCovariance, clustered_covariance, ordinary_se
 
 MAX_LEVELS = 30  # in pairwise, where they make 435 pairs
 MeanModel = LinearFit | GeneralizedFit
 
 
 def adjusted_means(
-    fit: MeanModel, factor: str, at: At | None = None, level: float = 0.95, by: str | None = None
+    fit: MeanModel,
+    factor: str,
+    at: At | None = None,
+    level: float = 0.95,
+    by: str | None = None,
+    cluster: PerRow | None = None,
 ) -> Table:
     """The model's mean for each level, with the other predictors held equal.
 
@@ -47,6 +54,9 @@ def adjusted_means(
         The confidence level, between 0 and 1.
     by
         A second factor. The table then has a block of rows for each of its levels.
+    cluster
+        The groups, such as patients, within which errors may be related. The standard errors are
+        then clustered, as in `cl.robust_se`.
 
     Returns
     -------
@@ -60,19 +70,22 @@ def adjusted_means(
     [81.5, 85.6, 90.1]
     """
     grid = reference_grid(_checked(fit, "adjusted_means").design, factor, at, by)
-    t = t_multiplier(arguments.proportion("level", level), fit.df_wald)
+    clustered = clustered_covariance(fit, cluster, "adjusted_means")
+    t = t_multiplier(arguments.proportion("level", level), _df(fit, clustered))
     names = [row_name(grid, block, name) for block, name in zip(grid.blocks, grid.levels)]
-    table = _intervals(fit, grid.X, names, t, grid.offset)
+    table = _intervals(fit, clustered, grid.X, names, t, grid.offset)
     table = _without_infinite(table, fit, grid.X, "adjusted_means")
     is_finite = table["estimate"].notna().to_numpy()
     if isinstance(fit, GeneralizedFit):
         table = _on_response_scale(fit, table, t)
     return table.explained_as(
-        "adjusted_means", fit=fit, grid=grid, level=level, is_finite=is_finite
+        "adjusted_means", fit=fit, grid=grid, level=level, is_finite=is_finite, clustered=clustered
     )
 
 
-def slopes(fit: LinearFit, x: str, by: str, level: float = 0.95) -> Table:
+def slopes(
+    fit: LinearFit, x: str, by: str, level: float = 0.95, cluster: PerRow | None = None
+) -> Table:
     """For each level of `by`, the change in the response per unit of x, at the mean of x.
 
     Parameters
@@ -85,6 +98,9 @@ def slopes(fit: LinearFit, x: str, by: str, level: float = 0.95) -> Table:
         A categorical predictor.
     level
         The confidence level, between 0 and 1.
+    cluster
+        The groups, such as patients, within which errors may be related. The standard errors are
+        then clustered, as in `cl.robust_se`.
 
     Returns
     -------
@@ -100,9 +116,10 @@ def slopes(fit: LinearFit, x: str, by: str, level: float = 0.95) -> Table:
     design = require_residual_variance(fit, "slopes").design
     design.column(x)  # this raises an error unless x is a numeric column
     grid = reference_grid(design, by, slope_of=x)
-    t = t_multiplier(arguments.proportion("level", level), fit.df_resid)
-    table = _intervals(fit, grid.X, grid.levels, t)
-    return table.explained_as("slopes", fit=fit, x=x, grid=grid, level=level)
+    clustered = clustered_covariance(fit, cluster, "slopes")
+    t = t_multiplier(arguments.proportion("level", level), _df(fit, clustered))
+    table = _intervals(fit, clustered, grid.X, grid.levels, t)
+    return table.explained_as("slopes", fit=fit, x=x, grid=grid, level=level, clustered=clustered)
 
 
 def pairwise(
@@ -112,6 +129,7 @@ def pairwise(
     level: float = 0.95,
     at: At | None = None,
     by: str | None = None,
+    cluster: PerRow | None = None,
 ) -> Table:
     """Every difference between two adjusted means, corrected for multiple comparisons.
 
@@ -137,6 +155,9 @@ def pairwise(
     by
         A second factor. The pairs are then compared at each of its levels in turn, which gives the
         simple effects. The correction is made within each of these blocks of rows.
+    cluster
+        The groups, such as patients, within which errors may be related. The standard errors are
+        then clustered, as in `cl.robust_se`.
 
     Returns
     -------
@@ -154,6 +175,7 @@ def pairwise(
     method = arguments.one_of("method", method, METHODS)
     level = arguments.proportion("level", level)
     reference = _reference_level(fit, grid) if method == "dunnett" else None
+    clustered = clustered_covariance(fit, cluster, "pairwise")
 
     pairs: list[Pair] = []
     tables = []
@@ -163,21 +185,22 @@ def pairwise(
         if not chosen:
             continue
         C = np.array([grid.X[cells[second]] - grid.X[cells[first]] for first, second in chosen])
-        t = _t_statistics(fit, C)
-        correlation = _correlation(fit, C) if method == "dunnett" else None
+        t = _t_statistics(fit, clustered, C)
+        correlation = _correlation(fit, clustered, C) if method == "dunnett" else None
         multiplier, p = multiplier_and_p_values(
-            method, t, len(cells), fit.df_wald, level, correlation
+            method, t, len(cells), _df(fit, clustered), level, correlation
         )
         names = [row_name(grid, block, f"{second} - {first}") for first, second in chosen]
-        tables.append((C, _intervals(fit, C, names, multiplier).assign(p=p)))
+        tables.append((C, _intervals(fit, clustered, C, names, multiplier).assign(p=p)))
         pairs.extend(Pair(block, first, second, multiplier) for first, second in chosen)
     if not pairs:
         raise _nested_error(grid)
 
     C = np.vstack([C for C, _ in tables])
     table = _without_infinite(pd.concat([table for _, table in tables]), fit, C, "pairwise")
+    table["p"] = table["p"].where(table["se"].notna())
     return table.explained_as(
-        "pairwise", fit=fit, grid=grid, method=method, level=level, pairs=pairs
+        "pairwise", fit=fit, grid=grid, method=method, level=level, pairs=pairs, clustered=clustered
     )
 
 
@@ -188,6 +211,7 @@ def contrast(
     level: float = 0.95,
     at: At | None = None,
     by: str | None = None,
+    cluster: PerRow | None = None,
 ) -> Table:
     """A planned comparison among adjusted means, such as one level against the average of two.
 
@@ -208,6 +232,9 @@ def contrast(
         Values at which to hold other predictors, such as {"age": 40}.
     by
         A second factor. The contrast is then estimated at each of its levels in turn.
+    cluster
+        The groups, such as patients, within which errors may be related. The standard errors are
+        then clustered, as in `cl.robust_se`.
 
     Returns
     -------
@@ -226,6 +253,8 @@ def contrast(
     if not c:
         raise CourseError("All the weights are 0, so there is nothing to compare.")
     level = arguments.proportion("level", level)
+    clustered = clustered_covariance(fit, cluster, "contrast")
+    df = _df(fit, clustered)
 
     rows_of_means = {}  # for each block that has all the levels in the contrast
     for block, cells in _blocks(grid).items():
@@ -236,11 +265,18 @@ def contrast(
     C = np.array([np.array(list(c.values())) @ X for X in rows_of_means.values()])
     offset = sum(c.values()) * grid.offset
     names = [row_name(grid, block, "contrast") for block in rows_of_means]
-    table = _intervals(fit, C, names, t_multiplier(level, fit.df_wald), offset)
-    table["p"] = t_p(_t_statistics(fit, C, offset), fit.df_wald)
+    table = _intervals(fit, clustered, C, names, t_multiplier(level, df), offset)
+    table["p"] = t_p(_t_statistics(fit, clustered, C, offset), df)
+    table["p"] = table["p"].where(table["se"].notna())
     table = _without_infinite(table, fit, C, "contrast")
     return table.explained_as(
-        "contrast", fit=fit, grid=grid, c=c, rows_of_means=rows_of_means, level=level
+        "contrast",
+        fit=fit,
+        grid=grid,
+        c=c,
+        rows_of_means=rows_of_means,
+        level=level,
+        clustered=clustered,
     )
 
 
@@ -330,9 +366,9 @@ def _without_infinite(table: Table, fit: MeanModel, C: Matrix, caller: str) -> T
     return table
 
 
-def _correlation(fit: MeanModel, C: Matrix) -> Matrix:
+def _correlation(fit: MeanModel, clustered: ClusteredCovariance | None, C: Matrix) -> Matrix:
     """The correlation matrix of the estimates c'b."""
-    whitened = fit.solution.whiten(C)
+    whitened = clustered.square_root(C) if clustered else fit.solution.whiten(C)
     length = np.linalg.norm(whitened, axis=1, keepdims=True)
     unit = whitened / np.where(length > 0, length, 1)
     correlation = unit @ unit.T
@@ -340,23 +376,32 @@ def _correlation(fit: MeanModel, C: Matrix) -> Matrix:
     return correlation
 
 
-def _se(fit: MeanModel, C: Matrix) -> Vector:
-    """The standard error of c'b for each row c: s √(c'(X'WX)⁻¹c)."""
-    variance = fit.mse if isinstance(fit, LinearFit) else fit.dispersion
-    return np.sqrt(variance * fit.solution.quadratic_form(C))
+def _df(fit: MeanModel, clustered: ClusteredCovariance | None) -> float:
+    return clustered.df if clustered else fit.df_wald
 
 
-def _t_statistics(fit: MeanModel, C: Matrix, offset: float = 0) -> Vector:
-    se = _se(fit, C)
+def _se(fit: MeanModel, clustered: ClusteredCovariance | None, C: Matrix) -> Vector:
+    return clustered.se(C) if clustered else ordinary_se(fit, C)
+
+
+def _t_statistics(
+    fit: MeanModel, clustered: ClusteredCovariance | None, C: Matrix, offset: float = 0
+) -> Vector:
+    se = _se(fit, clustered, C)
     return np.divide(C @ fit.b + offset, se, out=np.zeros(len(C)), where=se > 0)
 
 
 def _intervals(
-    fit: MeanModel, C: Matrix, names: list[str], multiplier: float, offset: float = 0
+    fit: MeanModel,
+    clustered: ClusteredCovariance | None,
+    C: Matrix,
+    names: list[str],
+    multiplier: float,
+    offset: float = 0,
 ) -> Table:
     """c'b ± multiplier × se, for each row c."""
     estimate = C @ fit.b + offset
-    se = _se(fit, C)
+    se = _se(fit, clustered, C)
     lower = estimate - multiplier * se
     upper = estimate + multiplier * se
     return Table({"estimate": estimate, "se": se, "lower": lower, "upper": upper}, names)

@@ -1,5 +1,7 @@
 """Sandwich estimators of the standard errors: HC0 to HC3, clustered, and Newey-West (chapters 9, 10)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..core import arguments
@@ -84,7 +86,7 @@ def robust_se(
     >>> cl.robust_se(heights, cluster="family").loc["father", "se"].round(3)
     np.float64(0.036)
     """
-    fit = _require_residuals(fit)
+    fit = _require_residuals(fit, "robust_se")
     level = arguments.proportion("level", level)
     kind = _check_kind(kind, clustered=cluster is not None)
     lags = _newey_west_lags(fit, kind, lags)  # None for the other kinds
@@ -96,7 +98,8 @@ def robust_se(
     bread = fit.solution.inverse  # (X'WX)⁻¹
     u = fit.X @ bread * (fit.w * fit.e)[:, None]
     if clusters is not None:
-        meat = _clustered_meat(fit, u, clusters)
+        totals = _cluster_totals(fit, u, clusters)
+        meat = totals.T @ totals
     elif timeline is not None and lags is not None:
         meat = _newey_west_meat(fit, u, timeline, lags)
     else:
@@ -124,6 +127,52 @@ def robust_se(
     )
 
 
+@dataclass(frozen=True, eq=False)
+class ClusteredCovariance:
+    """The clustered (HC1) covariance of b, for the standard errors of combinations c'b."""
+
+    fit: LinearFit | GeneralizedFit
+    clusters: Clusters
+    root: Matrix  # root' root is the meat, for the whitened X, times the small-sample factor
+    warnings: list[str]
+
+    @property
+    def df(self) -> int:
+        return self.clusters.count - 1
+
+    def square_root(self, C: Matrix) -> Matrix:
+        """A matrix A for which A A' is the covariance matrix of the estimates Cb."""
+        return self.fit.solution.whiten(C) @ self.root.T
+
+    def se(self, C: Matrix) -> Vector:
+        """The standard error of c'b for each row c. It is NaN if the clusters cannot measure it."""
+        se = np.linalg.norm(self.square_root(C), axis=1)
+        return np.where(se < ZERO_SE * ordinary_se(self.fit, C), np.nan, se)
+
+
+def clustered_covariance(
+    fit: object, cluster: PerRow | None, caller: str
+) -> ClusteredCovariance | None:
+    """The covariance for a `cluster` argument, or None if that was not given."""
+    if cluster is None:
+        return None
+    fit = _require_residuals(fit, f"{caller} with cluster")
+    clusters = read_clusters(cluster, fit.design)
+    scores = fit.solution.whiten(fit.X) * (fit.w * fit.e)[:, None]
+    totals = _cluster_totals(fit, scores, clusters)
+    root = np.linalg.qr(totals, mode="r") * np.sqrt(_small_sample_factor(fit, "hc1", clusters))
+    warnings = cluster_warnings(clusters, fit.design)
+    for message in warnings:
+        warn(message)
+    return ClusteredCovariance(fit, clusters, root, warnings)
+
+
+def ordinary_se(fit: LinearFit | GeneralizedFit, C: Matrix) -> Vector:
+    """The model's own standard error of c'b for each row c: s √(c'(X'WX)⁻¹c)."""
+    variance = fit.mse if isinstance(fit, LinearFit) else fit.dispersion
+    return np.sqrt(variance * fit.solution.quadratic_form(C))
+
+
 def _hc_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, kind: str) -> Matrix:
     """Σ s s', which is heteroskedasticity consistent (HC). HC2 and HC3 adjust s for its leverage."""
     if kind in LEVERAGE_POWERS:
@@ -139,11 +188,10 @@ def _hc_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, kind: str) -> Matr
     return (scores.T * counts) @ scores
 
 
-def _clustered_meat(fit: LinearFit | GeneralizedFit, scores: Matrix, clusters: Clusters) -> Matrix:
-    """Σ S S', where S is the sum of the scores in one cluster."""
+def _cluster_totals(fit: LinearFit | GeneralizedFit, scores: Matrix, clusters: Clusters) -> Matrix:
+    """A row S for each cluster: the sum of its scores."""
     counts = fit.design.extras.get("counts", 1)
-    totals = np.column_stack([np.bincount(clusters.codes, s * counts) for s in scores.T])
-    return totals.T @ totals
+    return np.column_stack([np.bincount(clusters.codes, s * counts) for s in scores.T])
 
 
 def _newey_west_meat(
@@ -192,11 +240,11 @@ def _leverage_warnings(fit: LinearFit | GeneralizedFit) -> list[str]:
     ]
 
 
-def _require_residuals(fit: object) -> LinearFit | GeneralizedFit:
+def _require_residuals(fit: object, caller: str) -> LinearFit | GeneralizedFit:
     """The argument, if it is a fit whose residuals can measure its errors."""
-    fit = require_linear_or_glm(fit, "robust_se")
+    fit = require_linear_or_glm(fit, caller)
     if not fit.df_resid:
-        raise perfect_fit_error(fit, "robust_se")
+        raise perfect_fit_error(fit, caller)
     if isinstance(fit, FirthFit) and fit.separated_without_penalty is not None:
         raise CourseError(
             "The data are separated, so some residuals are near 0, and sandwich standard errors "

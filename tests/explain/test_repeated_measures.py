@@ -59,6 +59,10 @@ def test_the_unit_may_be_in_the_index():
     assert CAUTION in texts(cl.ols("y ~ arm", visits().set_index(TIME), time=TIME))[0]
 
 
+def test_the_unit_may_have_two_columns():
+    assert CAUTION in texts(fitted("linear", time=["arm", *TIME]))[0]
+
+
 def test_no_caution_if_the_unit_is_a_factor_or_is_not_repeated():
     data = visits()
     for formula, rows in [
