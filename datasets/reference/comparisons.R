@@ -18,7 +18,12 @@ offset_test <- anova(rate, free, test = "Chisq")
 looms <- subset(load_set("looms"), wool != "B" | tension != "high")
 empty_cell <- car::Anova(lm(breaks ~ wool * tension, looms))
 
+# Seizure counts from Thall and Vail (1990), as MASS has them. The course does not bundle them.
+epil <- MASS::epil
+epil_aic <- sapply(c(y ~ 1, y ~ lbase), function(f) AIC(MASS::glm.nb(f, epil)))
+
 save_values(list(
+  epil = list(y = epil$y, base = epil$base, aic = epil_aic),
   negative_binomial = lmtest::lrtest(poisson_fit, wider)$Chisq[2],
   negative_binomial_larger = lmtest::lrtest(poisson_fit, wider_and_larger)$Chisq[2],
   beta_binomial = g_seeds,

@@ -3,7 +3,7 @@ import pytest
 
 import course_lib as cl
 from tests.reference_models import R, model
-from tests.support import check_explained, close
+from tests.support import check_explained, close, r_values
 
 
 @pytest.mark.parametrize("name", R["left_out"])
@@ -31,3 +31,12 @@ def test_a_holdout_is_predicted_from_the_other_rows(family):
     close(result.errors, y - mu, 1e-6)
     close(result.loss, deviances[family].mean(), 1e-6)
     check_explained(result)
+
+
+def test_a_much_better_negative_binomial_model_has_the_lower_loss():
+    epil = r_values("comparisons")["epil"]
+    data = {"y": epil["y"], "base": epil["base"]}
+    fits = [cl.glm(formula, data, "negative_binomial") for formula in ("y ~ 1", "y ~ log(base)")]
+    close([fit.aic for fit in fits], epil["aic"], 1e-7)
+    empty, better = [cl.cross_validate(fit).loss for fit in fits]
+    assert better < empty
