@@ -7,6 +7,7 @@ import numpy as np
 from ..core import arguments
 from ..core.arguments import Data, PerRow
 from ..core.arrays import Matrix
+from ..core.progress_bar import progress_bar
 from ..core.tables import Table
 from ..design.columns import level_name
 from ..design.design import Design, build
@@ -57,7 +58,8 @@ def multinomial(
     #   regress Y - P on the derivatives dP/db, with weights 1 / P, where Y is 1 if observed, else 0
     #   add the coefficients of that regression to b
     # The regression is `scoring_step`, in categorical_model.py.
-    search = fisher_scoring(model, start=np.zeros(model.n_parameters))
+    with progress_bar("Fitting"):
+        search = fisher_scoring(model, start=np.zeros(model.n_parameters))
     return MultinomialFit(design, categories, reference, search).warn_if_not_converged()
 
 

@@ -17,6 +17,14 @@ TermSet = frozenset[int]  # a model, as the positions of its terms in the full f
 KEPT_FITS = 3  # enough to keep a search's current model. Each fit holds its own copy of X
 
 
+Key = tuple[int, ...]
+
+
+def _key(model: TermSet) -> Key:
+    """A search stores thousands of these, and a tuple takes a tenth of the memory of a set."""
+    return tuple(sorted(model))
+
+
 def linear_information(design: Design, sse: float, p: int) -> dict[str, float]:
     """AIC, AICc and BIC of a linear model with p slopes, an intercept and a variance."""
     return information_criteria(normal_loglik(design, sse), p + 2, design.n)
@@ -30,8 +38,8 @@ class Candidates:
         self.template = template  # a fit of the kind wanted, or None for least squares
         self.terms = design.formula.terms
         self._fits: dict[TermSet, Fit] = {}  # in order of use, with the latest last
-        self._measures: dict[tuple[TermSet, str], float] = {}
-        self._tests: dict[tuple[TermSet, TermSet], tuple[float, float]] = {}
+        self._measures: dict[tuple[Key, str], float] = {}
+        self._tests: dict[tuple[Key, Key], tuple[float, float]] = {}
 
     def chosen(self, terms: Iterable[Term]) -> TermSet:
         """The model with these terms."""
@@ -55,9 +63,10 @@ class Candidates:
 
     def measure(self, model: TermSet, name: str) -> float:
         """One number from the model's fit, such as its "r2"."""
-        if (model, name) not in self._measures:
-            self._measures[model, name] = getattr(self.fit(model), name)
-        return self._measures[model, name]
+        key = (_key(model), name)
+        if key not in self._measures:
+            self._measures[key] = getattr(self.fit(model), name)
+        return self._measures[key]
 
     def score(self, model: TermSet, criterion: str) -> float:
         """The model's information criterion: "aic", "aicc" or "bic"."""
@@ -71,9 +80,10 @@ class Candidates:
 
     def test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         """The statistic and its p-value."""
-        if (smaller, larger) not in self._tests:
-            self._tests[smaller, larger] = self._test(smaller, larger)
-        return self._tests[smaller, larger]
+        key = (_key(smaller), _key(larger))
+        if key not in self._tests:
+            self._tests[key] = self._test(smaller, larger)
+        return self._tests[key]
 
     def _test(self, smaller: TermSet, larger: TermSet) -> tuple[float, float]:
         difference = self.difference(smaller, larger)
@@ -92,7 +102,7 @@ class LinearCandidates(Candidates):
         self._R = qr_r(design.X, design.y, design.extras.get("weights"))
         self._has_level_intercepts = has_level_intercepts(design)
         self._places = list(design.places.values())
-        self._sse_and_df: dict[TermSet, tuple[float, int]] = {}
+        self._sse_and_df: dict[Key, tuple[float, int]] = {}
 
     def _solve(self, model: TermSet) -> tuple[float, int]:
         """A sub-model's SSE, and how many coefficients it has."""
@@ -107,10 +117,11 @@ class LinearCandidates(Candidates):
         return least_squares(self._R[:, columns], self._R[:, -1]).sse, len(columns)
 
     def sse_and_df(self, model: TermSet) -> tuple[float, int]:
-        if model not in self._sse_and_df:
+        key = _key(model)
+        if key not in self._sse_and_df:
             sse, k = self._solve(model)
-            self._sse_and_df[model] = (sse, self.design.n - k)
-        return self._sse_and_df[model]
+            self._sse_and_df[key] = (sse, self.design.n - k)
+        return self._sse_and_df[key]
 
     def score(self, model: TermSet, criterion: str) -> float:
         sse, df = self.sse_and_df(model)

@@ -17,14 +17,18 @@ class Move:
 
     term: int
     before: TermSet
-    after: TermSet
+    changed: TermSet  # the term, with any parents that enter together with it
     statistic: float
     p: float
     change: float  # in AIC, AICc or BIC, if that is the criterion
 
     @property
     def adds(self) -> bool:
-        return len(self.after) > len(self.before)
+        return self.term not in self.before
+
+    @property
+    def after(self) -> TermSet:
+        return self.before | self.changed if self.adds else self.before - self.changed
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,8 @@ class Search:
                 continue  # the term is collinear with the model, or there are too few rows
             if math.isnan(p):
                 continue  # the other terms span it, so moving it changes nothing
-            moves.append(Move(j, self.model, after, statistic, p, self._change_to(after)))
+            changed = self.model ^ after
+            moves.append(Move(j, self.model, changed, statistic, p, self._change_to(after)))
         self.options.append(moves)
         return moves
 

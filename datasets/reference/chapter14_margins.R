@@ -96,4 +96,7 @@ out$left_out_beta_binomial <- list(loss = mean(sapply(seq_len(nrow(seeds)), func
   -2 * dbetabinom(seeds$germinated[i], seeds$seeds[i], p[1], p[2], log = TRUE)
 })))
 
-save_values(out, "chapter14_margins", c("VGAM", "MASS", "ordinal"))
+# The chapter checks the first file, and the tests check the second.
+packages <- c("VGAM", "MASS", "ordinal")
+save_values(out[c("nominal", "logit", "left_out_nominal")], "chapter14_margins", packages)
+save_values(out, "margins_and_validation", packages)

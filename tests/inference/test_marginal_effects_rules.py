@@ -278,7 +278,7 @@ CATEGORICAL = {
 
 @pytest.mark.parametrize("name", CATEGORICAL)
 def test_effects_on_each_category_match_r(name):
-    expected = r_values("chapter14_margins")[name]
+    expected = r_values("margins_and_validation")[name]
     fit = CATEGORICAL[name]()
     table = cl.marginal_effects(fit)
     close(table["estimate"], expected["estimate"], 1e-6)

@@ -12,7 +12,7 @@ import course_lib as cl
 from course_lib.core import progress_bar
 from tests.support import check_explained, close, r_values, refused
 
-R = r_values("chapter14_margins")
+R = r_values("margins_and_validation")
 HOMES = "satisfaction ~ influence + type + contact"
 
 
