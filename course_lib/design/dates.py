@@ -170,6 +170,14 @@ def labels_as_times(values: pd.Index, in_order: bool = False) -> Vector | None:
     return pd.factorize(values)[0] if in_order else None
 
 
+def stated_times(values: pd.Index) -> Vector | None:
+    """Like `labels_as_times`, but fractional numbers with uneven steps are kept as they are."""
+    times = labels_as_times(values)
+    if times is None and types.is_numeric_dtype(values):
+        return values.to_numpy(dtype=float)
+    return times
+
+
 def month_or_weekday_numbers(values: pd.Index) -> pd.Index | None:
     """The names of months or weekdays, in full or abbreviated, as numbers from 1."""
     if types.infer_dtype(values) not in ("string", "categorical"):

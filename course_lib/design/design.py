@@ -95,7 +95,7 @@ class Design(SameVersionOnly):
 
     def timeline(self) -> Timeline:
         """The period, and in a panel the unit, of each row in use."""
-        whole = timeline(self.source, self.unit_column, self.time)
+        whole = timeline(self.source, self.unit_column, self.time, self.formula)
         if whole.warning:
             warn(whole.warning)
         return whole.take(self.rows)
@@ -103,7 +103,8 @@ class Design(SameVersionOnly):
     def joint_timeline(self, new: pd.DataFrame, by: str | None) -> Timeline | None:
         """One timeline for the whole table and then the new rows. None if theirs is not known."""
         lagged = [name for v in self.formula.predictors if v.has_lag for name in v.columns]
-        return joint_timeline(timeline(self.source, by, self.time), self.source, new, lagged)
+        fitted = timeline(self.source, by, self.time, self.formula)
+        return joint_timeline(fitted, self.source, new, lagged)
 
     def is_logical(self, variable: Variable) -> bool:
         """Whether the variable is True or False: a column of those, or a comparison."""
@@ -208,7 +209,7 @@ class Design(SameVersionOnly):
         evaluator = self._evaluator_with_past(new)
         if evaluator is None:
             _refuse_absent(self.formula.predictor_columns, new)
-            evaluator = Evaluator(new, self.learned.copy(), self.time)
+            evaluator = Evaluator(new, self.learned.copy(), self.time, self.formula)
         first_new = len(evaluator.data) - len(new)
         complete = np.ones(len(new), dtype=bool)
         for variable in predictors:
@@ -353,7 +354,7 @@ def _parse_with_notes(
 
 
 def _refuse_lags_without_rows(evaluator: Evaluator, variables: list[Variable]) -> None:
-    """Uneven times, such as days 0, 7 and 30, leave no row one period after another."""
+    """If each unit has times of its own, no row may be one period after another."""
     for variable in variables:
         if evaluator.time and variable.has_lag and evaluator.missing(variable.tree).all():
             raise CourseError(
@@ -380,14 +381,14 @@ def build(
     if isinstance(formula, str):
         formula, formula_notes = _parse_with_notes(formula, source, given, time)
     variables = [formula.response, *formula.predictors]
-    evaluator = Evaluator(source, time=time)
+    evaluator = Evaluator(source, time=time, formula=formula)
     if time:  # so that unusable times are refused now, and not by a later test
         evaluator.timeline(_unit_column(formula, time))
     extras = {}
     for name, value in given.items():
         if value is not None:
             padded = pad_to_all_rows(value, evaluator, variables)
-            extras[name] = row_values(name, padded, source, time)
+            extras[name] = row_values(name, padded, source, time, formula)
 
     _refuse_lags_without_rows(evaluator, variables)
     rows, notes = rows_in_use(evaluator, variables, extras)

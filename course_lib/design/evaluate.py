@@ -15,6 +15,7 @@ from ..core.arrays import Matrix, Vector
 from ..core.errors import CourseError, count, listing, unknown, warn
 from .columns import as_categories, get_column, level_name, read_column, row_name
 from .expressions import Variable, function_name, lag_arguments, optional_arguments
+from .formula import Formula
 from .periods import timeline
 from .polynomials import Recurrence, find_recurrences, orthogonal_polynomials
 from .splines import find_knots, natural_spline
@@ -129,32 +130,38 @@ class Evaluator:
     """Evaluates variables on one table. To predict, pass the fit's `design.learned`."""
 
     def __init__(
-        self, data: pd.DataFrame, state: TransformState | None = None, time: tuple[str, ...] = ()
+        self,
+        data: pd.DataFrame,
+        state: TransformState | None = None,
+        time: tuple[str, ...] = (),
+        formula: Formula | None = None,
     ) -> None:
         self.data = data
         self.time = time  # the columns of the unit and the time, if the user stated them
+        self.formula = formula  # it helps to guess the time, if that was not stated
         self.state = TransformState() if state is None else state
         self.rows: Vector | slice = slice(None)  # the rows in use, once the missing ones are known
         self._columns: dict[str, _Operand] = {}
         self.timelines: dict[str | None, Timeline] = {}  # one for each `by` of a lag or difference
 
-    def missing(self, node: ast.expr) -> Vector:
-        """The rows for which this cannot be computed because a value is missing."""
+    def missing(self, node: ast.expr, absent_rows: bool = True) -> Vector:
+        """The rows that lack a value for this, or, with `absent_rows`, an earlier row for a lag."""
         if isinstance(node, ast.Name):
             column = get_column(self.data, node.id)
             if pd.api.types.is_numeric_dtype(column):
                 return np.isnan(self._column(node.id))
             return as_categories(column).codes < 0
         if _is_call(node, "lag", "diff"):
-            current = self.missing(node.args[0])
-            lagged = take(current, self._lagged_positions(node), allow_fill=True, fill_value=True)
+            current = self.missing(node.args[0], absent_rows)
+            earlier = self._lagged_positions(node)
+            lagged = take(current, earlier, allow_fill=True, fill_value=absent_rows)
             return lagged if function_name(node) == "lag" else lagged | current
         if isinstance(node, ast.Call):
-            return self.missing(node.args[0])
+            return self.missing(node.args[0], absent_rows)
         absent = np.zeros(len(self.data), dtype=bool)
         for part in ast.iter_child_nodes(node):
             if isinstance(part, ast.expr):
-                absent |= self.missing(part)
+                absent |= self.missing(part, absent_rows)
         return absent
 
     def values(self, variable: Variable) -> Values:
@@ -190,7 +197,7 @@ class Evaluator:
     def timeline(self, by: str | None) -> Timeline:
         """Each row's period and unit, which are found only once."""
         if by not in self.timelines:
-            self.timelines[by] = timeline(self.data, by, self.time)
+            self.timelines[by] = timeline(self.data, by, self.time, self.formula)
             if self.timelines[by].warning:
                 warn(self.timelines[by].warning)
         return self.timelines[by]

@@ -262,6 +262,29 @@ def _parse(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Fo
     """`parse`, with tuples as arguments so that its results can be cached."""
     text = normalize_punctuation(text)
     refuse_random_effects(text, columns)
+    try:
+        return _expand(text, columns, reserved)
+    except CourseError:
+        quoted = _with_backticks(text, columns)
+        if quoted == text:
+            raise
+    _expand(quoted, columns, reserved)  # if backticks are not enough, this shows the other mistake
+    raise CourseError(
+        f"A column name with spaces or signs goes between backticks. Write:\n    {quoted}"
+    )
+
+
+def _with_backticks(text: str, columns: tuple[str, ...]) -> str:
+    """The text, with backticks around each column's name that needs them."""
+    names = [
+        n for n in map(str, columns) if re.search(r"[^\W\d]", n) and re.search(r"^\d|[^\w.]", n)
+    ]
+    names.sort(key=len, reverse=True)  # one name may be a part of another
+    pattern = "|".join([QUOTED, *(rf"(?<![\w.]){re.escape(name)}(?![\w.])" for name in names)])
+    return re.sub(pattern, lambda found: f"`{found[0]}`" if found[0] in names else found[0], text)
+
+
+def _expand(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> Formula:
     left, right = parse_sides(text)
     expander = _TermExpander(text, columns)
     response = expander.response(left)

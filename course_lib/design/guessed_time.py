@@ -14,6 +14,7 @@ from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from .columns import all_columns, column_or_level, index_levels
 from .dates import as_dates, integer_times, is_regular
+from .formula import Formula
 from .order_checks import ALREADY_SORTED_HINT, choose_time_variables
 from .order_warnings import jump_warning, with_order_warning
 from .time_variables import (
@@ -36,18 +37,21 @@ MAX_FIXED_CYCLE = 24
 REGULAR_SHARE_OF_DATES = 0.55
 
 
-def guessed_timeline(data: pd.DataFrame, by: str | None) -> Timeline:
+def guessed_timeline(data: pd.DataFrame, by: str | None, formula: Formula | None) -> Timeline:
     """Each row's period and unit. `by` names the column of units, if there is one."""
     if len(data) < 2:
         return Timeline(np.arange(len(data)), unit_codes([], len(data)))
     unit_columns = _unit_levels(data) if by is None else [column_or_level(data, by)]
     units = unit_codes(unit_columns, len(data))
+    predictors = formula.predictors if formula else []
+    if formula:  # the response is never the time or the unit
+        data = data.drop(columns=list(formula.response.columns[:1]), errors="ignore")
     variables, in_index = _choose(data, units)
     periods, warning = _periods(data, variables, unit_columns, in_index)
     time_columns = [variable.values for variable in variables]
     timeline = Timeline(periods, units, time_columns, unit_columns, is_guess=True, warning=warning)
     is_certain = in_index or any(v.kind == "calendar" and v.is_certain for v in variables)
-    return timeline if is_certain else with_order_warning(timeline, data)
+    return timeline if is_certain else with_order_warning(timeline, data, predictors)
 
 
 def _unit_levels(data: pd.DataFrame) -> list[pd.Index]:

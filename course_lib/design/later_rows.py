@@ -5,9 +5,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from .columns import all_columns, index_levels, is_missing
-from .dates import as_dates, integer_times, labels_as_times
+from .dates import as_dates, integer_times, labels_as_times, stated_times
 from .timeline import Timeline, combine_times, unit_codes
 
 
@@ -52,6 +53,10 @@ def _join(fitted: Timeline, time_columns: list[pd.Index], new: pd.DataFrame) -> 
     units = unit_codes([_extended(column, new) for column in fitted.unit_columns], n + len(new))
     columns = [_extended(column, new) for column in time_columns]
     known = (units >= 0) & ~np.any([is_missing(column) for column in columns], axis=0)
+    if fitted.is_uneven:
+        stated = stated_times(columns[0][known])
+        units[~known] = -1
+        return None if stated is None else _join_uneven(stated, units, n, columns)
     parts = [labels_as_times(column[known], in_order=fitted.is_guess) for column in columns]
     if any(part is None for part in parts):
         return None
@@ -68,6 +73,17 @@ def _join(fitted: Timeline, time_columns: list[pd.Index], new: pd.DataFrame) -> 
         joint.take(np.arange(n)).lagged_positions(1), fitted.lagged_positions(1)
     )
     return joint if is_same else None
+
+
+def _join_uneven(times: Vector, units: Vector, n: int, columns: list[pd.Index]) -> Timeline:
+    """Each distinct time is one period. A new time between two of the first n rows' has none."""
+    known = np.flatnonzero(units >= 0)
+    old = times[known < n]
+    is_between = (old.min() < times) & (times < old.max()) & ~np.isin(times, old)
+    units[known[is_between]] = -1
+    periods = np.zeros(len(units), dtype=np.int64)
+    periods[known[~is_between]] = np.unique(times[~is_between], return_inverse=True)[1]
+    return Timeline(periods, units, columns)
 
 
 def _matching_column(old: pd.Index, new: pd.DataFrame) -> pd.Index | None:

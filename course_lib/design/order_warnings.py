@@ -12,17 +12,21 @@ from ..core.arrays import Vector
 from ..core.errors import listing
 from .columns import named_columns
 from .dates import REGULAR_SHARE, integer_times, is_regular
+from .expressions import Variable
 from .order_checks import time_advice
 from .time_variables import as_time_variable
-from .timeline import Timeline, is_repeated, is_sorted, unit_codes
+from .timeline import Timeline, is_increasing, is_repeated, is_sorted, unit_codes
 
 MOST = 0.6  # the share of a column's steps that must agree, for it to look like a time
 MIN_SHUFFLED_ROWS = 12  # fewer measurements may be consecutive numbers by chance
 MIN_FALLING_STEPS = 5  # in a random order, six values all fall with a probability of 1/720
+MIN_ROWS_PER_SERIES = 1.5  # on average. A group of one row is always in order
 MIN_UNEQUAL_BLOCKS = 5  # fewer may be the stages of one series, such as before, during and after
 
 
-def with_order_warning(timeline: Timeline, data: pd.DataFrame) -> Timeline:
+def with_order_warning(
+    timeline: Timeline, data: pd.DataFrame, predictors: list[Variable]
+) -> Timeline:
     """The timeline, with the first reason to doubt it."""
     columns = named_columns(data)
     later, earlier = timeline.pairs()
@@ -30,9 +34,10 @@ def with_order_warning(timeline: Timeline, data: pd.DataFrame) -> Timeline:
     agrees = any((t[later] - t[earlier] == 1).all() for _, t in possible_times)
     timeline = replace(timeline, is_row_order_only=not (timeline.time_columns or agrees))
     warnings = chain(
-        _several_series(timeline, columns),
+        _several_series(timeline, columns, predictors),
         (_disagreement(timeline, column, periods) for column, periods in possible_times),
         _newest_first(timeline, columns) if timeline.is_row_order_only else [],
+        _shuffled_panel(timeline, columns) if timeline.is_row_order_only else [],
         _blocks(columns) if timeline.is_row_order_only and not timeline.unit_columns else [],
     )
     return replace(timeline, warning=next(filter(None, warnings), timeline.warning))
@@ -71,11 +76,31 @@ def _disagreement(timeline: Timeline, column: pd.Index, periods: Vector) -> str:
         not has_repeats and timeline.is_row_order_only and (is_counter or kind == "calendar")
     )
     if (steps < 0).any() and (is_backwards or is_shuffled):
-        return (
-            f"{column.name} looks like a time, but does not run forwards. The rows are taken as they "
-            f"stand. If it is the time, say so with {time_advice(timeline.unit_names, [column.name])}."
-        )
+        return _unsorted_warning(timeline, column)
     return ""
+
+
+def _unsorted_warning(timeline: Timeline, column: pd.Index) -> str:
+    return (
+        f"{column.name} looks like a time, but does not run forwards. The rows are taken as they "
+        f"stand. If it is the time, say so with {time_advice(timeline.unit_names, [column.name])}."
+    )
+
+
+def _shuffled_panel(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str]:
+    """A warning if the units share the values of a column, and no such column is in order."""
+    units = timeline.units
+    shared = []
+    for column in filter(types.is_numeric_dtype, columns if timeline.is_panel else []):
+        is_full = len(units) >= REGULAR_SHARE * column.nunique() * (units.max() + 1)
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+        known = column.notna()
+        if is_full and column.nunique() > 2 and not is_repeated(values[known], units[known]).any():
+            if is_increasing(values[known], units[known]):
+                return
+            shared.append(column)
+    if shared:
+        yield _unsorted_warning(timeline, shared[0])
 
 
 def _newest_first(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str]:
@@ -110,7 +135,9 @@ def jump_warning(
     return f"{subject} {change}, {result}. If {subject} is the time, say so with {advice}."
 
 
-def _several_series(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str]:
+def _several_series(
+    timeline: Timeline, columns: list[pd.Index], predictors: list[Variable]
+) -> Iterator[str]:
     """Warnings if each group of one column passes once through the values of another."""
     n = len(timeline.units)
     sizes = [(c, c.astype(str).nunique() if c.dtype == object else c.nunique()) for c in columns]
@@ -128,17 +155,43 @@ def _several_series(timeline: Timeline, columns: list[pd.Index]) -> Iterator[str
         values = time[known].to_numpy(dtype=float)
         groups = unit_codes([*timeline.unit_columns, unit.astype(str)], n)[known]
         is_full = n >= REGULAR_SHARE * n_cells and not is_repeated(values, groups).any()
-        is_panel = is_sorted(values, groups) or (is_full and timeline.is_row_order_only)
+        has_series = len(values) > MIN_ROWS_PER_SERIES * len(np.unique(groups))
+        is_panel = has_series and (
+            is_sorted(values, groups) or (is_full and timeline.is_row_order_only)
+        )
         if is_panel and is_repeated(values, timeline.units[known]).any():
-            warning = (
-                f"Each {unit.name} has the same values of {time.name}, yet the rows are taken as "
-                f"one series. If each {unit.name} is a series and {time.name} is the time, say so "
-                f"with {time_advice([*timeline.unit_names, unit.name], [time.name])}."
-            )
-            if types.is_numeric_dtype(unit):  # then the values do not show which is which
-                swapped = time_advice([*timeline.unit_names, time.name], [unit.name])
-                warning += f" If {unit.name} is the time, use {swapped}."
-            yield warning
+            yield _panel_warning(timeline, unit, time, predictors)
+
+
+def _panel_warning(
+    timeline: Timeline, unit: pd.Index, time: pd.Index, predictors: list[Variable]
+) -> str:
+    """If both columns are numbers, either may be the time. The likelier one is offered first."""
+    can_swap = types.is_numeric_dtype(unit)
+    if can_swap and _signs_of_time(unit, predictors) > _signs_of_time(time, predictors):
+        unit, time = time, unit
+    warning = (
+        f"Each {unit.name} has the same values of {time.name}, yet the rows are taken as one "
+        f"series. If each {unit.name} is a series and {time.name} is the time, say so with "
+        f"{time_advice([*timeline.unit_names, unit.name], [time.name])}."
+    )
+    if can_swap:
+        swapped = time_advice([*timeline.unit_names, time.name], [unit.name])
+        warning += f" The last name is the time: if {unit.name} is the time, use {swapped}."
+    return warning
+
+
+def _signs_of_time(column: pd.Index, predictors: list[Variable]) -> tuple[int, ...]:
+    """A sort key for how much a column of numbers looks like a time. The strongest sign is first."""
+    numeric = [v for v in predictors if v.function != "C" and not v.has_lag]
+    return (
+        column.max() > 1,  # not an indicator
+        as_time_variable(column) is not None,
+        any(column.name in variable.columns for variable in numeric),
+        column.min() == 0,
+        column.min() == 1,
+        -column.nunique(),
+    )
 
 
 def _may_be_unit(unit: pd.Index, time: pd.Index, timeline: Timeline) -> bool:

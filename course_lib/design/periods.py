@@ -9,21 +9,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
 from ..core.arguments import Names
 from ..core.arrays import Vector
 from ..core.errors import CourseError, listing
 from .columns import column_or_level, is_missing, row_name
-from .dates import labels_as_times
+from .dates import stated_times
+from .formula import Formula
 from .guessed_time import guessed_timeline
-from .timeline import Timeline, is_repeated, period_numbers, unit_codes
+from .timeline import Timeline, is_repeated, period_numbers, steps_within_units, unit_codes
 
 
-def timeline(data: pd.DataFrame, by: str | None = None, time: tuple[str, ...] = ()) -> Timeline:
+def timeline(
+    data: pd.DataFrame,
+    by: str | None = None,
+    time: tuple[str, ...] = (),
+    formula: Formula | None = None,
+) -> Timeline:
     """Each row's period and unit. `by` is the column of units that a lag or difference names."""
     if not time:
-        return guessed_timeline(data, by)
+        return guessed_timeline(data, by, formula)
     *unit_names, time_name = time
     if by is not None and by not in unit_names:
         unit_names.append(by)
@@ -34,13 +39,39 @@ def timeline(data: pd.DataFrame, by: str | None = None, time: tuple[str, ...] = 
     known = np.flatnonzero(units >= 0)
 
     periods = np.arange(len(data))  # so that rows with no unit or time differ from each other
+    is_uneven = False
     if len(known):
-        times = _stated_times(values[known], unit_names)
+        times = _stated_times(values[known])
         repeated = known[is_repeated(times, units[known])]
         if len(repeated):
             raise _repeated_time_error(data, [*unit_names, time_name], repeated[0])
-        periods[known] = period_numbers(times, units[known])
-    return Timeline(periods, units, [values], unit_columns)
+        periods[known], is_uneven = _stated_periods(times, units[known])
+    steps = _sorted_steps(periods[known], units[known])
+    warning = ""
+    if is_uneven and np.sum(steps > 1) > np.sum(steps == 1):  # each unit may have its own times
+        advice = numbering_advice((*unit_names, time_name))
+        warning = f"Most steps of {time_name} are gaps, so few rows are paired. {advice}"
+    return Timeline(periods, units, [values], unit_columns, warning=warning, is_uneven=is_uneven)
+
+
+def _stated_periods(times: Vector, units: Vector) -> tuple[Vector, bool]:
+    """Each row's period, and whether the periods have different lengths.
+
+    One period is the smallest step, if that is the most common step and divides the others.
+    Otherwise each distinct time is one period.
+    """
+    steps, counts = np.unique(_sorted_steps(times, units), return_counts=True)
+    is_most_common = (counts[1:] < counts[:1]).all()
+    if times.dtype.kind == "i" and is_most_common and not (steps % steps[:1]).any():
+        return period_numbers(times, units), False
+    distinct, periods = np.unique(times, return_inverse=True)
+    return periods, len(np.unique(np.diff(distinct))) > 1
+
+
+def _sorted_steps(times: Vector, units: Vector) -> Vector:
+    """The steps from each time to the next time of the same unit, for rows in any order."""
+    order = np.argsort(times)
+    return steps_within_units(times[order], units[order])
 
 
 def time_names(time: Names | None, data: pd.DataFrame) -> tuple[str, ...]:
@@ -58,17 +89,12 @@ def time_names(time: Names | None, data: pd.DataFrame) -> tuple[str, ...]:
     return names
 
 
-def _stated_times(values: pd.Index, unit_names: list[str]) -> Vector:
-    """The column that `time` names, as integer times."""
-    times = labels_as_times(values)
+def _stated_times(values: pd.Index) -> Vector:
+    """The column that `time` names, as numbers."""
+    times = stated_times(values)
     if times is not None:
         return times
     name = values.name
-    if types.is_numeric_dtype(values):
-        raise CourseError(
-            f"The values of {name} are not evenly spaced, so one period has no fixed length. "
-            f"{numbering_advice((*unit_names, name))}"
-        )
     raise CourseError(
         f"{name} holds labels whose order in time is not known, such as {values[0]!r}. Use dates or "
         f"numbers, or list the labels from first to last: "

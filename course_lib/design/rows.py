@@ -11,6 +11,7 @@ from ..core.errors import CourseError, count, listing
 from .columns import column_or_level, is_missing, per_row, refuse_fractions, refuse_negative
 from .evaluate import Evaluator
 from .expressions import Variable, column_variable, read_variable
+from .formula import Formula
 
 _MULTIPLIERS = ("weights", "counts", "trials")  # a row with 0 of these contributes nothing
 
@@ -22,13 +23,19 @@ def named_variable(text: str, data: pd.DataFrame) -> Variable:
     return read_variable(text, knows_pi="pi" not in data.columns)
 
 
-def row_values(name: str, value: PerRow, data: pd.DataFrame, time: tuple[str, ...] = ()) -> Vector:
+def row_values(
+    name: str,
+    value: PerRow,
+    data: pd.DataFrame,
+    time: tuple[str, ...] = (),
+    formula: Formula | None = None,
+) -> Vector:
     """A per-row argument: a column's name, an expression such as "1 / x", or the numbers."""
     if isinstance(value, str):
         variable = named_variable(value, data)
         if variable.is_column:
             return per_row(name, variable.label, data)
-        value = Evaluator(data, time=time).with_constants(variable, {})
+        value = Evaluator(data, time=time, formula=formula).with_constants(variable, {})
     return per_row(name, value, data)
 
 
@@ -53,13 +60,16 @@ def pad_to_all_rows(value: PerRow, evaluator: Evaluator, variables: list[Variabl
 
 
 def _missing_by_name(
-    evaluator: Evaluator, variables: list[Variable], extras: dict[str, Vector]
+    evaluator: Evaluator,
+    variables: list[Variable],
+    extras: dict[str, Vector],
+    absent_rows: bool = True,
 ) -> dict[str, Vector]:
     """Which rows lack each input. x and log(x) lack the same rows, so both count as x."""
     missing: dict[str, Vector] = {}
     for variable in variables:
         name = variable.inputs[0] if len(variable.inputs) == 1 else variable.label
-        missing[name] = evaluator.missing(variable.tree) | missing.get(name, False)
+        missing[name] = evaluator.missing(variable.tree, absent_rows) | missing.get(name, False)
     for name, values in extras.items():
         missing[name] = np.isnan(values) | missing.get(name, False)
     for name in evaluator.time:
@@ -74,7 +84,7 @@ def rows_in_use(
     index = evaluator.data.index
     unusable = np.zeros(len(index), dtype=bool)
     missing_counts = []
-    for name, absent in _missing_by_name(evaluator, variables, extras).items():
+    for name, absent in _missing_by_name(evaluator, variables, extras, absent_rows=False).items():
         if absent.any():
             unusable |= absent
             missing_counts.append(f"{name} ({int(absent.sum()):,})")
@@ -82,6 +92,17 @@ def rows_in_use(
     if missing_counts:
         how_many = count(int(unusable.sum()), "row")
         notes.append(f"{how_many} left out for missing values in {listing(missing_counts)}.")
+
+    lags = {v.label: evaluator.missing(v.tree) & ~unusable for v in variables if v.has_lag}
+    no_earlier_row = np.any([*lags.values()], axis=0)
+    if no_earlier_row.any():
+        how_many = count(int(no_earlier_row.sum()), "row")
+        labels = listing(label for label, rows in lags.items() if rows.any())
+        notes.append(
+            f"{how_many} left out for having no earlier row for {labels}: "
+            "at the start of a series, or after a gap."
+        )
+        unusable |= no_earlier_row
 
     for name in _MULTIPLIERS:
         if name not in extras:

@@ -25,7 +25,8 @@ class Timeline:
     unit_columns: list[pd.Index] = field(default_factory=list)
     is_guess: bool = False
     is_row_order_only: bool = False  # True if no column confirms that the rows are in time order
-    warning: str = ""  # a reason to doubt the guess
+    warning: str = ""  # a reason to doubt the order
+    is_uneven: bool = False  # True if each distinct time is one period, however far from the last
 
     @property
     def unit_names(self) -> list[Hashable]:
@@ -37,9 +38,11 @@ class Timeline:
         times = listing(column.name or "the index" for column in self.time_columns)
         units = listing(column.name or "unit in the index" for column in self.unit_columns)
         source = (times or "the order of the rows") + (units and f", within each {units}")
-        if not self.is_guess:
-            return [f"The order of time is given by {source}."]
-        note = f"The order of time was guessed from {source}. To state it, use time=."
+        note = f"The order of time is given by {source}."
+        if self.is_guess:
+            note = f"The order of time was guessed from {source}. To state it, use time=."
+        if self.is_uneven:
+            note += " The steps are uneven, so each distinct time in the table is one period."
         return [note, self.warning] if self.warning else [note]
 
     def take(self, positions: Vector) -> "Timeline":

@@ -138,11 +138,13 @@ def test_a_repeated_time_is_refused_with_advice_that_works():
 
 
 @pytest.mark.parametrize("scale", [1, np.pi])
-def test_uneven_times_are_refused_with_advice_that_works(scale):
+def test_each_uneven_time_is_one_period(scale):
     data = shuffled(SERIES.assign(session=SERIES.session**2 * scale))
-    with refused("position") as error:
-        cl.ols("y ~ diff(x)", data, time="session")
-    close(cl.ols("y ~ diff(x)", follow(error, data), time="position").coef, R["difference"])
+    close(cl.ols("y ~ diff(x)", data, time="session").coef, R["difference"])
+    fit = cl.ols("y ~ lag(x)", data, time="session")
+    assert "steps are uneven" in repr(fit)
+    close(fit.predict({"session": [121 * scale, 144 * scale], "x": [40, 45]}), R["forecast"])
+    assert fit.predict({"session": 50 * scale, "x": 1}).isna().all()
 
 
 def test_other_mistakes_in_time():
