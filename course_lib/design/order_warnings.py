@@ -168,8 +168,8 @@ def _panel_warning(
 ) -> str:
     """If both columns are numbers, either may be the time. The likelier one is offered first."""
     can_swap = types.is_numeric_dtype(unit)
-    if can_swap and _signs_of_time(unit, predictors) > _signs_of_time(time, predictors):
-        unit, time = time, unit
+    if can_swap:
+        unit, time = sorted([unit, time], key=lambda column: _signs_of_time(column, predictors))
     warning = (
         f"Each {unit.name} has the same values of {time.name}, yet the rows are taken as one "
         f"series. If each {unit.name} is a series and {time.name} is the time, say so with "
