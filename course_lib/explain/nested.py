@@ -17,7 +17,7 @@ from ..inference.groups import GroupModels
 from ..inference.nested import DevianceDifference, ExtraSumOfSquares
 from ..linear.base import Fit
 from ..linear.nonlinear import NonlinearFit
-from .coefficients import fit_cautions
+from .coefficients import fit_cautions, repeated_measures_cautions
 from .hypothesis_tests import ALPHA, build_test_result, conclusion, f_or_chi2_p_step, p_value_step
 from .latex import SSE, frac, tex, tex_sum
 from .likelihood import likelihood_ratio_notes
@@ -155,13 +155,14 @@ def compare(
             finding=finding,
             steps=general_linear_test_steps(difference),
             table=sse_table(difference, models),
-            notes=_nonlinear_notes(full),
+            notes=_nonlinear_notes(full) + repeated_measures_cautions(full),
         )
     columns = {
         "df": [reduced.df_resid, full.df_resid, difference.df],
         "deviance": [difference.before, difference.after, difference.g],
     }
     notes = _convergence_notes(reduced, full) + likelihood_ratio_notes(full)
+    notes += repeated_measures_cautions(full)
     if isinstance(full, NegativeBinomialFit):
         notes.append("Each model has its own θ, so deviance here is -2 ln L.")
     return build_test_result(
@@ -261,14 +262,15 @@ def _departure_finding(null: str) -> str:
 
 @explains("linear hypothesis")
 def linear_hypothesis(
-    test: Statistic, difference: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, b: Vector
+    test: Statistic, difference: ExtraSumOfSquares, null: str, C: Matrix, d: Vector, fit: Fit
 ) -> TestResult:
     return build_test_result(
         test,
         title="Linear hypothesis",
         null=null,
         finding=_departure_finding(null),
-        steps=[*_discrepancy_steps(C, d, b), *general_linear_test_steps(difference)],
+        steps=[*_discrepancy_steps(C, d, fit.b), *general_linear_test_steps(difference)],
+        notes=repeated_measures_cautions(fit),
         table=sse_table(difference, ["with the restriction", "without it"]),
     )
 

@@ -52,7 +52,7 @@ def hypothesis(fit: Fit, equations: Names) -> TestResult:
             sse_restricted, fit.sse, df=len(C), sse=fit.sse, df_error=fit.df_resid
         )
         return extra.test.explained_as(
-            "linear hypothesis", difference=extra, null=null, C=C, d=d, b=fit.b
+            "linear hypothesis", difference=extra, null=null, C=C, d=d, fit=fit
         )
 
     if not isinstance(fit, LikelihoodFit):

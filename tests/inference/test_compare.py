@@ -110,3 +110,15 @@ def test_an_analysis_of_deviance_needs_the_memory_of_a_few_fits():
     one_fit = peak_memory(lambda: cl.glm("y ~ .", data))
     assert peak_memory(lambda: cl.anova(fit, 2)) < 3 * one_fit
     assert cl.interpret(pickle.loads(pickle.dumps(cl.anova(fit, 2))))
+
+
+@pytest.mark.parametrize("family", [None, "gamma"])
+def test_tests_on_repeated_measures_say_so_once(family, d):
+    def fit(formula):
+        if family:
+            return cl.glm(formula, d, family, time=["g", "x"])
+        return cl.ols(formula, d, time=["g", "x"])
+
+    full = fit("y ~ x + z")
+    for test in (cl.compare(fit("y ~ x"), full), cl.hypothesis(full, "z = 0")):
+        assert cl.interpret(test).count("are repeated measures") == 1
