@@ -326,7 +326,8 @@ def _parse_with_notes(
     text: str, data: pd.DataFrame, given: Mapping[str, PerRow | None], time: tuple[str, ...]
 ) -> tuple[Formula, list[str]]:
     """The formula, and a note if its . leaves out a column that may be a predictor."""
-    text_columns = [name for name, dtype in data.dtypes.items() if dtype.kind == "O"]
+    # A generator, since the types are slow to look up and are needed only for a refusal.
+    text_columns = (name for j, name in enumerate(data) if data.dtypes.iloc[j].kind == "O")
     refuse_random_effects(text, data.columns, text_columns)
     warn_of_unquoted_names(text, data.columns)
     for name in data.index.names:

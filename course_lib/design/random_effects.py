@@ -1,7 +1,7 @@
 """Refuse R's `(1 | g)` and `Error(g)`, and show the three analyses that can replace them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from ..core.errors import CourseError
 from .expressions import QUOTED
@@ -14,7 +14,7 @@ _NUMPY_FUNCTION = r"(?<![\w.])(log|log2|log10|log1p|sqrt|exp|sin|cos)\("
 
 
 def refuse_random_effects(
-    text: str, columns: Collection[str], text_columns: Collection[str] = ()
+    text: str, columns: Collection[str], text_columns: Iterable[str] = ()
 ) -> None:
     """Raise an error if the formula has either. A group that is not known to be text gets C()."""
     masked = re.sub(QUOTED, lambda found: "_" * len(found[0]), text)
