@@ -114,7 +114,7 @@ class Search:
                 continue  # the term is collinear with the model, or there are too few rows
             if math.isnan(p):
                 continue  # the other terms span it, so moving it changes nothing
-            changed = self.model ^ after
+            changed = frozenset(sorted(self.model ^ after))  # a new set is smaller than a copy
             moves.append(Move(j, self.model, changed, statistic, p, self._change_to(after)))
         self.options.append(moves)
         return moves
