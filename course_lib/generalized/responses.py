@@ -112,10 +112,10 @@ def with_shares_as_successes(design: Design, family: Family) -> Design:
 
 def glm_response(design: Design, family: Family, levels: list[str] | None) -> Vector:
     """y for the family: for a binomial, the proportion of successes."""
-    name = design.response
-    index = design.index
     if levels is not None:
         return _event_indicator(design, event=levels[1])
+    name = design.response
+    index = design.index
     y = design.y
     if family.low == 0:
         refuse_negative(name, y, index)
