@@ -41,6 +41,8 @@ from .starting_values import (
 )
 
 LEVERAGE_TOLERANCE = 1e-6  # the weights are known only this well, so a leverage this near 1 is 1
+RANDOM_STARTS = 40  # for a point of a Firth profile, where only one start in ten may find the best
+START_SPREAD = 4  # the standard deviation of those starts, in standard errors
 THETA_TOLERANCE = 1e-9  # for the relative change in θ between two fits
 LOOSE_THETA_TOLERANCE = 1e-4  # accepted at the iteration limit, as a large θ is known less exactly
 
@@ -408,7 +410,7 @@ class FirthFit(GeneralizedFit):
 
     Its standard errors are those of R's brglm2. Its profile intervals and likelihood-ratio tests
     use the penalized likelihood, as R's logistf does. With fewer events than coefficients, that can
-    have several local maxima, and a profile interval may then be slightly too short.
+    have several local maxima. A profile then tries random starts, and may still miss the best.
     """
 
     # These need a maximum of the likelihood, and each model would have a different penalty.
@@ -448,7 +450,18 @@ class FirthFit(GeneralizedFit):
         starts = []
         if value * self.b[j] > 0:
             starts.append(np.delete(self.b, j) * value / self.b[j])  # a steeper or flatter curve
+            starts += self._random_starts(around=starts[0], se=np.delete(self.se_b, j))
         return self._restricted_search(model, starts).deviance - self.penalized_deviance
+
+    def _random_starts(self, around: Vector, se: Vector) -> list[Vector]:
+        """More starts, if events are fewer than coefficients. Then local maxima are common."""
+        events = self.cases @ self.y
+        if self.family.is_binomial:
+            events = min(events, self.cases.sum() - events)
+        if events >= len(self.b):
+            return []
+        rng = np.random.default_rng(0)
+        return list(rng.normal(around, START_SPREAD * se, (RANDOM_STARTS, len(around))))
 
     def _restricted_search(self, model: GeneralizedModel, starts: list[Vector]) -> Search:
         """Fit a special case of this model. There may be local maxima, so try several starts."""

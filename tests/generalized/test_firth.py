@@ -179,3 +179,11 @@ def test_the_separation_warning_offers_firth_only_where_it_works():
         cl.glm("y ~ g", ZEROS, "poisson")
     with pytest.warns(cl.CourseWarning, match="For finite estimates, merge levels"):
         cl.glm("y ~ g", ZEROS, "quasipoisson")
+
+
+def test_a_profile_finds_the_higher_of_two_local_maxima():
+    expected = r_values("firth_local_maxima")
+    data = pd.DataFrame(expected["data"])
+    data["education"] = pd.Categorical(data["education"], ["P", "S", "PS"])
+    fit = cl.glm("vote ~ age + sex + education + income", data, firth=True)
+    close(fit.profile_statistic(1, expected["age"]), expected["statistic"], 1e-4)
